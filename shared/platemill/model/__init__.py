@@ -1,0 +1,1 @@
+"""Frozen, typed values. Their field names are those of the protos and of the files."""

@@ -1,0 +1,153 @@
+"""A production design: casts down to pieces, the stock used, and what the plan says of itself."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from platemill.model.objective import Objective
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Piece:
+    """A rectangle on a sheet, with x along the sheet's length. A surplus plate has no order."""
+
+    order_id: str = ""
+    x_mm: int = 0
+    y_mm: int = 0
+    width_mm: int
+    length_mm: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MotherPlate:
+    thickness_mm: float
+    width_mm: int
+    length_mm: int
+    pieces: tuple[Piece, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Slab:
+    """It has the thickness and width of its strand or stock item. A surplus slab has no mother plate."""
+
+    grade: str
+    length_mm: int
+    mother_plate: MotherPlate | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CastSlab:
+    mill: str
+    slabs: tuple[Slab, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Strand:
+    """One strand's part of a charge, in casting order."""
+
+    cast_slabs: tuple[CastSlab, ...] = ()
+
+    @property
+    def length_mm(self) -> int:
+        return sum(slab.length_mm for cast_slab in self.cast_slabs for slab in cast_slab.slabs)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Charge:
+    grade_set: str
+    refiner: str = ""
+    strands: tuple[Strand, ...] = ()
+
+    def slabs(self) -> Iterator[Slab]:
+        return (slab for strand in self.strands for cast_slab in strand.cast_slabs for slab in cast_slab.slabs)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Cast:
+    caster: str
+    thickness_mm: float
+    strand_widths_mm: tuple[int, ...] = ()
+    charges: tuple[Charge, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StockUse:
+    """A stock plate holds pieces. A stock slab or cast slab gives slabs, which go to one mill."""
+
+    item_id: str
+    pieces: tuple[Piece, ...] = ()
+    mill: str = ""
+    slabs: tuple[Slab, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Metrics:
+    value: float = 0
+    rush_completion_ratio: float = 0
+    order_completion_ratio: float = 0
+    yield_ratio: float = 0
+    surplus_ratio: float = 0
+    surplus_slab_ratio: float = 0
+    average_slab_t: float = 0
+    charges_per_cast: float = 0
+    orders_completed: int = 0
+    order_t: float = 0
+    mill_shortfall_t: float = 0
+    cast_t: float = 0
+    stock_t: float = 0
+    waste_t: float = 0
+    casts: int = 0
+    charges: int = 0
+    mother_plates: int = 0
+    mosaics: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Unplanned:
+    """An order that is not complete, and why."""
+
+    order_id: str
+    missing_plates: int
+    reason: str
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PhaseRecord:
+    """The metrics of a phase's own result, which may rank below the best plan of that moment."""
+
+    phase: str
+    elapsed_s: float
+    metrics: Metrics
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValuePoint:
+    """The best plan's value at a moment when it improved."""
+
+    elapsed_s: float
+    value: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bound:
+    """No valid plan of the day is worth more than `value`. The gap is the share of it that this plan lacks."""
+
+    value: float
+    gap: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plan:
+    plan_date: date
+    casts: tuple[Cast, ...] = ()
+    stock: tuple[StockUse, ...] = ()
+    metrics: Metrics = field(default_factory=Metrics)
+    unplanned: tuple[Unplanned, ...] = ()
+    penalties: Mapping[str, float] = field(default_factory=dict)  # for each missed wish; not part of the value
+    objective: Objective | None = None  # the weights that were used
+    bound: Bound | None = None
+    phases: tuple[PhaseRecord, ...] = ()
+    progress: tuple[ValuePoint, ...] = ()
+    stop_reason: str = ""
+    notes: tuple[str, ...] = ()  # sentences for the planner, such as that the order book is empty

@@ -1,0 +1,158 @@
+"""The plant: its machines, their limits, and what it wishes for. Limits include their ends."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from platemill.model.objective import Objective, Targets
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Cutting:
+    """What the cutting line can do with a mother plate or a stock plate."""
+
+    edge_trim_mm: int = 0
+    end_crop_mm: int = 0
+    kerf_mm: int = 0
+    max_plates: int = 0
+    max_orders: int = 0
+    max_width_spread_mm: int = 0
+    max_abreast: int = 0
+    max_mosaic_thickness_mm: float = 0
+    min_surplus_length_mm: int = 0
+    max_surplus_length_mm: int = 0
+    min_surplus_width_mm: int = 0
+    min_yield: float = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Caster:
+    id: str
+    strands: int
+    thicknesses_mm: tuple[float, ...] = ()
+    min_width_mm: int = 0
+    max_width_mm: int = 0
+    max_width_gap_mm: int = 0
+    min_charges: int = 0
+    max_charges: int = 0
+    min_charge_t: float = 0
+    max_charge_t: float = 0
+    capacity_charges: int = 0
+    target_charges: int = 0
+    min_slabs_per_cast_slab: int = 0
+    max_slabs_per_cast_slab: int = 0
+    min_cast_slab_length_mm: int = 0
+    max_cast_slab_length_mm: int = 0
+    max_charge_gap_mm: int = 0
+    max_cast_gap_mm: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GradeSet:
+    """Grades that may share a charge. A charge limit of 0 leaves the caster's in force."""
+
+    id: str
+    grades: tuple[str, ...] = ()
+    followed_by: tuple[str, ...] = ()
+    refiners: tuple[str, ...] = ()
+    min_charges: int = 0
+    max_charges: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SlabLimit:
+    max_thickness_mm: float = 0
+    min_width_mm: int = 0
+    max_width_mm: int = 0
+    min_length_mm: int = 0
+    max_length_mm: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlateLimit:
+    """Mother-plate lengths. A row that names casters or slab thicknesses holds for those alone."""
+
+    max_thickness_mm: float = 0
+    max_width_mm: int = 0
+    min_length_mm: int = 0
+    max_length_mm: int = 0
+    casters: tuple[str, ...] = ()
+    slab_thicknesses_mm: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Mill:
+    """A rolling mill. In both of its tables, the first row that matches applies."""
+
+    id: str
+    target_t: float = 0
+    capacity_t: float = 0
+    scale_loss: float = 0
+    min_reduction: float = 0
+    min_broadening: float = 0
+    max_broadening: float = 0
+    min_plate_width_mm: int = 0
+    slab_limits: tuple[SlabLimit, ...] = ()
+    plate_limits: tuple[PlateLimit, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Refiner:
+    id: str
+    capacity_charges: int = 0
+    target_charges: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Facility:
+    id: str
+    capacity_t: float = 0
+    target_t: float = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Substitution:
+    """Stock of `grade` also serves orders of these grades: one way, and not transitive."""
+
+    grade: str
+    serves: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plant:
+    name: str = ""
+    plan_date: date | None = None
+    rush_days: int = 0
+    density_t_m3: float
+    max_surplus_ratio: float = 0
+    max_surplus_slab_ratio: float = 1
+    cutting: Cutting
+    casters: tuple[Caster, ...] = ()
+    grade_sets: tuple[GradeSet, ...] = ()
+    sensitive_grades: tuple[str, ...] = ()
+    mills: tuple[Mill, ...] = ()
+    refiners: tuple[Refiner, ...] = ()
+    facilities: tuple[Facility, ...] = ()
+    substitutions: tuple[Substitution, ...] = ()
+    objective: Objective = field(default_factory=Objective)
+    targets: Targets = field(default_factory=Targets)
+
+    @cached_property
+    def caster_by_id(self) -> dict[str, Caster]:
+        return {caster.id: caster for caster in self.casters}
+
+    @cached_property
+    def grade_set_by_id(self) -> dict[str, GradeSet]:
+        return {grade_set.id: grade_set for grade_set in self.grade_sets}
+
+    @cached_property
+    def mill_by_id(self) -> dict[str, Mill]:
+        return {mill.id: mill for mill in self.mills}
+
+    def tonnes(self, thickness_mm: float, width_mm: float, length_mm: float) -> float:
+        return thickness_mm * width_mm * length_mm * self.density_t_m3 / 1e9
+
+    def grades_served(self, stock_grade: str) -> tuple[str, ...]:
+        """The grades of the orders that stock of this grade may fill, its own first."""
+        others = (grade for row in self.substitutions if row.grade == stock_grade for grade in row.serves)
+        return tuple(dict.fromkeys((stock_grade, *others)))

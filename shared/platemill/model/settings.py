@@ -1,0 +1,22 @@
+"""How a run searches. None of these changes what a valid plan is."""
+
+from dataclasses import dataclass
+
+MIN_DEADLINE_S = 10
+DEFAULT_DEADLINE_S = 30 * 60
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    seed: int = 0
+    effort: int = 0  # above 0, the run is limited by this much work instead of by time, and can be repeated
+    width_iterations: int = 2  # widths tried for each caster and thickness
+    capacity_multiplier: float = 1.5  # slab design may overbook the mills by this factor, to give cast design a choice
+    ebb_beam: int = 3  # merges tried from each of EBB's solutions
+    ebb_population: int = 5  # solutions that EBB keeps at each level
+
+    def __post_init__(self) -> None:
+        floors = {"seed": 0, "effort": 0, "width_iterations": 1, "capacity_multiplier": 1}
+        for name, floor in (floors | {"ebb_beam": 1, "ebb_population": 1}).items():
+            if not floor <= getattr(self, name) < 2**31:
+                raise ValueError(f"{name} is {getattr(self, name)}: give a number from {floor} to {2**31 - 1}")
