@@ -1,0 +1,79 @@
+"""The options for reading a day, which every command that reads one shares."""
+
+import inspect
+from collections.abc import Callable
+from datetime import date
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from platemill.files.day import Reading, load_day
+from platemill.files.options import DateOrder, DecimalMark, ReadOptions, Unit
+
+DayFolder = Annotated[
+    Path | None,
+    typer.Argument(metavar="DAY", help="A folder with the plant, the orders and, if there is any, the stock."),
+]
+
+_MAX_SHOWN = 20  # warnings, and notes, that a command other than `validate` prints
+
+
+def _parse_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date; write it as YYYY-MM-DD") from None
+
+
+def _option(flag: str, text: str, **more: Any) -> Any:
+    return typer.Option(flag, help=text, rich_help_panel="Reading the day", show_default=False, **more)
+
+
+_FLAGS: dict[str, Any] = {
+    "orders": Annotated[Path | None, _option("--orders", "The orders, if elsewhere: CSV, TSV or xlsx.")],
+    "stock": Annotated[Path | None, _option("--stock", "The stock, if elsewhere: CSV, TSV or xlsx.")],
+    "plant": Annotated[Path | None, _option("--plant", "The plant, if elsewhere: JSON or YAML.")],
+    "plan_date": Annotated[
+        date | None,
+        _option("--date", "The day to plan. Otherwise the plant's, or today.", parser=_parse_date, metavar="YYYY-MM-DD"),
+    ],
+    "mapping": Annotated[Path | None, _option("--mapping", "A file that names your own headers, units and sheets.")],
+    "encoding": Annotated[str | None, _option("--encoding", "The code page of tables that are not Unicode: cp949.")],
+    "decimal": Annotated[DecimalMark | None, _option("--decimal", "The decimal mark of the tables.")],
+    "date_order": Annotated[DateOrder | None, _option("--date-order", "The order of day, month and year.")],
+    "unit": Annotated[Unit | None, _option("--unit", "The unit of dimensions that name none. Otherwise mm.")],
+    "skip_bad_rows": Annotated[bool, _option("--skip-bad-rows", "Leave out the rows that have faults, and list them.")],
+}
+
+
+def with_day_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show a command's keyword-only parameter `options: ReadOptions` as one flag for each of its fields."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        options = ReadOptions(**{name: arguments.pop(name) for name in _FLAGS})
+        command(**arguments, options=options)
+
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [parameter for name, parameter in signature.parameters.items() if name != "options"]
+    parameters += [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(ReadOptions(), name), annotation=flag)
+        for name, flag in _FLAGS.items()
+    ]
+    # typer reads both of these.
+    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
+    """Read a day, and print its first warnings and notes on standard error. Raises InputError."""
+    reading = load_day(folder, options)
+    for label, remarks in (("warning", reading.warnings), ("note", reading.notes)):
+        for remark in remarks[:_MAX_SHOWN]:
+            typer.echo(f"{label}: {remark}", err=True)
+        if len(remarks) > _MAX_SHOWN:
+            typer.echo(f"… and {len(remarks) - _MAX_SHOWN:,} more; `platemill validate` lists them all.", err=True)
+    return reading

@@ -1,0 +1,57 @@
+"""What is wrong with an input, said so that its owner can mend it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_MAX_SHOWN_CHARACTERS = 60
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Problem:
+    """A fault or a doubt, with its place. The message gives the cause and the fix."""
+
+    file: str
+    row: int = 0  # as a spreadsheet counts it, from 1; 0 for the file as a whole
+    column: str = ""
+    key: str = ""  # the path to a value in a JSON or YAML file
+    value: str | None = None
+    message: str
+
+    def __str__(self) -> str:
+        place = [
+            self.file,
+            f"row {self.row}" if self.row else "",
+            f"column {quoted(self.column)}" if self.column else "",
+            self.key,
+            f"value {quoted(self.value)}" if self.value else "",
+        ]
+        return f"{', '.join(filter(None, place))}: {self.message}"
+
+
+class InputError(Exception):
+    """Input that cannot be used. Its text is the whole message for the user, with one problem on each line."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class CellError(ValueError):
+    """A value that cannot be read. Whoever catches it knows the place."""
+
+
+class AmbiguousError(CellError):
+    """A value with two readings. An option settles it, so it is never skipped as a bad row."""
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and free of control characters."""
+    return repr(text if len(text) <= _MAX_SHOWN_CHARACTERS else text[:_MAX_SHOWN_CHARACTERS] + "…")
+
+
+def either(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} or {last}" if others else last
