@@ -37,10 +37,13 @@ _FLAGS: dict[str, Any] = {
     "plant": Annotated[Path | None, _option("--plant", "The plant, if elsewhere: JSON or YAML.")],
     "plan_date": Annotated[
         date | None,
-        _option("--date", "The day to plan. Otherwise the plant's, or today.", parser=_parse_date, metavar="YYYY-MM-DD"),
+        _option(
+            "--date", "The day to plan. Otherwise the plant's, or today.", parser=_parse_date, metavar="YYYY-MM-DD"
+        ),
     ],
     "mapping": Annotated[Path | None, _option("--mapping", "A file that names your own headers, units and sheets.")],
-    "encoding": Annotated[str | None, _option("--encoding", "The code page of tables that are not Unicode: cp949.")],
+    "sheet": Annotated[str | None, _option("--sheet", "The sheet of the orders, if several could be it.")],
+    "encoding": Annotated[str | None, _option("--encoding", "The code page of files that are not Unicode, as cp949.")],
     "decimal": Annotated[DecimalMark | None, _option("--decimal", "The decimal mark of the tables.")],
     "date_order": Annotated[DateOrder | None, _option("--date-order", "The order of day, month and year.")],
     "unit": Annotated[Unit | None, _option("--unit", "The unit of dimensions that name none. Otherwise mm.")],

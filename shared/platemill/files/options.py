@@ -17,6 +17,7 @@ class ReadOptions:
     plant: Path | None = None
     plan_date: date | None = None
     mapping: Path | None = None
+    sheet: str | None = None  # of the orders
     encoding: str | None = None
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None

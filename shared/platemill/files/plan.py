@@ -5,12 +5,20 @@ from pathlib import Path
 
 from platemill.files.atomic import write_atomically
 from platemill.files.codec import decode, encode
+from platemill.files.documents import parse_json
+from platemill.files.errors import InputError
+from platemill.files.limits import MAX_PLAN_BYTES, MAX_PLAN_VALUES
+from platemill.files.text import certain_text, read_bytes
 from platemill.model.plan import Plan
 
 
 def read_plan(path: Path) -> Plan:
     """The plan as it is written, right or wrong. Unknown keys are ignored, so that later releases' plans open."""
-    return decode(Plan, json.loads(path.read_bytes()), str(path), ignore_unknown=True)
+    file = str(path)
+    text = certain_text(read_bytes(path, MAX_PLAN_BYTES), file, encoding=None)
+    if text is None:
+        raise InputError(f"{file}: is not Unicode; save it as UTF-8")
+    return decode(Plan, parse_json(text, file, MAX_PLAN_VALUES), file, ignore_unknown=True)
 
 
 def write_plan(plan: Plan, path: Path) -> None:
