@@ -1,0 +1,1 @@
+"""The width service: at which widths a mould should cast."""
