@@ -1,0 +1,1 @@
+"""What planners get: the report page, the workbook and the CSV tables."""
