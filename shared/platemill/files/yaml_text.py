@@ -12,7 +12,7 @@ _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _TextLoader(_SafeLoader):  # type: ignore[misc]
-    """Leaves scalars as text for the codec, which knows their types: YAML takes grade 1.0570 for 1.057, NO for false."""
+    """Leaves scalars as text for the codec, which knows their types. YAML would take grade 1.0570 for 1.057."""
 
 
 _TextLoader.yaml_implicit_resolvers = {

@@ -1,0 +1,140 @@
+"""Cells as values. What one cell leaves open (a decimal mark, a unit, day or month), the whole table may settle."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from platemill.files.errors import AmbiguousError, CellError, Problem
+from platemill.files.options import DateOrder, DecimalMark, Unit
+from platemill.files.tables import numbers
+from platemill.files.tables.dates import Dated, date_orders, parse_date
+from platemill.files.tables.grid import Typed
+from platemill.files.tables.numbers import MM_PER, Number
+from platemill.files.tables.table import Row, Table
+from platemill.files.tables.vocabulary import DATES, DIMENSIONS, QUANTITIES
+
+T = TypeVar("T")
+
+# Outside these, a size is more likely in another unit than meant. A thickness may be a slab's.
+USUAL_MM = {"thickness_mm": (3, 600), "width_mm": (300, 6_000), "length_mm": (1_000, 60_000)}
+
+_MONTHS_IN_A_YEAR = 12
+
+
+@dataclass(frozen=True)
+class _Cell(Generic[T]):
+    """One spelling in a column, with the first row that has it. A book has few, so each is read once."""
+
+    row: Row
+    parsed: T
+
+
+class Columns:
+    """The sizes, counts and dates of a table."""
+
+    def __init__(self, table: Table, plan_date: date) -> None:
+        self.warnings: list[Problem] = []
+        self._table = table
+        self._values: dict[tuple[str, type, str], Any] = {}
+        self._read_numbers()
+        self._read_dates(plan_date)
+
+    def value(self, column: str, cell: str) -> Any:
+        """What a cell holds, or the CellError that says why it cannot be read."""
+        return self._values[column, type(cell), cell]
+
+    def _read_numbers(self) -> None:
+        table = self._table
+        units = {column: table.headings[column].unit or table.given.units.get(column) for column in DIMENSIONS}
+        sizes = {
+            column: self._parse(column, partial(numbers.parse_size, column=column, column_unit=unit or "mm"))
+            for column, unit in units.items()
+        }
+        counts = {column: self._parse(column, numbers.parse_count) for column in QUANTITIES}
+        every = (cell.parsed for cells in (sizes | counts).values() for cell in cells)
+        mark = table.given.decimal or numbers.decimal_mark(every)
+        for column, cells in sizes.items():
+            has_inches = any(cell.parsed.is_fraction or cell.parsed.unit == "in" for cell in cells)
+            self._settle(column, cells, partial(_size, column, units[column], mark, has_inches))
+            if units[column] not in ("in", "ft"):
+                fractions = (cell for cell in cells if cell.parsed.is_fraction and not cell.parsed.unit)
+                self._warn(column, fractions, 'fractions were read as inches; add " to them, or write decimals')
+        for column, cells in counts.items():
+            self._settle(column, cells, lambda number: int(number.value(mark)))
+            if not table.given.decimal:
+                grouped = (cell for cell in cells if cell.parsed.is_grouped)
+                self._warn(column, grouped, "was read as thousands of plates; if it is so, --decimal confirms it")
+
+    def _read_dates(self, plan_date: date) -> None:
+        table = self._table
+        for column in (column for column in DATES if column in table.headings):
+            told = table.given.date_order or table.headings[column].date_order
+            cells = self._parse(column, partial(parse_date, near=None if told else plan_date))
+            orders: set[DateOrder] = {told} if told else date_orders(cell.parsed for cell in cells)
+            unsure = [cell for cell in cells if len({cell.parsed.readings.get(o) for o in orders} - {None}) > 1]
+            if unsure and all(
+                c.parsed.is_dotted and orders & c.parsed.readings.keys() == {"dmy", "mdy"} for c in unsure
+            ):
+                orders = {"dmy"}
+                self._warn(column, iter(unsure), "dates with dots were read day first; if not, give --date-order mdy")
+            self._settle(column, cells, partial(Dated.value, orders=orders))
+            self._warn(column, _maybe_swapped(column, cells), _SWAPPED)
+
+    def _parse(self, column: str, parse: Callable[[str], T]) -> list[_Cell[T]]:
+        cells = []
+        for row in self._table.rows if column in self._table.headings else ():
+            text = row.cells[column]
+            if text and (key := (column, type(text), text)) not in self._values:
+                self._values[key] = outcome = _attempt(parse, text)
+                if not isinstance(outcome, CellError):
+                    cells.append(_Cell(row, outcome))
+        return cells
+
+    def _settle(self, column: str, cells: list[_Cell[T]], settle: Callable[[T], object]) -> None:
+        for cell in cells:
+            text = cell.row.cells[column]
+            self._values[column, type(text), text] = _attempt(settle, cell.parsed)
+
+    def _warn(self, column: str, cells: Iterator[_Cell[T]], message: str) -> None:
+        """Once for a column, at its first such cell that was read."""
+        for cell in cells:
+            if not isinstance(self.value(column, cell.row.cells[column]), CellError):
+                self.warnings.append(self._table.problem(cell.row, column, message))
+                return
+
+
+def _attempt(function: Callable[[Any], T], argument: object) -> T | CellError:
+    try:
+        return function(argument)
+    except CellError as error:
+        return error.with_traceback(None)
+
+
+def _size(column: str, unit: Unit | None, mark: DecimalMark | None, has_inches: bool, number: Number) -> float:
+    value, (low, high) = number.value(mark), USUAL_MM[column]
+    if number.unit:
+        unit = number.unit
+    elif number.is_fraction and unit not in ("in", "ft"):
+        if unit and value * MM_PER[unit] >= low:
+            raise CellError(f'is a fraction in a column of {unit}; add " if it is inches, or write it with decimals')
+        unit = "in"
+    elif not unit and has_inches and low <= value * MM_PER["in"] <= high:
+        raise AmbiguousError("has no unit, in a column that also holds inches; give --unit in or --unit mm")
+    exact_mm = value * MM_PER[unit or "mm"]
+    return numbers.thickness_mm(exact_mm) if column == "thickness_mm" else numbers.whole_mm(exact_mm)
+
+
+_SWAPPED = (
+    "is a real date, while every date past the 12th is text: the spreadsheet may have swapped day and month "
+    "when it opened the export; check it, or use the export itself"
+)
+
+
+def _maybe_swapped(column: str, cells: list[_Cell[Dated]]) -> Iterator[_Cell[Dated]]:
+    """A spreadsheet of the other convention converts the dates that it can misread, and leaves the rest as text."""
+    typed = [cell for cell in cells if isinstance(cell.row.cells[column], Typed)]
+    left_as_text = any(len(cell.parsed.readings) == 1 for cell in cells)
+    if left_as_text and all(day.day <= _MONTHS_IN_A_YEAR for cell in typed for day in cell.parsed.readings.values()):
+        yield from typed
