@@ -1,0 +1,1 @@
+"""Cast-slab design: the slabs of a cast into charges, cast slabs and strands."""
