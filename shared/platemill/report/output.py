@@ -3,13 +3,21 @@
 import tempfile
 from pathlib import Path
 
+from platemill.files.atomic import write_atomically
 from platemill.files.day import write_day
 from platemill.files.errors import InputError
 from platemill.files.plan import write_plan
 from platemill.model.day import Day
 from platemill.model.plan import Plan
+from platemill.report import places
+from platemill.report.page import report_html
+from platemill.report.tables import COLUMNS, make_tables, table_csv
+from platemill.report.workbook import workbook_xlsx
 
-_FILES = ("plan.json", "day/plant.json", "day/orders.csv", "day/stock.csv")
+_FILES = (
+    *("plan.json", "day/plant.json", "day/orders.csv", "day/stock.csv", "report.html", "plan.xlsx"),
+    *(f"{name}.csv" for name in COLUMNS),
+)
 
 
 def prepare_output(folder: Path) -> None:
@@ -32,3 +40,10 @@ def write_output(day: Day, plan: Plan, folder: Path) -> None:
     """Write every file, each atomically. The plan goes first: the rest can be made again from it."""
     write_plan(plan, folder / "plan.json")
     write_day(day, folder / "day")
+    slabs = list(places.placed_slabs(day, plan))
+    sheets = list(places.sheets(day, plan, slabs))
+    tables = make_tables(day, plan, slabs, sheets)
+    write_atomically(folder / "report.html", report_html(day, plan, tables, sheets))
+    for name, table in tables.items():
+        write_atomically(folder / f"{name}.csv", table_csv(table))
+    write_atomically(folder / "plan.xlsx", workbook_xlsx(list(tables.values()), plan.plan_date))

@@ -1,0 +1,94 @@
+// The unplanned orders, the stock used, and the search.
+
+const DAY_MS = 86400000;
+const MAX_MATCHES = 30;
+const stock = records(data.stock);
+const orderLink = (id) => el("a", { href: address("order", id) }, id);
+const cell = (kind, ...content) => el("td", { class: kind }, ...content);
+
+function due(order) {
+  const days = Math.round((Date.parse(data.plan_date) - Date.parse(order.due_date)) / DAY_MS);
+  const urgency = days > 0 ? `★ ${counted(days, "day")} overdue` : isRush(order.order_id) && "★ rush";
+  return [order.due_date, " ", urgency && el("span", { class: "urgent" }, urgency)];
+}
+
+const why = (order) => [el("b", {}, spelt(order.reason)), " ", el("span", { class: "quiet" }, order.detail)];
+
+const drawUnplanned = (order) =>
+  el("tr", {},
+    cell("keep", orderLink(order.order_id)), cell("keep", due(order)), cell("keep", order.grade), cell("keep", size(order)),
+    cell("n", `${number(order.missing_plates)} of ${number(order.min_plates)}`), cell("", why(order)));
+
+// Rush orders are those due first, so the due date puts them on top.
+const unplanned = [...orders.values()].filter((order) => order.status !== "complete");
+unplanned.sort((one, other) => (one.due_date > other.due_date) - (one.due_date < other.due_date));
+const listUnplanned = pagedList("unplanned", {
+  page: 12, noun: "order", empty: "No unplanned orders.", draw: drawUnplanned, printed: (order) => isRush(order.order_id),
+});
+const unplannedTests = [
+  ["Rush", (order) => isRush(order.order_id)],
+  ["Partly planned", (order) => order.status === "partial"],
+  ...[...groupBy(unplanned, (order) => order.reason).keys()].filter(Boolean).map((reason) => [spelt(reason), (order) => order.reason === reason]),
+];
+const hasReason = filterMenu("unplanned-reason", `All (${number(unplanned.length)})`,
+  unplannedTests.filter(([, test]) => unplanned.some(test)).map(([label, test]) => [`${label} (${number(unplanned.filter(test).length)})`, test]),
+  () => listUnplanned(unplanned.filter(hasReason)));
+
+const drawStock = (item) =>
+  el("tr", {},
+    cell("keep", el("a", { href: address("item", item.item_id) }, item.item_id)), cell("", spelt(item.kind)), cell("", item.grade),
+    cell("keep", size(item)), cell("", item.mill), cell("n", number(item.plates)),
+    [item.item_t, item.order_t, item.returned_t].map((tonnes) => cell("n", number(tonnes, 1))));
+const listStock = pagedList("stock", { page: 10, noun: "item", empty: "No stock is used.", draw: drawStock, printed: () => true });
+
+function showFound(title, lines, shown, orderId) {
+  const heading = el("header", {}, el("h3", {}, title), el("a", { href: "#all=plates" }, "Show all plates"));
+  clearPlateFilters();
+  showSheets(shown, [heading, ...lines.map((line) => el("p", {}, line))], orderId);
+  byId("plates").scrollIntoView();
+}
+
+function showOrder(id) {
+  const order = orders.get(id);
+  if (!order) return showMatches(id);
+  const asked = order.min_plates === order.max_plates ? number(order.min_plates) : `${number(order.min_plates)} to ${number(order.max_plates)}`;
+  const lines = [[`${order.grade} · ${size(order)} mm · plates: ${number(order.planned_plates)} planned, ${asked} ordered · due `, ...due(order)]];
+  if (order.reason) lines.push(why(order));
+  showFound(`Order ${id}: ${order.status}`, lines, sheets.filter((sheet) => sheet.pieces.some((piece) => piece.order_id === id)), id);
+}
+
+function showMotherPlate(name) {
+  const sheet = motherPlates.get(name);
+  if (!sheet) return showMatches(name);
+  const parts = ["Cast", "charge", "strand", "cast slab", "slab"];
+  const place = sheet.place ? sheet.place.map((position, i) => `${parts[i]} ${position}`).join(", ") : `Stock item ${sheet.item_id}`;
+  showFound(`Mother plate ${name}`, [`${place}, rolled on ${sheet.mill}`], [sheet]);
+}
+
+const showItem = (id) => showFound(`Stock item ${id}`, [], sheets.filter((sheet) => sheet.item_id === id));
+
+const names = [
+  ...[...orders.keys()].map((id) => ["order", id]),
+  ...[...motherPlates.keys()].map((id) => ["plate", id]),
+  ...stock.map((item) => ["item", item.item_id]),
+].map(([kind, id]) => ({ kind, id, folded: id.toLowerCase() }));
+
+function matches(query) {
+  const folded = query.toLowerCase();
+  return names.filter((name) => name.folded.includes(folded));
+}
+
+function showMatches(query) {
+  const found = matches(query);
+  const links = found.slice(0, MAX_MATCHES).flatMap(({ kind, id }) => [el("a", { href: address(kind, id) }, id), " "]);
+  if (found.length > MAX_MATCHES) links.push(`and ${number(found.length - MAX_MATCHES)} more`);
+  showFound(found.length ? `Names that hold “${query}”` : `No order, mother plate or stock item matches “${query}”`, [links], []);
+}
+
+// The address of what a query means: its one exact match, its only match, or else the list of matches.
+function addressOf(query) {
+  const found = matches(query);
+  const narrowings = [found.filter(({ id }) => id === query), found.filter(({ folded }) => folded === query.toLowerCase()), found];
+  const [only] = narrowings.find((some) => some.length === 1) ?? [];
+  return only ? address(only.kind, only.id) : address("find", query);
+}

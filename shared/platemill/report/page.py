@@ -1,0 +1,78 @@
+"""report.html: one file that needs no network.
+
+The summary is plain HTML. The long lists travel as data, and the page's script draws only the part in view.
+"""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+
+import jinja2
+
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.report import chart
+from platemill.report.places import Sheet
+from platemill.report.summary import summarize
+from platemill.report.tables import Table
+
+_SCRIPTS = ("base.js", "casts.js", "plates.js", "orders.js", "start.js")
+
+
+def report_html(day: Day, plan: Plan, tables: Mapping[str, Table], sheets: Sequence[Sheet]) -> bytes:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"number": _number, "percent": lambda ratio: f"{100 * ratio:.1f}%"}
+    script = "".join(map(_asset, _SCRIPTS))
+    page = environment.from_string(_asset("report.html")).render(
+        day=day,
+        plan=plan,
+        summary=summarize(day, plan),
+        chart=chart.value_chart(plan),
+        frame=chart,
+        style=_asset("report.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=_data(day, tables, sheets),
+    )
+    return page.encode()
+
+
+def _data(day: Day, tables: Mapping[str, Table], sheets: Sequence[Sheet]) -> str:
+    lists = {"slabs": tables["casting_list"], "orders": tables["order_status"], "stock": tables["stock_used"]}
+    data: dict[str, object] = {key: {"columns": table.columns, "rows": table.rows} for key, table in lists.items()}
+    data["sheets"] = {
+        "columns": [
+            "mother_plate",
+            "item_id",
+            "mill",
+            "place",
+            "grade",
+            "thickness_mm",
+            "width_mm",
+            "length_mm",
+            "pieces",
+        ],
+        "rows": [
+            (
+                *(sheet.mother_plate, sheet.item_id, sheet.slab and sheet.slab.mill, sheet.slab and sheet.slab.place),
+                *(sheet.grade, sheet.thickness_mm, sheet.width_mm, sheet.length_mm),
+                [(piece.order_id, piece.x_mm, piece.y_mm, piece.width_mm, piece.length_mm) for piece in sheet.pieces],
+            )
+            for sheet in sheets
+        ],
+    }
+    data["plan_date"] = day.plan_date
+    # With no "<" in it, no user's text can end the script element that holds it.
+    return json.dumps(data, separators=(",", ":"), default=str).replace("<", "\\u003c")
+
+
+def _asset(name: str) -> str:
+    return files("platemill.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _number(value: float, decimals: int = 0) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−")

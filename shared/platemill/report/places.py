@@ -1,0 +1,74 @@
+"""Every slab and sheet of a plan, with the place and the name that all the outputs give it. Places count from 1."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+from platemill.model.day import Day
+from platemill.model.plan import Piece, Plan, Slab
+
+
+class CastPlace(NamedTuple):
+    cast: int
+    charge: int
+    strand: int
+    cast_slab: int
+    slab: int
+
+
+class PlacedSlab(NamedTuple):
+    slab: Slab
+    thickness_mm: float
+    width_mm: int
+    mill: str
+    mother_plate: str  # M1, M2, … in the plan's order; empty for a surplus slab
+    place: CastPlace | None  # None for a slab from stock
+    item_id: str
+
+
+class Sheet(NamedTuple):
+    """What the cutting line cuts: a mother plate, or a stock plate, which has no slab."""
+
+    slab: PlacedSlab | None
+    item_id: str
+    grade: str
+    thickness_mm: float
+    width_mm: int
+    length_mm: int
+    pieces: tuple[Piece, ...]
+
+    @property
+    def mother_plate(self) -> str:
+        return self.slab.mother_plate if self.slab else ""
+
+
+def placed_slabs(day: Day, plan: Plan) -> Iterator[PlacedSlab]:
+    """The slabs of the casts in casting order, a strand of a charge at a time, and then those from stock."""
+    numbers = count(1)
+
+    def name(slab: Slab) -> str:
+        return f"M{next(numbers)}" if slab.mother_plate else ""
+
+    for c, cast in enumerate(plan.casts, 1):
+        for h, charge in enumerate(cast.charges, 1):
+            for s, (strand, width_mm) in enumerate(zip(charge.strands, cast.strand_widths_mm, strict=True), 1):
+                for k, cast_slab in enumerate(strand.cast_slabs, 1):
+                    for n, slab in enumerate(cast_slab.slabs, 1):
+                        place = CastPlace(c, h, s, k, n)
+                        yield PlacedSlab(slab, cast.thickness_mm, width_mm, cast_slab.mill, name(slab), place, "")
+    for use in plan.stock:
+        item = day.item_by_id[use.item_id]
+        for slab in use.slabs:
+            yield PlacedSlab(slab, item.thickness_mm, item.width_mm, use.mill, name(slab), None, item.item_id)
+
+
+def sheets(day: Day, plan: Plan, slabs: list[PlacedSlab]) -> Iterator[Sheet]:
+    """The mother plates of these slabs, and then the plan's stock plates."""
+    for placed in slabs:
+        if plate := placed.slab.mother_plate:
+            size = plate.thickness_mm, plate.width_mm, plate.length_mm
+            yield Sheet(placed, placed.item_id, placed.slab.grade, *size, plate.pieces)
+    for use in plan.stock:
+        item = day.item_by_id[use.item_id]
+        if item.kind == "plate":
+            yield Sheet(None, item.item_id, item.grade, item.thickness_mm, item.width_mm, item.length_mm, use.pieces)

@@ -1,0 +1,88 @@
+"""plan.xlsx: a sheet for each table.
+
+XlsxWriter makes the workbook with its headers, styles, filters and print setup. The data rows are then put in as XML,
+because its cell-by-cell writing is several times slower, and this runs against the deadline.
+"""
+
+import io
+import re
+from collections.abc import Sequence
+from datetime import date
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import xlsxwriter  # type: ignore[import-untyped]
+from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
+
+from platemill.report.tables import Cell, Table
+
+_MAX_TEXT = 32_767  # characters in a cell
+_MAX_COLUMN_WIDTH = 70
+_WIDTH_SAMPLE_ROWS = 300
+_FIRST_TRUE_DATE = date(1900, 3, 1)  # Excel's serials take 1900 for a leap year
+_EPOCH = date(1899, 12, 30)
+# Markup, what XML cannot carry, and an underscore that would read as the start of such an escape.
+_UNSAFE = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
+
+
+def workbook_xlsx(tables: Sequence[Table], plan_date: date) -> bytes:
+    frame, styles = _frame(tables, plan_date)
+    by_part = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables, 1)}
+    result = io.BytesIO()
+    with ZipFile(frame) as source, ZipFile(result, "w", ZIP_DEFLATED, compresslevel=1) as target:
+        for part in source.namelist():
+            content = source.read(part)
+            target.writestr(part, _with_rows(content.decode(), by_part[part], styles) if part in by_part else content)
+    return result.getvalue()
+
+
+def _frame(tables: Sequence[Table], plan_date: date) -> tuple[io.BytesIO, dict[str, int | None]]:
+    """The workbook without data, and the index of the style for each ending of a column's name."""
+    frame = io.BytesIO()
+    with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
+        book.set_properties({"title": f"Production plan for {plan_date}"})
+        header = book.add_format({"bold": True, "bg_color": "#E3E9F0", "bottom": 1})
+        formats = {"t": book.add_format({"num_format": "0.000"}), "date": book.add_format({"num_format": "yyyy-mm-dd"})}
+        for table in tables:
+            sheet = book.add_worksheet(table.name.replace("_", " ").capitalize())
+            sheet.write_row(0, 0, table.columns, header)
+            for i, name in enumerate(table.columns):
+                longest = max((len(str(row[i])) for row in table.rows[:_WIDTH_SAMPLE_ROWS]), default=0)
+                sheet.set_column(
+                    i, i, min(max(len(name) + 4, longest + 2), _MAX_COLUMN_WIDTH), formats.get(_unit(name))
+                )
+            sheet.freeze_panes(1, 0)
+            sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            sheet.repeat_rows(0)
+            sheet.set_footer(f"&L&A, {plan_date}&RPage &P of &N")
+    return frame, {unit: style.xf_index for unit, style in formats.items()}
+
+
+def _with_rows(sheet_xml: str, table: Table, styles: dict[str, int | None]) -> str:
+    numbers = [str(number) for number in range(2, len(table.rows) + 2)]
+    columns = [[f'<row r="{number}">' for number in numbers]]
+    for i, (name, cells) in enumerate(zip(table.columns, zip(*table.rows, strict=True), strict=False)):
+        start, style = f'<c r="{xl_col_to_name(i)}', styles.get(_unit(name), 0)
+        rest = {cell: f'" s="{style}"{_content(cell)}</c>' for cell in set(cells) - {None, ""}}
+        columns.append([start + n + rest[cell] if cell in rest else "" for n, cell in zip(numbers, cells, strict=True)])
+    columns.append(["</row>"] * len(numbers))
+    rows = "".join(map("".join, zip(*columns, strict=True)))
+    corner = f"{xl_col_to_name(len(table.columns) - 1)}{len(table.rows) + 1}"
+    head, tail = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', sheet_xml).split("</sheetData>")
+    return f"{head}{rows}</sheetData>{tail}"
+
+
+def _content(cell: Cell) -> str:
+    """A cell's XML after its style. Text is always a string, never a formula or a number."""
+    if isinstance(cell, date):
+        cell = (cell - _EPOCH).days if cell >= _FIRST_TRUE_DATE else cell.isoformat()
+    if isinstance(cell, str):
+        text = _UNSAFE.sub(lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", cell[:_MAX_TEXT])
+        return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
+    return f"><v>{cell}</v>"
+
+
+def _unit(column: str) -> str:
+    return column.rpartition("_")[2]

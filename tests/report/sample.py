@@ -1,0 +1,61 @@
+"""A small valid plan with one of everything that the outputs show."""
+
+from dataclasses import replace
+
+from platemill.model.day import Day
+from platemill.model.plan import Bound, PhaseRecord, Plan, StockUse, Unplanned, ValuePoint
+from platemill.model.plant import Facility, Refiner
+from tests import builders as b
+
+MARKUP = "</script><img src=x onerror=\"document.title='run'\">&amp; #=?"
+FORMULA = "=1+1"
+
+
+def sample_day() -> Day:
+    orders = [
+        b.order("LATER", due_in_days=20),
+        b.order("007", 3, facilities=["HEAT"]),
+        b.order(FORMULA, 2, due_in_days=10, width_mm=1000),
+        b.order(MARKUP, 2, due_in_days=10),
+        b.order("OVERDUE", due_in_days=-2, grade="Z"),
+    ]
+    return b.day(
+        orders,
+        [b.item("PLATE", length_mm=15000), b.item("SLAB", "cast_slab")],
+        name="Works <b>&",
+        max_surplus_ratio=0.3,
+        casters=[b.caster(strands=2)],
+        mills=[b.mill(target_t=100), b.mill("PM2")],
+        grade_sets=[b.grade_set(refiners=("LF",))],
+        refiners=[Refiner(id="LF", capacity_charges=1)],
+        facilities=[Facility(id="HEAT", capacity_t=50)],
+    )
+
+
+def sample_plan(day: Day) -> Plan:
+    """Two strands of 5 m make M1 (a plate of 007 and a surplus plate), M2 (a mosaic), a surplus slab and M3.
+
+    The stock cast slab gives M4, and the stock plate the third plate of 007.
+    """
+    with_surplus = b.slab(length_mm=3000, pieces=[b.piece("007"), b.piece("", x_mm=10000, length_mm=4000)])
+    mosaic = b.slab(pieces=[b.piece(FORMULA, width_mm=1000), b.piece(FORMULA, width_mm=1000, y_mm=1000)])
+    strands = b.strand([with_surplus, mosaic], mill="PM2"), b.strand([b.surplus_slab(3000), b.slab("007")])
+    stock = [
+        StockUse(item_id="PLATE", pieces=(b.piece("007"), b.piece("", x_mm=10000, length_mm=5000))),
+        StockUse(item_id="SLAB", mill="PM1", slabs=(b.slab(MARKUP), b.surplus_slab(4000))),
+    ]
+    plan = b.plan(day, [b.cast(b.charge(*strands, refiner="LF"))], stock)
+    return replace(
+        plan,
+        unplanned=(
+            Unplanned(order_id="LATER", missing_plates=1, reason="NO_CAPACITY", detail="LF is full."),
+            Unplanned(order_id=MARKUP, missing_plates=1, reason="NO_CAPACITY", detail=MARKUP),
+            Unplanned(order_id="OVERDUE", missing_plates=1, reason="UNPRODUCIBLE", detail="No set holds grade Z."),
+        ),
+        penalties={"caster_charges": 150},
+        bound=Bound(value=40, gap=0.25),
+        phases=(PhaseRecord(phase="stock", elapsed_s=1.5, metrics=plan.metrics),),
+        progress=(ValuePoint(elapsed_s=0, value=-90), ValuePoint(elapsed_s=4, value=plan.metrics.value)),
+        stop_reason="deadline",
+        notes=("One.", "Two.", MARKUP, "Row 9 was left out."),
+    )
