@@ -1,0 +1,93 @@
+"""Runs, and the system that carries them out, as operators see them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+from platemill.model.plan import Metrics
+from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
+
+RunState = Literal["queued", "running", "finished", "cancelled", "failed"]
+
+MAX_DEADLINE_S = 7 * 24 * 3600
+
+
+@dataclass(frozen=True, kw_only=True)
+class Retention:
+    run_days: float = 30  # after its end; a released run is kept for ever
+    closed_days: float = 180  # after the last change to a closed order or item, whose version holds off late events
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunOptions:
+    deadline_s: float = DEFAULT_DEADLINE_S
+    reserved_s: float = 0  # the part of the deadline that the caller keeps for itself
+    plan_date: date | None = None
+    preset: str = "balanced"
+    settings: Settings = field(default_factory=Settings)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class JobTotals:
+    jobs: int = 0
+    failed: int = 0
+    busy_s: float = 0
+    request_bytes: int = 0
+    response_bytes: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunStatistics:
+    by_kind: Mapping[str, JobTotals] = field(default_factory=dict)
+    by_worker: Mapping[str, JobTotals] = field(default_factory=dict)
+    coordinator_cpu_s: float = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Run:
+    run_id: str
+    state: RunState = "queued"
+    options: RunOptions = field(default_factory=RunOptions)
+    idempotency_key: str = ""
+    plan_date: date
+    book_revision: int = 0  # the snapshot that it plans; 0 if the day came with the request
+    orders: int = 0
+    stock_items: int = 0
+    create_time: datetime
+    start_time: datetime | None = None
+    end_time: datetime | None = None
+    release_time: datetime | None = None
+    phase: str = ""
+    metrics: Metrics = field(default_factory=Metrics)
+    time_left_s: float = 0
+    stop_reason: str = ""
+    degraded: bool = False
+    problems: tuple[str, ...] = ()
+    statistics: RunStatistics = field(default_factory=RunStatistics)
+
+    @property
+    def ended(self) -> bool:
+        return self.state not in ("queued", "running")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WorkerInfo:
+    name: str
+    services: tuple[str, ...] = ()  # none when it leaves
+    address: str = ""  # where it answers direct gRPC calls
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SystemStatus:
+    coordinator: str = ""
+    plant_loaded: bool = False
+    book_revision: int = 0
+    open_orders: int = 0
+    stock_items: int = 0
+    refused_events: int = 0
+    pending_events: int = 0
+    active_run_ids: tuple[str, ...] = ()
+    workers: tuple[WorkerInfo, ...] = ()
+    missing_services: tuple[str, ...] = ()
+    queue_depths: Mapping[str, int] = field(default_factory=dict)
