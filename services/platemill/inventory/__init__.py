@@ -1,0 +1,1 @@
+"""Inventory allocation: order plates from the plates, slabs and cast slabs in stock."""

@@ -1,0 +1,12 @@
+"""Binds the sequencing service's RPCs to their functions."""
+
+from platemill.rpc.binding import Binding
+
+BINDING = Binding(
+    service="sequencing",
+    functions={
+        "DesignCasts": "platemill.sequencing.candidates:design_casts",
+        "SelectCasts": "platemill.sequencing.selection:select_casts",
+        "ReviseTemplates": "platemill.sequencing.revise:revise_templates",
+    },
+)

@@ -1,0 +1,131 @@
+"""The coordinator's end of the work queues: who is there to work, and one result for each job sent."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+from nats.aio.msg import Msg
+
+from platemill.bus import queues
+from platemill.bus.connection import MAX_INLINE_BYTES, NATS_FAULTS, Bus, BusError, translating
+from platemill.bus.objects import SCRATCH, Objects
+from platemill.model.runs import WorkerInfo
+from platemill.rpc import codec
+from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
+from platemill.v1.queue_pb2 import JobResult, QueuedJob
+
+_SILENT_PULSES = 5  # then a worker counts as gone
+_PATIENCE_S = 8  # for a service without workers: time enough for one to be replaced
+
+
+class NoWorkerError(Exception):
+    def __init__(self, service: str) -> None:
+        super().__init__(f"no worker hosts the {service} service: start one with `platemill serve {service}`")
+
+
+class Dispatcher:
+    def __init__(self, bus: Bus, replicas: int) -> None:
+        self._bus = bus
+        self._replicas = replicas
+        self._scratch = Objects(bus, SCRATCH)
+        self._inbox = bus.nats.new_inbox()
+        self._waiting: dict[str, asyncio.Future[JobResult]] = {}
+        self._workers: dict[str, WorkerInfo] = {}
+        self._silence: dict[str, int] = {}  # in our own pulses, so that a pause of ours is not held against them
+        self._hosted_at = dict.fromkeys(SOLVER_SERVICES, time.monotonic())
+        self._reconnected = False
+        self._generation = 0  # of the queues, which a restart of NATS empties
+
+    @property
+    def workers(self) -> tuple[WorkerInfo, ...]:
+        return tuple(self._workers[name] for name in sorted(self._workers))
+
+    def slots(self, service: str) -> int:
+        return sum(service in worker.services for worker in self._workers.values())
+
+    @asynccontextmanager
+    async def opened(self) -> AsyncIterator[None]:
+        await self._scratch.provision(self._replicas)
+        await queues.provision_queues(self._bus, self._replicas)
+        with translating("listen to the workers"):
+            subscriptions = [
+                await self._bus.nats.subscribe(self._inbox, cb=self._on_result),
+                await self._bus.nats.subscribe(queues.PRESENT, cb=self._on_present),
+            ]
+            await self._bus.nats.publish(queues.ROLL_CALL)
+        self._bus.on_reconnect.append(self._on_reconnect)
+        watching = asyncio.create_task(self._watch())
+        try:
+            yield
+        finally:
+            watching.cancel()
+            self._bus.on_reconnect.remove(self._on_reconnect)
+            for subscription in subscriptions:
+                with suppress(*NATS_FAULTS):
+                    await subscription.unsubscribe()
+
+    async def call(self, job: QueuedJob) -> JobResult:
+        """The first result to come; later ones are dropped. Cancelling the call withdraws the job."""
+        service = SERVICE_OF_METHOD[job.method]
+        job.reply_subject = self._inbox
+        if len(job.request) > MAX_INLINE_BYTES:
+            job.request_key, job.request = await self._scratch.put("request", job.request), b""
+        answered = self._waiting[job.job_id] = asyncio.get_running_loop().create_future()
+        sent_to = None
+        try:
+            while not answered.done():
+                if sent_to != (generation := self._generation):
+                    with suppress(*NATS_FAULTS):  # it is tried again after a pulse
+                        await self._bus.js.publish(queues.job_subject(service, job.run_id), job.SerializeToString())
+                        sent_to = generation
+                if not self.slots(service) and time.monotonic() > self._hosted_at[service] + _PATIENCE_S:
+                    raise NoWorkerError(service)
+                await asyncio.wait([answered], timeout=queues.PULSE_S)
+        finally:
+            del self._waiting[job.job_id]
+            if not answered.done():
+                with suppress(*NATS_FAULTS):
+                    await self._bus.nats.publish(queues.WITHDRAWN, job.job_id.encode())
+        result: JobResult = answered.result()
+        if result.response_key:
+            result.response = await self._scratch.get(result.response_key)
+        await self._scratch.discard(job.request_key, result.response_key)
+        return result
+
+    async def clear(self, run_id: str) -> None:
+        """Drop a run's queued jobs, which a worker that joins later would not know to be withdrawn."""
+        with suppress(*NATS_FAULTS):
+            await self._bus.js.purge_stream(queues.STREAM, subject=queues.job_subject("*", run_id))
+
+    async def _watch(self) -> None:
+        while True:
+            await asyncio.sleep(queues.PULSE_S)
+            if self._reconnected:
+                with suppress(BusError, *NATS_FAULTS):
+                    await queues.provision_queues(self._bus, self._replicas)
+                    await self._bus.js.purge_stream(queues.STREAM)
+                    await self._bus.nats.publish(queues.ROLL_CALL)
+                    self._reconnected = False
+                    self._generation += 1
+            for name in list(self._workers) if self._bus.nats.is_connected else ():
+                self._silence[name] += 1
+                if self._silence[name] > _SILENT_PULSES:
+                    del self._workers[name], self._silence[name]
+
+    def _on_reconnect(self) -> None:
+        self._reconnected = True
+
+    async def _on_result(self, message: Msg) -> None:
+        result = JobResult.FromString(message.data)
+        if (answered := self._waiting.get(result.job_id)) and not answered.done():
+            answered.set_result(result)
+        await message.respond(b"")
+
+    async def _on_present(self, message: Msg) -> None:
+        worker = codec.decode(WorkerInfo, message.data)
+        if worker.services:
+            self._workers[worker.name], self._silence[worker.name] = worker, 0
+            self._hosted_at |= dict.fromkeys(worker.services, time.monotonic())
+        elif self._workers.pop(worker.name, None):
+            del self._silence[worker.name]

@@ -1,0 +1,99 @@
+"""The work queues: one for each solver service, shared by its replicas."""
+
+import asyncio
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+
+from nats.aio.msg import Msg
+from nats.js import api
+
+from platemill.bus.connection import NATS_FAULTS, Bus, translating
+from platemill.bus.streams import ensure_stream
+from platemill.rpc.binding import SOLVER_SERVICES
+
+STREAM = "PLATEMILL_JOBS"
+WITHDRAWN = "platemill.workers.withdrawn"  # the id of a job that is no longer wanted
+PRESENT = "platemill.workers.present"  # each worker's WorkerInfo, on every pulse
+ROLL_CALL = "platemill.workers.roll-call"  # the queues are ready: who is there?
+
+PULSE_S = 1
+MAX_TRIES = 3
+
+_ACK_WAIT_S = 5
+_PULL_S = 5
+
+
+def job_subject(service: str, run_id: str) -> str:
+    return f"platemill.jobs.{service}.{run_id}"
+
+
+async def provision_queues(bus: Bus, replicas: int) -> None:
+    """Jobs are kept in memory, which spares each a sync: the coordinator sends them again if NATS restarts."""
+    stream = api.StreamConfig(
+        name=STREAM,
+        subjects=[job_subject("*", "*")],
+        retention=api.RetentionPolicy.WORK_QUEUE,
+        storage=api.StorageType.MEMORY,
+        num_replicas=replicas,
+    )
+    await ensure_stream(bus, stream)
+    with translating("set up the work queues"):
+        for service in SOLVER_SERVICES:
+            consumer = api.ConsumerConfig(
+                durable_name=service,
+                filter_subject=job_subject(service, "*"),
+                ack_policy=api.AckPolicy.EXPLICIT,
+                ack_wait=_ACK_WAIT_S,
+                max_deliver=2 * MAX_TRIES,  # deliveries past the last try only tell the coordinator so
+                max_waiting=4096,
+            )
+            await bus.js.add_consumer(STREAM, consumer)
+
+
+async def queue_depths(bus: Bus) -> dict[str, int]:
+    """By service, the jobs that wait or run."""
+    with translating("describe the work queues"):
+        found = [await bus.js.consumer_info(STREAM, service) for service in SOLVER_SERVICES]
+    return {info.name: (info.num_pending or 0) + (info.num_ack_pending or 0) for info in found}
+
+
+class Puller:
+    """Takes exactly one job from any of several queues.
+
+    It asks them all, on an inbox that the server closes after one message. The other requests are then without a
+    listener, and the server keeps their jobs for other workers.
+    """
+
+    def __init__(self, bus: Bus, services: Sequence[str]) -> None:
+        self._bus = bus
+        self._services = [service for service in SOLVER_SERVICES if service in services]
+        self._inbox = ""
+
+    async def take(self) -> Msg | None:
+        inbox = await self._bus.nats.subscribe(self._bus.nats.new_inbox())
+        await inbox.unsubscribe(limit=1)
+        self._inbox = inbox.subject
+        try:
+            await self.ask()
+            message = await inbox.next_msg(timeout=_PULL_S + 1)
+        except (TimeoutError, asyncio.CancelledError) as error:
+            with suppress(*NATS_FAULTS):
+                await inbox.unsubscribe()
+            if isinstance(error, TimeoutError):
+                return None
+            raise
+        finally:
+            self._inbox = ""
+        if message.reply:
+            return message
+        if (message.headers or {}).get("Status") != "408":  # anything but the request's expiry: no queues yet
+            await asyncio.sleep(0.05)
+        return None
+
+    async def ask(self) -> None:
+        """Ask the queues, or ask again: a request from before they existed is lost."""
+        request = json.dumps({"batch": 1, "expires": _PULL_S * 10**9}).encode()
+        if inbox := self._inbox:
+            for service in self._services:
+                await self._bus.nats.publish(f"$JS.API.CONSUMER.MSG.NEXT.{STREAM}.{service}", request, reply=inbox)

@@ -1,0 +1,164 @@
+"""The typed Python client of the coordinator. It takes and returns the model's values."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import grpc
+
+from platemill.model.book import ItemRecord, OrderLookup, OrderRecord
+from platemill.model.day import Day
+from platemill.model.events import Event, Receipt, Refusal
+from platemill.model.plan import Plan
+from platemill.model.plant import Plant
+from platemill.model.runs import Run, RunOptions, SystemStatus
+from platemill.rpc.codec import from_message, to_message
+from platemill.v1 import erp_pb2, erp_pb2_grpc, operator_pb2_grpc
+from platemill.v1 import operator_pb2 as pb
+
+Value = TypeVar("Value")
+
+_BATCH_EVENTS = 2000
+_PAGE_SIZE = 1000
+_OPTIONS = (
+    ("grpc.max_receive_message_length", 256 * 2**20),
+    ("grpc.enable_http_proxy", 0),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+)
+
+
+class ServerError(Exception):
+    """The coordinator refused a call or could not be reached. `code` is the gRPC status, such as "NOT_FOUND"."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class Client:
+    """With `tls_ca`, or with `tls` for the public authorities, the connection is encrypted."""
+
+    def __init__(
+        self,
+        server: str = "127.0.0.1:50051",
+        *,
+        token: str = "",
+        tls: bool = False,
+        tls_ca: Path | None = None,
+        timeout_s: float = 60,
+    ) -> None:
+        self.server = server
+        self.timeout_s = timeout_s  # of each call but the two streams
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        if tls or tls_ca:
+            credentials = grpc.ssl_channel_credentials(tls_ca.read_bytes() if tls_ca else None)
+            self._channel = grpc.secure_channel(server, credentials, _OPTIONS)
+        else:
+            self._channel = grpc.insecure_channel(server, _OPTIONS)
+        self._erp = erp_pb2_grpc.ErpServiceStub(self._channel)
+        self._operator = operator_pb2_grpc.OperatorServiceStub(self._channel)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def set_plant(self, plant: Plant) -> None:
+        self._call(self._erp.SetPlant, erp_pb2.SetPlantRequest(plant=to_message(plant)))
+
+    def publish_events(self, events: Iterable[Event], *, assign_versions: bool = False) -> Receipt:
+        """Stream the events in batches, and return once all are on disk. After an error, send them all again."""
+        messages = iter([to_message(event) for event in events])  # here, since gRPC would swallow a fault in one
+        batches = iter(lambda: list(islice(messages, _BATCH_EVENTS)), [])
+        requests = (erp_pb2.PublishEventsRequest(events=batch, assign_versions=assign_versions) for batch in batches)
+        total = erp_pb2.PublishEventsResponse().receipt
+        with self._translating():
+            for number, response in enumerate(self._erp.PublishEvents(requests, metadata=self._metadata)):
+                total.applied += response.receipt.applied
+                total.ignored += response.receipt.ignored
+                for refusal in response.receipt.refusals:
+                    refusal.index += number * _BATCH_EVENTS
+                    total.refusals.append(refusal)
+        return from_message(Receipt, total)
+
+    def start_run(self, options: RunOptions | None = None, *, idempotency_key: str = "", day: Day | None = None) -> Run:
+        request = pb.StartRunRequest(
+            options=to_message(options or RunOptions()),
+            idempotency_key=idempotency_key,
+            day=to_message(day) if day else None,
+        )
+        return from_message(Run, self._call(self._operator.StartRun, request).run)
+
+    def get_run(self, run_id: str) -> Run:
+        return from_message(Run, self._call(self._operator.GetRun, pb.GetRunRequest(run_id=run_id)).run)
+
+    def list_runs(self) -> Iterator[Run]:
+        return self._pages(self._operator.ListRuns, pb.ListRunsRequest(), "runs", Run)
+
+    def watch_run(self, run_id: str, *, timeout_s: float | None = None) -> Iterator[Run]:
+        """Yield the run as it changes. The last one has ended."""
+        with self._translating():
+            request = pb.WatchRunRequest(run_id=run_id)
+            for response in self._operator.WatchRun(request, metadata=self._metadata, timeout=timeout_s):
+                yield from_message(Run, response.run)
+
+    def cancel_run(self, run_id: str) -> Run:
+        return from_message(Run, self._call(self._operator.CancelRun, pb.CancelRunRequest(run_id=run_id)).run)
+
+    def release_run(self, run_id: str) -> Run:
+        return from_message(Run, self._call(self._operator.ReleaseRun, pb.ReleaseRunRequest(run_id=run_id)).run)
+
+    def get_plan(self, run_id: str) -> Plan:
+        return from_message(Plan, self._call(self._operator.GetPlan, pb.GetPlanRequest(run_id=run_id)).plan)
+
+    def get_day_and_plan(self, run_id: str) -> tuple[Day, Plan]:
+        response = self._call(self._operator.GetPlan, pb.GetPlanRequest(run_id=run_id, include_day=True))
+        return from_message(Day, response.day), from_message(Plan, response.plan)
+
+    def get_order(self, order_id: str, *, run_id: str = "") -> OrderLookup:
+        request = pb.GetOrderRequest(order_id=order_id, run_id=run_id)
+        return from_message(OrderLookup, self._call(self._operator.GetOrder, request).lookup)
+
+    def list_orders(self, *, include_closed: bool = False) -> Iterator[OrderRecord]:
+        request = pb.ListOrdersRequest(include_closed=include_closed)
+        return self._pages(self._operator.ListOrders, request, "orders", OrderRecord)
+
+    def list_stock(self, *, include_closed: bool = False) -> Iterator[ItemRecord]:
+        request = pb.ListStockRequest(include_closed=include_closed)
+        return self._pages(self._operator.ListStock, request, "items", ItemRecord)
+
+    def list_refusals(self) -> Iterator[Refusal]:
+        return self._pages(self._operator.ListRefusals, pb.ListRefusalsRequest(), "refusals", Refusal)
+
+    def get_status(self) -> SystemStatus:
+        return from_message(SystemStatus, self._call(self._operator.GetStatus, pb.GetStatusRequest()).status)
+
+    def _call(self, method: Any, request: object) -> Any:
+        with self._translating():
+            return method(request, metadata=self._metadata, timeout=self.timeout_s)
+
+    def _pages(self, method: Any, request: Any, field: str, kind: type[Value]) -> Iterator[Value]:
+        request.page_size = _PAGE_SIZE
+        while True:
+            page = self._call(method, request)
+            yield from (from_message(kind, message) for message in getattr(page, field))
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    @contextmanager
+    def _translating(self) -> Iterator[None]:
+        try:
+            yield
+        except grpc.RpcError as error:
+            code, details = error.code().name, error.details() or ""
+            if code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+                details = f"the coordinator at {self.server} is not available: {details}"
+            raise ServerError(code, details) from None

@@ -1,0 +1,105 @@
+"""The process in which solves run. It answers one call at a time on the socket that its worker gives it."""
+
+import ctypes
+import pickle
+import pkgutil
+import select
+import signal
+import socket
+import struct
+import sys
+import time
+import traceback
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from google.protobuf.message import DecodeError
+
+from platemill.model import jobs
+from platemill.model.day import Day
+from platemill.rpc import codec
+
+FRAME_SIZE = struct.Struct("!Q")
+
+_IDLE_BEFORE_IMPORT_S = 1
+_PR_SET_PDEATHSIG = 1
+
+
+class Call(NamedTuple):
+    function: str
+    method: str
+    request: bytes
+    direct: bool = False  # the request carries its own day
+    day: bytes | None = None  # None if it is the day of the call before
+
+
+class Answer(NamedTuple):
+    response: bytes = b""
+    busy_s: float = 0
+    error: str = ""
+    invalid: bool = False  # the fault is the caller's
+
+    @property
+    def summary(self) -> str:
+        """The error without its traceback."""
+        return self.error.strip().rpartition("\n")[2][:1000]
+
+
+def frame(fields: tuple[Any, ...]) -> bytes:
+    data = pickle.dumps(tuple(fields))
+    return FRAME_SIZE.pack(len(data)) + data
+
+
+class _Solver:
+    _day: Day
+
+    def answer(self, call: Call) -> Answer:
+        started = time.perf_counter()
+        try:
+            day, request = self._read(call)
+        except (ValueError, DecodeError) as error:
+            return Answer(error=str(error), invalid=True)
+        try:
+            response = codec.encode(pkgutil.resolve_name(call.function)(day, request))
+        except Exception:
+            return Answer(error=traceback.format_exc(), busy_s=time.perf_counter() - started)
+        return Answer(response, time.perf_counter() - started)
+
+    def _read(self, call: Call) -> tuple[Day, object]:
+        if call.day is not None:
+            self._day = codec.decode(Day, call.day)
+        name = f"{call.method}Request"
+        message: Any = codec.message_types()[name].FromString(call.request)
+        request = codec.from_message(getattr(jobs, name), message)
+        if not call.direct:
+            return self._day, request
+
+        from platemill.rules.validity import day_problems
+
+        if not message.day.plant.plan_date:
+            raise ValueError("the request has no day.plant.plan_date: a direct call carries its whole day")
+        day = codec.from_message(Day, message.day)
+        if problems := day_problems(day):
+            raise ValueError("; ".join(map(str, problems[:10])))
+        return day, request
+
+
+def main(descriptor: int, functions: list[str]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # what Ctrl-C means is for the worker to decide
+    if sys.platform == "linux":  # elsewhere, an orphan ends when its solve does
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    solver = _Solver()
+    with suppress(ConnectionError), socket.socket(fileno=descriptor) as link, link.makefile("rb") as incoming:
+        while True:
+            # Imports wait for a quiet moment, so that an early job pays only for what it uses.
+            while functions and not select.select([link], [], [], _IDLE_BEFORE_IMPORT_S)[0]:
+                with suppress(ImportError):  # the first call will report it
+                    pkgutil.resolve_name(functions.pop())
+            if not (header := incoming.read(FRAME_SIZE.size)):
+                return
+            call = Call(*pickle.loads(incoming.read(*FRAME_SIZE.unpack(header))))
+            link.sendall(frame(solver.answer(call)))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), sys.argv[2:])

@@ -1,0 +1,100 @@
+"""A worker's one slot: a long-lived child process that solves, and that is killed when it must stop."""
+
+import asyncio
+import os
+import pickle
+import socket
+import subprocess
+import sys
+from collections.abc import Sequence
+
+from platemill.rpc import solver_child
+from platemill.rpc.binding import Binding
+from platemill.rpc.solver_child import FRAME_SIZE, Answer, Call, frame
+
+DEFAULT_GRACE_S = 30  # long enough for a first compile of the numba kernels
+
+# A new child needs about this long to import the solvers, so a withdrawn job that ends sooner is left to end.
+_LINGER_S = 2
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
+
+class SolverProcess:
+    _child: subprocess.Popen[bytes]
+    _day: bytes | None  # what the child holds
+
+    def __init__(self, bindings: Sequence[Binding], grace_s: float = DEFAULT_GRACE_S) -> None:
+        self.services = tuple(binding.service for binding in bindings)
+        self._functions = {method: name for binding in bindings for method, name in binding.functions.items()}
+        self._grace_s = grace_s
+        self._slot = asyncio.Lock()
+        self._spawn()
+
+    async def wait_until_free(self) -> None:
+        async with self._slot:
+            pass
+
+    async def solve(self, method: str, request: bytes, seconds: float, day: bytes | None = None) -> Answer:
+        """Answer a request for the day given, or else for the one that it carries. Failures come as answers."""
+        if method not in self._functions:
+            return Answer(error=f"this worker has no {method}: run one release everywhere", invalid=True)
+        async with self._slot:
+            if self._child.poll() is not None:
+                self._replace()
+            call = Call(self._functions[method], method, request, day is None, None if day is self._day else day)
+            self._day = self._day if day is None else day
+            exchange = asyncio.create_task(self._exchange(call))
+            try:
+                await asyncio.wait([exchange], timeout=seconds + self._grace_s)
+            except asyncio.CancelledError:
+                await asyncio.wait([exchange], timeout=_LINGER_S)
+                raise
+            finally:
+                if hung := not exchange.done():
+                    exchange.cancel()
+                    self._child.kill()
+                    await asyncio.wait([exchange])
+                    self._replace()
+            if hung:
+                return Answer(error=f"the solver was killed {self._grace_s:g} s after its budget of {seconds:g} s")
+            return exchange.result()
+
+    def kill(self) -> None:
+        self._child.kill()
+        self._child.wait()
+
+    def _spawn(self) -> None:
+        self._day = None
+        self._link, theirs = socket.socketpair()
+        self._link.setblocking(False)
+        with theirs:
+            self._child = subprocess.Popen(
+                [sys.executable, "-P", "-m", solver_child.__name__, str(theirs.fileno()), *self._functions.values()],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                env=os.environ | _ONE_THREAD,
+            )
+
+    def _replace(self) -> None:
+        self.kill()
+        self._link.close()
+        self._spawn()
+
+    async def _exchange(self, call: Call) -> Answer:
+        try:
+            await asyncio.get_running_loop().sock_sendall(self._link, frame(call))
+            (size,) = FRAME_SIZE.unpack(await self._receive(FRAME_SIZE.size))
+            return Answer(*pickle.loads(await self._receive(size)))
+        except ConnectionError:
+            self.kill()
+            return Answer(error=f"the solver crashed with exit status {self._child.returncode}")
+
+    async def _receive(self, size: int) -> bytearray:
+        data = bytearray()
+        while len(data) < size:
+            if not (chunk := await asyncio.get_running_loop().sock_recv(self._link, size - len(data))):
+                raise ConnectionResetError
+            data += chunk
+        return data
