@@ -1,0 +1,29 @@
+"""Binds the coordinator to its two gRPC services."""
+
+from platemill.bus.connection import Bus
+from platemill.coordinator.erp_api import ErpApi
+from platemill.coordinator.leadership import Leadership
+from platemill.coordinator.operator_api import OperatorApi
+from platemill.model.runs import Retention
+from platemill.rpc.serving import Server
+from platemill.v1.erp_pb2_grpc import add_ErpServiceServicer_to_server
+from platemill.v1.operator_pb2_grpc import add_OperatorServiceServicer_to_server
+
+_SERVICES = ("platemill.v1.ErpService", "platemill.v1.OperatorService")
+
+
+class Coordinator:
+    def __init__(self, bus: Bus, server: Server, name: str, replicas: int, retention: Retention) -> None:
+        self._server = server
+        self.leadership = Leadership(bus, name, replicas, retention)
+        add_ErpServiceServicer_to_server(ErpApi(self.leadership), server.grpc)
+        add_OperatorServiceServicer_to_server(OperatorApi(self.leadership), server.grpc)
+        server.services += _SERVICES
+
+    async def run(self) -> None:
+        await self._show_health(False)
+        await self.leadership.run(self._show_health)
+
+    async def _show_health(self, leads: bool) -> None:
+        for service in _SERVICES:
+            await self._server.set_serving(service, leads)
