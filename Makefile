@@ -1,0 +1,53 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
+
+.PHONY: demo test install lint format protos check-protos check-install bench lock
+
+demo: $(INSTALLED)
+	$(BIN)/platemill plan examples/day-2315 --out out/demo --deadline 60s
+
+test: $(INSTALLED)
+	$(BIN)/pytest
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "platemill needs Python 3.11+: set PYTHON")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[dev]'
+	touch $@
+
+lint: $(INSTALLED) check-protos
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: $(INSTALLED)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/buf format --write protos
+
+protos: $(INSTALLED)
+	protos/generate.sh $(BIN) shared
+
+check-protos: $(INSTALLED)
+	$(BIN)/buf lint protos
+	$(BIN)/buf format --diff --exit-code protos
+	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && protos/generate.sh $(BIN) "$$fresh" && \
+		{ diff -rq -x __pycache__ "$$fresh/platemill/v1" shared/platemill/v1 || \
+		{ echo "The generated code is stale: run make protos"; exit 1; }; }
+
+check-install: $(INSTALLED)
+	.ci/check-install $(BIN)
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks
+
+lock:
+	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(PYTHON) -m venv "$$fresh" && \
+		"$$fresh/bin/pip" install --quiet --editable '.[dev]' && \
+		{ head -n 1 requirements.lock; "$$fresh/bin/pip" freeze --exclude-editable; } > "$$fresh/lock" && \
+		cp "$$fresh/lock" requirements.lock

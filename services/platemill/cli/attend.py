@@ -1,0 +1,125 @@
+"""Seeing the one run of `platemill plan` through, so that there is a plan to write, and time left to write it."""
+
+import signal
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from platemill.cli import STARTED
+from platemill.cli.display import Progress
+from platemill.cli.errors import CommandError
+from platemill.cli.stack import Stack
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.runs import Run, RunOptions
+from platemill.rpc.client import Client, ServerError
+
+# What fetching a plan, writing every output and exiting take, with about as much again to spare.
+_CLOSING_S = 0.6
+_CLOSING_S_PER_ORDER = 0.00012
+_CLOSING_S_PER_SHEET = 0.0006
+_TONNES_PER_SHEET = 9
+# What the start takes on the same machine. One that starts more slowly is given more time to close.
+_START_S = 1.8
+_START_S_PER_ORDER = 0.00005
+_MAX_SLOWNESS = 3
+
+_MAX_START_SHARE = 0.5  # of the deadline, after which the run begins with the workers that there are
+_MIN_COPY_GAP_S = 4
+
+
+def attend(stack: Stack, token: str, day: Day, options: RunOptions) -> tuple[Day, Run, Plan]:
+    """Return the day as it was planned, the run and its plan. After this, Ctrl-C is ignored."""
+    patience_s = min(60, _MAX_START_SHARE * options.deadline_s)
+    with Client(stack.wait_for_address(min(60, options.deadline_s)), token=token) as client:
+        _wait_for_workers(client, stack.workers, patience_s)
+        reserve_s = closing_s(day, _elapsed_s())
+        options = replace(options, reserved_s=min(options.deadline_s, _elapsed_s() + reserve_s))
+        attendant = _Attendant(client, cutoff_s=options.deadline_s - reserve_s / 2)
+        try:
+            run, plan = attendant.see_through(day, options)
+        except ServerError as error:
+            raise CommandError(str(error)) from None
+    plant = replace(day.plant, objective=plan.objective or day.plant.objective)
+    return replace(day, plant=plant), run, plan
+
+
+def closing_s(day: Day, start_s: float) -> float:
+    cast_t = sum(caster.capacity_charges * caster.max_charge_t for caster in day.plant.casters)
+    sheets = min(cast_t / _TONNES_PER_SHEET + len(day.stock), sum(order.max_plates for order in day.orders))
+    slowness = min(_MAX_SLOWNESS, max(1, start_s / (_START_S + _START_S_PER_ORDER * len(day.orders))))
+    return slowness * (_CLOSING_S + _CLOSING_S_PER_ORDER * len(day.orders) + _CLOSING_S_PER_SHEET * sheets)
+
+
+class _Attendant:
+    """It keeps a copy of the saved plan, in case the coordinator does not answer when the time is up."""
+
+    def __init__(self, client: Client, cutoff_s: float) -> None:
+        self._client = client
+        self._cutoff_s = cutoff_s
+        self._copy: Plan | None = None
+        self._interrupted = False
+
+    def see_through(self, day: Day, options: RunOptions) -> tuple[Run, Plan]:
+        self._run = self._client.start_run(options, day=day)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._interrupt)
+        with Progress() as progress:
+            while True:
+                try:
+                    self._follow(progress, copy_gap_s=max(_MIN_COPY_GAP_S, options.deadline_s / 20))
+                    return self._run, self._timed().get_plan(self._run.run_id)
+                except ServerError as error:
+                    if error.code not in ("UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED"):
+                        raise
+                    if _elapsed_s() < self._cutoff_s:
+                        time.sleep(0.1)  # the stack is replacing the coordinator
+                    elif self._copy:
+                        return self._fall_back(self._copy)
+                    else:
+                        raise
+
+    def _follow(self, progress: Progress, copy_gap_s: float) -> None:
+        run_id, copied_s = self._run.run_id, _elapsed_s()
+        for run in self._client.watch_run(run_id, timeout_s=self._timed().timeout_s):
+            self._run = run
+            progress.show(self._run)
+            if self._run.ended:
+                return
+            if self._interrupted:
+                self._run = self._timed().cancel_run(run_id)
+                return
+            if _elapsed_s() > copied_s + copy_gap_s:
+                copied_s = _elapsed_s()
+                with suppress(ServerError):
+                    self._copy = self._timed().get_plan(run_id)
+
+    def _fall_back(self, plan: Plan) -> tuple[Run, Plan]:
+        problem = "the coordinator did not answer in time, so this is an earlier plan of the run"
+        run = replace(self._run, state="finished", metrics=plan.metrics, stop_reason="deadline", degraded=True)
+        plan = replace(plan, stop_reason="deadline", notes=(*plan.notes, f"The run was degraded: {problem}"))
+        return replace(run, problems=(*run.problems, problem)), plan
+
+    def _timed(self) -> Client:
+        # A start so slow that it has used up the deadline must still end with a plan.
+        self._client.timeout_s = max(self._cutoff_s - _elapsed_s(), 0.1 if self._copy else 5)
+        return self._client
+
+    def _interrupt(self, *_: object) -> None:
+        self._interrupted = True
+
+
+def _wait_for_workers(client: Client, count: int, patience_s: float) -> None:
+    """A run that is limited by work must see the same number of workers each time."""
+    while True:
+        try:
+            if len(client.get_status().workers) >= count or _elapsed_s() > patience_s:
+                return
+        except ServerError as error:
+            if _elapsed_s() > 2 * patience_s:
+                raise CommandError(str(error)) from None
+        time.sleep(0.02)
+
+
+def _elapsed_s() -> float:
+    return time.monotonic() - STARTED

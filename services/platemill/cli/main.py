@@ -1,0 +1,55 @@
+"""The `platemill` command."""
+
+import importlib
+import os
+import sys
+
+import typer
+
+from platemill.cli.errors import CommandError
+from platemill.files.errors import InputError
+
+# Each is a function, or a group, of that name in the module of that name.
+COMMANDS = (
+    "plan",
+    "check",
+    "validate",
+    "example",
+    "up",
+    "serve",
+    "send",
+    "runs",
+    "orders",
+    "stock",
+    "events",
+    "status",
+)
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(help="Production design for steel plate mills.")(lambda: None)
+    for name in names:
+        command = getattr(importlib.import_module(f"platemill.cli.{name}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main() -> None:
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # its own log lines are not JSON, and its errors reach us anyway
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # children exec at once
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing only the command that is asked for keeps the start quick.
+    asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    try:
+        build_app(asked or COMMANDS)(prog_name="platemill")
+    except (InputError, CommandError) as error:
+        typer.echo(str(error), err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+if __name__ == "__main__":
+    main()

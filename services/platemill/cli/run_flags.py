@@ -1,0 +1,57 @@
+"""The flags of a run, which `plan` and `runs start` share."""
+
+import dataclasses
+import inspect
+import re
+from typing import Annotated, Any
+
+import typer
+
+from platemill.cli.flags import declare, setting
+from platemill.files.errors import InputError
+from platemill.model.objective import PRESETS
+from platemill.model.runs import MAX_DEADLINE_S, RunOptions
+from platemill.model.settings import DEFAULT_DEADLINE_S, MIN_DEADLINE_S, Settings
+
+_UNIT_S = {"": 1, "s": 1, "m": 60, "h": 3600}
+_SETTINGS_HELP = {
+    "seed": "The seed of all random choices.",
+    "effort": "Above 0, a repeatable run of this much work. The deadline is then a safety net.",
+    "width_iterations": "Widths tried for each caster and thickness.",
+    "capacity_multiplier": "By how much slab design may overbook the mills.",
+    "ebb_beam": "Merges tried from each of EBB's solutions.",
+    "ebb_population": "Solutions that EBB keeps at each level.",
+}
+
+
+def parse_deadline(text: str) -> float:
+    if not (match := re.fullmatch(r"(\d+(?:\.\d+)?) ?([smh]?)", text.strip())):
+        raise typer.BadParameter(f"{text!r} is not a duration: write 90s, 30m or 2h")
+    seconds = float(match[1]) * _UNIT_S[match[2]]
+    if not MIN_DEADLINE_S <= seconds <= MAX_DEADLINE_S:
+        raise typer.BadParameter(f"{text} is out of range: give {MIN_DEADLINE_S}s to {MAX_DEADLINE_S // 3600}h")
+    return seconds
+
+
+def run_options(*, deadline: float, preset: str, **settings: Any) -> RunOptions:
+    if preset not in PRESETS:
+        raise InputError(f"--preset is {preset!r}: give one of {', '.join(PRESETS)}")
+    try:
+        return RunOptions(deadline_s=deadline, preset=preset, settings=Settings(**settings))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _flag(name: str, kind: Any, default: object, text: str, **more: Any) -> inspect.Parameter:
+    option = setting(f"--{name.replace('_', '-')}", text, "The search", **more)
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
+
+
+declare(
+    run_options,
+    [
+        _flag("deadline", float, f"{DEFAULT_DEADLINE_S // 60}m", "Such as 90s.", parser=parse_deadline, metavar="TIME"),
+        _flag("preset", str, "balanced", "Which weights to use.", metavar="|".join(PRESETS)),
+        *(_flag(f.name, f.type, f.default, _SETTINGS_HELP.get(f.name, "")) for f in dataclasses.fields(Settings)),
+    ],
+)
