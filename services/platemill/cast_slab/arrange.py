@@ -22,7 +22,7 @@ from platemill.rules.casting import may_touch_boundary
 _KICKS_PER_WORK = 12
 _STEPS_PER_WORK = 500
 _EXACT_TIME_PER_WORK = 0.1  # CP-SAT's deterministic time
-_LEAST_EXACT_TIME = 0.02  # with less, it does not get past its presolve
+_EXACT_TIME_PER_PAIR = 1e-4  # of a charge's slabs; with less, it hardly gets past its presolve
 _RESCUE_TIME = 0.3  # for a charge that the heuristic cannot lay out, whatever the work
 _WORTH_MENDING = 0.5  # value that a charge loses against its floor
 
@@ -93,7 +93,8 @@ def _polish(deal: Deal, kept_gap_mm: int, budget: Budget, deadline: float) -> No
             continue
         if abs(cast_gap_mm(deal, kept_gap_mm)) > deal.mould.caster.max_cast_gap_mm:
             _solve_exactly(deal, heat, window, budget.seed, _RESCUE_TIME, deadline)
-        elif losses[heat] > _WORTH_MENDING and (allowance := allowance / 2) >= _LEAST_EXACT_TIME:
+        elif losses[heat] > _WORTH_MENDING and allowance / 2 >= _EXACT_TIME_PER_PAIR * len(deal.members(heat)) ** 2:
+            allowance /= 2
             _solve_exactly(deal, heat, window, budget.seed, allowance, deadline)
 
 

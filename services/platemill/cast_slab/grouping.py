@@ -27,6 +27,9 @@ class Grouper:
                     rest[group.mill] = _without(rest[group.mill], group)
         return [[tuple(reserved)], *(self._lightest(mill, bundle)[1] for mill, bundle in rest.items())]
 
+    def least_surplus_mm(self, bundles: Mapping[str, Bundle]) -> int:
+        return sum(self._lightest(mill, bundle)[0] for mill, bundle in bundles.items())
+
     def _cheapest_clean_group(self, bundles: Mapping[str, Bundle]) -> Group | None:
         candidates = [group for mill, bundle in bundles.items() for group in self._clean_groups(mill, bundle)]
         candidates.sort(key=lambda group: (group.surplus_mm, len(group.slabs) + 1.3 * self._rng.random()))

@@ -23,6 +23,8 @@ class Heuristic:
         bundles: list[dict[str, Bundle]] = [{} for _ in self._groupers]
         for slab, mill in sorted(load, key=lambda pair: -pair[0].length_mm):
             bundles[slab.side][mill] = (*bundles[slab.side].get(mill, ()), slab)
+        sides = zip(self._groupers, bundles, self._mould.t_per_mm, strict=True)
+        floor_t = max(floor_t, sum(grouper.least_surplus_mm(side) * rate for grouper, side, rate in sides))
         best = None
         for _ in range(_ATTEMPTS):
             self.attempts += 1

@@ -14,20 +14,22 @@ Candidate = tuple[float, list[Change]]  # the most that the changes can save, by
 _LEAST_GAIN = 0.005
 _LEAST_SHARE = 0.02  # of a charge's cost, that a step must save
 _TRIES = 12  # candidates that one step lays out
-_MOST_REROUTES = 200
+_MOST_CANDIDATES = 400
+_MOST_ATTEMPTS = 400  # at layouts, in one settling; after that it only drops slabs
 
 
 class Search:
     def __init__(self, rng: Random) -> None:
         self._rng = rng
         self._noise = np.random.default_rng(rng.getrandbits(32))
+        self._last_attempt = 0
         self.steps = 0  # the measure of its work
 
     def settle(self, deal: Deal, heats: Iterable[int]) -> None:
         """Improves the deal from these heats on: by floors first, which is cheap, and then by layouts."""
-        start = list(heats)
+        self._last_attempt = deal.heuristic.attempts + _MOST_ATTEMPTS
         deal.use_floors()
-        self._descend(deal, start)
+        self._descend(deal, heats)
         self._relieve(deal)
         deal.lay_out_all()
         floors = deal.floor.cost(np.arange(deal.dropped), deal.sums[:, :-1])
@@ -65,7 +67,7 @@ class Search:
 
     def _descend(self, deal: Deal, heats: Iterable[int]) -> None:
         waiting = set(heats) - {deal.dropped}
-        while waiting and deal.cost > 0:
+        while waiting and deal.cost > 0 and deal.heuristic.attempts < self._last_attempt:
             heat = max(sorted(waiting), key=deal.costs.__getitem__)
             touched = self._take_best(deal, heat, self._swaps(deal, heat, dropping=False))
             touched = touched or self._take_best(deal, heat, self._reroutes(deal, heat))
@@ -104,8 +106,11 @@ class Search:
         saved = np.where(other == deal.dropped, values[back] - values[out], deal.costs[other] - there)
         saved += deal.costs[heat] - here
         saved[saved < _LEAST_SHARE * deal.costs[other] * (other != deal.dropped)] = 0
+        seen = set()  # slabs of one size are common, and one swap of them stands for all
         for at in self._best_first(saved):
-            yield saved[at], _swap(deal, heat, out[at], back[at], other[at])
+            if (kind := (shift[:, at].tobytes(), other[at])) not in seen:
+                seen.add(kind)
+                yield saved[at], _swap(deal, heat, out[at], back[at], other[at])
 
     def _pairs(self, deal: Deal, heat: int, *, dropping: bool) -> tuple[Ints, Ints, Ints]:
         """Each slab that may leave the heat, the slab that comes for it, and the other heat. -1 stands for no slab."""
@@ -123,7 +128,7 @@ class Search:
         lacking_t = max(0.0, deal.mould.caster.min_charge_t - float(deal.floor.order_t(deal.sums[:, heat])))
         if deal.costs[heat] < deal.mould.surplus_price * lacking_t + 0.1:
             return  # its surplus is for its weight, and no other mill changes that
-        options = list(islice(_mill_changes(deal, heat), _MOST_REROUTES))
+        options = list(islice(_mill_changes(deal, heat), _MOST_CANDIDATES))
         sums = np.repeat(deal.sums[:, [heat]], len(options), axis=1)
         for at, changes in enumerate(options):
             for slab, _, mill in changes:
@@ -136,7 +141,7 @@ class Search:
     def _best_first(self, saved: Floats) -> list[int]:
         gains = (saved >= _LEAST_GAIN).nonzero()[0]
         order = np.argsort(self._noise.random(len(gains)) * _LEAST_GAIN - saved[gains])
-        return list(gains[order[: 3 * _TRIES]].tolist())
+        return list(gains[order[:_MOST_CANDIDATES]].tolist())
 
 
 def _swap(deal: Deal, heat: int, out: int, back: int, other: int) -> list[Change]:
