@@ -1,6 +1,6 @@
 // Each cast as charges, strands and cast slabs, with lengths to scale. A longer strand than a line holds wraps.
 
-const LINE_MM = 54000;
+const LINE_MM = 50000;
 const casts = groupsOf(records(data.slabs), "cast");
 const lengthOf = (slabs) => sum(slabs, (slab) => slab.length_mm);
 const weightOf = (slabs) => sum(slabs, (slab) => slab.slab_t);
