@@ -11,6 +11,7 @@ import typer
 
 from platemill.files.day import Reading, load_day
 from platemill.files.options import DateOrder, DecimalMark, ReadOptions, Unit
+from platemill.rules.flaws import date_flaws
 
 DayFolder = Annotated[
     Path | None,
@@ -22,9 +23,12 @@ _MAX_SHOWN = 20  # warnings, and notes, that a command other than `validate` pri
 
 def _parse_date(text: str) -> date:
     try:
-        return date.fromisoformat(text)
+        day = date.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a date; write it as YYYY-MM-DD") from None
+    if flaw := next(date_flaws("--date", day), None):
+        raise typer.BadParameter(flaw.message)
+    return day
 
 
 def _option(flag: str, text: str, **more: Any) -> Any:

@@ -84,10 +84,10 @@ def _read_tables(files: DayFiles, plant: Plant | None, options: ReadOptions, fin
             return []
         try:
             table = read_table(path, schema, given, findings)
+            rows = read_rows(table, build, findings, plan_date=plan_date, skip_bad_rows=options.skip_bad_rows)
         except InputError as error:
             findings.errors += error.problems
             return []
-        rows = read_rows(table, build, findings, plan_date=plan_date, skip_bad_rows=options.skip_bad_rows)
         return [Placed(table, row, record) for row, record in rows]
 
     orders = read(files.orders, ORDERS, formats.orders, records.order)

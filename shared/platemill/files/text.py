@@ -2,8 +2,11 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from platemill.files.errors import InputError
@@ -18,19 +21,25 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = ("cp1252", "cp949", "gb18030", "cp932", "cp950", "cp1250", "cp1251")
-_SAMPLE_BYTES = 20_000
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff][\x40-\xff]{0,199}")
+_SAMPLE_WORDS = 2_000
 
 # Western text has its accents and signs one or two at a time. Other scripts, read as cp1252, give runs of them.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽž€£§°±²³µ¼½¾·–—‘’‚“”„…«»®©™\xa0]")
-_NOT_KOREAN = re.compile(r"[^\x00-\x7f가-힣\u3000㎜×]")
+
+# Chinese bytes are often valid Korean too, but then give rare syllables: this is a common one, letter by letter.
+_COMMON_HANGUL = re.compile(r"[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎ-ᄒ][ᅡᅢᅥ-ᅧᅩᅪᅬᅭᅮᅯᅱ-ᅳᅵ][ᆨᆫᆯᆷᆸᆼ]?")
+_COMMON_HANGUL_SHARE = 0.85
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            # A pipe states no size, so the read is capped as well.
-            if path.stat().st_size <= max_bytes and len(content := file.read(max_bytes + 1)) <= max_bytes:
-                return content
+            if path.stat().st_size <= max_bytes:
+                # A pipe states no size, so the read is capped as well.
+                content = b"".join(islice(iter(partial(file.read, MIB), b""), max_bytes // MIB + 1))
+                if len(content) <= max_bytes:
+                    return content
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from error
     raise InputError(f"{path}: is over the limit of {max_bytes // MIB} MiB; check that it is the right file")
@@ -44,7 +53,12 @@ def certain_text(content: bytes, file: str, encoding: str | None) -> str | None:
         raise InputError(f"{file}: is not a text file; check that it is the right one, and export it again")
     with suppress(UnicodeDecodeError):
         return content.decode()
-    return _decode(content, encoding, file, "name another with --encoding") if encoding else None
+    if encoding:
+        return _decode(content, encoding, file, "name another with --encoding")
+    # A code page would read this too, but would garble every sound character in it.
+    if _is_mostly_utf8(content):
+        return _decode(content, "utf-8", file, "type that line again, or name the file's code page with --encoding")
+    return None
 
 
 def possible_texts(content: bytes, file: str) -> Iterator[tuple[str, str]]:
@@ -82,6 +96,13 @@ def _decode(content: bytes, encoding: str, file: str, fix: str) -> str:
         raise InputError(f"{file}: the encoding {encoding!r} is not known; use a name such as cp1252") from error
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode(errors="replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - broken
+    return sound > 2 * broken
+
+
 def _can_decode(content: bytes, code_page: str) -> bool:
     try:
         content.decode(code_page)
@@ -90,18 +111,23 @@ def _can_decode(content: bytes, code_page: str) -> bool:
     return True
 
 
+def _is_korean(text: str) -> bool:
+    letters = [letter for letter in text if not letter.isascii()]
+    common = sum(bool(_COMMON_HANGUL.fullmatch(unicodedata.normalize("NFD", letter))) for letter in letters)
+    return common >= _COMMON_HANGUL_SHARE * len(letters)
+
+
 def _likeliest(content: bytes, readable: list[str]) -> str:
-    """A table has too few words for statistics alone, so the two plain cases are settled first."""
-    start = re.search(rb"[\x80-\xff]", content)
-    lines = content[start.start() if start else 0 :][: 50 * _SAMPLE_BYTES].splitlines()
-    sample = b"\n".join(line for line in lines if not line.isascii())[:_SAMPLE_BYTES].rsplit(b"\n", 1)[0]
-    if _can_decode(sample, "euc_kr") and "cp949" in readable and not _NOT_KOREAN.search(sample.decode("euc_kr")):
-        return "cp949"
-    if "cp1252" in readable and not _NOT_WESTERN.search(sample.decode("cp1252")):
+    """A table has too few words for statistics alone, so the plain cases are settled first."""
+    sample = b" ".join(word[0] for word in islice(_FOREIGN_WORD.finditer(content), _SAMPLE_WORDS))
+    if "cp1252" in readable and not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
         return "cp1252"
+    if "cp949" in readable and _is_korean(sample.decode("euc_kr", errors="replace")):
+        return "cp949"
+    if "gb18030" in readable and _can_decode(sample, "gb2312"):
+        return "gb18030"
 
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
-    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-    best = from_bytes(words, cp_isolation=readable).best()
+    best = from_bytes(sample, cp_isolation=readable).best()
     return best.encoding if best else readable[0]

@@ -157,7 +157,7 @@ def _unknown(noun: str, known: Collection[str], uses: Iterable[tuple[str, tuple[
             if name not in known:
                 places[name].append(path)
     for count, (name, (path, *others)) in enumerate(places.items()):
-        also = f" (named in {len(others):,} more places)" if others else ""
+        also = f" (named {len(others) + 1:,} times)" if others else ""
         fix = suggestion(name, known) if count < _MAX_MACHINES else "define it or remove it"
         yield Flaw(path, f"there is no {noun} {name[:60]!r}{also}; {fix}")
 

@@ -6,7 +6,8 @@ from datetime import date
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from platemill.files.errors import AmbiguousError, CellError, Problem
+from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
+from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import DateOrder, DecimalMark, Unit
 from platemill.files.tables import numbers
 from platemill.files.tables.dates import Dated, date_orders, parse_date
@@ -83,13 +84,16 @@ class Columns:
             self._warn(column, _maybe_swapped(column, cells), _SWAPPED)
 
     def _parse(self, column: str, parse: Callable[[str], T]) -> list[_Cell[T]]:
-        cells = []
+        cells, unreadable = [], 0
         for row in self._table.rows if column in self._table.headings else ():
             text = row.cells[column]
             if text and (key := (column, type(text), text)) not in self._values:
                 self._values[key] = outcome = _attempt(parse, text)
                 if not isinstance(outcome, CellError):
                     cells.append(_Cell(row, outcome))
+                elif (unreadable := unreadable + 1) > MAX_PROBLEMS:
+                    message = f"{outcome} (over {MAX_PROBLEMS:,} values of this column are faulty, so check its header)"
+                    raise InputError(self._table.problem(row, column, message))
         return cells
 
     def _settle(self, column: str, cells: list[_Cell[T]], settle: Callable[[T], object]) -> None:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 from platemill.files.errors import InputError, Problem
 from platemill.files.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS
@@ -12,6 +12,7 @@ from platemill.files.text import certain_text, possible_texts
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _LINE = re.compile(r"[^\r\n]+(?:\r?\r?\n|\r)?|\r?\r?\n|\r")
+_CACHED_CELLS = 8192
 _FEWEST_COLUMNS = 6  # of any table that we read
 _OPEN_QUOTE = "has a quote that is never closed, and would swallow the rows after it; close it or remove it"
 
@@ -35,6 +36,7 @@ def text_grids(content: bytes, file: str, encoding: str | None) -> Iterator[Grid
 def _rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     # Not strict, as that would refuse padding after a closing quote. Quotes left open are caught below instead.
     reader = csv.reader(_lines(text, file), delimiter=delimiter, skipinitialspace=True)
+    clean = lru_cache(maxsize=_CACHED_CELLS)(_clean)  # most cells repeat, so this saves memory as well as time
     number = lines_read = 0
     try:
         for number, cells in enumerate(reader, 1):
@@ -44,7 +46,7 @@ def _rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
                 message = f"has over {MAX_COLUMNS:,} columns, the limit; remove those that are not needed"
                 raise InputError(Problem(file=file, row=number, message=message))
             lines_read = reader.line_num
-            yield [_unguarded(unpadded(cell)) for cell in cells[:MAX_COLUMNS]]
+            yield list(map(clean, cells[:MAX_COLUMNS]))
     except csv.Error as error:  # with these settings, only a cell that outgrows the module's limit
         raise InputError(Problem(file=file, row=number + 1, message=_OPEN_QUOTE)) from error
 
@@ -61,6 +63,7 @@ def _holds_a_row(cell: str, delimiter: str) -> bool:
     return any(line.count(delimiter) >= _FEWEST_COLUMNS - 1 for line in cell.splitlines()[1:])
 
 
-def _unguarded(cell: str) -> str:
-    """Exports write ="007" so that a spreadsheet keeps the zeros."""
+def _clean(cell: str) -> str:
+    cell = unpadded(cell)
+    # Exports write ="007" so that a spreadsheet keeps the zeros.
     return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell

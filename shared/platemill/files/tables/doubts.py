@@ -8,7 +8,8 @@ from difflib import get_close_matches
 from itertools import islice, pairwise
 from typing import Generic, TypeVar
 
-from platemill.files.errors import Problem
+from platemill.files.errors import Problem, either
+from platemill.files.options import Unit
 from platemill.files.tables.columns import USUAL_MM
 from platemill.files.tables.numbers import MM_PER
 from platemill.files.tables.rows import counted
@@ -20,7 +21,7 @@ R_co = TypeVar("R_co", bound=Order | StockItem, covariant=True)
 
 _NEAR_GAUGE_MM = 0.06  # takes in every inch gauge rounded to a tenth, and leaves 12.6 and 12.7 apart
 _MAX_OF_A_KIND = 100
-_UNIT_NAMES = {"in": "inches", "m": "metres", "cm": "centimetres", "ft": "feet"}
+_UNIT_NAMES: dict[Unit, str] = {"in": "inches", "m": "metres", "cm": "centimetres", "ft": "feet"}
 _MANGLED_ID = re.compile(r"[0-9][.,][0-9]+[eE]\+[0-9]+")
 
 
@@ -54,8 +55,8 @@ def _odd_sizes(records: _Group) -> Iterator[Problem]:
     for column, (low, high) in USUAL_MM.items():
         if odd := [one for one in records if not low <= getattr(one.record, column) <= high]:
             size = getattr(odd[0].record, column)
-            units = [_UNIT_NAMES[unit] for unit, mm in MM_PER.items() if low <= size * mm <= high]
-            looks = f"looks like {' or '.join(units)}" if units else "is unusual for a plate or a slab"
+            units = [name for unit, name in _UNIT_NAMES.items() if low <= size * MM_PER[unit] <= high]
+            looks = f"looks like {either(units[:2])}" if units else "is unusual for a plate or a slab"
             fix = "if it is in another unit, name that in the header, or with --unit or --mapping"
             yield _at(odd, column, f"was read as {size:g} mm, which {looks}; {fix}")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeVar
 
-from platemill.files.errors import AmbiguousError, CellError, Problem, plural, quoted
+from platemill.files.errors import AmbiguousError, CellError, InputError, Problem, plural, quoted
 from platemill.files.findings import Findings
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.tables.columns import Columns
@@ -64,7 +64,8 @@ class RowReader:
 def read_rows(
     table: Table, build: Callable[[RowReader], list[T]], findings: Findings, *, plan_date: date, skip_bad_rows: bool
 ) -> list[tuple[Row, T]]:
-    """The records of the good rows, each with its row."""
+    """The records of the good rows, each with its row. Raises InputError if the table as a whole cannot be used."""
+    _check_count(table, len(table.rows))
     columns = Columns(table, plan_date)
     findings.warnings += columns.warnings
     records: list[tuple[Row, T]] = []
@@ -92,9 +93,7 @@ def read_rows(
         if len(errors) >= MAX_PROBLEMS:
             errors.append(Problem(file=table.file, message=f"was not checked past row {row.number}; mend these first"))
             break
-        if len(records) > MAX_RECORDS:
-            errors.append(Problem(file=table.file, message=f"has over {MAX_RECORDS:,} records, the limit; remove some"))
-            break
+        _check_count(table, len(records))  # a row of stock may give several
     # One option settles a whole column, so it is asked for once.
     findings.errors += [counted(problem, ambiguous_rows[column]) for column, problem in ambiguities.items()]
     findings.errors += errors
@@ -105,6 +104,11 @@ def counted(first: Problem, rows: int) -> Problem:
     """One problem that stands for several rows."""
     more = f" (likewise in {plural(rows - 1, 'more row')})" if rows > 1 else ""
     return replace(first, message=first.message + more)
+
+
+def _check_count(table: Table, records: int) -> None:
+    if records > MAX_RECORDS:
+        raise InputError(f"{table.file}: has over {MAX_RECORDS:,} records, the limit; remove those not needed today")
 
 
 def _is_for_nothing(reader: RowReader) -> bool:

@@ -16,6 +16,7 @@ from platemill.files.tables.mapping import TableFormat
 from platemill.files.tables.vocabulary import DIMENSIONS, TOTALS, UNITS, Schema, fold, word_key
 from platemill.files.text import guess_warning, read_bytes
 
+_RULING = "-=_*`~ "  # a row of these alone is a line drawn across the table
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -97,7 +98,7 @@ def _fill(table: Table, grid: Grid, header: Header) -> list[int]:
     places = [(column, heading.index) for column, heading in table.headings.items()]
     titles = {column: heading.text for column, heading in table.headings.items()}
     for number, cells in islice(enumerate(grid.rows(), 1), header.row, None):
-        if not any(cells):
+        if not "".join(cells).strip(_RULING):
             continue
         cells += [""] * (width - len(cells))
         # In a workbook, a cell beyond the header is a remark in the margin. In a text, the row's cells have slipped.
@@ -131,14 +132,15 @@ def _take_units(table: Table, row: Row) -> bool:
 
 
 def _drop_footer(table: Table) -> Iterator[Problem]:
-    """Under the last record there may be lines of prose, and sums without a label."""
-    footer = []
+    """Under the last record there may be lines of prose, and one row of sums without a label."""
+    footer, has_sums = [], False
     while table.rows:
         filled = {column: cell for column, cell in table.rows[-1].cells.items() if cell}
         is_prose = len(filled) == 1 and len(next(iter(filled.values())).split()) > 1
         is_sum = filled.keys().isdisjoint([table.schema.id_column, "grade", "due_date", "kind"])
-        if not (is_prose or is_sum):
+        if not is_prose and (has_sums or not is_sum):
             break
+        has_sums |= not is_prose
         message = "was taken for a footer, and not read; if it is a record, fill in its other cells"
         footer.append(table.problem(table.rows.pop(), next(iter(filled)), message))
     return reversed(footer)

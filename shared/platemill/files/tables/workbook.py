@@ -26,7 +26,6 @@ from platemill.files.limits import (
 from platemill.files.tables.grid import Grid, Typed, too_many_rows, unpadded
 from platemill.rules.spelling import suggestion
 
-_ROWS_OF_A_SHEET = 2**20  # formatting alone may reach down this far
 _MAX_HELD_TAGS = 500_000
 _ZERO_PADDED = re.compile(r"0{2,}")
 
@@ -90,7 +89,7 @@ def _rows(sheet: Any, file: str) -> Iterator[list[str]]:
         with _refusing_damage(file):  # in batches, as the filter on warnings must not stay on while we yield
             batch = [[_text(cell) for cell in cells[:MAX_COLUMNS]] for cells in islice(rows, MAX_TITLE_ROWS)]
         count += len(batch)
-        if count > _ROWS_OF_A_SHEET or (count > MAX_ROWS and any(map(any, batch))):
+        if count > MAX_ROWS:
             raise too_many_rows(file)
         if not batch:
             return

@@ -1,0 +1,84 @@
+"""`validate`, `check` and `example`, as a user runs them."""
+
+import json
+import sys
+from dataclasses import replace
+
+import pytest
+
+from platemill.cli.main import main
+from platemill.files.day import read_day, write_day
+from platemill.files.plan import write_plan
+from platemill.model.plan import StockUse
+from tests import builders
+from tests.files.samples import CLEAN, book, write_sample
+
+
+@pytest.fixture
+def platemill(monkeypatch, capsys):
+    def run(*arguments) -> tuple[int, str, str]:
+        monkeypatch.setattr(sys, "argv", ["platemill", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return (ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+def test_the_example_is_a_valid_day_with_no_warning(platemill, tmp_path):
+    assert platemill("example", tmp_path / "new")[0] == 0
+    status, out, err = platemill("validate", tmp_path / "new")
+    assert (status, err) == (0, "")
+    assert "is valid: 60 orders" in out
+    assert {item.kind for item in read_day(tmp_path / "new").stock} == {"plate", "slab", "cast_slab"}
+    assert platemill("example", tmp_path / "new")[0] == 0  # its own files are no obstacle
+
+
+@pytest.mark.parametrize("name", ["stock.csv", "orders.xlsx"])
+def test_the_example_leaves_a_users_folder_alone(platemill, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    status, _, err = platemill("example", tmp_path)
+    assert status == 2
+    assert f"already holds {name}" in err
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
+
+
+def test_validate_prints_the_day_as_json_and_its_remarks_apart(platemill, tmp_path):
+    write_sample(tmp_path, book("thickness_mm", "3/8", "x", "0.374", header="Thickness"))
+    status, out, err = platemill("validate", tmp_path, "--json", "--unit", "in", "--skip-bad-rows", "--date=2026-03-03")
+    day = json.loads(out)
+    assert (status, list(day), day["plant"]["plan_date"]) == (0, ["plant", "orders", "stock"], "2026-03-03")
+    assert [order["thickness_mm"] for order in day["orders"]] == [9.525, 9.4996]
+    assert "nearly coincides" in err
+    assert "note: Left out row 3" in err
+
+
+def test_validate_lists_every_fault_and_exits_2(platemill, tmp_path):
+    status, out, err = platemill("validate", write_sample(tmp_path, CLEAN.replace("2026-03", "2026-33")))
+    assert (status, out) == (2, "")
+    assert [line.split(", ")[1] for line in err.splitlines()] == ["row 2", "row 3"]
+
+
+@pytest.mark.parametrize(("arguments", "expected"), [([], "--plant"), (["no-such-day"], "platemill example")])
+def test_validate_without_a_day_says_what_to_give(platemill, arguments, expected):
+    status, _, err = platemill("validate", *arguments)
+    assert status == 2
+    assert expected in err
+
+
+def test_check_exits_by_what_it_finds(platemill, tmp_path):
+    day = builders.day([builders.order()], [builders.item()])
+    plan = builders.plan(day, stock=[StockUse(item_id="S1", pieces=(builders.piece(),))])
+    write_day(day, tmp_path)
+    write_plan(plan, tmp_path / "plan.json")
+    status, out, _ = platemill("check", tmp_path, tmp_path / "plan.json")
+    assert (status, out.split(",")[0]) == (0, "The plan is valid: 0 casts")
+
+    write_plan(replace(plan, stock=plan.stock * 2), tmp_path / "plan.json")
+    status, out, _ = platemill("check", tmp_path, tmp_path)
+    assert status == 1
+    assert any("I1" in line and "S1" in line for line in out.splitlines())
+
+    status, _, err = platemill("check", tmp_path, tmp_path / "orders.csv")
+    assert status == 2
+    assert "is not valid JSON" in err

@@ -1,0 +1,39 @@
+"""The pages on files keep up with the model and the readers."""
+
+import re
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import pytest
+
+from platemill.files.findings import Findings
+from platemill.files.options import ReadOptions
+from platemill.files.tables.headers import find_header
+from platemill.files.tables.mapping import TableFormat, read_formats
+from platemill.files.tables.vocabulary import ORDERS, STOCK
+from platemill.model import day, objective, plan, plant
+
+DOCS = Path(__file__).parents[2] / "docs"
+INPUT_FILES = (DOCS / "input-files.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("module", [day, objective, plan, plant])
+def test_every_key_is_in_the_reference(module):
+    named = set(re.findall(r"`(\w+)(?:\[\])?`", (DOCS / "formats.md").read_text(encoding="utf-8")))
+    records = [kind for kind in vars(module).values() if is_dataclass(kind) and kind is not day.Day]
+    assert {field.name for kind in records for field in fields(kind)} - named == set()
+
+
+def test_every_header_that_is_shown_is_known():
+    rows = re.findall(r"^\| `(\w+)` \|(.*)\|$", INPUT_FILES, re.MULTILINE)
+    assert {column for column, _ in rows} == {*ORDERS.columns, *STOCK.columns}
+    for column, headers in rows:
+        schema = ORDERS if column in ORDERS.columns else STOCK
+        for header in re.split("[|,]", headers):
+            assert list(find_header([[header.strip()]], schema, TableFormat()).candidates) == [column]
+
+
+def test_the_mapping_that_is_shown_can_be_read(tmp_path):
+    (tmp_path / "mapping.yaml").write_text(INPUT_FILES.split("```yaml")[1].split("```")[0])
+    formats = read_formats(ReadOptions(mapping=tmp_path / "mapping.yaml"), Findings())
+    assert (formats.orders.units["length_mm"], formats.stock.columns) == ("ft", {"item_id": "Tag"})
