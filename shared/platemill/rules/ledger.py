@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from platemill.model.day import Day
 from platemill.model.design import Resources
@@ -12,10 +12,21 @@ from platemill.model.plan import Cast, Charge, Piece, Slab, StockUse
 from platemill.rules.cutting import is_mosaic
 
 
+class Pour(NamedTuple):
+    """Steel of one grade set, cast at one section."""
+
+    caster: str
+    thickness_mm: float
+    width_mm: int
+    grade_set: str
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Ledger:
     made: Counter[str] = field(default_factory=Counter)  # plates, by order id
     used: Resources = field(default_factory=Resources)
+    pours: frozenset[Pour] = frozenset()
+    item_ids: frozenset[str] = frozenset()  # of the stock that is used
     cast_t: float = 0
     stock_t: float = 0
     order_slab_t: float = 0  # of the slabs that are rolled, from stock too
@@ -35,7 +46,7 @@ class Ledger:
 
 
 _RESOURCES = tuple(resource.name for resource in fields(Resources))
-_FIGURES = tuple(figure.name for figure in fields(Ledger) if figure.name not in ("made", "used"))
+_FIGURES = tuple(figure.name for figure in fields(Ledger) if figure.type in (int, float))
 
 
 def total(ledgers: Iterable[Ledger]) -> Ledger:
@@ -44,6 +55,8 @@ def total(ledgers: Iterable[Ledger]) -> Ledger:
     return Ledger(
         made=Counter(_merged(part.made for part in parts)),
         used=Resources(**{name: _merged(getattr(part.used, name) for part in parts) for name in _RESOURCES}),
+        pours=frozenset().union(*(part.pours for part in parts)),
+        item_ids=frozenset().union(*(part.item_ids for part in parts)),
         **{name: sum(getattr(part, name) for part in parts) for name in _FIGURES},
     )
 
@@ -84,11 +97,19 @@ class _Entries:
         self.tonnes = day.plant.tonnes
         self.made: dict[str, int] = defaultdict(int)
         self.used: dict[str, dict[str, Any]] = {name: defaultdict(int) for name in _RESOURCES}
+        self.pours: set[Pour] = set()
+        self.item_ids: set[str] = set()
         self.figures: dict[str, Any] = dict.fromkeys(_FIGURES, 0)
 
     def ledger(self) -> Ledger:
         used = Resources(**{name: dict(amounts) for name, amounts in self.used.items()})
-        return Ledger(made=Counter(self.made), used=used, **self.figures)
+        return Ledger(
+            made=Counter(self.made),
+            used=used,
+            pours=frozenset(self.pours),
+            item_ids=frozenset(self.item_ids),
+            **self.figures,
+        )
 
     def add_cast(self, cast: Cast) -> None:
         self.figures["casts"] += 1
@@ -102,6 +123,7 @@ class _Entries:
         if charge.refiner:
             self.used["refiner_charges"][charge.refiner] += 1
         for strand, width_mm in zip(charge.strands, cast.strand_widths_mm, strict=False):
+            self.pours.add(Pour(cast.caster, cast.thickness_mm, width_mm, charge.grade_set))
             for cast_slab in strand.cast_slabs:
                 for slab in cast_slab.slabs:
                     slab_t = self.add_slab(slab, cast.thickness_mm, width_mm, cast_slab.mill)
@@ -113,6 +135,7 @@ class _Entries:
         item = self.day.item_by_id.get(use.item_id)
         if item is None:
             return
+        self.item_ids.add(use.item_id)
         if item.kind == "plate":
             kept_t = sum(self.add_pieces(use.pieces, item.thickness_mm))
         else:

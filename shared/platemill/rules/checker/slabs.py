@@ -10,7 +10,7 @@ from platemill.rules.checker.sheets import sheet_faults
 from platemill.rules.rolling import EPS, Route
 
 # Another program's floats may round a length that is all but whole to either side.
-_ROUNDING_MM = 0.001
+ROUNDING_MM = 0.001
 
 
 def slab_faults(day: Day, slab: Slab, route: Route, grades: Collection[str]) -> Iterator[Fault]:
@@ -34,7 +34,7 @@ def rolling_faults(route: Route, slab_length_mm: int, plate: MotherPlate) -> Ite
     """Why the route cannot roll this mother plate from a slab of this length (S2 to S4)."""
     mill, thickness, width, length = route.mill, plate.thickness_mm, plate.width_mm, plate.length_mm
     rolled = slab_length_mm * route.elongation(thickness, width)
-    if not -_ROUNDING_MM <= rolled - length < 1 + _ROUNDING_MM:
+    if not -ROUNDING_MM <= rolled - length < 1 + ROUNDING_MM:
         yield "S2", f"the mother plate is {length} mm long, and the slab rolls to {rolled:.1f} mm"
     row = route.plate_limit(thickness, width)
     if row is None:
