@@ -1,0 +1,1 @@
+"""Packing of plates on a sheet, for mother plates and stock alike."""

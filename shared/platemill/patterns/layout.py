@@ -1,0 +1,106 @@
+"""Where plates lie on a sheet: two stages of through cuts, as in rule P3."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from platemill.model.plan import Piece
+from platemill.model.plant import Cutting
+
+
+class Plate(NamedTuple):
+    order_id: str
+    width_mm: int
+    length_mm: int
+
+
+class Offer(NamedTuple):
+    """Plates that a pattern may take, and what each is worth to it at the master's duals."""
+
+    plate: Plate
+    plates: int
+    prize: float
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """Strips of plates: lanes along the sheet or, if `in_sections`, sections across it. One lane is simple."""
+
+    strips: tuple[tuple[Plate, ...], ...]
+    in_sections: bool = False
+
+    @classmethod
+    def simple(cls, plates: Iterable[Plate]) -> "Layout":
+        return cls((tuple(plates),))
+
+    @classmethod
+    def of_strips(cls, strips: Iterable[Sequence[Plate]], *, in_sections: bool) -> "Layout":
+        """Sections of one plate each merely follow one another, and so are one lane."""
+        kept = tuple(tuple(strip) for strip in strips if strip)
+        if in_sections and all(len(strip) == 1 for strip in kept):
+            return cls.simple(strip[0] for strip in kept)
+        return cls(kept, in_sections)
+
+    @classmethod
+    def of_pieces(cls, pieces: Iterable[Piece], cutting: Cutting) -> "Layout":
+        """The layout of the order plates among these valid pieces."""
+        lanes, sections = defaultdict(list), defaultdict(list)
+        for piece in pieces:
+            if piece.order_id:
+                plate = Plate(piece.order_id, piece.width_mm, piece.length_mm)
+                lanes[piece.y_mm].append(plate)
+                sections[piece.x_mm].append(plate)
+        readings = cls.of_strips(lanes.values(), in_sections=False), cls.of_strips(sections.values(), in_sections=True)
+        # A wrong reading spreads the same plates over more of the sheet.
+        return min(readings, key=lambda layout: (not layout.obeys(cutting), layout.area_mm2(cutting.kerf_mm)))
+
+    @property
+    def is_mosaic(self) -> bool:
+        return self.in_sections or len(self.strips) > 1
+
+    @property
+    def takes_surplus(self) -> bool:
+        """Whether a surplus plate across the whole end leaves two stages of cuts."""
+        return self.in_sections or len(self.strips) == 1
+
+    def counts(self) -> Counter[str]:
+        return Counter(plate.order_id for strip in self.strips for plate in strip)
+
+    def size_mm(self, kerf_mm: int) -> tuple[int, int]:
+        """The width and length that the plates take up, without trim."""
+        if self.in_sections:
+            width = max(sum(plate.width_mm + kerf_mm for plate in strip) for strip in self.strips)
+            length = sum(max(plate.length_mm for plate in strip) + kerf_mm for strip in self.strips)
+        else:
+            width = sum(max(plate.width_mm for plate in strip) + kerf_mm for strip in self.strips)
+            length = max(sum(plate.length_mm + kerf_mm for plate in strip) for strip in self.strips)
+        return width - kerf_mm, length - kerf_mm
+
+    def area_mm2(self, kerf_mm: int) -> int:
+        width, length = self.size_mm(kerf_mm)
+        return width * length
+
+    def obeys(self, cutting: Cutting) -> bool:
+        """Whether it keeps the limits of P3 and P4 that do not depend on the sheet."""
+        counts = self.counts()
+        if counts.total() > cutting.max_plates or len(counts) > cutting.max_orders:
+            return False
+        if self.is_mosaic:
+            return (max(map(len, self.strips)) if self.in_sections else len(self.strips)) <= cutting.max_abreast
+        widths = [plate.width_mm for plate in self.strips[0]]
+        return max(widths) - min(widths) <= cutting.max_width_spread_mm
+
+    def pieces(self, x_mm: int, y_mm: int, kerf_mm: int) -> list[Piece]:
+        """The plates in their places, from this corner on."""
+        placed = []
+        for strip in self.strips:
+            x, y = x_mm, y_mm
+            for order_id, width, length in strip:
+                placed.append(Piece(order_id=order_id, x_mm=x, y_mm=y, width_mm=width, length_mm=length))
+                x, y = (x, y + width + kerf_mm) if self.in_sections else (x + length + kerf_mm, y)
+            if self.in_sections:
+                x_mm += max(plate.length_mm for plate in strip) + kerf_mm
+            else:
+                y_mm += max(plate.width_mm for plate in strip) + kerf_mm
+        return placed
