@@ -7,5 +7,6 @@ BINDING = Binding(
     functions={
         "DesignSlabs": "platemill.mother_plate.design:design_slabs",
         "FillTemplates": "platemill.mother_plate.fill:fill_templates",
+        "BoundValue": "platemill.mother_plate.bound:bound_value",
     },
 )

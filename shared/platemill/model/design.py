@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from platemill.model.plan import Slab
+from platemill.model.plan import MotherPlate, Slab
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,12 +22,17 @@ class Share:
 
     order_ids: tuple[str, ...] = ()
     made_plates: Mapping[str, int] = field(default_factory=dict)  # of these orders, in the rest of the plan
+    capped_plates: Mapping[str, int] = field(default_factory=dict)  # the most to make, where another job may add some
     item_ids: tuple[str, ...] = ()
     room: Resources = field(default_factory=Resources)  # hard
     wanted: Resources = field(default_factory=Resources)  # soft: what the usage targets lack without this job
     # By metric, how far the rest of the plan is on the good side of a limit or target; negative on the bad side.
     # Tonnes for the two surplus ratios, and the unit of the shortfall for each of the plant's targets.
     slack: Mapping[str, float] = field(default_factory=dict)
+    # A mother plate is one of these if it has the same size and the same plates of each order.
+    banned: tuple[MotherPlate, ...] = ()
+    favoured: tuple[MotherPlate, ...] = ()
+    favour: float = 0  # what a favoured mother plate earns on top of its value
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

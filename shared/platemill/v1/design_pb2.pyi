@@ -187,12 +187,38 @@ class Share(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class CappedPlatesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ORDER_IDS_FIELD_NUMBER: _builtins.int
     MADE_PLATES_FIELD_NUMBER: _builtins.int
     ITEM_IDS_FIELD_NUMBER: _builtins.int
     ROOM_FIELD_NUMBER: _builtins.int
     WANTED_FIELD_NUMBER: _builtins.int
     SLACK_FIELD_NUMBER: _builtins.int
+    CAPPED_PLATES_FIELD_NUMBER: _builtins.int
+    BANNED_FIELD_NUMBER: _builtins.int
+    FAVOURED_FIELD_NUMBER: _builtins.int
+    FAVOUR_FIELD_NUMBER: _builtins.int
+    favour: _builtins.float
+    """What a favoured mother plate earns on top of its value."""
     @_builtins.property
     def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The orders that it may plan."""
@@ -217,6 +243,18 @@ class Share(_message.Message):
     def slack(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """By metric, how far the rest of the plan is on the good side of a limit or target."""
 
+    @_builtins.property
+    def capped_plates(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """By order id, the most plates to make, where another job may add some at the same time."""
+
+    @_builtins.property
+    def banned(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.MotherPlate]:
+        """Mother plates not to make. One is the same if it has the same size and the same plates of each order."""
+
+    @_builtins.property
+    def favoured(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.MotherPlate]:
+        """Mother plates to prefer."""
+
     def __init__(
         self,
         *,
@@ -226,10 +264,14 @@ class Share(_message.Message):
         room: Global___Resources | None = ...,
         wanted: Global___Resources | None = ...,
         slack: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        capped_plates: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        banned: _abc.Iterable[_plan_pb2.MotherPlate] | None = ...,
+        favoured: _abc.Iterable[_plan_pb2.MotherPlate] | None = ...,
+        favour: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["room", b"room", "wanted", b"wanted"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["item_ids", b"item_ids", "made_plates", b"made_plates", "order_ids", b"order_ids", "room", b"room", "slack", b"slack", "wanted", b"wanted"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["banned", b"banned", "capped_plates", b"capped_plates", "favour", b"favour", "favoured", b"favoured", "item_ids", b"item_ids", "made_plates", b"made_plates", "order_ids", b"order_ids", "room", b"room", "slack", b"slack", "wanted", b"wanted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -27,7 +27,7 @@ from platemill.v1 import design_pb2 as platemill_dot_v1_dot_design__pb2
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1fplatemill/v1/mother_plate.proto\x12\x0cplatemill.v1\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/design.proto\x1a\x17platemill/v1/plan.proto\"\xb6\x01\n\x12\x44\x65signSlabsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12\x0e\n\x06\x63\x61ster\x18\x04 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x05 \x01(\x01\x12\x10\n\x08width_mm\x18\x06 \x01(\x05\"@\n\x13\x44\x65signSlabsResponse\x12)\n\x05slabs\x18\x01 \x03(\x0b\x32\x1a.platemill.v1.DesignedSlab\"\xd0\x01\n\x14\x46illTemplatesRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12\'\n\x05\x63\x61sts\x18\x04 \x03(\x0b\x32\x18.platemill.v1.FilledCast\x12%\n\x05stock\x18\x05 \x03(\x0b\x32\x16.platemill.v1.StockUse\"g\n\x15\x46illTemplatesResponse\x12\'\n\x05\x63\x61sts\x18\x01 \x03(\x0b\x32\x18.platemill.v1.FilledCast\x12%\n\x05stock\x18\x02 \x03(\x0b\x32\x16.platemill.v1.StockUse2\xc2\x01\n\x12MotherPlateService\x12R\n\x0b\x44\x65signSlabs\x12 .platemill.v1.DesignSlabsRequest\x1a!.platemill.v1.DesignSlabsResponse\x12X\n\rFillTemplates\x12\".platemill.v1.FillTemplatesRequest\x1a#.platemill.v1.FillTemplatesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1fplatemill/v1/mother_plate.proto\x12\x0cplatemill.v1\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/design.proto\x1a\x17platemill/v1/plan.proto\"\xb6\x01\n\x12\x44\x65signSlabsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12\x0e\n\x06\x63\x61ster\x18\x04 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x05 \x01(\x01\x12\x10\n\x08width_mm\x18\x06 \x01(\x05\"@\n\x13\x44\x65signSlabsResponse\x12)\n\x05slabs\x18\x01 \x03(\x0b\x32\x1a.platemill.v1.DesignedSlab\"\xd0\x01\n\x14\x46illTemplatesRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12\'\n\x05\x63\x61sts\x18\x04 \x03(\x0b\x32\x18.platemill.v1.FilledCast\x12%\n\x05stock\x18\x05 \x03(\x0b\x32\x16.platemill.v1.StockUse\"g\n\x15\x46illTemplatesResponse\x12\'\n\x05\x63\x61sts\x18\x01 \x03(\x0b\x32\x18.platemill.v1.FilledCast\x12%\n\x05stock\x18\x02 \x03(\x0b\x32\x16.platemill.v1.StockUse\"Y\n\x11\x42oundValueRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\"#\n\x12\x42oundValueResponse\x12\r\n\x05value\x18\x01 \x01(\x01\x32\x93\x02\n\x12MotherPlateService\x12R\n\x0b\x44\x65signSlabs\x12 .platemill.v1.DesignSlabsRequest\x1a!.platemill.v1.DesignSlabsResponse\x12X\n\rFillTemplates\x12\".platemill.v1.FillTemplatesRequest\x1a#.platemill.v1.FillTemplatesResponse\x12O\n\nBoundValue\x12\x1f.platemill.v1.BoundValueRequest\x1a .platemill.v1.BoundValueResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,6 +42,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FILLTEMPLATESREQUEST']._serialized_end=585
   _globals['_FILLTEMPLATESRESPONSE']._serialized_start=587
   _globals['_FILLTEMPLATESRESPONSE']._serialized_end=690
-  _globals['_MOTHERPLATESERVICE']._serialized_start=693
-  _globals['_MOTHERPLATESERVICE']._serialized_end=887
+  _globals['_BOUNDVALUEREQUEST']._serialized_start=692
+  _globals['_BOUNDVALUEREQUEST']._serialized_end=781
+  _globals['_BOUNDVALUERESPONSE']._serialized_start=783
+  _globals['_BOUNDVALUERESPONSE']._serialized_end=818
+  _globals['_MOTHERPLATESERVICE']._serialized_start=821
+  _globals['_MOTHERPLATESERVICE']._serialized_end=1096
 # @@protoc_insertion_point(module_scope)

@@ -170,3 +170,55 @@ class FillTemplatesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___FillTemplatesResponse: _TypeAlias = FillTemplatesResponse  # noqa: Y015
+
+@_typing.final
+class BoundValueRequest(_message.Message):
+    """The day to bound."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DAY_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def day(self) -> _day_pb2.Day:
+        """The day. A direct call must carry it; a queued job names it by key instead."""
+
+    @_builtins.property
+    def budget(self) -> _design_pb2.Budget:
+        """When its seconds cut the proof short, the bound is only looser."""
+
+    def __init__(
+        self,
+        *,
+        day: _day_pb2.Day | None = ...,
+        budget: _design_pb2.Budget | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "day", b"day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "day", b"day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BoundValueRequest: _TypeAlias = BoundValueRequest  # noqa: Y015
+
+@_typing.final
+class BoundValueResponse(_message.Message):
+    """The bound."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUE_FIELD_NUMBER: _builtins.int
+    value: _builtins.float
+    """No valid plan of the day is worth more."""
+    def __init__(
+        self,
+        *,
+        value: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BoundValueResponse: _TypeAlias = BoundValueResponse  # noqa: Y015

@@ -45,6 +45,11 @@ class MotherPlateServiceStub:
                 request_serializer=platemill_dot_v1_dot_mother__plate__pb2.FillTemplatesRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_mother__plate__pb2.FillTemplatesResponse.FromString,
                 _registered_method=True)
+        self.BoundValue = channel.unary_unary(
+                '/platemill.v1.MotherPlateService/BoundValue',
+                request_serializer=platemill_dot_v1_dot_mother__plate__pb2.BoundValueRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_mother__plate__pb2.BoundValueResponse.FromString,
+                _registered_method=True)
 
 
 class MotherPlateServiceServicer:
@@ -65,6 +70,13 @@ class MotherPlateServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def BoundValue(self, request, context):
+        """Proves an upper bound on the value of the day's plans.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_MotherPlateServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +89,11 @@ def add_MotherPlateServiceServicer_to_server(servicer, server):
                     servicer.FillTemplates,
                     request_deserializer=platemill_dot_v1_dot_mother__plate__pb2.FillTemplatesRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_mother__plate__pb2.FillTemplatesResponse.SerializeToString,
+            ),
+            'BoundValue': grpc.unary_unary_rpc_method_handler(
+                    servicer.BoundValue,
+                    request_deserializer=platemill_dot_v1_dot_mother__plate__pb2.BoundValueRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_mother__plate__pb2.BoundValueResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +151,33 @@ class MotherPlateService:
             '/platemill.v1.MotherPlateService/FillTemplates',
             platemill_dot_v1_dot_mother__plate__pb2.FillTemplatesRequest.SerializeToString,
             platemill_dot_v1_dot_mother__plate__pb2.FillTemplatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def BoundValue(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.MotherPlateService/BoundValue',
+            platemill_dot_v1_dot_mother__plate__pb2.BoundValueRequest.SerializeToString,
+            platemill_dot_v1_dot_mother__plate__pb2.BoundValueResponse.FromString,
             options,
             channel_credentials,
             insecure,

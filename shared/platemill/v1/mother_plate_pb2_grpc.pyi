@@ -37,6 +37,8 @@ class MotherPlateServiceStub:
     """Designs slabs for one mould, at a free or a fixed width."""
     FillTemplates: _grpc.UnaryUnaryMultiCallable[_mother_plate_pb2.FillTemplatesRequest, _mother_plate_pb2.FillTemplatesResponse]
     """Fills cast templates and the share's stock together."""
+    BoundValue: _grpc.UnaryUnaryMultiCallable[_mother_plate_pb2.BoundValueRequest, _mother_plate_pb2.BoundValueResponse]
+    """Proves an upper bound on the value of the day's plans."""
 
 @_typing.type_check_only
 class MotherPlateServiceAsyncStub(MotherPlateServiceStub):
@@ -47,6 +49,8 @@ class MotherPlateServiceAsyncStub(MotherPlateServiceStub):
     """Designs slabs for one mould, at a free or a fixed width."""
     FillTemplates: _aio.UnaryUnaryMultiCallable[_mother_plate_pb2.FillTemplatesRequest, _mother_plate_pb2.FillTemplatesResponse]  # type: ignore[assignment]
     """Fills cast templates and the share's stock together."""
+    BoundValue: _aio.UnaryUnaryMultiCallable[_mother_plate_pb2.BoundValueRequest, _mother_plate_pb2.BoundValueResponse]  # type: ignore[assignment]
+    """Proves an upper bound on the value of the day's plans."""
 
 class MotherPlateServiceServicer(metaclass=_abc_1.ABCMeta):
     """Packs orders on mother plates, and sizes their slabs."""
@@ -66,5 +70,13 @@ class MotherPlateServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_mother_plate_pb2.FillTemplatesResponse, _abc.Awaitable[_mother_plate_pb2.FillTemplatesResponse]]:
         """Fills cast templates and the share's stock together."""
+
+    @_abc_1.abstractmethod
+    def BoundValue(
+        self,
+        request: _mother_plate_pb2.BoundValueRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_mother_plate_pb2.BoundValueResponse, _abc.Awaitable[_mother_plate_pb2.BoundValueResponse]]:
+        """Proves an upper bound on the value of the day's plans."""
 
 def add_MotherPlateServiceServicer_to_server(servicer: MotherPlateServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,14 @@
+"""The paper's inventory allocation: the master problem with stock items for its only sources."""
+
+from platemill.master.decode import stock_uses
+from platemill.master.meter import Meter
+from platemill.master.problem import Problem
+from platemill.master.solve import Master
+from platemill.model.day import Day
+from platemill.model.jobs import AllocateStockRequest, AllocateStockResponse
+
+
+def allocate_stock(day: Day, request: AllocateStockRequest) -> AllocateStockResponse:
+    meter = Meter.of(request.budget)
+    problem = Problem(day, request.share)
+    return AllocateStockResponse(stock=stock_uses(problem, *Master(problem, meter, request.budget.seed).solve()))

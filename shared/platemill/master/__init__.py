@@ -1,0 +1,1 @@
+"""The master problem: which patterns to make, how often and on which routes. `solve` tells the method."""

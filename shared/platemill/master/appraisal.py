@@ -1,0 +1,151 @@
+"""What each order is roughly worth, and weighs, if it is made from slabs of one cross-section on one mill.
+
+A quick greedy design of all orders gives the figures. Each slab's weight and cost are shared among its plates.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from platemill.master.demand import Demand
+from platemill.model.day import Order
+from platemill.model.plant import Plant
+from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.blanks import Blanks
+from platemill.patterns.compiled import inner, kernel
+from platemill.rules.rolling import Route
+
+# The share of a plate's value that a tonne of casting capacity is taken to cost. It only steers which plates pair up.
+_CAPACITY_PRICE = 0.7
+
+
+class _Book(NamedTuple):
+    """Orders by component, the widest first. Those from `first` to `end` are close enough in width to join one."""
+
+    first: Ints
+    end: Ints
+    width_mm: Ints
+    step_mm: Ints  # a plate and its kerf
+    plate_t: Floats
+    prize: Floats
+    turn: Ints  # the orders as they take their turn
+
+
+class _Sheets(NamedTuple):
+    """For each order as the widest on its sheet."""
+
+    min_length_mm: Ints
+    max_length_mm: Ints
+    slab_t_per_mm: Floats
+
+
+class _Costs(NamedTuple):
+    ends_mm: int
+    max_plates: int
+    max_orders: int
+    max_spread_mm: int
+    min_yield: float
+    per_slab_t: float
+
+
+class Appraiser:
+    def __init__(self, plant: Plant, orders: Sequence[Order], demand: Demand) -> None:
+        """The orders are by thickness and then by falling width, as `open_orders` gives them."""
+        self._plant, cutting = plant, plant.cutting
+        grade = np.unique([order.grade for order in orders], return_inverse=True)[1]
+        self._by_component = np.argsort(grade, kind="stable")
+        self._demand = demand = demand[self._by_component]
+        changes = (np.diff(grade[self._by_component]) != 0) | (np.diff(demand.thickness_mm) != 0)
+        rank = np.concatenate(([0], np.cumsum(changes))) * 2**32 - demand.width_mm
+        spread_mm = min(cutting.max_width_spread_mm, 2**30)
+        self._whole_value = demand.most * demand.plate_value + demand.bonus
+        self._book = _Book(
+            first=np.searchsorted(rank, rank - spread_mm),
+            end=np.searchsorted(rank, rank + spread_mm, side="right"),
+            width_mm=demand.width_mm,
+            step_mm=demand.length_mm + cutting.kerf_mm,
+            plate_t=demand.plate_t,
+            prize=demand.plate_value + plant.objective.waste_t * demand.plate_t,
+            turn=np.argsort(-self._whole_value / (demand.most * demand.plate_t), kind="stable"),
+        )
+        per_slab_t = plant.objective.waste_t + _CAPACITY_PRICE * demand.plate_value.sum() / demand.plate_t.sum()
+        limits = cutting.max_plates, min(cutting.max_orders, len(orders)), spread_mm, float(cutting.min_yield)
+        self._costs = _Costs(2 * cutting.end_crop_mm - cutting.kerf_mm, *limits, float(per_slab_t))
+
+    def appraise(self, route: Route) -> tuple[Floats, Floats]:
+        """Each order's value and slab tonnes. An order that the route cannot make has no tonnes."""
+        plant, demand, size = self._plant, self._demand, len(self._demand)
+        if not route.slab_limit():
+            return np.zeros(size), np.zeros(size)
+        caster = plant.caster_by_id[route.caster]
+        blanks = Blanks.of(plant, [(route, caster.max_cast_slab_length_mm // max(1, caster.min_slabs_per_cast_slab))])
+        found = blanks.sheets(np.zeros(size, np.int64), demand.thickness_mm, demand.width_mm)
+        slab_t_per_mm = plant.tonnes(route.thickness_mm, route.width_mm, 1) / found.elongation
+        sheets = _Sheets(found.length_mm(found.min_slab_mm), found.length_mm(found.max_slab_mm), slab_t_per_mm)
+        left, (slab_t, slabs) = demand.most.copy(), np.zeros((2, size))
+        _design(
+            self._book, sheets, self._costs, left, np.zeros((self._costs.max_orders + 1, 2), np.int64), slab_t, slabs
+        )
+        made, weights = demand.most - left, plant.objective
+        value = made * demand.plate_value + demand.bonus * (made >= demand.need) - weights.mother_plate * slabs
+        value -= weights.waste_t * (slab_t - made * demand.plate_t)
+        back = np.argsort(self._by_component)
+        return value[back], slab_t[back]
+
+
+@kernel
+def _design(
+    book: _Book, sheets: _Sheets, costs: _Costs, left: Ints, chosen: Ints, slab_t: Floats, slabs: Floats
+) -> None:
+    for order in book.turn:
+        while left[order]:
+            fitting = min((sheets.max_length_mm[order] - costs.ends_mm) // book.step_mm[order], costs.max_plates)
+            if fitting <= 0 or not costs.max_orders:
+                break
+            # Even sheets, so that no lone plate is left over for a sheet of its own.
+            count = -(-left[order] // -(-left[order] // fitting))
+            chosen[0, 0], chosen[0, 1] = order, count
+            left[order] -= count
+            orders, widest, used_mm = _add_partners(book, sheets, costs, left, chosen)
+            weight_t = sheets.slab_t_per_mm[widest] * max(used_mm, sheets.min_length_mm[widest])
+            plates_t = 0.0
+            for entry in range(orders):
+                plates_t += chosen[entry, 1] * book.plate_t[chosen[entry, 0]]
+            if plates_t < costs.min_yield * weight_t:
+                for entry in range(orders):
+                    left[chosen[entry, 0]] += chosen[entry, 1]
+                break
+            for entry in range(orders):
+                share = chosen[entry, 1] * book.plate_t[chosen[entry, 0]] / plates_t
+                slab_t[chosen[entry, 0]] += share * weight_t
+                slabs[chosen[entry, 0]] += share
+
+
+@inner
+def _add_partners(book: _Book, sheets: _Sheets, costs: _Costs, left: Ints, chosen: Ints) -> tuple[int, int, int]:
+    """Add the plates of other orders that pay best, while any do. Returns the orders, the widest and the length."""
+    order = widest = narrowest = chosen[0, 0]
+    orders, plates, used_mm = 1, chosen[0, 1], costs.ends_mm + chosen[0, 1] * book.step_mm[order]
+    while orders < costs.max_orders:
+        cost = costs.per_slab_t * sheets.slab_t_per_mm[widest] * max(used_mm, sheets.min_length_mm[widest])
+        best_gain, best, best_count = 0.0, -1, 0
+        for other in range(book.first[order], book.end[order]):
+            lead = min(widest, other)
+            if other == order or book.width_mm[lead] - book.width_mm[max(narrowest, other)] > costs.max_spread_mm:
+                continue
+            for count in range(1, min(left[other], costs.max_plates - plates) + 1):
+                length_mm = used_mm + count * book.step_mm[other]
+                if length_mm > sheets.max_length_mm[lead]:
+                    break
+                new_cost = costs.per_slab_t * sheets.slab_t_per_mm[lead] * max(length_mm, sheets.min_length_mm[lead])
+                gain = count * book.prize[other] - new_cost + cost
+                if gain > best_gain:
+                    best_gain, best, best_count = gain, other, count
+        if best < 0:
+            break
+        chosen[orders, 0], chosen[orders, 1] = best, best_count
+        left[best] -= best_count
+        orders, plates, used_mm = orders + 1, plates + best_count, used_mm + best_count * book.step_mm[best]
+        widest, narrowest = min(widest, best), max(narrowest, best)
+    return orders, widest, used_mm

@@ -1,0 +1,133 @@
+"""The partial master LP: the thin layer over HiGHS, which keeps its basis from one solve to the next.
+
+Rows: the demand, the supplies, the limits. A plate earns its part of its order's completion bonus, and an order's
+`extra` variable takes that back for plates beyond the minimum. Flow variables carry a supply's tonnes into the pools
+that hold its grade, so that no pattern is copied for each grade set.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+
+from platemill.master.columns import Columns, no_columns
+from platemill.master.limits import HARD
+from platemill.master.meter import Meter
+from platemill.master.prices import Prices
+from platemill.master.problem import Problem
+from platemill.master.selection import Selection
+from platemill.patterns.arrays import Flags, Floats, Ints
+
+_DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
+_WORK_PER_ENTRY = 4e-7  # of the matrix, at the start of a solve
+_WORK_PER_PIVOT, _WORK_PER_PIVOT_AND_COLUMN = 2e-5, 6e-9
+
+
+class MasterLp:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.columns = no_columns(problem)
+        self._number_by_key: dict[int, int] = {}
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]  # its stubs lack the bulk methods
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
+        self._highs.setOptionValue("presolve", "off")
+        demand, limits, feeds = problem.demand, problem.limits, problem.feeds
+        self._first_limit = len(demand) + len(problem.supplies)
+        rows = self._first_limit + len(limits.high)
+        self._highs.addRows(rows, np.zeros(rows), np.zeros(rows), 0, np.zeros(rows, np.int32), [], [])
+        self._shared_rows = self._first_limit + np.arange(limits.shared)
+        self._completion = limits.if_complete / np.maximum(1, demand.need)[:, None] * (demand.need > 0)[:, None]
+
+        self._extra = np.flatnonzero(demand.most > demand.need)
+        self._add([(self._extra, -1.0), (self._shared_rows[None], -self._completion[self._extra])], len(self._extra))
+        to_pool = (self._first_limit + feeds.row, 1.0)
+        as_sensitive = (self._first_limit + feeds.sensitive_row, 1.0 * (feeds.sensitive_row >= 0))
+        self._add([(len(demand) + feeds.supply, -1.0), to_pool, as_sensitive], len(feeds))
+        limit_rows = self._first_limit + np.arange(len(limits.high))
+        self._add([(limit_rows, 1.0)], len(limit_rows), -limits.low_penalty)
+        self._add([(limit_rows, -1.0)], len(limit_rows), np.full(len(limit_rows), -HARD))
+        self._first_column = self._highs.getNumCol()
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self.amounts: Floats = np.zeros(0)
+        self.feed_t: Floats = np.zeros(len(feeds))
+        self.prices = Prices.guessed(problem)
+        self.objective = -np.inf
+        self.restrict(Selection(problem))
+
+    def restrict(self, fixed: Selection, barred: Flags | None = None) -> None:
+        """Pose what is left after the fixed picks. Barred columns, and those that no longer fit, are shut out."""
+        problem, demand, limits = self._problem, self._problem.demand, self._problem.limits
+        self.fixed, self._strategy = fixed, _DUAL
+        self._bonus = demand.bonus_per_plate(fixed.made)
+        need, most, load = np.maximum(0, demand.need - fixed.made), demand.most - fixed.made, fixed.load
+        balance = np.zeros(len(problem.supplies))
+        low = np.concatenate((np.full(len(demand), -np.inf), balance, np.minimum(limits.low, limits.high) - load))
+        high = np.concatenate((np.minimum(need, most), balance, limits.high - load))
+        self._highs.changeRowsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
+        is_open = fixed.fitting(self.columns)
+        if barred is not None:
+            is_open[: len(barred)] &= ~barred
+        index = np.concatenate((np.arange(len(self._extra)), self._first_column + np.arange(len(self.columns))))
+        cost = np.concatenate((-self._bonus[self._extra], self.columns.value + self.columns.total(self._bonus)))
+        upper = np.concatenate(((most - need)[self._extra], np.where(is_open, np.inf, 0)))
+        self._highs.changeColsCost(len(index), index.astype(np.int32), cost)
+        self._highs.changeColsBounds(len(index), index.astype(np.int32), np.zeros(len(index)), upper)
+
+    def add(self, columns: Columns) -> Ints:
+        """Take in those of the columns that are new, and return the number of each in `self.columns`."""
+        known, new, numbers = self._number_by_key, [], []
+        for row, key in enumerate(columns.keys().tolist()):
+            if key not in known:
+                known[key] = len(known)
+                new.append(row)
+            numbers.append(known[key])
+        if new:
+            fresh, problem = columns[new], self._problem
+            entries = [
+                (fresh.claims, 1.0 * fresh.counts),
+                (len(problem.demand) + problem.sources.supply[fresh.source], fresh.cast_t),
+                (self._shared_rows[None], fresh.use + fresh.total(self._completion)),
+            ]
+            self._add(entries, len(fresh), fresh.value + fresh.total(self._bonus))
+            self.columns = Columns.join([self.columns, fresh])
+            self.amounts = np.append(self.amounts, np.zeros(len(fresh)))
+        return np.array(numbers, np.int64)
+
+    def solve(self, meter: Meter) -> bool:
+        """Whether it found the optimum in time. If not, the last amounts and prices stand."""
+        highs, problem = self._highs, self._problem
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        highs.setOptionValue("time_limit", highs.getRunTime() + meter.seconds_left)
+        highs.run()
+        self._strategy = _PRIMAL  # new columns leave the basis primal feasible
+        per_pivot = _WORK_PER_PIVOT + _WORK_PER_PIVOT_AND_COLUMN * highs.getNumCol()
+        meter.spend(_WORK_PER_ENTRY * highs.getNumNz() + per_pivot * max(0, highs.getInfo().simplex_iteration_count))
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return False
+        solution = highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.objective = highs.getObjectiveValue()
+        self.amounts = values[self._first_column :]
+        self.feed_t = values[len(self._extra) : len(self._extra) + len(problem.feeds)]
+        limits = duals[self._first_limit :]
+        # An unused supply's dual is arbitrary. A tonne of it truly costs what its cheapest pool asks.
+        supply, padded = np.full(len(problem.supplies) + 1, np.inf), np.append(limits, 0)
+        np.minimum.at(supply, problem.feeds.supply, padded[problem.feeds.row] + padded[problem.feeds.sensitive_row])
+        supply[-1] = 0
+        bonus = self._bonus - self._completion @ limits[: problem.limits.shared]
+        self.prices = Prices(bonus, duals[: len(problem.demand)], supply, limits)
+        return True
+
+    def _add(self, entries: Sequence[tuple[Ints, Floats | float]], count: int, cost: Floats | None = None) -> None:
+        """Add variables. Each entry is rows and coefficients, with one or more of each for every variable."""
+        if not count:
+            return
+        pairs = [np.broadcast_arrays(rows, coefficients) for rows, coefficients in entries]
+        rows, coefficients = (np.hstack([pair[side].reshape(count, -1) for pair in pairs]) for side in (0, 1))
+        kept = np.abs(coefficients) > 1e-9
+        starts = np.cumsum(kept.sum(axis=1)) - kept.sum(axis=1)
+        bounds = np.zeros(count), np.full(count, np.inf)
+        matrix = int(kept.sum()), starts.astype(np.int32), rows[kept].astype(np.int32), coefficients[kept]
+        self._highs.addCols(count, np.zeros(count) if cost is None else cost, *bounds, *matrix)

@@ -1,0 +1,38 @@
+"""A job's budget, spent in counted work so that a search can be repeated. The clock only cuts it short."""
+
+import time
+
+from platemill.model.jobs import Budget
+
+# What a job keeps back from its seconds, to turn its choice into slabs and send them.
+_CLOCK_SHARE = 0.92
+
+
+class Meter:
+    def __init__(self, work: float, ends_at: float, whole: "Meter | None" = None) -> None:
+        self._work, self._ends_at, self._whole = work, ends_at, whole
+
+    @classmethod
+    def of(cls, budget: Budget) -> "Meter":
+        return cls(budget.work, time.monotonic() + _CLOCK_SHARE * budget.seconds)
+
+    @property
+    def work_left(self) -> float:
+        return max(0.0, self._work)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._ends_at - time.monotonic())
+
+    @property
+    def is_spent(self) -> bool:
+        return not (self.work_left and self.seconds_left)
+
+    def spend(self, work: float) -> None:
+        self._work -= work
+        if self._whole:
+            self._whole.spend(work)
+
+    def part(self, share: float) -> "Meter":
+        """A meter for this share of what is left. What it does not spend stays here."""
+        return Meter(share * self.work_left, time.monotonic() + share * self.seconds_left, self)

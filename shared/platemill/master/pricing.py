@@ -1,0 +1,102 @@
+"""The column-generation subproblem: columns that the master's prices say are worth having."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from platemill.master.bin_packing import packed_patterns
+from platemill.master.cast_slabs import pack_cast_slabs
+from platemill.master.columns import Columns, Patterns, make_columns
+from platemill.master.meter import Meter
+from platemill.master.mosaic_pricing import mosaic_patterns
+from platemill.master.prices import Prices
+from platemill.master.problem import Problem
+from platemill.master.routing import Routing
+from platemill.master.selection import Selection
+from platemill.master.simple_pricing import SimplePricing
+from platemill.master.sources import Kind
+from platemill.patterns.arrays import Ints, best_of_each
+
+_WORK_PER_COLUMN, _WORK_PER_ROUND = 1.2e-6, 2e-3
+_WORK_PER_CAST_SLAB = 2e-4
+_WORTH_HAVING = 1e-3
+_NEARLY_WORTH_HAVING = -2.5
+
+
+class Pricing:
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._routing = Routing(problem)
+        self._simple = SimplePricing(problem, self._routing)
+        self._strands = problem.sources.kind == Kind.STRAND
+
+    def improving(self, prices: Prices, fixed: Selection, meter: Meter, *, with_heuristics: bool) -> Columns:
+        """Columns that can raise the LP's optimum, given what is fixed."""
+        found = [
+            self._from_strands(prices, fixed, meter, patterns=2, routes=2, above=_WORTH_HAVING),
+            self._from_stock(prices, fixed, meter, patterns=4, above=_WORTH_HAVING),
+        ]
+        if with_heuristics:
+            found.append(self._packed(prices, fixed, meter, routes=2))
+            found.append(self._mosaics(prices, fixed, meter.part(0.15), routes=2))
+        meter.spend(_WORK_PER_ROUND)
+        return self._worth(Columns.join(found), prices, fixed, _WORTH_HAVING)
+
+    def near_best(self, prices: Prices, meter: Meter, *, patterns: int) -> Columns:
+        """Columns that the LP hardly prefers to do without. A whole-number solution needs many of them."""
+        nothing = Selection(self._problem)
+        found = [self._routed(self._simple.single_orders(), prices, meter, routes=6, anywhere=True)]
+        found.append(self._packed(prices, nothing, meter, routes=3))
+        for noise in (0, 1):
+            if noise and meter.is_spent:
+                break
+            # The LP's duals are one corner of many. Other corners show other patterns.
+            shaken = replace(prices, demand=prices.demand * (1 + noise * self._rng.normal(0, 0.2, len(prices.demand))))
+            near = [
+                self._from_strands(shaken, nothing, meter, patterns=patterns, routes=6, above=_NEARLY_WORTH_HAVING),
+                self._from_stock(shaken, nothing, meter, patterns=2 * patterns, above=_NEARLY_WORTH_HAVING),
+                self._mosaics(shaken, nothing, meter.part(0.2), routes=3),
+            ]
+            found.append(self._worth(Columns.join(near), shaken, nothing, _NEARLY_WORTH_HAVING))
+        return Columns.join(found)
+
+    def _from_strands(
+        self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, routes: int, above: float
+    ) -> Columns:
+        found, _ = self._simple.best(prices, self._left(fixed), meter, from_stock=False, keep=patterns, above=above)
+        return self._routed(found, prices, meter, routes=routes)
+
+    def _from_stock(self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, above: float) -> Columns:
+        problem, left = self._problem, self._left(fixed)
+        found, source = self._simple.best(prices, left, meter, from_stock=True, keep=4 * patterns, above=above)
+        columns, _ = make_columns(problem, found, np.arange(len(found)), source)
+        is_part = problem.sources.kind[columns.source] == Kind.CAST_SLAB
+        packed = pack_cast_slabs(problem, columns[is_part], prices, left)
+        meter.spend(_WORK_PER_CAST_SLAB * len(packed))
+        columns = Columns.join([columns[~is_part], packed])
+        return columns[best_of_each(columns.claims[:, 0], prices.gain(problem, columns), patterns)]
+
+    def _packed(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int) -> Columns:
+        mills = self._rng.integers(max(1, len(self._problem.plant.mills)), size=len(self._problem.components))
+        found = packed_patterns(self._problem, self._routing, prices, self._left(fixed), mills, meter)
+        return self._routed(found, prices, meter, routes=routes)
+
+    def _mosaics(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int) -> Columns:
+        found = mosaic_patterns(self._problem, prices, self._left(fixed), meter, self._rng)
+        return self._routed(found, prices, meter, routes=routes, anywhere=True)
+
+    def _routed(
+        self, patterns: Patterns, prices: Prices, meter: Meter, *, routes: int, anywhere: bool = False
+    ) -> Columns:
+        """Each pattern on its best few sources: strands, and if `anywhere` stock plates and slabs too."""
+        allowed = self._problem.sources.kind != Kind.CAST_SLAB if anywhere else self._strands
+        columns, pattern = self._routing.columns(patterns, allowed)
+        meter.spend(_WORK_PER_COLUMN * len(columns))
+        group = 2 * pattern + self._strands[columns.source]
+        return columns[best_of_each(group, prices.gain(self._problem, columns), routes)]
+
+    def _worth(self, columns: Columns, prices: Prices, fixed: Selection, above: float) -> Columns:
+        return columns[(prices.gain(self._problem, columns) > above) & fixed.fitting(columns)]
+
+    def _left(self, fixed: Selection) -> Ints:
+        return self._problem.demand.most - fixed.made
