@@ -1,0 +1,50 @@
+"""What is left of a run, in seconds or in work, and the budgets that it hands to jobs."""
+
+import time
+from collections.abc import Callable
+from random import Random
+
+from platemill.model.jobs import Budget
+from platemill.model.settings import Settings
+
+# A job on a slow or busy machine may take this much longer than its work says, before the clock cuts it short.
+_PATIENCE, _PATIENCE_S = 1.15, 0.3
+
+
+class Clock:
+    """With an effort, only the work that was handed out counts, and so every choice of the run can be repeated."""
+
+    def __init__(self, settings: Settings, seconds_left: Callable[[], float]) -> None:
+        self.rng = Random(settings.seed)
+        self.counts_work = settings.effort > 0
+        self._effort, self._seconds_left = settings.effort, seconds_left
+        self._started, self._work = time.monotonic(), 0.0
+
+    @property
+    def left(self) -> float:
+        """For each slot."""
+        seconds = self._seconds_left()
+        return max(0, self._effort - self._work if self.counts_work and seconds > 0 else seconds)
+
+    @property
+    def spent(self) -> float:
+        return self._work if self.counts_work else time.monotonic() - self._started
+
+    @property
+    def limit(self) -> str:
+        """What ends the run when nothing is left."""
+        return "effort" if self.counts_work and self._seconds_left() > 0 else "deadline"
+
+    def spend(self, work: float) -> None:
+        """Note a step that gave this much work to each slot."""
+        self._work += work
+
+    def seed(self) -> int:
+        return self.rng.randrange(2**30)
+
+    def budget(self, work: float, seed: int, *, closing_s: float = 0) -> Budget:
+        """`closing_s` must be left after the job, for what still has to be done with its answer."""
+        seconds = max(0, self._seconds_left() - closing_s)
+        if not self.counts_work:
+            seconds = min(seconds, _PATIENCE * work + _PATIENCE_S)
+        return Budget(seed=seed, work=work, seconds=seconds)

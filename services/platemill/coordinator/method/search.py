@@ -1,0 +1,77 @@
+"""Template filling, and the large-neighbourhood search that goes on from it until time or progress ends."""
+
+import math
+from dataclasses import dataclass
+
+from platemill.coordinator.method.crew import Crew
+from platemill.coordinator.method.draft import Draft
+from platemill.coordinator.method.rounds import Round, RoundPlan
+from platemill.model.day import Day
+
+_INTENSITIES = 1, 2, 4, 8  # the search tries harder each time that it stalls, and stops after the last
+_STALL_SHARE = 2e-4  # of the score: a round that gains less has stalled
+_MIN_CHARGES_IN_PART = 3
+
+
+@dataclass(frozen=True, slots=True)
+class _Kind:
+    revises: bool
+    max_charges: int  # in a part
+    spreads: bool  # whether each slot gets a part of its own, rather than a try at a larger one
+    effort: float
+
+
+_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=1.5)
+_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=1.5)
+
+
+def filling_work(day: Day) -> float:
+    """About what it takes to fill all of a day's templates well."""
+    return 0.05 + sum(1 + min(order.max_plates, 20) / 4 for order in day.orders) / 400
+
+
+async def fill_templates(crew: Crew, draft: Draft, *, share: float) -> Draft:
+    """Design every slab of the draft's templates afresh, on at most this share of what is left of the run."""
+    return await _round(crew, draft, _REFILL, filling_work(crew.day), share * crew.clock.left) or draft
+
+
+async def improve(crew: Crew) -> str:
+    """Play rounds on the best plan, each time of the kind that last paid best. Returns why it stopped."""
+    incumbent, clock, whole_work = crew.incumbent, crew.clock, filling_work(crew.day)
+    for intensity in _INTENSITIES:
+        promise = dict.fromkeys((_REVISE_ALL, _REFILL, _REVISE_PARTS), math.inf)
+        while promise:
+            if incumbent.bound is not None and incumbent.draft.score >= incumbent.bound - 1e-6:
+                return "optimal"
+            kind, before, began = max(promise, key=promise.__getitem__), incumbent.draft, clock.spent
+            after = await _round(crew, before, kind, intensity * whole_work, clock.left)
+            if after is None:
+                return clock.limit
+            incumbent.record(incumbent.draft)
+            if (gain := after.score - before.score) <= _STALL_SHARE * abs(after.score):
+                del promise[kind]
+                continue
+            promise[kind] = gain / max(clock.spent - began, 1e-3)
+            if kind.revises:
+                promise[_REFILL] = math.inf  # new templates were filled in haste
+    return "converged"
+
+
+async def _round(crew: Crew, draft: Draft, kind: _Kind, whole_work: float, most: float) -> Draft | None:
+    """The draft after a round that takes at most so long, or None if that is too short to be of use."""
+    slots, charges = crew.solvers.slots, draft.ledger.charges
+    parts = max(1, math.ceil(charges / kind.max_charges))
+    if kind.spreads or parts > slots:
+        most_parts = len(draft.casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
+        parts = max(1, min(math.ceil(parts / slots) * slots, most_parts))
+    waves = math.ceil(parts / slots)
+    closing_s = 0.3 + 0.03 * charges / parts + 5e-5 * len(draft.day.orders)
+    if not crew.clock.counts_work:
+        most -= waves * closing_s
+    wanted = kind.effort * whole_work / parts
+    # The last round takes what would be too little for one more.
+    work = most / waves if most < 1.5 * waves * wanted else wanted
+    if work < 0.1 * wanted and work < 1:
+        return None
+    return await Round(crew, draft, RoundPlan(parts=parts, revises=kind.revises, work=work, closing_s=closing_s)).run()
