@@ -75,6 +75,16 @@ class FillTemplatesRequest(Job[FillTemplatesResponse]):
     stock: tuple[StockUse, ...] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class BoundValueResponse:
+    value: float = 0  # no valid plan of the day is worth more
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundValueRequest(Job[BoundValueResponse]):
+    """Prove an upper bound on the value of the day's plans. When its seconds cut it short, the bound is only looser."""
+
+
 # width
 
 

@@ -1,0 +1,163 @@
+"""The bound is never under a valid plan's value, and meets it where nothing is relaxed."""
+
+import random
+from dataclasses import replace
+from datetime import timedelta
+from itertools import combinations_with_replacement, product
+
+import pytest
+
+from platemill.bound import upper_bound
+from platemill.model.jobs import BoundValueRequest, Budget
+from platemill.model.objective import Objective
+from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
+from platemill.model.plant import Facility, Refiner, Substitution
+from platemill.mother_plate.bound import bound_value
+from platemill.rules.checker import check_plan, check_stock_use
+from platemill.rules.rolling import Route
+from tests import builders as b
+
+FREE = Objective(cast=0, transition=0, mother_plate=0)
+MANY = b.order(plates=1, max_plates=1000)  # worth 3.2 a plate, and 11 once
+
+
+@pytest.mark.parametrize(
+    ("plates", "order", "plant"),
+    [
+        (80, MANY, {}),  # 8 charges of 32 t
+        (40, MANY, {"casters": [b.caster(min_charges=4, capacity_charges=7)]}),  # only one cast fits
+        (10, MANY, {"mills": [b.mill(capacity_t=32)]}),
+        (5, replace(MANY, facilities=("F",)), {"facilities": [Facility(id="F", capacity_t=16)]}),
+        (20, MANY, {"grade_sets": [b.grade_set(refiners=("R",))], "refiners": [Refiner(id="R", capacity_charges=2)]}),
+    ],
+)
+def test_each_capacity_limits_the_bound(plates, order, plant):
+    assert upper_bound(b.day([order], objective=FREE, **plant)) == pytest.approx(11 + 3.2 * plates, rel=2e-3)
+
+
+def test_the_bound_is_near_a_perfect_plan():
+    # Two casts of four charges, of four slabs of 8 t, each rolled to 25 m with no waste: 256 + 11 − 100 − 32.
+    day = b.day([b.order(plates=32, length_mm=25000)], cutting=b.cutting(max_abreast=1))
+    slab = b.slab(length_mm=5000, pieces=[b.piece(length_mm=25000)])
+    plan = b.plan(day, [b.cast(*[b.charge(b.strand([slab] * 2, [slab] * 2))] * 4)] * 2)
+    assert (check_plan(day, plan), plan.metrics.value) == ([], pytest.approx(135))
+    # The relaxation takes 5 for the grade set and 45 for every four charges, so it misses 5 of the second cast.
+    assert upper_bound(day) == pytest.approx(140, abs=0.1)
+
+
+def test_trim_crop_and_scale_are_counted():
+    # The one plate (3.2 t) needs 2,100 × 10,500 mm (3.528 t), from a slab that loses 2% (3.6 t): 0.4 t is waste.
+    cutting = b.cutting(edge_trim_mm=50, end_crop_mm=250)
+    day = b.day([b.order()], cutting=cutting, mills=[b.mill(scale_loss=0.02)], objective=FREE, max_surplus_ratio=0)
+    assert upper_bound(day) == pytest.approx(11 + 3.2 - 0.4, abs=0.01)
+
+
+def test_a_grade_takes_a_whole_charge():
+    # One charge for two grades that cannot share it: only one of the orders can be made.
+    day = b.day([b.order("O1"), b.order("O2", grade="B")], casters=[b.caster(capacity_charges=1)], objective=FREE)
+    assert upper_bound(day) == pytest.approx(14.2, abs=0.01)
+
+
+@pytest.mark.parametrize("orders", [[], [b.order(width_mm=9000)], [b.order(earliest_date=b.TODAY + timedelta(1))]])
+def test_with_nothing_to_make_the_mills_miss_their_targets(orders):
+    assert upper_bound(b.day(orders, mills=[b.mill(target_t=10)])) == -5
+
+
+def test_out_of_time_the_bound_is_only_looser():
+    day = b.day([MANY], objective=FREE)
+    assert (
+        bound_value(day, BoundValueRequest(budget=Budget(seconds=0))).value
+        > bound_value(day, BoundValueRequest()).value
+    )
+
+
+def tiny_day(seed):
+    """Three orders, one stock item, and one charge that is one cast slab of one or two slabs."""
+    rng, works = random.Random(seed), b.random_day(seed).plant
+    orders = [
+        b.order(
+            f"O{n}",
+            due_in_days=rng.choice([0, 9]),
+            min_plates=rng.randint(1, 2),
+            max_plates=rng.randint(2, 4),
+            width_mm=rng.choice([1000, 1100, 2000, 2150]),
+            length_mm=rng.choice([4000, 7000, 11000]),
+        )
+        for n in range(3)
+    ]
+    kind = rng.choice(["plate", "slab", "cast_slab"])
+    size = {"width_mm": 2300, "length_mm": 15000} if kind == "plate" else {"length_mm": rng.choice([2500, 4500])}
+    shape = {"min_slabs_per_cast_slab": 1, "min_cast_slab_length_mm": 0, "min_charge_t": 0}
+    weights = {name: rng.choice([0, 0.3, 2]) for name in Objective.__slots__}
+    return b.day(
+        orders,
+        [b.item(kind=kind, grade="B", **size)],
+        substitutions=[Substitution(grade="B", serves=("A",))],
+        cutting=replace(works.cutting, max_plates=min(3, works.cutting.max_plates)),
+        casters=[b.caster(capacity_charges=1, max_charges=1, max_charge_t=rng.choice([5, 8, 10]), **shape)],
+        mills=[b.mill(scale_loss=rng.choice([0, 0.02]), target_t=rng.choice([0, 20]), capacity_t=rng.choice([9, 20]))],
+        max_surplus_ratio=rng.choice([0, 1]),
+        objective=Objective(**weights | {"early_t_day": 0.02}),
+    )
+
+
+def layouts(day, x_mm, y_mm):
+    """Every layout in one or two lanes, with the width and length that it takes."""
+    kerf = day.plant.cutting.kerf_mm
+    lanes = [lane for size in (1, 2, 3) for lane in combinations_with_replacement(day.orders, size)]
+    pairs = [pair for pair in combinations_with_replacement(lanes, 2) if sum(map(len, pair)) <= 3]
+    for layout in [(lane,) for lane in lanes] + pairs:
+        pieces, y = [], y_mm
+        for lane in layout:
+            x = x_mm
+            for order in lane:
+                pieces.append(
+                    Piece(order_id=order.order_id, x_mm=x, y_mm=y, width_mm=order.width_mm, length_mm=order.length_mm)
+                )
+                x += order.length_mm + kerf
+            y += max(order.width_mm for order in lane) + kerf
+        yield tuple(pieces), y - kerf + y_mm, max(piece.x_mm + piece.length_mm for piece in pieces) + x_mm
+
+
+def with_surplus(day, pieces, width_mm, length_mm, x_mm, y_mm):
+    """The layout as it is, and with a surplus plate that takes the rest of the sheet's length."""
+    start = max(piece.x_mm + piece.length_mm for piece in pieces) + day.plant.cutting.kerf_mm
+    rest = Piece(x_mm=start, y_mm=y_mm, width_mm=width_mm - 2 * y_mm, length_mm=min(12000, length_mm - x_mm - start))
+    return [pieces, (*pieces, rest)] if rest.length_mm >= 4000 else [pieces]
+
+
+def all_slabs(day):
+    """Every valid slab of grade A for those layouts: the shortest and the longest at the narrowest width."""
+    cutting, route = day.plant.cutting, Route(day.plant.mills[0], 200, 1000)
+    probe = replace(day, stock=(b.item(kind="slab", length_mm=5000),))
+    for pieces, width_mm, needed_mm in layouts(day, cutting.end_crop_mm, cutting.edge_trim_mm):
+        lengths = route.slab_lengths_mm(20, width_mm, needed_mm)
+        for length_mm in {*lengths[:1], *lengths[-1:]}:
+            rolled_mm = route.plate_length_mm(length_mm, 20, width_mm)
+            for filled in with_surplus(day, pieces, width_mm, rolled_mm, cutting.end_crop_mm, cutting.edge_trim_mm):
+                plate = MotherPlate(thickness_mm=20, width_mm=width_mm, length_mm=rolled_mm, pieces=filled)
+                slab = Slab(grade="A", length_mm=length_mm, mother_plate=plate)
+                if not check_stock_use(probe, StockUse(item_id="S1", mill="PM1", slabs=(slab,))):
+                    yield slab
+
+
+def best_value(day):
+    (item,), slabs = day.stock, list(all_slabs(day))
+    if item.kind == "plate":
+        filled = (p for pieces, *_ in layouts(day, 0, 0) for p in with_surplus(day, pieces, 2300, 15000, 0, 0))
+        uses = [StockUse(item_id="S1", pieces=pieces) for pieces in filled]
+    else:
+        uses = [StockUse(item_id="S1", mill="PM1", slabs=(replace(slab, grade="B"),)) for slab in slabs]
+    loads = [load for size in (1, 2) for load in combinations_with_replacement(slabs, size)]
+    most_mm = day.plant.casters[0].max_charge_t / 0.0016
+    casts = [[b.cast(b.charge(b.strand(load)))] for load in loads if sum(slab.length_mm for slab in load) <= most_mm]
+    stock = [[use] for use in uses if not check_stock_use(day, use)]
+    plans = [b.plan(day, *parts) for parts in product([[], *casts], [[], *stock])]
+    plans.sort(key=lambda plan: -plan.metrics.value)
+    return next(plan.metrics.value for plan in plans if not check_plan(day, plan))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_plan_found_by_brute_force_beats_the_bound(seed):
+    day = tiny_day(seed)
+    assert best_value(day) <= upper_bound(day)
