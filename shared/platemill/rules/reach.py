@@ -73,7 +73,7 @@ def _roll_in_band(supply: Supply, band: Band, needed: Size) -> Size | Block:
     if (longest_rolled := supply.max_length_mm * stretch / least + EPS) < shortest:
         return Block(Limit.SMALL_SLAB, math.floor(longest_rolled) - shortest)
     if (shortest_rolled := supply.min_length_mm * stretch / most) >= band.max_length_mm + 1:
-        return Block(Limit.LARGE_SLAB, band.max_length_mm - math.floor(shortest_rolled))
+        return Block(Limit.LARGE_SLAB, band.max_length_mm - round(shortest_rolled))
 
     least = max(least, supply.min_length_mm * stretch / (band.max_length_mm + 1))
     most = min(most, supply.max_length_mm * stretch / shortest)
