@@ -44,7 +44,7 @@ class Mould:
         ]
 
     def surplus_spans(self, side: int, mill: str, slabs: int, length_mm: int) -> Iterator[tuple[int, Span]]:
-        """Each number of surplus slabs that makes a valid cast slab with these order slabs, and their lengths in sum."""
+        """Each number of surplus slabs that makes a valid cast slab with these order slabs, and their total length."""
         shortest, longest = self.slab_spans[side][mill]
         lacking, spare = (
             self.caster.min_cast_slab_length_mm - length_mm,

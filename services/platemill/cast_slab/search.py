@@ -51,7 +51,7 @@ class Search:
             troubled = [rng.choice(deal.holds[:-1, slab].nonzero()[0].tolist())]
             changes.append(Change(slab, troubled[0], deal.mill_of[slab]))
             # The cheapest slab to lose may lie in any charge that can take some of this one's load.
-            near = deal.holds[:, deal.heat_of == troubled[0]].any(axis=1)[deal.heat_of] & (deal.heat_of != deal.dropped)
+            near = np.append(deal.holds[:-1, deal.heat_of == troubled[0]].any(axis=1), False)[deal.heat_of]
             cheaper = [s for s in np.argsort(deal.values).tolist() if near[s] and deal.values[s] < deal.values[slab]]
             if cheaper and rng.random() < 0.6:
                 victim = cheaper[int(min(len(cheaper), 6) * rng.random() ** 2)]

@@ -88,7 +88,7 @@ class Pricer:
             self._stock.uses(stock_ways, plates * ~is_cast),
             (self._finished, self._facility, self._finished_t * plates[self._finished]),
         )
-        orders, rows, amounts = map(np.concatenate, zip(*uses, strict=True))
+        orders, rows, amounts = (np.hstack(part) for part in zip(*uses, strict=True))
         return Choice(
             np.maximum(if_open, if_closed),
             np.append(self._grade[orders], is_open.nonzero()[0]),

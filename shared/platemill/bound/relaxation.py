@@ -91,7 +91,9 @@ class _Master:
         self._shared = np.arange(len(self._amounts))
         for heap in limits.stock_plates.values():
             self._shared[heap] = heap[0]
-        upper = np.append(np.bincount(self._shared, self._amounts, len(self._amounts)), np.ones(grade_count))
+        upper = np.append(np.bincount(self._shared, self._amounts, len(self._amounts)), np.ones(grade_count)).astype(
+            float
+        )
         lower = np.full(len(upper), -np.inf)
         lower[self._exact] = upper[self._exact]
         self._highs.addRows(len(upper), lower, upper, 0, np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0))
@@ -108,7 +110,7 @@ class _Master:
         uses = np.bincount(choice.grades * rows + self._shared[choice.rows], choice.amounts, count * rows).reshape(
             count, rows
         )
-        matrix = np.hstack([uses, np.eye(count)])
+        matrix = np.hstack([uses, np.eye(count)]).astype(float)
         owners, entries = matrix.nonzero()
         self._add(choice.profits + uses @ prices, np.full(count, np.inf), owners, entries, matrix[owners, entries])
         self._highs.run()

@@ -57,7 +57,7 @@ def company(cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: in
     def greatest(amounts: Floats) -> Floats:
         by_group = np.zeros(groups.max() + 1)
         np.maximum.at(by_group, groups, amounts)
-        return by_group[groups]
+        return np.asarray(by_group[groups])
 
     def together(amounts: Floats) -> Floats:
         if cutting.max_orders == 1:
@@ -91,7 +91,7 @@ def lesser_kerf_mm(cutting: Cutting) -> int:
 
 
 class MillTable:
-    """For each thickness and each range of widths, the shortest and longest mother plate that a mill's supplies give."""
+    """For each thickness and range of widths, the shortest and longest mother plate that a mill's supplies give."""
 
     def __init__(self, mill: Mill, supplies: Sequence[Supply], thicknesses_mm: Floats) -> None:
         self._thicknesses_mm = thicknesses_mm
@@ -101,7 +101,7 @@ class MillTable:
         self._narrowest, self._widest = np.maximum(edges[:-1] + 1, start - 1), edges[1:]
         limits = [supply.lengths_mm(thicknesses_mm[:, None], self._narrowest, self._widest) for supply in supplies]
         volumes = [s.max_width_mm * s.max_length_mm * s.stretch(thicknesses_mm) for s in supplies]
-        self._largest_mm2 = np.max(volumes, axis=0) + ROUNDING_MM * edges[-1]
+        self._largest_mm2 = np.array(volumes).max(axis=0) + ROUNDING_MM * edges[-1]
         shape = len(thicknesses_mm), len(self._widest)
         self._shortest = np.broadcast_to(np.min([low for low, _ in limits], axis=0), shape)
         self._longest = np.broadcast_to(np.max([high for _, high in limits], axis=0), shape)

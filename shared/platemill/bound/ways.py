@@ -61,7 +61,7 @@ class WayFinder:
 
     def _from_stock_slabs(self) -> Iterator[Ways]:
         """The slabs of each grade count as one heap of tonnes, of which any size in stock can be had."""
-        works, heaps = works_of(self._day), defaultdict(float)
+        works, heaps = works_of(self._day), defaultdict[str, float](float)
         spans: dict[tuple[str, float], Supply] = {}
         for item in self._day.stock:
             if supplies := works.item_reach(item).supplies:

@@ -95,7 +95,8 @@ def _describe(cutting: Cutting, order: Order, mill: Mill, block: Block, supplies
     long = f"{order.length_mm + crops:,} mm long"
     text = {
         Limit.THICKNESS: f"the plate is {thick} thick, and the mill rolls at most {amount:g} mm",
-        Limit.REDUCTION: f"the plate is {thick} thick, and min_reduction of {mill.min_reduction:g} allows {amount:.2f} mm",
+        Limit.REDUCTION: f"the plate is {thick} thick, and min_reduction of {mill.min_reduction:g}"
+        f" allows {amount:.2f} mm",
         Limit.WIDTH: f"the mother plate must be {wide}, and at {thick} the mill rolls at most {amount:,.0f} mm",
         Limit.MAX_BROADENING: f"the mother plate must be {wide}, and max_broadening of {mill.max_broadening:g}"
         f" takes the widest slab to {amount:,.0f} mm",

@@ -90,7 +90,7 @@ def _roll_in_band(supply: Supply, band: Band, needed: Size) -> Size | Block:
 
 
 class Reach:
-    """Answers for many sizes whether some supply can roll them. One answer settles all smaller, or all larger, sizes."""
+    """Answers for many sizes whether some supply can roll them. An answer settles all smaller or larger sizes."""
 
     def __init__(self, supplies: Iterable[Supply]) -> None:
         self.supplies = tuple(supplies)

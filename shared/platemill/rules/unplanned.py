@@ -48,6 +48,8 @@ class _Reasons:
         """The first reason that holds, from those that no search could change to those that one might."""
         if detail := self._blocked.get(order.order_id):
             return "UNPRODUCIBLE", detail
+        if order.order_id in self._day.held:
+            return "HELD", "The planner holds it."
         if not self._day.may_start(order):
             return "TOO_EARLY", f"It may not be made before {order.earliest_date}."
         plate_t = self._day.plate_t(order)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from platemill.model.day import Day
+from platemill.model.objective import MUST_MAKE_PENALTY
 from platemill.model.plan import Metrics
 from platemill.rules.ledger import Ledger
 from platemill.rules.per_day import once_per_day
@@ -39,7 +40,7 @@ def metrics(day: Day, ledger: Ledger) -> Metrics:
         charges=ledger.charges,
         mother_plates=ledger.mother_plates,
         mosaics=ledger.mosaics,
-        **ratios,  # type: ignore[arg-type]  # mypy cannot see that these keys name float fields only
+        **ratios,
     )
 
 
@@ -57,6 +58,12 @@ def score(day: Day, ledger: Ledger) -> float:
     """What the search ranks plans by: the value less the penalties."""
     served = _served(day, ledger)
     return sum(_value_terms(day, ledger, served).values()) - sum(_penalties(day, ledger, served).values())
+
+
+def missed_musts(day: Day, ledger: Ledger) -> list[str]:
+    """The ids of the orders that must be made and are not complete."""
+    orders = (day.order_by_id[order_id] for order_id in dict.fromkeys(day.wishes.must_make))
+    return [order.order_id for order in orders if ledger.made[order.order_id] < order.min_plates]
 
 
 def slack(day: Day, ledger: Ledger) -> dict[str, float]:
@@ -150,6 +157,7 @@ def _penalties(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
         ("facility_t", per_tonne, [(facility.id, facility.target_t) for facility in plant.facilities]),
     ):
         found[name] = weight * _shortfall(targets, getattr(used, name))
+    found["must_make"] = MUST_MAKE_PENALTY * len(missed_musts(day, ledger))
     return {name: penalty for name, penalty in found.items() if penalty > 0}
 
 

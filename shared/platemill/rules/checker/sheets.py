@@ -44,7 +44,9 @@ def _order_plate_faults(
         yield "P1", f"the sheet is {thickness_mm} mm thick, and {name} is {order.thickness_mm} mm"
     if order.grade not in grades:
         yield "P1", f"{name} is of grade {order.grade}, and this steel serves {', '.join(grades)}"
-    if not day.may_start(order):
+    if name in day.held:
+        yield "K4", f"{name} is held"
+    elif not day.may_start(order):
         yield "K4", f"{name} may not be made before {order.earliest_date}"
 
 
