@@ -17,6 +17,7 @@ $(INSTALLED): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "platemill needs Python 3.11+: set PYTHON")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[dev]'
+	$(BIN)/python -c 'from platemill.master.warm_up import warm_up; warm_up()'
 	touch $@
 
 lint: $(INSTALLED) check-protos

@@ -15,16 +15,17 @@ from platemill.model.runs import Run, RunOptions
 from platemill.rpc.client import Client, ServerError
 
 # What fetching a plan, writing every output and exiting take, with about as much again to spare.
-_CLOSING_S = 0.6
-_CLOSING_S_PER_ORDER = 0.00012
-_CLOSING_S_PER_SHEET = 0.0006
+_CLOSING_S = 0.55
+_CLOSING_S_PER_ORDER = 0.00007
+_CLOSING_S_PER_SHEET = 0.00025
 _TONNES_PER_SHEET = 9
 # What the start takes on the same machine. One that starts more slowly is given more time to close.
-_START_S = 1.8
-_START_S_PER_ORDER = 0.00005
+_START_S = 1.5
+_START_S_PER_ORDER = 0.00002
 _MAX_SLOWNESS = 3
 
 _MAX_START_SHARE = 0.5  # of the deadline, after which the run begins with the workers that there are
+_CUTOFF_SHARE = 0.6  # of the time to close, which no wait for the coordinator may take
 _MIN_COPY_GAP_S = 4
 
 
@@ -33,9 +34,9 @@ def attend(stack: Stack, token: str, day: Day, options: RunOptions) -> tuple[Day
     patience_s = min(60, _MAX_START_SHARE * options.deadline_s)
     with Client(stack.wait_for_address(min(60, options.deadline_s)), token=token) as client:
         _wait_for_workers(client, stack.workers, patience_s)
-        reserve_s = closing_s(day, _elapsed_s())
+        reserve_s = _closing_s(day, _elapsed_s())
         options = replace(options, reserved_s=min(options.deadline_s, _elapsed_s() + reserve_s))
-        attendant = _Attendant(client, cutoff_s=options.deadline_s - reserve_s / 2)
+        attendant = _Attendant(client, cutoff_s=options.deadline_s - _CUTOFF_SHARE * reserve_s)
         try:
             run, plan = attendant.see_through(day, options)
         except ServerError as error:
@@ -44,7 +45,7 @@ def attend(stack: Stack, token: str, day: Day, options: RunOptions) -> tuple[Day
     return replace(day, plant=plant), run, plan
 
 
-def closing_s(day: Day, start_s: float) -> float:
+def _closing_s(day: Day, start_s: float) -> float:
     cast_t = sum(caster.capacity_charges * caster.max_charge_t for caster in day.plant.casters)
     sheets = min(cast_t / _TONNES_PER_SHEET + len(day.stock), sum(order.max_plates for order in day.orders))
     slowness = min(_MAX_SLOWNESS, max(1, start_s / (_START_S + _START_S_PER_ORDER * len(day.orders))))

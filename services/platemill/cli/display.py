@@ -31,7 +31,7 @@ def as_document(value: object) -> dict[str, Any]:
 def print_json(value: object) -> None:
     """One line. A list of values is an array."""
     document = [as_document(each) for each in value] if isinstance(value, list) else as_document(value)
-    typer.echo(json.dumps(document, ensure_ascii=False))
+    typer.echo(json.dumps(document))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,6 +1,7 @@
 """The `platemill` command."""
 
 import importlib
+import io
 import os
 import sys
 
@@ -42,6 +43,8 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # its own log lines are not JSON, and its errors reach us anyway
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # children exec at once
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be in a script that the terminal's code page lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Importing only the command that is asked for keeps the start quick.
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:

@@ -13,6 +13,7 @@ from platemill.cli.day_options import DayFolder, load_and_warn, with_day_options
 from platemill.cli.flags import with_groups
 from platemill.cli.run_flags import run_options
 from platemill.cli.stack import embedded_stack
+from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
 from platemill.model.runs import RunOptions
 
@@ -32,6 +33,7 @@ def plan(
     options: ReadOptions,
 ) -> None:
     """Plan a day. Ctrl-C ends the search early, and keeps the best plan so far."""
+    _spare_the_input(folder, options, out)
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     token = secrets.token_urlsafe()
@@ -51,3 +53,10 @@ def plan(
         prepare_output(out)
         day, ended, best = attend(stack, token, reading.day, run)
     deliver(day, ended, replace(best, notes=(*best.notes, *reading.notes)), out)
+
+
+def _spare_the_input(folder: Path | None, options: ReadOptions, out: Path) -> None:
+    copy = out / "day"
+    files = [options.plant, options.orders, options.stock, *(folder.glob("*") if folder else ())]
+    if copy.is_dir() and any(file and file.is_file() and copy.samefile(file.resolve().parent) for file in files):
+        raise InputError(f"{copy}: holds this day's files, which the run would overwrite; choose another --out")

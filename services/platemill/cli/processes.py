@@ -80,6 +80,8 @@ class Supervisor:
 
     def _spawn(self, child: Child) -> None:
         child.started, child.silent_ticks = time.monotonic(), 0
+        if child.pulse_file:
+            child.pulse_file.unlink(missing_ok=True)  # it may take its time to start
         child.process = subprocess.Popen(
             child.arguments, env=child.environment, stdin=subprocess.DEVNULL, stdout=2, start_new_session=True
         )

@@ -7,7 +7,7 @@ import os
 import secrets
 import signal
 import socket
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Annotated, Any
@@ -100,11 +100,12 @@ def serve(
 
                 retention = Retention(run_days=keep_runs_days, closed_days=keep_closed_days)
                 coordinator = Coordinator(bus, server, own_name, replicas, retention)
+
+            def ready() -> bool:
+                return bus.nats.is_connected and ("coordinator" not in roles or coordinator.leadership.leads)
+
             if metrics_listen:
                 from platemill.rpc.monitoring import serve_monitoring
-
-                def ready() -> bool:
-                    return bus.nats.is_connected and ("coordinator" not in roles or coordinator.leadership.leads)
 
                 cleanup.callback((await serve_monitoring(metrics_listen, security, ready)).close)
             await server.start()
@@ -116,7 +117,7 @@ def serve(
                 info = WorkerInfo(name=own_name, services=solver.services, address=server.address)
                 duties.append(Worker(bus, solver, info).run())
             if pulse_file:
-                duties.append(_pulse(pulse_file, server.address))
+                duties.append(_pulse(pulse_file, server.address, ready))
             async with asyncio.TaskGroup() as tasks:
                 for duty in duties:
                     tasks.create_task(duty)
@@ -142,8 +143,10 @@ async def _until_signalled(work: Coroutine[Any, Any, None]) -> None:
     log.info("stopped")
 
 
-async def _pulse(path: Path, address: str) -> None:
-    """Tell the embedded stack where this process listens, and that its event loop still turns."""
+async def _pulse(path: Path, address: str, ready: Callable[[], bool]) -> None:
+    """Tell the embedded stack where this process listens, and then that its event loop still turns."""
+    while not ready():  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
     await asyncio.to_thread(path.write_text, f"{address}\n")
     while True:
         await asyncio.sleep(1)

@@ -26,7 +26,7 @@ class Stack:
         self._services = services
 
     def wait_for_address(self, timeout_s: float) -> str:
-        """The coordinator's, once every service listens or the time is up. From then on, one that dies is replaced."""
+        """The coordinator's, once every service is ready or the time is up. From then on, one that dies is replaced."""
         give_up = time.monotonic() + timeout_s
         while not all(map(_address, self._services)) and time.monotonic() < give_up:
             for child in self._services:

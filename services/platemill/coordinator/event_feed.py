@@ -7,7 +7,7 @@ from dataclasses import replace
 import structlog
 from nats.js.api import StreamConfig
 
-from platemill.bus.connection import NATS_FAULTS, Bus, BusError
+from platemill.bus.connection import NATS_FAULTS, Bus, BusError, honouring_cancel
 from platemill.bus.streams import Stored, ensure_stream, last_sequence, read_from
 from platemill.coordinator import event_forms, gauges
 from platemill.coordinator.intake import take_events
@@ -72,5 +72,5 @@ class EventFeed:
             return replace(change, event_sequence=messages[-1].sequence), receipt
 
         gauges.count_events(await self._store.transact_in_thread(decide))
-        with suppress(*NATS_FAULTS):  # the next purge takes these too
+        with suppress(*NATS_FAULTS), honouring_cancel():  # the next purge takes these too
             await self._bus.js.purge_stream(STREAM, seq=messages[-1].sequence + 1)

@@ -111,7 +111,8 @@ class Runs:
                 return
             await asyncio.sleep(_MIN_WATCH_GAP_S)
             with suppress(TimeoutError):
-                await asyncio.wait_for(changed.wait(), 1 - _MIN_WATCH_GAP_S)
+                async with asyncio.timeout(1 - _MIN_WATCH_GAP_S):
+                    await changed.wait()
         raise RefusedError("UNAVAILABLE", "this coordinator no longer leads; the run goes on under the next")
 
     async def cancel(self, run_id: str) -> Run:

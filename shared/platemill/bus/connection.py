@@ -2,6 +2,7 @@
 
 import asyncio
 import ssl
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -70,7 +71,7 @@ class Bus:
         self.nats = Client()
         self.js = self.nats.jetstream()
         self.on_reconnect: list[Callable[[], None]] = []
-        self._last_error = ""
+        self._errors: deque[str] = deque(maxlen=3)  # since it last connected; each is logged once
 
     async def connect(self, access: NatsAccess, name: str) -> None:
         connecting = self.nats.connect(
@@ -90,29 +91,43 @@ class Bus:
         try:
             await asyncio.wait_for(connecting, _FIRST_CONNECT_S)
         except (*NATS_FAULTS, OSError) as error:
-            raise BusError(f"cannot connect to NATS at {', '.join(access.urls)}: {self._last_error or error}") from None
+            cause = "; ".join(self._errors) or str(error) or "no answer"
+            raise BusError(f"cannot connect to NATS at {', '.join(access.urls)}: {cause}") from None
 
     async def close(self) -> None:
         with suppress(*NATS_FAULTS, OSError):
             await asyncio.wait_for(self.nats.close(), 1)
 
     async def _note_error(self, error: Exception) -> None:
-        if (text := str(error) or type(error).__name__) != self._last_error:
+        if (text := str(error) or type(error).__name__) not in self._errors:
             log.warning("nats_error", error=text)
-        self._last_error = text
+            self._errors.append(text)
 
     async def _reconnected(self) -> None:
         log.info("nats_reconnected")
-        self._last_error = ""
+        self._errors.clear()
         for callback in self.on_reconnect:
             callback()
+
+
+@contextmanager
+def honouring_cancel() -> Iterator[None]:
+    """Python 3.11's wait_for, and so nats-py, drops a cancellation that comes together with an answer."""
+    task = asyncio.current_task()
+    before = task.cancelling() if task else 0
+    try:
+        yield
+    finally:
+        if task and task.cancelling() > before:
+            raise asyncio.CancelledError
 
 
 @contextmanager
 def translating(doing: str) -> Iterator[None]:
     """Turn the client library's errors into ours."""
     try:
-        yield
+        with honouring_cancel():
+            yield
     except NATS_FAULTS as error:
         if isinstance(error, APIError) and error.err_code in _OUT_OF_ROOM:
             raise StoreFullError(f"the store has no room to {doing} ({error.description}): give NATS more") from error

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 from nats.aio.msg import Msg
 
 from platemill.bus import queues
-from platemill.bus.connection import MAX_INLINE_BYTES, NATS_FAULTS, Bus, BusError, translating
+from platemill.bus.connection import MAX_INLINE_BYTES, NATS_FAULTS, Bus, BusError, honouring_cancel, translating
 from platemill.bus.objects import SCRATCH, Objects
 from platemill.model.runs import WorkerInfo
 from platemill.rpc import codec
@@ -76,7 +76,7 @@ class Dispatcher:
         try:
             while not answered.done():
                 if sent_to != (generation := self._generation):
-                    with suppress(*NATS_FAULTS):  # it is tried again after a pulse
+                    with suppress(*NATS_FAULTS), honouring_cancel():  # it is tried again after a pulse
                         await self._bus.js.publish(queues.job_subject(service, job.run_id), job.SerializeToString())
                         sent_to = generation
                 if not self.slots(service) and time.monotonic() > self._hosted_at[service] + _PATIENCE_S:
@@ -95,14 +95,14 @@ class Dispatcher:
 
     async def clear(self, run_id: str) -> None:
         """Drop a run's queued jobs, which a worker that joins later would not know to be withdrawn."""
-        with suppress(*NATS_FAULTS):
+        with suppress(*NATS_FAULTS), honouring_cancel():
             await self._bus.js.purge_stream(queues.STREAM, subject=queues.job_subject("*", run_id))
 
     async def _watch(self) -> None:
         while True:
             await asyncio.sleep(queues.PULSE_S)
             if self._reconnected:
-                with suppress(BusError, *NATS_FAULTS):
+                with suppress(BusError), translating("restore the work queues"):
                     await queues.provision_queues(self._bus, self._replicas)
                     await self._bus.js.purge_stream(queues.STREAM)
                     await self._bus.nats.publish(queues.ROLL_CALL)

@@ -9,7 +9,7 @@ from nats.js import api
 from nats.js.errors import DigestMismatchError, NotFoundError
 from nats.js.object_store import ObjectStore
 
-from platemill.bus.connection import NATS_FAULTS, Bus, DamagedError, translating
+from platemill.bus.connection import NATS_FAULTS, Bus, DamagedError, honouring_cancel, translating
 from platemill.bus.streams import ensure_stream
 
 KEPT = "platemill"  # days, plans and snapshots
@@ -61,7 +61,7 @@ class Objects:
     async def discard(self, *keys: str) -> None:
         """Delete what can be deleted now; the next leader sweeps up the rest."""
         for key in filter(None, keys):
-            with suppress(*NATS_FAULTS):
+            with suppress(*NATS_FAULTS), honouring_cancel():
                 nuid = (await self._store.get_info(key)).nuid
                 # The library's delete would leave a marker for each object, for ever.
                 await self._bus.js.purge_stream(self._stream, subject=f"$O.{self._bucket}.C.{nuid}")

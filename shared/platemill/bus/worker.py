@@ -11,7 +11,7 @@ from nats.aio.msg import Msg
 from nats.errors import NoRespondersError
 
 from platemill.bus import queues
-from platemill.bus.connection import MAX_INLINE_BYTES, NATS_FAULTS, Bus, BusError
+from platemill.bus.connection import MAX_INLINE_BYTES, NATS_FAULTS, Bus, BusError, honouring_cancel
 from platemill.bus.objects import KEPT, SCRATCH, Objects
 from platemill.model.runs import WorkerInfo
 from platemill.rpc import codec
@@ -60,7 +60,8 @@ class Worker:
     async def _work(self, tasks: asyncio.TaskGroup) -> None:
         await self._solver.wait_until_free()  # a direct call may have the slot
         self._held = None
-        message = self._held = await self._puller.take()
+        with honouring_cancel():
+            message = self._held = await self._puller.take()
         if message is None:
             return
         try:
