@@ -1,0 +1,30 @@
+# kubectl apply -k deploy. It needs the two secrets of docs/deployment.md, KEDA and the Prometheus operator.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: platemill
+
+resources:
+  - kubernetes/nats.yaml
+  - kubernetes/services.yaml
+  - kubernetes/scaling.yaml
+
+images:
+  - name: platemill
+    newName: platemill  # where you pushed it
+    newTag: 0.1.0
+
+configMapGenerator:
+  - name: nats
+    files: [nats.conf, nats-tls.conf]
+  - name: platemill
+    literals:
+      - PLATEMILL_NATS=tls://nats:4222
+      - PLATEMILL_NATS_CA=/tls/ca.crt
+      - PLATEMILL_LISTEN=0.0.0.0:50051
+      - PLATEMILL_METRICS_LISTEN=0.0.0.0:9464
+      - PLATEMILL_TLS_CERT=/tls/tls.crt
+      - PLATEMILL_TLS_KEY=/tls/tls.key
+
+patches:
+  - path: kubernetes/pod.yaml
+    target: {kind: Deployment}
