@@ -61,7 +61,7 @@ def company(cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: in
 
     def together(amounts: Floats) -> Floats:
         if cutting.max_orders == 1:
-            return amounts * plates
+            return np.asarray(amounts * plates)
         sums = np.append(0, np.cumsum((amounts * plates)[by_key]))
         by_plates = amounts + (cutting.max_plates - 1) * greatest(amounts)
         by_orders = amounts * plates + (cutting.max_orders - 1) * greatest(amounts * plates)
