@@ -48,7 +48,7 @@ class Demand(Table):
             plate_value=column([day.plate_value(order) for order in orders]),
             need=need,
             most=whole([_open_plates(share, order) for order in orders], for_items=1),
-            bonus=column([day.completion_value(order) for order in orders]) * (need > 0) + partial * (made > 0),
+            bonus=column([day.completion_prize(order) for order in orders]) * (need > 0) + partial * (made > 0),
             partial=(partial * (made == 0)).astype(np.float64),
             is_rush=whole([day.is_rush(order) for order in orders]) > 0,
             is_fresh=made == 0,

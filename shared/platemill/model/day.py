@@ -1,10 +1,11 @@
 """One day's input: the plant, the order book and the stock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Literal
 
+from platemill.model.objective import MUST_MAKE_PENALTY, Wishes
 from platemill.model.plant import Plant
 
 StockKind = Literal["plate", "slab", "cast_slab"]
@@ -43,6 +44,7 @@ class Day:
     plant: Plant
     orders: tuple[Order, ...] = ()
     stock: tuple[StockItem, ...] = ()
+    wishes: Wishes = field(default_factory=Wishes)
 
     @property
     def plan_date(self) -> date:
@@ -58,6 +60,14 @@ class Day:
     def item_by_id(self) -> dict[str, StockItem]:
         return {item.item_id: item for item in self.stock}
 
+    @cached_property
+    def must_make(self) -> frozenset[str]:
+        return frozenset(self.wishes.must_make)
+
+    @cached_property
+    def held(self) -> frozenset[str]:
+        return frozenset(self.wishes.held)
+
     def days_early(self, order: Order) -> int:
         """Days by which the order is due after the rush window."""
         return max(0, (order.due_date - self.plan_date).days - self.plant.rush_days)
@@ -66,7 +76,8 @@ class Day:
         return self.days_early(order) == 0
 
     def may_start(self, order: Order) -> bool:
-        return order.earliest_date is None or order.earliest_date <= self.plan_date
+        is_in_time = order.earliest_date is None or order.earliest_date <= self.plan_date
+        return is_in_time and order.order_id not in self.held
 
     def plate_t(self, order: Order) -> float:
         return self.plant.tonnes(order.thickness_mm, order.width_mm, order.length_mm)
@@ -80,3 +91,7 @@ class Day:
         """What the order earns, on top of its plates, once it is complete."""
         weights = self.plant.objective
         return weights.complete_order + (weights.rush_order if self.is_rush(order) else 0)
+
+    def completion_prize(self, order: Order) -> float:
+        """What completing the order adds to a plan's score: its value, and the penalty that it spares."""
+        return self.completion_value(order) + MUST_MAKE_PENALTY * (order.order_id in self.must_make)

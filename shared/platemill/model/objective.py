@@ -42,9 +42,20 @@ class Targets:
     average_slab_t: Target | None = None  # min × mother plates − tonnes of their slabs
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Wishes:
+    """What a planner asks of single orders. A hold is a rule; a must is a penalty, since it may be out of reach."""
+
+    must_make: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
+
+
 # The weights that each preset changes; the rest stay the plant's. `rush` and `lean` are the paper's Settings 1 and 2.
 PRESETS: dict[str, dict[str, float]] = {
     "balanced": {},
     "rush": {"rush_order": 40, "surplus_plate_t": 0.25, "surplus_slab_t": 0.2},
     "lean": {"rush_order": 3, "surplus_plate_t": 2, "surplus_slab_t": 2},
 }
+
+# The penalty for each order that must be made and is not. It outweighs a whole cast that is made for one order.
+MUST_MAKE_PENALTY = 1e5

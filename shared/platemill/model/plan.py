@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from platemill.model.objective import Objective
+from platemill.model.objective import Objective, Wishes
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -138,6 +138,16 @@ class Bound:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Vetting:
+    """The plant's pattern checker has approved every mother plate of the plan."""
+
+    checker: str
+    asked: int = 0
+    rejected: Mapping[str, int] = field(default_factory=dict)  # by the checker's reason
+    problem: str = ""  # why mother plates were left out for want of an answer
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
     plan_date: date
     casts: tuple[Cast, ...] = ()
@@ -151,3 +161,6 @@ class Plan:
     progress: tuple[ValuePoint, ...] = ()
     stop_reason: str = ""
     notes: tuple[str, ...] = ()  # sentences for the planner, such as that the order book is empty
+    wishes: Wishes | None = None
+    kept_casts: tuple[int, ...] = ()  # the numbers, from 1, of those that a replan had to keep
+    vetting: Vetting | None = None

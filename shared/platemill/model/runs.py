@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from platemill.model.objective import Wishes
 from platemill.model.plan import Metrics
 from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 
@@ -26,6 +27,15 @@ class RunOptions:
     plan_date: date | None = None
     preset: str = "balanced"
     settings: Settings = field(default_factory=Settings)
+    wishes: Wishes = field(default_factory=Wishes)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Steadiness:
+    """How closely a replan follows the earlier plan."""
+
+    keep_casts: tuple[int, ...] = ()  # their numbers in it, from 1
+    change_weight: float = 1  # the penalty for each of its mother plates that is given up
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,6 +75,8 @@ class Run:
     degraded: bool = False
     problems: tuple[str, ...] = ()
     statistics: RunStatistics = field(default_factory=RunStatistics)
+    steadiness: Steadiness | None = None  # of a replan
+    pattern_checker: str = ""  # its address
 
     @property
     def ended(self) -> bool:

@@ -34,6 +34,8 @@ _WISHES = {
     "caster_charges": "Casters under target",
     "refiner_charges": "Refiners under target",
     "facility_t": "Facilities under target",
+    "must_make": "Must-make orders not complete",
+    "change": "Mother plates changed from the earlier plan",
 }
 
 

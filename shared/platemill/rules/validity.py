@@ -19,7 +19,7 @@ from platemill.rules.flaws import (
 from platemill.rules.plant_validity import plant_problems
 from platemill.rules.spelling import suggestion
 
-__all__ = ["Flaw", "day_problems", "item_problems", "order_problems", "plant_problems"]
+__all__ = ["Flaw", "day_problems", "item_problems", "order_problems", "plant_problems", "wish_problems"]
 
 _STOCK_KINDS = get_args(StockKind)
 
@@ -33,7 +33,18 @@ def day_problems(day: Day) -> list[Flaw]:
         flaws += _placed("orders", order.order_id, order_problems(day.plant, order))
     for item in day.stock:
         flaws += _placed("stock", item.item_id, item_problems(item))
-    return flaws
+    return flaws + wish_problems(day)
+
+
+def wish_problems(day: Day) -> list[Flaw]:
+    flaws = [
+        Flaw(f"wishes.{name}", f"the day has no order {order_id[:60]!r}; check the id")
+        for name, order_ids in (("must_make", day.wishes.must_make), ("held", day.wishes.held))
+        for order_id in order_ids
+        if order_id not in day.order_by_id
+    ]
+    both = sorted(day.must_make & day.held)
+    return flaws + [Flaw("wishes", f"{order_id[:60]!r} is both to be made and held; choose one") for order_id in both]
 
 
 def order_problems(plant: Plant, order: Order) -> list[Flaw]:

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from platemill.v1 import objective_pb2 as _objective_pb2
 from platemill.v1 import plant_pb2 as _plant_pb2
 import builtins as _builtins
 import sys
@@ -130,6 +131,7 @@ class Day(_message.Message):
     PLANT_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     STOCK_FIELD_NUMBER: _builtins.int
+    WISHES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def plant(self) -> _plant_pb2.Plant:
         """The plant, with the plan date."""
@@ -142,16 +144,21 @@ class Day(_message.Message):
     def stock(self) -> _containers.RepeatedCompositeFieldContainer[Global___StockItem]:
         """The available stock."""
 
+    @_builtins.property
+    def wishes(self) -> _objective_pb2.Wishes:
+        """A run takes these from its options."""
+
     def __init__(
         self,
         *,
         plant: _plant_pb2.Plant | None = ...,
         orders: _abc.Iterable[Global___Order] | None = ...,
         stock: _abc.Iterable[Global___StockItem] | None = ...,
+        wishes: _objective_pb2.Wishes | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plant", b"plant"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plant", b"plant", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["orders", b"orders", "plant", b"plant", "stock", b"stock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["orders", b"orders", "plant", b"plant", "stock", b"stock", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

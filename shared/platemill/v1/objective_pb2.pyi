@@ -3,8 +3,10 @@
 isort:skip_file
 What makes one plan better than another. The unit is a tonne of order plate."""
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -212,3 +214,33 @@ class Targets(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Targets: _TypeAlias = Targets  # noqa: Y015
+
+@_typing.final
+class Wishes(_message.Message):
+    """What a planner asks of single orders."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MUST_MAKE_FIELD_NUMBER: _builtins.int
+    HELD_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def must_make(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders to complete at any cost. The plan names those that it could not."""
+
+    @_builtins.property
+    def held(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders that get no plate."""
+
+    def __init__(
+        self,
+        *,
+        must_make: _abc.Iterable[_builtins.str] | None = ...,
+        held: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["held", b"held", "must_make", b"must_make"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Wishes: _TypeAlias = Wishes  # noqa: Y015

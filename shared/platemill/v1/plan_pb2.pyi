@@ -494,6 +494,62 @@ class Bound(_message.Message):
 Global___Bound: _TypeAlias = Bound  # noqa: Y015
 
 @_typing.final
+class Vetting(_message.Message):
+    """The plant's pattern checker has approved every mother plate of the plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class RejectedEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    CHECKER_FIELD_NUMBER: _builtins.int
+    ASKED_FIELD_NUMBER: _builtins.int
+    REJECTED_FIELD_NUMBER: _builtins.int
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    checker: _builtins.str
+    """Its address."""
+    asked: _builtins.int
+    """Patterns that it judged in this run."""
+    problem: _builtins.str
+    """Present if mother plates were left out for want of an answer."""
+    @_builtins.property
+    def rejected(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """Those that it rejected, by its reason."""
+
+    def __init__(
+        self,
+        *,
+        checker: _builtins.str = ...,
+        asked: _builtins.int = ...,
+        rejected: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        problem: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["asked", b"asked", "checker", b"checker", "problem", b"problem", "rejected", b"rejected"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Vetting: _TypeAlias = Vetting  # noqa: Y015
+
+@_typing.final
 class Plan(_message.Message):
     """The whole design. plan.json is this message as JSON."""
 
@@ -531,6 +587,9 @@ class Plan(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     STOP_REASON_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    WISHES_FIELD_NUMBER: _builtins.int
+    KEPT_CASTS_FIELD_NUMBER: _builtins.int
+    VETTING_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
     """As YYYY-MM-DD."""
     stop_reason: _builtins.str
@@ -575,6 +634,18 @@ class Plan(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Sentences for the planner."""
 
+    @_builtins.property
+    def wishes(self) -> _objective_pb2.Wishes:
+        """The orders that had to be made or held; absent if there were none."""
+
+    @_builtins.property
+    def kept_casts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The numbers, from 1, of the casts that a replan had to keep."""
+
+    @_builtins.property
+    def vetting(self) -> Global___Vetting:
+        """Absent if the run had no pattern checker."""
+
     def __init__(
         self,
         *,
@@ -590,10 +661,13 @@ class Plan(_message.Message):
         progress: _abc.Iterable[Global___ValuePoint] | None = ...,
         stop_reason: _builtins.str = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        wishes: _objective_pb2.Wishes | None = ...,
+        kept_casts: _abc.Iterable[_builtins.int] | None = ...,
+        vetting: Global___Vetting | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "metrics", b"metrics", "objective", b"objective"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "metrics", b"metrics", "objective", b"objective", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "metrics", b"metrics", "notes", b"notes", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "metrics", b"metrics", "notes", b"notes", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from platemill.v1 import objective_pb2 as _objective_pb2
 from platemill.v1 import plan_pb2 as _plan_pb2
 import builtins as _builtins
 import sys
@@ -88,6 +89,7 @@ class RunOptions(_message.Message):
     PLAN_DATE_FIELD_NUMBER: _builtins.int
     PRESET_FIELD_NUMBER: _builtins.int
     SETTINGS_FIELD_NUMBER: _builtins.int
+    WISHES_FIELD_NUMBER: _builtins.int
     deadline_s: _builtins.float
     """From the moment that the run leaves the queue; at least 10, and 1800 if absent."""
     reserved_s: _builtins.float
@@ -100,6 +102,10 @@ class RunOptions(_message.Message):
     def settings(self) -> Global___Settings:
         """How to search."""
 
+    @_builtins.property
+    def wishes(self) -> _objective_pb2.Wishes:
+        """Orders that must be made or held."""
+
     def __init__(
         self,
         *,
@@ -108,10 +114,11 @@ class RunOptions(_message.Message):
         plan_date: _builtins.str = ...,
         preset: _builtins.str | None = ...,
         settings: Global___Settings | None = ...,
+        wishes: _objective_pb2.Wishes | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "preset", b"preset", "settings", b"settings"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "preset", b"preset", "settings", b"settings", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "plan_date", b"plan_date", "preset", b"preset", "reserved_s", b"reserved_s", "settings", b"settings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "plan_date", b"plan_date", "preset", b"preset", "reserved_s", b"reserved_s", "settings", b"settings", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deadline_s: _TypeAlias = _typing.Literal["deadline_s"]  # noqa: Y015
     _WhichOneofArgType__deadline_s: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s"]  # noqa: Y015
@@ -123,6 +130,36 @@ class RunOptions(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__preset) -> _WhichOneofReturnType__preset | None: ...
 
 Global___RunOptions: _TypeAlias = RunOptions  # noqa: Y015
+
+@_typing.final
+class Steadiness(_message.Message):
+    """How closely a replan follows the earlier plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KEEP_CASTS_FIELD_NUMBER: _builtins.int
+    CHANGE_WEIGHT_FIELD_NUMBER: _builtins.int
+    change_weight: _builtins.float
+    """The penalty for each of its mother plates that is given up; 1 if absent."""
+    @_builtins.property
+    def keep_casts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The numbers, from 1, of the earlier plan's casts that stay exactly as they are."""
+
+    def __init__(
+        self,
+        *,
+        keep_casts: _abc.Iterable[_builtins.int] | None = ...,
+        change_weight: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight", "keep_casts", b"keep_casts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__change_weight: _TypeAlias = _typing.Literal["change_weight"]  # noqa: Y015
+    _WhichOneofArgType__change_weight: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__change_weight) -> _WhichOneofReturnType__change_weight | None: ...
+
+Global___Steadiness: _TypeAlias = Steadiness  # noqa: Y015
 
 @_typing.final
 class JobTotals(_message.Message):
@@ -263,6 +300,8 @@ class Run(_message.Message):
     DEGRADED_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
     STATISTICS_FIELD_NUMBER: _builtins.int
+    STEADINESS_FIELD_NUMBER: _builtins.int
+    PATTERN_CHECKER_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """Given by the coordinator."""
     state: _builtins.str
@@ -285,6 +324,8 @@ class Run(_message.Message):
     """Why it ended."""
     degraded: _builtins.bool
     """Jobs were dropped or a service was missing, so the plan may be poorer than usual."""
+    pattern_checker: _builtins.str
+    """The address of the plant's checker, if it must approve the run's mother plates."""
     @_builtins.property
     def options(self) -> Global___RunOptions:
         """As requested."""
@@ -317,6 +358,10 @@ class Run(_message.Message):
     def statistics(self) -> Global___RunStatistics:
         """Where its work went."""
 
+    @_builtins.property
+    def steadiness(self) -> Global___Steadiness:
+        """Present if it is a replan."""
+
     def __init__(
         self,
         *,
@@ -339,10 +384,12 @@ class Run(_message.Message):
         degraded: _builtins.bool = ...,
         problems: _abc.Iterable[_builtins.str] | None = ...,
         statistics: Global___RunStatistics | None = ...,
+        steadiness: Global___Steadiness | None = ...,
+        pattern_checker: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "metrics", b"metrics", "options", b"options", "orders", b"orders", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

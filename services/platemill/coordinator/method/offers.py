@@ -38,4 +38,4 @@ def offer_orders(day: Day, orders: list[Order], moulds: int, size: int, rng: Ran
 
 
 def _value(day: Day, order: Order) -> float:
-    return order.min_plates * day.plate_value(order) + day.completion_value(order)
+    return order.min_plates * day.plate_value(order) + day.completion_prize(order)
