@@ -18,8 +18,9 @@ _BROKEN_PER_T = 1e7
 class Floor:
     """A slab's *traits* are a column of numbers, with rows for each side.
 
-    They are its length, and whether it is clean, is for each mill, and is for each mill and short. A cast slab with
-    every place taken holds a short slab: one no longer than its share of the cast slab's greatest length.
+    They are its length, whether it is clean and, for each mill, whether it goes there at all, as short, and as long.
+    A cast slab with the most slabs needs a short one: no longer than its share of the greatest length. One with the
+    fewest needs a long one: no shorter than its share of the least length.
     """
 
     def __init__(self, mould: Mould, heats: Sequence[Heat]) -> None:
@@ -35,20 +36,19 @@ class Floor:
         self._clean_slabs = np.array(edges) * mould.fewest * mould.sides.count(0)
         gap_mm = caster.max_charge_gap_mm if strands > 1 else 0
         self.windows = np.array([(-gap_mm, gap_mm)] * len(heats))  # for the gap of each charge's strands
-        self.size = 2 * len(self._sides) + 2 * len(self._bundles)
+        self.size = 2 * len(self._sides) + 3 * len(self._bundles)
 
     def window(self, heat: int) -> Span:
         return int(self.windows[heat, 0]), int(self.windows[heat, 1])
 
     def traits(self, slab: OrderSlab, mill: str) -> list[int]:
-        column, sides = [0] * self.size, len(self._sides)
+        mould, column, sides = self._mould, [0] * self.size, len(self._sides)
         column[slab.side] = slab.length_mm
         column[sides + slab.side] = not slab.sensitive
         row = 2 * sides + self._bundles.index((slab.side, mill))
-        column[row] = 1
-        column[row + len(self._bundles)] = (
-            slab.length_mm * self._mould.most <= self._mould.caster.max_cast_slab_length_mm
-        )
+        is_short = slab.length_mm * mould.most <= mould.caster.max_cast_slab_length_mm
+        is_long = slab.length_mm * mould.fewest >= mould.caster.min_cast_slab_length_mm
+        column[row :: len(self._bundles)] = [1, is_short, is_long]
         return column
 
     def order_t(self, sums: Ints) -> Floats:
@@ -57,9 +57,10 @@ class Floor:
     def surplus_t(self, heats: Ints | int, sums: Ints) -> Floats:
         """The surplus that charges need at least, given the sums of their slabs' traits, a column for each."""
         mould, sides = self._mould, len(self._sides)
-        counts, short = sums[2 * sides : -len(self._bundles)], sums[-len(self._bundles) :]
+        counts, short, long = sums[2 * sides :].reshape(3, len(self._bundles), *sums.shape[1:])
         cast_slabs = np.maximum(-(-counts // mould.most), -((short - counts) // max(1, mould.most - 1)))
-        empty_places = np.maximum(0, cast_slabs * mould.fewest - counts)
+        lacks_long = (mould.fewest + 1) * cast_slabs - counts > long
+        empty_places = np.maximum(lacks_long, cast_slabs * mould.fewest - counts)
         added = []
         for side in self._sides:
             shortest = [mould.slab_spans[side][mill][0] if at == side else 0 for at, mill in self._bundles]
