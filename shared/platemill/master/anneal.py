@@ -14,12 +14,13 @@ from platemill.master.problem import Problem
 from platemill.master.selection import Selection
 from platemill.patterns.arrays import Floats, Ints, best_of_each, run_starts
 
-STEPS_PER_WORK = 3e7
+_STEPS_PER_WORK = 3e7
+_MAX_WORK_PER_BUNDLE = 1e-3
 _EPOCHS, _WALL_EPOCHS = 100, 12
-HEAT = 0.5, 0.02
-STIFFNESS = 0.003, 0.5
+_HEAT = 0.35, 0.015
+_STIFFNESS = 0.0007, 0.25
 _WALL = 0.3, 100  # the last is for each unit of the largest bonus, so that no order can buy its way through
-BUNDLES_PER_CLAIM = 120
+_BUNDLES_PER_CLAIM = 80
 
 
 def anneal(
@@ -35,19 +36,23 @@ def anneal(
         demand.need, demand.most, demand.bonus, demand.partial, limits.if_complete, limits.if_partial, loads_rows
     )
     low_price, high_price = np.maximum(0, -prices.limits), np.maximum(0, prices.limits)
-    rows = moves.Rows(limits.low, limits.high, limits.low_penalty, low_price, high_price, STIFFNESS[0], 0.0)
+    rows = moves.Rows(limits.low, limits.high, limits.low_penalty, low_price, high_price, _STIFFNESS[0], 0.0)
     state = _empty_state(problem, slots=2 * len(start.picks) + 64)
     position = np.argsort(by_bundle)
     for column, feed in start.picks:
         moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
 
     wall = _WALL[0], _WALL[1] * max(10, demand.bonus.max())
-    work, seconds, epoch = meter.work_left / _EPOCHS, meter.seconds_left, 0
+    work, seconds, epoch = (
+        min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS,
+        meter.seconds_left,
+        0,
+    )
     while epoch < _EPOCHS:
         cooled, walled = epoch / (_EPOCHS - 1), (epoch - _EPOCHS + _WALL_EPOCHS) / (_WALL_EPOCHS - 1)
-        rows = rows._replace(stiffness=_between(STIFFNESS, cooled), wall=_between(wall, walled) * (walled >= 0))
-        steps, seed = int(work * STEPS_PER_WORK), int(rng.integers(2**31))
-        moves.run_moves(bundles, routes, orders, rows, state, steps, _between(HEAT, cooled), seed)
+        rows = rows._replace(stiffness=_between(_STIFFNESS, cooled), wall=_between(wall, walled) * (walled >= 0))
+        steps, seed = int(work * _STEPS_PER_WORK), int(rng.integers(2**31))
+        moves.run_moves(bundles, routes, orders, rows, state, steps, _between(_HEAT, cooled), seed)
         meter.spend(work)
         _update_prices(rows, state.load)
         # Behind the clock, skip ahead, but never past the last epochs: they bring the loads within the limits.
@@ -83,7 +88,7 @@ def _tabulate(problem: Problem, columns: Columns, prices: Prices) -> tuple[Ints,
     claim = best.claims[bundle, entry]
     # An order's bundles with few other orders come first when its list is cut, since they can always finish it.
     alone = (best.counts > 0).sum(axis=1) == 1
-    listed = best_of_each(claim, gain[bundle] + 1e6 * alone[bundle], BUNDLES_PER_CLAIM)
+    listed = best_of_each(claim, gain[bundle] + 1e6 * alone[bundle], _BUNDLES_PER_CLAIM)
     listed = listed[np.lexsort((-gain[bundle[listed]], claim[listed]))]
     of_claim_start = np.searchsorted(claim[listed], np.arange(len(problem.demand) + 1))
     promising = np.unique(claim[gain[bundle] > -1.5])

@@ -9,37 +9,81 @@ from platemill.master.meter import Meter
 from platemill.master.pricing import Pricing
 from platemill.master.problem import Problem
 from platemill.master.selection import Selection
-from platemill.patterns.arrays import Floats
+from platemill.patterns.arrays import Floats, Ints
 
 _ZERO = 1e-4
+_MAX_TRIES = 5
 _BATCH = 200  # columns that rounding sifts at once
 
 
-def dive(problem: Problem, lp: MasterLp, pricing: Pricing, meter: Meter, rng: np.random.Generator) -> Selection:
-    """Fix the columns that the solved LP is surest of, solve and price what is left, and repeat.
+class Dive:
+    """Fix the columns that the LP is surest of, solve and price what is left, and repeat.
 
     Fixing one plate of an order raises the prize on its others, so the dive completes what it starts. Each step fixes
-    as many columns as it must for the dive to end within its budget.
+    as many columns as it must for the dive to end within its budget. With budget to spare it fixes one, and where that
+    lowers the LP's bound, it tries others in its place.
     """
-    fixed, step_work = Selection(problem), meter.work_left / 4
-    while (used := np.flatnonzero(lp.amounts > _ZERO)).size:
-        steps_left = meter.work_left / max(step_work, _ZERO)
-        if steps_left < 1 or meter.is_spent:
-            break
-        before, work_before = len(fixed.picks), meter.work_left
-        quota = max(1, lp.amounts.sum() / steps_left)
-        for column in used[np.argsort(-lp.amounts[used] * rng.uniform(0.9, 1, len(used)))].tolist():
-            whole = int(lp.amounts[column] + _ZERO)
-            for _ in range(whole or int(len(fixed.picks) - before < quota)):
+
+    def __init__(self, problem: Problem, lp: MasterLp, pricing: Pricing, rng: np.random.Generator) -> None:
+        self._problem, self._lp, self._pricing, self._rng = problem, lp, pricing, rng
+        self.path: list[Selection] = []  # what was fixed before each step
+
+    def run(self, meter: Meter, *, to_beat: float = -np.inf) -> Selection:
+        """Dive from the LP as it stands, solved. Give up once its bound falls to the score to beat."""
+        lp, fixed = self._lp, self._lp.fixed
+        step_work = lp.last_work + self._pricing.last_work
+        while (used := np.flatnonzero(lp.amounts > _ZERO)).size and not meter.is_spent:
+            if lp.bound <= to_beat + _ZERO:
+                return fixed
+            self.path.append(fixed)
+            quota, work = lp.amounts.sum() * step_work / meter.work_left, meter.work_left
+            ranked = used[np.argsort(-np.minimum(lp.amounts[used], 1) * self._rng.uniform(0.7, 1, len(used)))]
+            if quota > 1:
+                deeper = self._fix_many(ranked, quota)
+                solved = self._resolve(deeper, meter.part(min(1, quota / lp.amounts.sum())))
+            else:
+                deeper, solved = self._fix_one(ranked[: min(_MAX_TRIES, int(1 / quota))], meter)
+            if len(deeper.picks) == len(fixed.picks):
+                break
+            fixed, step_work = deeper, 0.7 * step_work + 0.3 * (work - meter.work_left)
+            if not solved:
+                break
+        return self._rounded(fixed.copy(), meter)
+
+    def _fix_many(self, ranked: Ints, quota: float) -> Selection:
+        lp, fixed = self._lp, self._lp.fixed.copy()
+        for column in ranked.tolist():
+            has_quota = len(fixed.picks) - len(lp.fixed.picks) < quota
+            for _ in range(int(lp.amounts[column] + _ZERO) or int(has_quota)):
                 fixed.try_add(lp.columns, column, lp.feed_t)
-        if len(fixed.picks) == before:
-            break
-        lp.restrict(fixed)
-        if not generate_columns(lp, pricing, meter, stall=_ZERO, max_rounds=max(1, int(steps_left / 8))):
-            break
-        step_work = work_before - meter.work_left
-    round_greedily(problem, fixed, lp.columns, lp.amounts, lp.feed_t)
-    return fixed
+        return fixed
+
+    def _fix_one(self, candidates: Ints, meter: Meter) -> tuple[Selection, bool]:
+        lp = self._lp
+        fixed, bound, feed_t, share = lp.fixed, lp.bound, lp.feed_t, min(1, 3 / lp.amounts.sum())
+        tried: list[tuple[float, Selection]] = []
+        for column in candidates.tolist():
+            deeper = fixed.copy()
+            if deeper.try_add(lp.columns, column, feed_t.copy()):
+                if not self._resolve(deeper, meter.part(share)):
+                    return deeper, False
+                tried.append((lp.bound, deeper))
+                if lp.bound > bound - _ZERO:
+                    break
+        best = max(tried, key=lambda each: each[0], default=(bound, fixed))[1]
+        return best, best is lp.fixed or self._resolve(best, meter.part(share))
+
+    def _resolve(self, fixed: Selection, meter: Meter) -> bool:
+        self._lp.restrict(fixed)
+        return generate_columns(self._lp, self._pricing, meter)
+
+    def _rounded(self, fixed: Selection, meter: Meter) -> Selection:
+        """Round the LP, then fill any room that is left with the patterns of BFD."""
+        lp = self._lp
+        round_greedily(self._problem, fixed, lp.columns, lp.amounts, lp.feed_t)
+        lp.add(self._pricing.leftovers(fixed, meter))
+        round_greedily(self._problem, fixed, lp.columns, lp.amounts, lp.feed_t)
+        return fixed
 
 
 def round_greedily(

@@ -4,24 +4,32 @@ from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.pricing import Pricing
 
+_STALL_PER_ORDER = 5e-4
+_EFFORT_STEP = 8
 
-def generate_columns(lp: MasterLp, pricing: Pricing, meter: Meter, *, stall: float, max_rounds: int = 1000) -> bool:
-    """Solve and price in turn, until the optimum rises by less than `stall`. The slow heuristics wait for KPOG's end.
 
-    Returns whether the LP's amounts and prices are those of an optimum over its columns.
+def generate_columns(lp: MasterLp, pricing: Pricing, meter: Meter, *, insists: bool = False) -> bool:
+    """Solve and price in turn. Returns whether the LP's amounts and prices are an optimum over its columns.
+
+    Mosaics wait until KPOG stalls. When they stall too it stops, unless most of the budget is still there:
+    then it goes on until no column is found and, if it `insists`, searches ever harder for mosaics.
     """
     if not lp.solve(meter):
         return False
-    with_heuristics = False
-    for _ in range(max_rounds):
-        if meter.is_spent:
-            break
+    effort, plenty, stall = 0, 0.7 * meter.work_left, _STALL_PER_ORDER * len(lp.fixed.made)
+    while not meter.is_spent:
         before, known = lp.objective, len(lp.columns)
-        lp.add(pricing.improving(lp.prices, lp.fixed, meter, with_heuristics=with_heuristics))
-        if len(lp.columns) > known and not lp.solve(meter):
+        lp.add(pricing.improving(lp.prices, lp.fixed, meter, effort=effort))
+        found = len(lp.columns) > known
+        if found and not lp.solve(meter):
             return False
-        stalled = lp.objective - before < stall
-        if stalled and with_heuristics:
+        if lp.objective - before >= stall:
+            continue
+        has_plenty = meter.work_left > plenty
+        if not effort and pricing.max_effort:
+            effort = 1
+        elif not found and insists and has_plenty and 0 < effort < pricing.max_effort:
+            effort *= _EFFORT_STEP
+        elif not (found and has_plenty):
             break
-        with_heuristics |= stalled
     return True

@@ -17,10 +17,10 @@ from platemill.master.meter import Meter
 from platemill.master.prices import Prices
 from platemill.master.problem import Problem
 from platemill.master.selection import Selection
-from platemill.patterns.arrays import Flags, Floats, Ints
+from platemill.patterns.arrays import Floats, Ints
 
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
-_WORK_PER_ENTRY = 4e-7  # of the matrix, at the start of a solve
+_WORK_PER_SOLVE, _WORK_PER_ENTRY = 3e-4, 1.5e-7  # before the first pivot
 _WORK_PER_PIVOT, _WORK_PER_PIVOT_AND_COLUMN = 2e-5, 6e-9
 
 
@@ -54,10 +54,16 @@ class MasterLp:
         self.feed_t: Floats = np.zeros(len(feeds))
         self.prices = Prices.guessed(problem)
         self.objective = -np.inf
+        self.last_work = 0.0  # of the last solve, without its pivots
         self.restrict(Selection(problem))
 
-    def restrict(self, fixed: Selection, barred: Flags | None = None) -> None:
-        """Pose what is left after the fixed picks. Barred columns, and those that no longer fit, are shut out."""
+    @property
+    def bound(self) -> float:
+        """The most that the fixed picks can still score, as far as the columns so far can tell."""
+        return self.fixed.value + self.objective
+
+    def restrict(self, fixed: Selection) -> None:
+        """Pose what is left after the fixed picks. Columns that no longer fit are shut out."""
         problem, demand, limits = self._problem, self._problem.demand, self._problem.limits
         self.fixed, self._strategy = fixed, _DUAL
         self._bonus = demand.bonus_per_plate(fixed.made)
@@ -67,8 +73,6 @@ class MasterLp:
         high = np.concatenate((np.minimum(need, most), balance, limits.high - load))
         self._highs.changeRowsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
         is_open = fixed.fitting(self.columns)
-        if barred is not None:
-            is_open[: len(barred)] &= ~barred
         index = np.concatenate((np.arange(len(self._extra)), self._first_column + np.arange(len(self.columns))))
         cost = np.concatenate((-self._bonus[self._extra], self.columns.value + self.columns.total(self._bonus)))
         upper = np.concatenate(((most - need)[self._extra], np.where(is_open, np.inf, 0)))
@@ -99,11 +103,12 @@ class MasterLp:
         """Whether it found the optimum in time. If not, the last amounts and prices stand."""
         highs, problem = self._highs, self._problem
         highs.setOptionValue("simplex_strategy", self._strategy)
-        highs.setOptionValue("time_limit", highs.getRunTime() + meter.seconds_left)
+        highs.setOptionValue("time_limit", highs.getRunTime() + meter.hard_seconds_left)
         highs.run()
         self._strategy = _PRIMAL  # new columns leave the basis primal feasible
         per_pivot = _WORK_PER_PIVOT + _WORK_PER_PIVOT_AND_COLUMN * highs.getNumCol()
-        meter.spend(_WORK_PER_ENTRY * highs.getNumNz() + per_pivot * max(0, highs.getInfo().simplex_iteration_count))
+        self.last_work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * highs.getNumNz()
+        meter.spend(self.last_work + per_pivot * max(0, highs.getInfo().simplex_iteration_count))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         solution = highs.getSolution()

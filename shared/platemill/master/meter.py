@@ -36,3 +36,8 @@ class Meter:
     def part(self, share: float) -> "Meter":
         """A meter for this share of what is left. What it does not spend stays here."""
         return Meter(share * self.work_left, time.monotonic() + share * self.seconds_left, self)
+
+    @property
+    def hard_seconds_left(self) -> float:
+        """Until the whole job's end, for a step that is lost if it is cut short."""
+        return self._whole.hard_seconds_left if self._whole else self.seconds_left

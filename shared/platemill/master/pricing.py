@@ -8,7 +8,7 @@ from platemill.master.bin_packing import packed_patterns
 from platemill.master.cast_slabs import pack_cast_slabs
 from platemill.master.columns import Columns, Patterns, make_columns
 from platemill.master.meter import Meter
-from platemill.master.mosaic_pricing import mosaic_patterns
+from platemill.master.mosaic_pricing import MosaicPricing
 from platemill.master.prices import Prices
 from platemill.master.problem import Problem
 from platemill.master.routing import Routing
@@ -17,10 +17,11 @@ from platemill.master.simple_pricing import SimplePricing
 from platemill.master.sources import Kind
 from platemill.patterns.arrays import Ints, best_of_each
 
-_WORK_PER_COLUMN, _WORK_PER_ROUND = 1.2e-6, 2e-3
+_WORK_PER_COLUMN, _WORK_PER_ROUND = 1.2e-6, 1e-3
 _WORK_PER_CAST_SLAB = 2e-4
 _WORTH_HAVING = 1e-3
 _NEARLY_WORTH_HAVING = -2.5
+_NEAR_PATTERNS = 8  # for each order
 
 
 class Pricing:
@@ -29,33 +30,44 @@ class Pricing:
         self._routing = Routing(problem)
         self._simple = SimplePricing(problem, self._routing)
         self._strands = problem.sources.kind == Kind.STRAND
+        self._mosaic = MosaicPricing(problem, rng)
+        self.max_effort = self._mosaic.max_effort  # 0 if no mosaic can be made
+        self.last_work = 0.0  # of the last round
 
-    def improving(self, prices: Prices, fixed: Selection, meter: Meter, *, with_heuristics: bool) -> Columns:
-        """Columns that can raise the LP's optimum, given what is fixed."""
-        found = [
-            self._from_strands(prices, fixed, meter, patterns=2, routes=2, above=_WORTH_HAVING),
-            self._from_stock(prices, fixed, meter, patterns=4, above=_WORTH_HAVING),
-        ]
-        if with_heuristics:
-            found.append(self._packed(prices, fixed, meter, routes=2))
-            found.append(self._mosaics(prices, fixed, meter.part(0.15), routes=2))
+    def improving(self, prices: Prices, fixed: Selection, meter: Meter, *, effort: int) -> Columns:
+        """Columns that can raise the LP's optimum, given what is fixed. With no effort, only KPOG looks for them."""
+        work = meter.work_left
+        found = [self._from_strands(prices, fixed, meter, patterns=2, routes=2, above=_WORTH_HAVING)]
+        if not self._strands.all():
+            found.append(self._from_stock(prices, fixed, meter, patterns=4, above=_WORTH_HAVING))
+        if effort:
+            found.append(self._mosaics(prices, fixed, meter.part(0.3), routes=2, effort=effort))
         meter.spend(_WORK_PER_ROUND)
+        self.last_work = max(_WORK_PER_ROUND, work - meter.work_left)
         return self._worth(Columns.join(found), prices, fixed, _WORTH_HAVING)
 
-    def near_best(self, prices: Prices, meter: Meter, *, patterns: int) -> Columns:
+    def leftovers(self, fixed: Selection, meter: Meter) -> Columns:
+        """BFD's patterns for the plates that orders still lack, as far as there is room for them."""
+        lacking = np.maximum(0, self._problem.demand.need - fixed.made)
+        columns = self._packed(Prices.guessed(self._problem), lacking, meter)
+        return columns[fixed.fitting(columns)]
+
+    def near_best(self, prices: Prices, meter: Meter) -> Columns:
         """Columns that the LP hardly prefers to do without. A whole-number solution needs many of them."""
         nothing = Selection(self._problem)
         found = [self._routed(self._simple.single_orders(), prices, meter, routes=6, anywhere=True)]
-        found.append(self._packed(prices, nothing, meter, routes=3))
+        found.append(self._packed(prices, self._left(nothing), meter))
         for noise in (0, 1):
             if noise and meter.is_spent:
                 break
             # The LP's duals are one corner of many. Other corners show other patterns.
             shaken = replace(prices, demand=prices.demand * (1 + noise * self._rng.normal(0, 0.2, len(prices.demand))))
             near = [
-                self._from_strands(shaken, nothing, meter, patterns=patterns, routes=6, above=_NEARLY_WORTH_HAVING),
-                self._from_stock(shaken, nothing, meter, patterns=2 * patterns, above=_NEARLY_WORTH_HAVING),
-                self._mosaics(shaken, nothing, meter.part(0.2), routes=3),
+                self._from_strands(
+                    shaken, nothing, meter, patterns=_NEAR_PATTERNS, routes=6, above=_NEARLY_WORTH_HAVING
+                ),
+                self._from_stock(shaken, nothing, meter, patterns=2 * _NEAR_PATTERNS, above=_NEARLY_WORTH_HAVING),
+                self._mosaics(shaken, nothing, meter.part(0.2), routes=3, effort=1),
             ]
             found.append(self._worth(Columns.join(near), shaken, nothing, _NEARLY_WORTH_HAVING))
         return Columns.join(found)
@@ -76,13 +88,13 @@ class Pricing:
         columns = Columns.join([columns[~is_part], packed])
         return columns[best_of_each(columns.claims[:, 0], prices.gain(problem, columns), patterns)]
 
-    def _packed(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int) -> Columns:
+    def _packed(self, prices: Prices, left: Ints, meter: Meter) -> Columns:
         mills = self._rng.integers(max(1, len(self._problem.plant.mills)), size=len(self._problem.components))
-        found = packed_patterns(self._problem, self._routing, prices, self._left(fixed), mills, meter)
-        return self._routed(found, prices, meter, routes=routes)
+        found = packed_patterns(self._problem, self._routing, prices, left, mills, meter)
+        return self._routed(found, prices, meter, routes=6)
 
-    def _mosaics(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int) -> Columns:
-        found = mosaic_patterns(self._problem, prices, self._left(fixed), meter, self._rng)
+    def _mosaics(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int, effort: int) -> Columns:
+        found = self._mosaic.best(prices, self._left(fixed), meter, effort=effort)
         return self._routed(found, prices, meter, routes=routes, anywhere=True)
 
     def _routed(

@@ -28,15 +28,29 @@ class Selection:
         return load
 
     @property
-    def score(self) -> float:
-        """What it adds to the plan's value, less the penalties for what it leaves short."""
+    def value(self) -> float:
         demand = self._problem.demand
         orders = demand.bonus @ demand.is_complete(self.made) - demand.partial @ demand.is_partial(self.made)
-        return self._value + float(orders) - self._problem.limits.penalty(self.load)
+        return float(self._value + orders)
+
+    @property
+    def score(self) -> float:
+        """Its value, less the cost of the limits and targets that it leaves short."""
+        return self.value - self._problem.limits.penalty(self.load)
 
     @property
     def is_within_limits(self) -> bool:
         return bool((self._load <= self._problem.limits.high + _TOLERANCE).all())
+
+    def copy(self) -> "Selection":
+        twin = Selection(self._problem)
+        twin.picks, twin.made, twin._load, twin._value = (
+            list(self.picks),
+            self.made.copy(),
+            self._load.copy(),
+            self._value,
+        )
+        return twin
 
     def add(self, columns: Columns, column: int, feed: int) -> None:
         self.picks.append((column, feed))

@@ -4,7 +4,7 @@ import numpy as np
 
 from platemill.master.anneal import anneal
 from platemill.master.columns import Columns
-from platemill.master.dive import dive
+from platemill.master.dive import Dive
 from platemill.master.encode import Start
 from platemill.master.generation import generate_columns
 from platemill.master.lp import MasterLp
@@ -15,8 +15,9 @@ from platemill.master.problem import Problem
 from platemill.master.selection import Selection
 
 # The most that each step takes of what is left. Annealing has the rest.
-_RELAXING_SHARE, _DIVING_SHARE, _WIDENING_SHARE = 0.3, 0.1, 0.25
-_STALL_PER_ORDER = 5e-4
+_RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3
+_CLOSE_GAP = 1e-3  # of the LP's bound. Annealing is too coarse to close less; that takes more dives
+_NO_GAP = 1e-6
 _FIRST_PRICE_T = 0.7  # of a tonne cast, until the LP has its own
 
 
@@ -28,32 +29,51 @@ class Master:
     def solve(self, start: Start | None = None) -> tuple[Columns, Selection]:
         """The best selection found, with the columns that it picks from. It is never worse than a valid start."""
         problem, meter, lp = self._problem, self._meter, self.lp
-        found = [Selection(problem)]
-        if start:
-            found.append(Selection(problem))
-            for column, feed in zip(lp.add(start.columns).tolist(), start.feeds, strict=True):
-                found[-1].add(lp.columns, column, feed)
+        best = _better(Selection(problem), self._selection(start))
         self.relax(_RELAXING_SHARE)
-        prices = lp.prices
-        found.append(self.dive(_DIVING_SHARE))
-        columns = lp.columns
-        if not meter.is_spent:
-            columns = Columns.join([columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE), patterns=6)])
-            columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]
-            found.append(anneal(problem, columns, _best(found), prices, meter, self._rng))
-        return columns, _best(found)
+        prices, bound = lp.prices, lp.bound
+        best = _better(best, self.dive(_DIVING_SHARE))
+        if bound - best.score < _CLOSE_GAP * abs(bound):
+            best = self._dive_again(best, meter.part(_REDIVING_SHARE))
+        if meter.is_spent:
+            return lp.columns, best
+        columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE))])
+        columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]
+        return columns, _better(best, anneal(problem, columns, best, prices, meter, self._rng))
 
     def relax(self, share: float) -> None:
         """Solve the master LP by column generation, on this share of the budget that is left."""
         meter, lp = self._meter.part(share), self.lp
         if lp.objective == -np.inf:
             guess = Prices.guessed(self._problem, _FIRST_PRICE_T)
-            lp.add(self._pricing.improving(guess, lp.fixed, meter, with_heuristics=False))
-        generate_columns(lp, self._pricing, meter, stall=_STALL_PER_ORDER * len(self._problem.demand))
+            lp.add(self._pricing.improving(guess, lp.fixed, meter, effort=0))
+        generate_columns(lp, self._pricing, meter, insists=True)
 
     def dive(self, share: float) -> Selection:
-        return dive(self._problem, self.lp, self._pricing, self._meter.part(share), self._rng)
+        return Dive(self._problem, self.lp, self._pricing, self._rng).run(self._meter.part(share))
+
+    def _dive_again(self, best: Selection, meter: Meter) -> Selection:
+        """Dive from the root, and then a few times from a step on that dive's path, and so on."""
+        lp, path = self.lp, list[Selection]()
+        while not meter.is_spent:
+            step = int(len(path) * self._rng.uniform(0.3, 0.95)) if self._rng.random() < 0.7 else 0
+            lp.restrict(path[step] if path else Selection(self._problem))
+            if not generate_columns(lp, self._pricing, meter.part(0.2)):
+                break
+            if not step and lp.bound < best.score + _NO_GAP:
+                break
+            dive = Dive(self._problem, lp, self._pricing, self._rng)
+            best = _better(best, dive.run(meter.part(1), to_beat=best.score))
+            path = path[:step] + dive.path
+        return best
+
+    def _selection(self, start: Start | None) -> Selection:
+        selection = Selection(self._problem)
+        if start:
+            for column, feed in zip(self.lp.add(start.columns).tolist(), start.feeds, strict=True):
+                selection.add(self.lp.columns, column, feed)
+        return selection
 
 
-def _best(selections: list[Selection]) -> Selection:
-    return max(selections, key=lambda selection: (selection.is_within_limits, selection.score))
+def _better(first: Selection, second: Selection) -> Selection:
+    return max(first, second, key=lambda selection: (selection.is_within_limits, selection.score))

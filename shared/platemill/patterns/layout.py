@@ -23,6 +23,15 @@ class Offer(NamedTuple):
     prize: float
 
 
+class Sheet(NamedTuple):
+    """The most room for a mosaic, without trim. It pays for the area that it takes up, or for the least."""
+
+    width_mm: int
+    length_mm: int
+    min_area_mm2: int = 0
+    cost_per_mm2: float = 0
+
+
 @dataclass(frozen=True, slots=True)
 class Layout:
     """Strips of plates: lanes along the sheet or, if `in_sections`, sections across it. One lane is simple."""

@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from platemill.model.plant import Cutting
-from platemill.patterns.layout import Layout, Offer
+from platemill.patterns.layout import Layout, Offer, Sheet
 
 
-def matched_mosaics(
-    offers: Sequence[Offer], width_mm: int, length_mm: int, cutting: Cutting, *, cost_per_mm2: float, plates: int
-) -> list[Layout]:
-    """Every layout of every stage, from the best `plates` plates, on a sheet of this usable size."""
+def matched_mosaics(offers: Sequence[Offer], sheet: Sheet, cutting: Cutting, *, plates: int) -> list[Layout]:
+    """Every layout of every stage, from the best `plates` plates."""
     import networkx as nx  # slow to import, and a run's first plan does without it
 
     prize = {offer.plate: offer.prize for offer in offers}
@@ -23,8 +21,11 @@ def matched_mosaics(
             best = 0.0
             for joined in _joins(parts[a], parts[b]):
                 width, length = joined.size_mm(cutting.kerf_mm)
-                gain = sum(prize[plate] for strip in joined.strips for plate in strip) - cost_per_mm2 * width * length
-                if gain > best and width <= width_mm and length <= length_mm and joined.obeys(cutting):
+                gain = (
+                    sum(prize[plate] for strip in joined.strips for plate in strip)
+                    - sheet.cost_per_mm2 * width * length
+                )
+                if gain > best and width <= sheet.width_mm and length <= sheet.length_mm and joined.obeys(cutting):
                     best = gain
                     graph.add_edge(a, b, weight=round(gain * 1e4) + 1, joined=joined)
         pairs = sorted(nx.max_weight_matching(graph))
