@@ -9,7 +9,7 @@ from platemill.model.book import Placement
 from platemill.model.day import Day
 from platemill.model.plan import Metrics, Plan, Unplanned
 
-OrderStatus = Literal["planned", "unproducible", "too_early", "left_out", "no_plan_found", "undecided"]
+OrderStatus = Literal["planned", "unproducible", "too_early", "too_large", "left_out", "no_plan_found", "undecided"]
 QuoteVerdict = Literal["from_stock", "fits", "displaces", "not_today", "undecided"]
 
 MAX_QUESTION_S = 3600
@@ -28,7 +28,7 @@ class PlanSource:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class QuestionOptions:
-    deadline_s: float = 60
+    deadline_s: float = 300
     seed: int = 0
     include_plans: bool = False
 

@@ -146,7 +146,7 @@ class Day(_message.Message):
 
     @_builtins.property
     def wishes(self) -> _objective_pb2.Wishes:
-        """A run takes these from its options."""
+        """Wishes in a run's options take the place of these."""
 
     def __init__(
         self,

@@ -65,7 +65,7 @@ class QuestionOptions(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     INCLUDE_PLANS_FIELD_NUMBER: _builtins.int
     deadline_s: _builtins.float
-    """For the whole call; up to 3600, and 60 if absent. Most answers come much sooner."""
+    """For the whole call; up to 3600, and 300 if absent. Most answers come much sooner."""
     seed: _builtins.int
     """Of all random choices."""
     include_plans: _builtins.bool
@@ -240,7 +240,9 @@ class Explanation(_message.Message):
     order_id: _builtins.str
     """The order."""
     status: _builtins.str
-    """"planned", "unproducible", "too_early", "left_out" (it has a trial), "no_plan_found" or "undecided"."""
+    """"planned", "unproducible", "too_early", "too_large" (for a day), "left_out" (it has a trial), "no_plan_found",
+    or "undecided" if the time ran out or a service failed.
+    """
     @_builtins.property
     def placements(self) -> _containers.RepeatedCompositeFieldContainer[_book_pb2.Placement]:
         """Its plates in the plan as it stands."""

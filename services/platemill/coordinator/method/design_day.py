@@ -3,21 +3,27 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import replace
+from random import Random
 
 from platemill.coordinator.method.cast_design import design_casts, design_casts_quickly
 from platemill.coordinator.method.clock import Clock
 from platemill.coordinator.method.crew import Crew
 from platemill.coordinator.method.draft import Draft
+from platemill.coordinator.method.focus import focus, redesign, scopes_for
 from platemill.coordinator.method.incumbent import Incumbent
 from platemill.coordinator.method.search import fill_templates, filling_work, improve
 from platemill.coordinator.method.shares import rest_of_day
 from platemill.coordinator.method.solvers import Solvers
+from platemill.coordinator.method.vetting import search_vetted
 from platemill.model.jobs import AllocateStockRequest, BoundValueRequest
 from platemill.model.settings import Settings
+from platemill.rules.obstacles import obstacle
+from platemill.rules.value import missed_musts
 
 # The most that each phase of the paper's pass takes, as shares of what is left when it starts.
 _STOCK_SHARE, _CAST_DESIGN_SHARE, _FILLING_SHARE = 0.03, 0.2, 0.15
-_BOUND_SHARE = 0.1
+_BOUND_SHARE, _REPAIR_SHARE, _MUSTS_SHARE = 0.1, 0.45, 0.3
+_LIGHT_DAMAGE = 0.2  # the share of a plan's mother plates that can be lost before its templates are in doubt
 
 
 async def design_day(
@@ -28,19 +34,51 @@ async def design_day(
     if not incumbent.day.orders:
         incumbent.bound = incumbent.metrics.value
         return "converged"
-    if incumbent.draft.casts:
-        await _prove_bound(crew)
-    else:
+    if incumbent.approvals:
+        return await search_vetted(crew, incumbent.approvals, _search, seconds_left)
+    return await _search(crew)
+
+
+async def _search(crew: Crew) -> str:
+    draft, earlier = crew.incumbent.draft, crew.incumbent.draft.ties.earlier.total()
+    is_light = draft.ties.given_up(draft.casts, draft.stock) < _LIGHT_DAMAGE * earlier
+    if not draft.casts:
         await _one_pass(crew)
-    incumbent.begin("improvement")
-    return await improve(crew)
+    elif earlier:
+        await _repair(crew)
+    else:
+        await _prove_bound(crew)
+    await _place_musts(crew)
+    crew.incumbent.begin("improvement")
+    return await improve(crew, refill_first=is_light)
+
+
+async def _repair(crew: Crew) -> None:
+    """Fill the gaps that a changed day has left in a plan, and add casts where a caster has come to have room."""
+    incumbent, clock = crew.incumbent, crew.clock
+    incumbent.begin("repair")
+    draft = await fill_templates(crew, incumbent.draft, share=_REPAIR_SHARE)
+    work = min(_CAST_DESIGN_SHARE * clock.left, 3 * filling_work(crew.day))
+    await asyncio.gather(design_casts(crew, draft, work=work), _prove_bound(crew))
+    incumbent.record(incumbent.draft)
+
+
+async def _place_musts(crew: Crew) -> None:
+    """Find a place for each order that must be made and has none. A round may split the room that it needs."""
+    day, incumbent, clock = crew.day, crew.incumbent, crew.clock
+    ends_at = clock.spent + _MUSTS_SHARE * clock.left
+    for order in (day.order_by_id[order_id] for order_id in missed_musts(day, incumbent.draft.ledger)):
+        for scope in () if await asyncio.to_thread(obstacle, day, order) else scopes_for(incumbent.draft, order):
+            if clock.spent < ends_at and incumbent.draft.ledger.made[order.order_id] < order.min_plates:
+                part = await asyncio.to_thread(focus, incumbent.draft, order, scope, Random(clock.seed()))
+                await redesign(crew, incumbent.draft, part, scope)
 
 
 async def _one_pass(crew: Crew) -> None:
     incumbent, clock, work = crew.incumbent, crew.clock, filling_work(crew.day)
 
     incumbent.begin("first plan")
-    incumbent.record(await design_casts_quickly(crew, Draft.empty(crew.day)))
+    incumbent.record(await design_casts_quickly(crew, _empty(crew)))
 
     incumbent.begin("stock")
     draft, _ = await asyncio.gather(_allocate_stock(crew, min(_STOCK_SHARE * clock.left, work / 4)), _prove_bound(crew))
@@ -55,7 +93,7 @@ async def _one_pass(crew: Crew) -> None:
 
 
 async def _allocate_stock(crew: Crew, work: float) -> Draft:
-    day, draft = crew.day, Draft.empty(crew.day)
+    day, draft = crew.day, _empty(crew)
     if not day.stock:
         return draft
     share = replace(rest_of_day(day, draft.ledger, day.orders), item_ids=tuple(item.item_id for item in day.stock))
@@ -71,3 +109,7 @@ async def _prove_bound(crew: Crew) -> None:
         budget = crew.clock.budget(_BOUND_SHARE * crew.clock.left, seed=0)
         if proven := await crew.ask(BoundValueRequest(budget=budget)):
             crew.incumbent.bound = proven.value
+
+
+def _empty(crew: Crew) -> Draft:
+    return Draft.empty(crew.day, crew.incumbent.draft.ties)

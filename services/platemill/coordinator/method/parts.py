@@ -1,19 +1,17 @@
 """Splitting a plan into parts that can be redesigned at the same time, and whose gains then add up."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from random import Random
 
-from platemill.coordinator.method.draft import Draft
+from platemill.coordinator.method.draft import Draft, Place
 from platemill.coordinator.method.shares import combine, less, usage_targets
 from platemill.model.design import Resources, Share
 from platemill.model.plan import StockUse
 from platemill.rules.capacity import capacities
 from platemill.rules.ledger import Ledger, tally, tally_charge, total
 from platemill.rules.value import slack
-
-Place = tuple[int, int]  # a cast's index in the draft, and a charge's in the cast
 
 _MAX_SPARE_CHARGES = 10_000  # more than any day casts
 
@@ -28,9 +26,9 @@ class Part:
 
 
 def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[Part]:
-    """At most `count` parts that cover the plan. Charges with grades in common tend to stay together."""
+    """At most `count` parts that cover all but the kept casts. Charges with grades in common tend to stay together."""
     day = draft.day
-    units = [[(number, at) for at in range(len(cast.charges))] for number, cast in enumerate(draft.casts)]
+    units = [[(number, at) for at in range(len(draft.casts[number].charges))] for number in draft.free_casts]
     groups = _group(draft, units if whole_casts else [[place] for unit in units for place in unit], count, rng)
     dealer = _Dealer(draft, groups, rng, to_any=whole_casts)
 
@@ -39,31 +37,40 @@ def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[P
     for item in day.stock:
         item_ids[dealer.part_for(item.grade, item.thickness_mm)].append(item.item_id)
     stock = [tuple(use_of[item_id] for item_id in own if item_id in use_of) for own in item_ids]
-    ledgers = [
-        total(
-            [tally(day, (), uses), *(tally_charge(day, draft.casts[c], draft.casts[c].charges[at]) for c, at in places)]
-        )
-        for places, uses in zip(groups, stock, strict=True)
-    ]
+    ledgers = [_ledger(draft, places, uses) for places, uses in zip(groups, stock, strict=True)]
+    kept = tally(day, draft.ties.kept.values(), ())
     orders = _deal_orders(draft, ledgers, dealer, rng)
     sizes = [len(places) + 1 for places in groups]
     spare_charges = _deal_spare_charges(draft, ledgers, rng)
     parts = []
     for index, own in enumerate(ledgers):
         order_ids, capped = orders[index]
-        made = {order_id: draft.ledger.made[order_id] - own.made[order_id] for order_id in order_ids}
-        room, wanted, margins = _room(draft, ledgers, index, sizes[index] / sum(sizes), spare_charges[index])
-        share = Share(
-            order_ids=tuple(order_ids),
-            made_plates={order_id: plates for order_id, plates in made.items() if plates},
-            capped_plates=capped,
-            item_ids=tuple(item_ids[index]),
-            room=room,
-            wanted=wanted,
-            slack=margins,
-        )
+        rest = total([*ledgers[:index], *ledgers[index + 1 :], kept])
+        share = _share(draft, own, rest, order_ids, sizes[index] / sum(sizes), spare_charges[index])
+        share = replace(share, capped_plates=capped, item_ids=tuple(item_ids[index]))
         parts.append(Part(tuple(sorted(groups[index])), stock[index], share))
     return parts
+
+
+def sole_part(draft: Draft, places: Sequence[Place], item_ids: Iterable[str], order_ids: Iterable[str]) -> Part:
+    """These charges and items, with the orders that they hold and those given, and all that the plan has to spare."""
+    items = dict.fromkeys(item_ids)
+    stock = tuple(use for use in draft.stock if use.item_id in items)
+    everywhere = ((number, at) for number, cast in enumerate(draft.casts) for at in range(len(cast.charges)))
+    own = _ledger(draft, places, stock)
+    rest = _ledger(
+        draft,
+        (place for place in everywhere if place not in places),
+        (use for use in draft.stock if use.item_id not in items),
+    )
+    spare = less(capacities(draft.day.plant), draft.ledger.used)
+    share = _share(draft, own, rest, list(dict.fromkeys((*own.made, *order_ids))), 1, spare)
+    return Part(tuple(places), stock, replace(share, item_ids=tuple(items)))
+
+
+def _ledger(draft: Draft, places: Iterable[Place], stock: Iterable[StockUse]) -> Ledger:
+    charges = (tally_charge(draft.day, draft.casts[c], draft.casts[c].charges[at]) for c, at in places)
+    return total([tally(draft.day, (), stock), *charges])
 
 
 def _grades(draft: Draft, place: Place) -> tuple[str, ...]:
@@ -152,11 +159,11 @@ def _deal_spare_charges(draft: Draft, ledgers: Sequence[Ledger], rng: Random) ->
     return [Resources(caster_charges=a, refiner_charges=b) for a, b in zip(casters, refiners, strict=True)]
 
 
-def _room(
-    draft: Draft, ledgers: Sequence[Ledger], index: int, fraction: float, spare_charges: Resources
-) -> tuple[Resources, Resources, dict[str, float]]:
+def _share(
+    draft: Draft, ledger: Ledger, rest: Ledger, order_ids: Sequence[str], fraction: float, spare_charges: Resources
+) -> Share:
     """A part has what it uses now, and its fraction of what the whole plan has to spare or falls short of."""
-    day, own, used = draft.day, ledgers[index].used, draft.ledger.used
+    day, own, used = draft.day, ledger.used, draft.ledger.used
 
     def with_fraction(limit: float, whole: float, part: float) -> float:
         return max(0, part + fraction * (limit - whole))
@@ -177,5 +184,11 @@ def _room(
         mill_t=wanted_t.mill_t,
         facility_t=wanted_t.facility_t,
     )
-    rest = slack(day, total(ledger for at, ledger in enumerate(ledgers) if at != index))
-    return room, wanted, {name: rest[name] - (1 - fraction) * whole for name, whole in slack(day, draft.ledger).items()}
+    margins = slack(day, rest)
+    return Share(
+        order_ids=tuple(order_ids),
+        made_plates={order_id: rest.made[order_id] for order_id in order_ids if rest.made[order_id]},
+        room=room,
+        wanted=wanted,
+        slack={name: margins[name] - (1 - fraction) * whole for name, whole in slack(day, draft.ledger).items()},
+    )

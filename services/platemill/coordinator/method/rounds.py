@@ -1,16 +1,16 @@
-"""A round of redesign: the plan is split into parts, all replicas work on them at once, and what is better is kept."""
+"""A round of redesign: all replicas work on parts of the plan at once, and what is better is kept."""
 
 import asyncio
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from random import Random
 
 from platemill.coordinator.method.crew import Crew, log
-from platemill.coordinator.method.draft import Draft
-from platemill.coordinator.method.parts import Part, Place, split
+from platemill.coordinator.method.draft import Draft, Place
+from platemill.coordinator.method.parts import Part
 from platemill.coordinator.method.shares import less
-from platemill.coordinator.method.templates import cast_of, opened, spare_mill_t
+from platemill.coordinator.method.templates import carried_over, cast_of, opened, spare_mill_t
 from platemill.model.design import CastTemplate, FilledCast
 from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse, ReviseTemplatesRequest
 from platemill.model.plan import Cast, Charge, StockUse
@@ -22,7 +22,7 @@ _ARRANGING_WORK_SHARE, _MAX_ARRANGING_WORK = 0.02, 1
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class RoundPlan:
-    parts: int
+    moves: int  # with more moves than parts, several try the same part, and the best one stays
     revises: bool  # whether templates may change, for which a part must hold whole casts
     work: float  # for each move
     closing_s: float  # what a move needs after its filling, for cast slabs and the check
@@ -37,26 +37,21 @@ class _Move:
 
 
 class Round:
-    def __init__(self, crew: Crew, draft: Draft, plan: RoundPlan) -> None:
-        self._crew, self._base, self._plan = crew, draft, plan
+    def __init__(self, crew: Crew, draft: Draft, parts: Sequence[Part], plan: RoundPlan) -> None:
+        self._crew, self._base, self._parts, self._plan = crew, draft, parts, plan
         self.draft = draft
-        self._parts: list[Part] = []
         self._kept: dict[int, _Move] = {}
 
     async def run(self) -> Draft:
-        """With more slots than parts, several moves try the same part, and the best one stays."""
         clock, slots = self._crew.clock, self._crew.solvers.slots
-        self._parts = await asyncio.to_thread(
-            split, self._base, self._plan.parts, Random(clock.seed()), whole_casts=self._plan.revises
-        )
-        waves, free_slots = -(-len(self._parts) // slots), asyncio.Semaphore(slots)
-        clock.spend(waves * self._plan.work)
+        moves, free_slots = self._plan.moves, asyncio.Semaphore(slots)
+        clock.spend(-(-moves // slots) * self._plan.work)
 
         async def attempt(part: int, seed: int) -> _Move | None:
             async with free_slots:
                 return await self._move(part, seed)
 
-        tasks = [asyncio.create_task(attempt(at % len(self._parts), clock.seed())) for at in range(waves * slots)]
+        tasks = [asyncio.create_task(attempt(at % len(self._parts), clock.seed())) for at in range(moves)]
         try:
             for task in tasks if clock.counts_work else asyncio.as_completed(tasks):
                 if move := await task:
@@ -69,17 +64,16 @@ class Round:
     async def _move(self, number: int, seed: int) -> _Move | None:
         crew, part, work = self._crew, self._parts[number], self._plan.work
         casts = [opened(self._base.casts[cast], charges) for cast, charges in _by_cast(part.places).items()]
+        share = self._base.ties.steer(part.share)
         if self._plan.revises:
-            slabs = {_shape(cast.template): cast.slabs for cast in casts}
-            templates = await self._revised(part, casts, seed)
-            casts = [FilledCast(template=template, slabs=slabs.pop(_shape(template), ())) for template in templates]
+            casts = carried_over(
+                crew.day.plant, casts, await self._revised(part, casts, seed), anywhere=bool(share.favoured)
+            )
             work *= 1 - _REVISION_SHARE
         budget = crew.clock.budget(work, seed, closing_s=self._plan.closing_s)
         if not budget.seconds:
             return None
-        filled = await crew.ask(
-            FillTemplatesRequest(share=part.share, casts=tuple(casts), stock=part.stock, budget=budget)
-        )
+        filled = await crew.ask(FillTemplatesRequest(share=share, casts=tuple(casts), stock=part.stock, budget=budget))
         if not filled or [cast.template for cast in filled.casts] != [cast.template for cast in casts]:
             return None
         return await self._arranged(number, seed, filled)
@@ -124,8 +118,12 @@ class Round:
 
     def _compose(self, move: _Move) -> tuple[list[Cast], list[StockUse]]:
         """The plan with this move and those kept from other parts. What does not change keeps its identity."""
-        casts: list[Cast] = [] if self._plan.revises else list(self.draft.casts)
-        stock: list[StockUse] = []
+        casts = list(self.draft.casts)
+        if self._plan.revises:
+            opened_casts = {cast for part in self._parts for cast, _ in part.places}
+            casts = [cast for number, cast in enumerate(self._base.casts) if number not in opened_casts]
+        opened_items = {item_id for part in self._parts for item_id in part.share.item_ids}
+        stock = [use for use in self._base.stock if use.item_id not in opened_items]
         for number, part in enumerate(self._parts):
             chosen = move if number == move.part else self._kept.get(number)
             stock += chosen.filled.stock if chosen else part.stock
@@ -146,8 +144,3 @@ class Round:
 
 def _by_cast(places: tuple[Place, ...]) -> dict[int, list[int]]:
     return {cast: [at for _, at in own] for cast, own in groupby(places, key=lambda place: place[0])}
-
-
-def _shape(template: CastTemplate) -> CastTemplate:
-    """All of a template that its slabs depend on."""
-    return replace(template, charges=tuple(replace(charge, refiner="") for charge in template.charges))

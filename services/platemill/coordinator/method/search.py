@@ -1,15 +1,18 @@
 """Template filling, and the large-neighbourhood search that goes on from it until time or progress ends."""
 
+import asyncio
 import math
 from dataclasses import dataclass
+from random import Random
 
 from platemill.coordinator.method.crew import Crew
 from platemill.coordinator.method.draft import Draft
+from platemill.coordinator.method.parts import split
 from platemill.coordinator.method.rounds import Round, RoundPlan
 from platemill.model.day import Day
 
 _INTENSITIES = 1, 2, 4, 8  # the search tries harder each time that it stalls, and stops after the last
-_STALL_SHARE = 2e-4  # of the score: a round that gains less has stalled
+_STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
 _MIN_CHARGES_IN_PART = 3
 
 
@@ -33,23 +36,29 @@ def filling_work(day: Day) -> float:
 
 async def fill_templates(crew: Crew, draft: Draft, *, share: float) -> Draft:
     """Design every slab of the draft's templates afresh, on at most this share of what is left of the run."""
-    return await _round(crew, draft, _REFILL, filling_work(crew.day), share * crew.clock.left) or draft
+    return await refill(crew, draft, filling_work(crew.day), share * crew.clock.left) or draft
 
 
-async def improve(crew: Crew) -> str:
+async def refill(crew: Crew, draft: Draft, work: float, most: float) -> Draft | None:
+    """The draft after a round of this much work in all, or None if `most` is too short a time for it."""
+    return await _round(crew, draft, _REFILL, work, most)
+
+
+async def improve(crew: Crew, *, refill_first: bool = False) -> str:
     """Play rounds on the best plan, each time of the kind that last paid best. Returns why it stopped."""
     incumbent, clock, whole_work = crew.incumbent, crew.clock, filling_work(crew.day)
+    kinds = (_REFILL, _REVISE_PARTS, _REVISE_ALL) if refill_first else (_REVISE_ALL, _REFILL, _REVISE_PARTS)
     for intensity in _INTENSITIES:
-        promise = dict.fromkeys((_REVISE_ALL, _REFILL, _REVISE_PARTS), math.inf)
+        promise = dict.fromkeys(kinds, math.inf)
         while promise:
-            if incumbent.bound is not None and incumbent.draft.score >= incumbent.bound - 1e-6:
+            if incumbent.is_optimal(incumbent.draft):
                 return "optimal"
             kind, before, began = max(promise, key=promise.__getitem__), incumbent.draft, clock.spent
             after = await _round(crew, before, kind, intensity * whole_work, clock.left)
             if after is None:
                 return clock.limit
             incumbent.record(incumbent.draft)
-            if (gain := after.score - before.score) <= _STALL_SHARE * abs(after.score):
+            if (gain := after.score - before.score) <= _STALL_SHARE * abs(after.metrics.value):
                 del promise[kind]
                 continue
             promise[kind] = gain / max(clock.spent - began, 1e-3)
@@ -60,10 +69,10 @@ async def improve(crew: Crew) -> str:
 
 async def _round(crew: Crew, draft: Draft, kind: _Kind, whole_work: float, most: float) -> Draft | None:
     """The draft after a round that takes at most so long, or None if that is too short to be of use."""
-    slots, charges = crew.solvers.slots, draft.ledger.charges
+    slots, charges = crew.solvers.slots, len(draft.free_places)
     parts = max(1, math.ceil(charges / kind.max_charges))
     if kind.spreads or parts > slots:
-        most_parts = len(draft.casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
+        most_parts = len(draft.free_casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
         parts = max(1, min(math.ceil(parts / slots) * slots, most_parts))
     waves = math.ceil(parts / slots)
     closing_s = 0.3 + 0.03 * charges / parts + 5e-5 * len(draft.day.orders)
@@ -74,4 +83,8 @@ async def _round(crew: Crew, draft: Draft, kind: _Kind, whole_work: float, most:
     work = most / waves if most < 1.5 * waves * wanted else wanted
     if work < 0.1 * wanted and work < 1:
         return None
-    return await Round(crew, draft, RoundPlan(parts=parts, revises=kind.revises, work=work, closing_s=closing_s)).run()
+    found = await asyncio.to_thread(split, draft, parts, Random(crew.clock.seed()), whole_casts=kind.revises)
+    moves = math.ceil(len(found) / slots) * slots
+    return await Round(
+        crew, draft, found, RoundPlan(moves=moves, revises=kind.revises, work=work, closing_s=closing_s)
+    ).run()

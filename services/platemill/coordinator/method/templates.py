@@ -1,7 +1,8 @@
 """Between casts and their templates."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 
 from platemill.model.design import CastTemplate, ChargeTemplate, DesignedSlab, FilledCast
 from platemill.model.plan import Cast, Charge, Slab, StockUse
@@ -35,6 +36,32 @@ def opened(cast: Cast, open_charges: Container[int]) -> FilledCast:
     return FilledCast(template=template, slabs=tuple(slabs))
 
 
+def carried_over(
+    plant: Plant, casts: Sequence[FilledCast], templates: Sequence[CastTemplate], *, anywhere: bool
+) -> list[FilledCast]:
+    """The templates, with the slabs of the casts that have their shape.
+
+    With `anywhere`, the other casts' slabs go to any charge of their section and grade, though that may overfill it.
+    """
+    unmatched, slabs = list(casts), []
+    for template in templates:
+        twin = next((cast for cast in unmatched if _shape(cast.template) == _shape(template)), None)
+        unmatched = [cast for cast in unmatched if cast is not twin]
+        slabs.append(list(twin.slabs) if twin else [])
+    for cast in unmatched if anywhere else ():
+        for slab in cast.slabs:
+            homes = (
+                (own, at)
+                for template, own in zip(templates, slabs, strict=True)
+                if template.thickness_mm == cast.template.thickness_mm and slab.width_mm in template.strand_widths_mm
+                for at, charge in enumerate(template.charges)
+                if slab.slab.grade in plant.grade_set_by_id[charge.grade_set].grades
+            )
+            if home := min(homes, key=lambda home: sum(other.charge == home[1] for other in home[0]), default=None):
+                home[0].append(replace(slab, charge=home[1]))
+    return [FilledCast(template=template, slabs=tuple(own)) for template, own in zip(templates, slabs, strict=True)]
+
+
 def cast_of(template: CastTemplate, charges: tuple[Charge, ...]) -> Cast:
     widths_mm = template.strand_widths_mm
     return Cast(caster=template.caster, thickness_mm=template.thickness_mm, strand_widths_mm=widths_mm, charges=charges)
@@ -50,3 +77,8 @@ def spare_mill_t(
         if plate := slab.mother_plate:
             spare_t[mill] -= plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
     return dict(spare_t)
+
+
+def _shape(template: CastTemplate) -> CastTemplate:
+    """All of a template that its slabs depend on."""
+    return replace(template, charges=tuple(replace(charge, refiner="") for charge in template.charges))
