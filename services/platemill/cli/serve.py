@@ -7,6 +7,7 @@ import os
 import secrets
 import signal
 import socket
+import sys
 from collections.abc import Callable, Coroutine
 from contextlib import AsyncExitStack
 from pathlib import Path
@@ -83,7 +84,8 @@ def serve(
     own_name = name or f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
     address = listen or (flags.DEFAULT_ADDRESS if "coordinator" in roles else "127.0.0.1:0")
     configure_logs(log_level, process=own_name)
-    gc.set_threshold(50_000)  # plans are many small values without cycles, and full collections stall the event loop
+    gc.set_threshold(5000, 5, 200)  # plans are many small values without cycles, and a full collection stalls RPCs
+    sys.setswitchinterval(0.001)  # an RPC needs the GIL many times, and each time waits this long for a busy thread
 
     async def host() -> None:
         async with AsyncExitStack() as cleanup:

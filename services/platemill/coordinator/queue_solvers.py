@@ -10,6 +10,7 @@ from google.protobuf.message import DecodeError
 from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher, NoWorkerError
 from platemill.coordinator import gauges
+from platemill.coordinator.loops import run_on
 from platemill.coordinator.method.solvers import JobFailedError
 from platemill.model import jobs
 from platemill.model.jobs import Job, Response
@@ -26,6 +27,7 @@ class QueueSolvers:
     def __init__(self, dispatcher: Dispatcher, run_id: str, day_key: str, *, steady: bool = False) -> None:
         """A steady run keeps its first count of slots whoever joins or leaves, so that it can be repeated."""
         self._dispatcher = dispatcher
+        self._home = asyncio.get_running_loop()
         self._run_id = run_id
         self._day_key = day_key
         self._steady_slots = dispatcher.slots("mother-plate") if steady else 0
@@ -53,7 +55,7 @@ class QueueSolvers:
             request=data,
         )
         try:
-            result = await self._dispatcher.call(job)
+            result = await run_on(self._home, self._dispatcher.call(job))
         except (NoWorkerError, BusError) as error:
             await asyncio.sleep(0.1)  # a caller that tries again at once must not starve the event loop
             raise self._failure(job, str(error)) from error

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import structlog
-from platemill.coordinator.method.design_day import design_day
-from platemill.coordinator.method.incumbent import Incumbent
 
 from platemill.bus.connection import BusError, DamagedError
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.journal import FencedError
 from platemill.coordinator import gauges
+from platemill.coordinator.loops import run_apart
+from platemill.coordinator.method.design_day import design_day
+from platemill.coordinator.method.incumbent import Incumbent
 from platemill.coordinator.method.solvers import JobFailedError
 from platemill.coordinator.queue_solvers import QueueSolvers
 from platemill.coordinator.saved_plans import SavedPlan, SavedPlans
@@ -113,9 +114,8 @@ class Runner:
         if self._seconds_left() <= 0:
             return "deadline"
         self._changed()
-        method = asyncio.create_task(
-            design_day(incumbent, self._solvers, self._stored.run.options.settings, self._seconds_left)
-        )
+        settings = self._stored.run.options.settings
+        method = asyncio.create_task(run_apart(design_day(incumbent, self._solvers, settings, self._seconds_left)))
         saving = asyncio.create_task(self._keep_saving(day, incumbent))
         try:
             while not (method.done() or self.cancelled.is_set()) and (left_s := self._seconds_left() + _OVERRUN_S) > 0:

@@ -42,7 +42,8 @@ class Dispatcher:
         return tuple(self._workers[name] for name in sorted(self._workers))
 
     def slots(self, service: str) -> int:
-        return sum(service in worker.services for worker in self._workers.values())
+        """Safe to call from any thread."""
+        return sum(service in worker.services for worker in tuple(self._workers.values()))
 
     @asynccontextmanager
     async def opened(self) -> AsyncIterator[None]:
