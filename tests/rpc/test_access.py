@@ -37,6 +37,9 @@ READS = {
     "ListStock",
     "ListRefusals",
     "GetStatus",
+    "ExplainOrder",
+    "QuoteOrders",
+    "ComparePlans",
 }
 TOKENS = {role: secrets.token_hex(16) for role in TOKEN_VARIABLES}
 NATS_TOKEN = "1" + secrets.token_hex(16)  # NATS would read a bare one as a number

@@ -1,17 +1,21 @@
-"""Seeing the one run of `platemill plan` through, so that there is a plan to write, and time left to write it."""
+"""Seeing a run of `plan` or `replan` through, so that there is a plan to write, and time left to write it."""
 
 import signal
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from platemill.cli import STARTED
 from platemill.cli.display import Progress
-from platemill.cli.errors import CommandError
-from platemill.cli.stack import Stack
+from platemill.cli.errors import CommandError, refusal
+from platemill.cli.private_stack import STOP_SIGNALS, PrivateStack
 from platemill.model.day import Day
+from platemill.model.objective import Wishes
 from platemill.model.plan import Plan
-from platemill.model.runs import Run, RunOptions
+from platemill.model.questions import PlanSource
+from platemill.model.runs import Run, RunOptions, Steadiness
+from platemill.model.settings import MIN_DEADLINE_S
 from platemill.rpc.client import Client, ServerError
 
 # What fetching a plan, writing every output and exiting take, with about as much again to spare.
@@ -27,22 +31,17 @@ _MAX_SLOWNESS = 3
 _MAX_START_SHARE = 0.5  # of the deadline, after which the run begins with the workers that there are
 _CUTOFF_SHARE = 0.6  # of the time to close, which no wait for the coordinator may take
 _MIN_COPY_GAP_S = 4
+_STARTING_S = 60  # for the call that starts a run
 
 
-def attend(stack: Stack, token: str, day: Day, options: RunOptions) -> tuple[Day, Run, Plan]:
-    """Return the day as it was planned, the run and its plan. After this, Ctrl-C is ignored."""
-    patience_s = min(60, _MAX_START_SHARE * options.deadline_s)
-    with Client(stack.wait_for_address(min(60, options.deadline_s)), token=token) as client:
-        _wait_for_workers(client, stack.workers, patience_s)
-        reserve_s = _closing_s(day, _elapsed_s())
-        options = replace(options, reserved_s=min(options.deadline_s, _elapsed_s() + reserve_s))
-        attendant = _Attendant(client, cutoff_s=options.deadline_s - _CUTOFF_SHARE * reserve_s)
+@contextmanager
+def attending(private: PrivateStack, deadline_s: float) -> Iterator["Attendant"]:
+    with Client(private.stack.wait_for_address(min(60, deadline_s)), token=private.token) as client:
+        _wait_for_workers(client, private.stack.workers, min(60, _MAX_START_SHARE * deadline_s))
         try:
-            run, plan = attendant.see_through(day, options)
+            yield Attendant(client)
         except ServerError as error:
             raise CommandError(str(error)) from None
-    plant = replace(day.plant, objective=plan.objective or day.plant.objective)
-    return replace(day, plant=plant), run, plan
 
 
 def _closing_s(day: Day, start_s: float) -> float:
@@ -52,19 +51,37 @@ def _closing_s(day: Day, start_s: float) -> float:
     return slowness * (_CLOSING_S + _CLOSING_S_PER_ORDER * len(day.orders) + _CLOSING_S_PER_SHEET * sheets)
 
 
-class _Attendant:
+class Attendant:
     """It keeps a copy of the saved plan, in case the coordinator does not answer when the time is up."""
 
-    def __init__(self, client: Client, cutoff_s: float) -> None:
-        self._client = client
-        self._cutoff_s = cutoff_s
+    def __init__(self, client: Client) -> None:
+        self._client, self._start_s = client, _elapsed_s()
+        self._cutoff_s = 0.0
         self._copy: Plan | None = None
-        self._interrupted = False
+        self.interrupted = False
 
-    def see_through(self, day: Day, options: RunOptions) -> tuple[Run, Plan]:
-        self._run = self._client.start_run(options, day=day)
-        for number in (signal.SIGINT, signal.SIGTERM):
+    def see_through(
+        self, day: Day, options: RunOptions, replan: tuple[PlanSource, Steadiness] | None = None, *, share: float = 1
+    ) -> tuple[Day, Run, Plan]:
+        """The day as planned, the run and its plan, in this share of the time left. Ctrl-C then only ends runs."""
+        reserve_s, client = _closing_s(day, self._start_s), self._client
+        deadline_s = max(MIN_DEADLINE_S, options.deadline_s - (1 - share) * max(0, options.deadline_s - _elapsed_s()))
+        options = replace(options, deadline_s=deadline_s, reserved_s=min(deadline_s, _elapsed_s() + reserve_s))
+        self._cutoff_s, self._copy, client.timeout_s = deadline_s - _CUTOFF_SHARE * reserve_s, None, _STARTING_S
+        try:
+            if replan:
+                self._run = client.replan_run(replan[0], options, steadiness=replan[1], day=day)
+            else:
+                self._run = client.start_run(options, day=day)
+        except ServerError as error:
+            raise refusal(error.code, str(error)) from None
+        for number in STOP_SIGNALS:
             signal.signal(number, self._interrupt)
+        run, plan = self._outcome(options)
+        plant = replace(day.plant, objective=plan.objective or day.plant.objective)
+        return replace(day, plant=plant, wishes=plan.wishes or Wishes()), run, plan
+
+    def _outcome(self, options: RunOptions) -> tuple[Run, Plan]:
         with Progress() as progress:
             while True:
                 try:
@@ -87,7 +104,7 @@ class _Attendant:
             progress.show(self._run)
             if self._run.ended:
                 return
-            if self._interrupted:
+            if self.interrupted:
                 self._run = self._timed().cancel_run(run_id)
                 return
             if _elapsed_s() > copied_s + copy_gap_s:
@@ -107,7 +124,7 @@ class _Attendant:
         return self._client
 
     def _interrupt(self, *_: object) -> None:
-        self._interrupted = True
+        self.interrupted = True
 
 
 def _wait_for_workers(client: Client, count: int, patience_s: float) -> None:

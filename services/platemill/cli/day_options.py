@@ -18,6 +18,7 @@ DayFolder = Annotated[
     typer.Argument(metavar="DAY", help="A folder with the plant, the orders and, if there is any, the stock."),
 ]
 
+_OF_A_WHOLE_DAY = ("orders", "stock", "plant", "plan_date")
 _MAX_SHOWN = 20  # warnings, and notes, that a command other than `validate` prints
 
 
@@ -57,17 +58,25 @@ _FLAGS: dict[str, Any] = {
 
 def with_day_options(command: Callable[..., None]) -> Callable[..., None]:
     """Show a command's keyword-only parameter `options: ReadOptions` as one flag for each of its fields."""
+    return _with_options(command, _FLAGS)
 
+
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The same for a command that reads one table, which its arguments name."""
+    return _with_options(command, {name: flag for name, flag in _FLAGS.items() if name not in _OF_A_WHOLE_DAY})
+
+
+def _with_options(command: Callable[..., None], flags: dict[str, Any]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
-        options = ReadOptions(**{name: arguments.pop(name) for name in _FLAGS})
+        options = ReadOptions(**{name: arguments.pop(name) for name in flags})
         command(**arguments, options=options)
 
     signature = inspect.signature(command, eval_str=True)
     parameters = [parameter for name, parameter in signature.parameters.items() if name != "options"]
     parameters += [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(ReadOptions(), name), annotation=flag)
-        for name, flag in _FLAGS.items()
+        for name, flag in flags.items()
     ]
     # typer reads both of these.
     run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
@@ -77,7 +86,10 @@ def with_day_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
     """Read a day, and print its first warnings and notes on standard error. Raises InputError."""
-    reading = load_day(folder, options)
+    return warn_of(load_day(folder, options))
+
+
+def warn_of(reading: Reading) -> Reading:
     for label, remarks in (("warning", reading.warnings), ("note", reading.notes)):
         for remark in remarks[:_MAX_SHOWN]:
             typer.echo(f"{label}: {remark}", err=True)

@@ -13,12 +13,14 @@ import typer
 from google.protobuf import json_format
 
 from platemill.files.atomic import write_atomically
+from platemill.model.book import Placement
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.runs import Run
 from platemill.rpc.codec import to_message
 
 _LOG_GAP_S = 5
+_PLACES = ("cast", "caster", "charge", "strand", "cast_slab", "slab", "item_id", "mill", "mother_plate")
 
 
 def as_document(value: object) -> dict[str, Any]:
@@ -39,6 +41,26 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     lines = [list(header), *([printable(str(cell)) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     typer.echo("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
+
+
+def print_placements(placements: Iterable[Placement]) -> None:
+    rows = ((*(getattr(each, name) or "-" for name in _PLACES), each.x_mm, each.y_mm) for each in placements)
+    print_table((*_PLACES, "x_mm", "y_mm"), rows)
+
+
+def say(text: str) -> None:
+    """Text that may hold a user's ids. It may begin with an empty line."""
+    typer.echo("\n" * text.startswith("\n") + printable(text.removeprefix("\n")))
+
+
+def warn(problems: Iterable[str]) -> None:
+    for problem in problems:
+        typer.echo(printable(f"warning: {problem}"), err=True)
+
+
+def figure(name: str, amount: float, sign: str = "") -> str:
+    """A metric, to as many digits as mean something."""
+    return format(amount, sign + ("z.2%" if name.endswith("_ratio") else "," if isinstance(amount, int) else "z,.1f"))
 
 
 def printable(text: str) -> str:
@@ -93,13 +115,13 @@ def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = Fal
         return
     print_table(("metric", "figure"), _figures(plan))
     for note in plan.notes:
-        typer.echo(printable(note))
+        say(note)
     typer.echo(f"Wrote {folder / 'plan.json'} and {folder / 'report.html'}")
 
 
 def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
-    for name, figure in asdict(plan.metrics).items():
-        yield name, format(figure, ".2%" if name.endswith("_ratio") else "," if isinstance(figure, int) else ",.1f")
+    for name, amount in asdict(plan.metrics).items():
+        yield name, figure(name, amount)
     for name, penalty in plan.penalties.items():
         yield f"penalty {name}", f"{penalty:,.1f}"
     if plan.bound:

@@ -13,6 +13,10 @@ from platemill.files.errors import InputError
 # Each is a function, or a group, of that name in the module of that name.
 COMMANDS = (
     "plan",
+    "replan",
+    "explain",
+    "quote",
+    "compare",
     "check",
     "validate",
     "example",

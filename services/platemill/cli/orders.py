@@ -4,16 +4,15 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.display import print_json, print_table, printable
+from platemill.cli.display import print_json, print_placements, print_table, printable
 from platemill.cli.flags import AsJson
 from platemill.cli.remote import with_client
-from platemill.model.book import OrderRecord, Placement
+from platemill.model.book import OrderRecord
 from platemill.rpc.client import Client
 
 orders = typer.Typer(help="Look at the order book.", no_args_is_help=True)
 
 _COLUMNS = ("order", "state", "version", "grade", "size_mm", "due", "ordered", "released", "made", "scrapped", "open")
-_PLACES = ("cast", "caster", "charge", "strand", "cast_slab", "slab", "item_id", "mill", "mother_plate")
 
 
 @orders.command("list")
@@ -51,7 +50,7 @@ def show(
     if found.run_id:
         typer.echo(f"\nIn {found.run_id}:")
     if found.placements:
-        print_table((*_PLACES, "x_mm", "y_mm"), map(_place, found.placements))
+        print_placements(found.placements)
     if missing := found.unplanned:
         typer.echo(printable(f"Plates missing: {missing.missing_plates}. {missing.reason}: {missing.detail}"))
     if found.note:
@@ -65,7 +64,3 @@ def _row(record: OrderRecord) -> tuple[object, ...]:
         ordered = (order.grade, size, order.due_date, f"{order.min_plates}..{order.max_plates}")
     counts = (record.released_plates, record.made_plates, record.scrapped_plates, record.open_plates)
     return (record.order_id, record.state, record.version, *ordered, *counts)
-
-
-def _place(placement: Placement) -> tuple[object, ...]:
-    return (*(getattr(placement, name) or "-" for name in _PLACES), placement.x_mm, placement.y_mm)

@@ -1,62 +1,62 @@
-"""`platemill plan`: one day on a private stack, within a deadline that counts from the command's start to its exit."""
+"""`platemill plan`: days on a private stack, within a deadline that counts from the command's start to its exit."""
 
-import secrets
-import signal
 from dataclasses import replace
-from pathlib import Path
+from datetime import timedelta
 from typing import Annotated
 
 import typer
 
-from platemill.cli import service_flags
 from platemill.cli.day_options import DayFolder, load_and_warn, with_day_options
-from platemill.cli.flags import with_groups
+from platemill.cli.flags import AsJson, with_groups
+from platemill.cli.folders import OutFolder, spare_the_input
+from platemill.cli.private_stack import Launch, launch_flags
 from platemill.cli.run_flags import run_options
-from platemill.cli.stack import embedded_stack
 from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
+from platemill.model.objective import Wishes
+from platemill.model.questions import MAX_DAYS
 from platemill.model.runs import RunOptions
-
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+from platemill.model.settings import MIN_DEADLINE_S
 
 
 @with_day_options
-@with_groups(run=run_options)
+@with_groups(run=run_options, launch=launch_flags)
 def plan(
     folder: DayFolder = None,
     *,
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the plan and its report.")],
-    workers: service_flags.Workers = None,
-    nats_server: service_flags.NatsServer = None,
-    log_level: service_flags.LogLevel = "error",
+    out: OutFolder,
+    days: Annotated[
+        int,
+        typer.Option("--days", help="Plan this many days, each on what the one before leaves.", min=1, max=MAX_DAYS),
+    ] = 1,
+    as_json: AsJson = False,
+    launch: Launch,
     run: RunOptions,
     options: ReadOptions,
 ) -> None:
     """Plan a day. Ctrl-C ends the search early, and keeps the best plan so far."""
-    _spare_the_input(folder, options, out)
-    for number in _STOP_SIGNALS:
-        signal.signal(number, signal.default_int_handler)
-    token = secrets.token_urlsafe()
-    with embedded_stack(
-        workers=workers,
-        nats_token=secrets.token_urlsafe(),
-        nats_server=nats_server,
-        settings={"PLATEMILL_LOG_LEVEL": log_level, "PLATEMILL_OPERATOR_TOKEN": token},
-        coordinator_settings={"PLATEMILL_LISTEN": "127.0.0.1:0"},
-    ) as stack:
+    if run.deadline_s < days * MIN_DEADLINE_S:
+        raise InputError(f"--deadline is for all {days} days together: give at least {days * MIN_DEADLINE_S}s")
+    spare_the_input(folder, options, out)
+    with launch() as private:
         # These load while the services do.
-        from platemill.cli.attend import attend
+        from platemill.cli.attend import attending
         from platemill.cli.display import deliver
+        from platemill.coordinator.horizon import next_day
         from platemill.report.output import prepare_output
 
         reading = load_and_warn(folder, options)
-        prepare_output(out)
-        day, ended, best = attend(stack, token, reading.day, run)
-    deliver(day, ended, replace(best, notes=(*best.notes, *reading.notes)), out)
-
-
-def _spare_the_input(folder: Path | None, options: ReadOptions, out: Path) -> None:
-    copy = out / "day"
-    files = [options.plant, options.orders, options.stock, *(folder.glob("*") if folder else ())]
-    if copy.is_dir() and any(file and file.is_file() and copy.samefile(file.resolve().parent) for file in files):
-        raise InputError(f"{copy}: holds this day's files, which the run would overwrite; choose another --out")
+        day = reading.day
+        folders = [out, *(out / str(day.plan_date + timedelta(later)) for later in range(1, days))]
+        for place in folders:
+            spare_the_input(folder, options, place)
+            prepare_output(place)
+        with attending(private, run.deadline_s) as attendant:
+            for done, place in enumerate(folders):
+                day, ended, best = attendant.see_through(day, run, share=1 / (days - done))
+                best = replace(best, notes=(*best.notes, *reading.notes))
+                if place is folders[-1] or attendant.interrupted:
+                    break  # it is written once the workers are gone
+                deliver(day, ended, best, place, as_json=as_json)
+                day, run = next_day(day, best), replace(run, wishes=Wishes())  # the day carries them on
+    deliver(day, ended, best, place, as_json=as_json)

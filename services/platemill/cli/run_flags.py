@@ -1,4 +1,4 @@
-"""The flags of a run, which `plan` and `runs start` share."""
+"""The flags of a run, which `plan`, `replan` and `runs start` share."""
 
 import dataclasses
 import inspect
@@ -9,7 +9,7 @@ import typer
 
 from platemill.cli.flags import declare, setting
 from platemill.files.errors import InputError
-from platemill.model.objective import PRESETS
+from platemill.model.objective import PRESETS, Wishes
 from platemill.model.runs import MAX_DEADLINE_S, RunOptions
 from platemill.model.settings import DEFAULT_DEADLINE_S, MIN_DEADLINE_S, Settings
 
@@ -24,20 +24,23 @@ _SETTINGS_HELP = {
 }
 
 
-def parse_deadline(text: str) -> float:
+def parse_deadline(text: str, least_s: int = MIN_DEADLINE_S, most_s: int = MAX_DEADLINE_S) -> float:
     if not (match := re.fullmatch(r"(\d+(?:\.\d+)?) ?([smh]?)", text.strip())):
         raise typer.BadParameter(f"{text!r} is not a duration: write 90s, 30m or 2h")
     seconds = float(match[1]) * _UNIT_S[match[2]]
-    if not MIN_DEADLINE_S <= seconds <= MAX_DEADLINE_S:
-        raise typer.BadParameter(f"{text} is out of range: give {MIN_DEADLINE_S}s to {MAX_DEADLINE_S // 3600}h")
+    if not least_s <= seconds <= most_s:
+        raise typer.BadParameter(f"{text} is out of range: give {least_s}s to {most_s // 3600}h")
     return seconds
 
 
-def run_options(*, deadline: float, preset: str, **settings: Any) -> RunOptions:
+def run_options(
+    *, deadline: float, preset: str, must: list[str] | None, hold: list[str] | None, **settings: Any
+) -> RunOptions:
     if preset not in PRESETS:
         raise InputError(f"--preset is {preset!r}: give one of {', '.join(PRESETS)}")
+    wishes = Wishes(must_make=tuple(dict.fromkeys(must or ())), held=tuple(dict.fromkeys(hold or ())))
     try:
-        return RunOptions(deadline_s=deadline, preset=preset, settings=Settings(**settings))
+        return RunOptions(deadline_s=deadline, preset=preset, settings=Settings(**settings), wishes=wishes)
     except ValueError as error:
         raise InputError(str(error)) from None
 
@@ -47,11 +50,22 @@ def _flag(name: str, kind: Any, default: object, text: str, **more: Any) -> insp
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
 
 
+def _orders_flag(name: str, text: str) -> inspect.Parameter:
+    option = typer.Option(
+        f"--{name}", metavar="ORDER_ID", help=f"{text} Repeat it for each.", rich_help_panel="The search"
+    )
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[list[str] | None, option]
+    )
+
+
 declare(
     run_options,
     [
         _flag("deadline", float, f"{DEFAULT_DEADLINE_S // 60}m", "Such as 90s.", parser=parse_deadline, metavar="TIME"),
         _flag("preset", str, "balanced", "Which weights to use.", metavar="|".join(PRESETS)),
+        _orders_flag("must", "An order to complete at any cost."),
+        _orders_flag("hold", "An order to leave out."),
         *(_flag(f.name, f.type, f.default, _SETTINGS_HELP.get(f.name, "")) for f in dataclasses.fields(Settings)),
     ],
 )

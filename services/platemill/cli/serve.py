@@ -65,6 +65,7 @@ def serve(
         ),
     ] = None,
     metrics_listen: flags.MetricsListen = None,
+    pattern_checker: flags.PatternChecker = None,
     name: Annotated[str | None, setting("--name", "A name that no other running process has.")] = None,
     replicas: Annotated[int, setting("--replicas", "Copies of the state in a NATS cluster.", min=1, max=5)] = 1,
     keep_runs_days: flags.KeepRuns = Retention.run_days,
@@ -101,7 +102,7 @@ def serve(
                 from platemill.coordinator.service import Coordinator
 
                 retention = Retention(run_days=keep_runs_days, closed_days=keep_closed_days)
-                coordinator = Coordinator(bus, server, own_name, replicas, retention)
+                coordinator = Coordinator(bus, server, own_name, replicas, retention, pattern_checker or "")
 
             def ready() -> bool:
                 return bus.nats.is_connected and ("coordinator" not in roles or coordinator.leadership.leads)

@@ -5,9 +5,16 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from platemill.cli.flags import setting
-from platemill.rpc.access import TOKEN_VARIABLES, Security
+from platemill.rpc.access import TOKEN_VARIABLES, Security, split_address
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
+
+
+def _address(text: str | None) -> str | None:
+    if text:
+        split_address(text)
+    return text
+
 
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], setting("--log-level", "The least level logged.")]
 Workers = Annotated[int | None, setting("--workers", "Worker processes. Otherwise one for each core.", min=1, max=256)]
@@ -16,6 +23,10 @@ NatsServer = Annotated[
 ]
 MetricsListen = Annotated[
     str | None, setting("--metrics-listen", "Serve metrics and probes here.", metavar="HOST:PORT")
+]
+PatternChecker = Annotated[
+    str | None,
+    setting("--pattern-checker", "The plant's checker of mother plates.", metavar="HOST:PORT", callback=_address),
 ]
 KeepRuns = Annotated[float, setting("--keep-runs-days", "Keep a run that is not released this long.", min=0, max=36500)]
 KeepClosed = Annotated[

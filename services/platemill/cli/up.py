@@ -33,6 +33,7 @@ def up(
     ] = "127.0.0.1:0",
     nats_server: flags.NatsServer = None,
     metrics_listen: flags.MetricsListen = None,
+    pattern_checker: flags.PatternChecker = None,
     keep_runs_days: flags.KeepRuns = Retention.run_days,
     keep_closed_days: flags.KeepClosed = Retention.closed_days,
     log_level: flags.LogLevel = "info",
@@ -50,6 +51,7 @@ def up(
     own = {
         "LISTEN": listen,
         "METRICS_LISTEN": metrics_listen,
+        "PATTERN_CHECKER": pattern_checker,
         "TLS_CERT": security.tls_cert,
         "TLS_KEY": security.tls_key,
         "ALLOW_INSECURE": security.allow_insecure,

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from platemill.coordinator.state import State
 from platemill.model.book import OrderRecord
 from platemill.model.day import Day, Order
-from platemill.model.objective import PRESETS
+from platemill.model.objective import PRESETS, Wishes
 from platemill.model.runs import RunOptions
 
 
@@ -36,10 +36,10 @@ def open_day(state: State) -> Day:
 
 
 def as_planned(day: Day, options: RunOptions) -> Day:
-    """The day with the date and the weights that a run with these options uses."""
+    """The day with the date, the weights and the wishes that a run with these options uses."""
     plant = replace(
         day.plant,
         plan_date=options.plan_date or day.plant.plan_date or date.today(),
         objective=replace(day.plant.objective, **PRESETS[options.preset]),
     )
-    return replace(day, plant=plant)
+    return replace(day, plant=plant, wishes=day.wishes if options.wishes == Wishes() else options.wishes)

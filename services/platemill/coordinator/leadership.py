@@ -20,8 +20,8 @@ log = structlog.get_logger()
 
 
 class Leadership:
-    def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention) -> None:
-        self._new_term = partial(Term, bus, name, replicas, retention)
+    def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention, pattern_checker: str) -> None:
+        self._new_term = partial(Term, bus, name, replicas, retention, pattern_checker)
         self._lease = Lease(bus, name, replicas)
         self._term: Term | None = None
 

@@ -1,14 +1,20 @@
-"""OperatorService: runs, the book, and the state of the system."""
+"""OperatorService: runs, questions about their plans, the book, and the state of the system."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from typing import Any
 
+from google.protobuf.message import Message
+
 from platemill.coordinator.arguments import page_of, read_argument
+from platemill.coordinator.errors import RefusedError
 from platemill.coordinator.leadership import Leadership
+from platemill.coordinator.replanning import Replan
 from platemill.coordinator.state import now
-from platemill.model.day import Day
-from platemill.model.runs import RunOptions
+from platemill.model.day import Day, Order
+from platemill.model.questions import PlanSource, QuestionOptions
+from platemill.model.runs import RunOptions, Steadiness
 from platemill.rpc.codec import to_message
 from platemill.v1 import operator_pb2 as pb
 from platemill.v1.operator_pb2_grpc import OperatorServiceServicer
@@ -23,9 +29,27 @@ class OperatorApi(OperatorServiceServicer):
         async with self._answering(context) as term:
             options = read_argument(RunOptions, request.options)
             day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
+            if request.after_run_id:
+                if day:
+                    raise RefusedError("INVALID_ARGUMENT", "give a day or an after_run_id, not both")
+                day = await term.runs.day_after(request.after_run_id)
             await term.feed.catch_up()
             run = await term.runs.start(options, request.idempotency_key, day, arrival)
             return pb.StartRunResponse(run=to_message(run))
+
+    async def ReplanRun(self, request: pb.ReplanRunRequest, context: Any) -> pb.ReplanRunResponse:
+        arrival = now()
+        async with self._answering(context) as term:
+            options, source = read_argument(RunOptions, request.options), await _source(request.earlier)
+            day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
+            _, earlier = await term.questions.plan_of(source)
+            if source.run_id and term.runs.get(source.run_id).release_time and not day:
+                fault = f"run {source.run_id} is released, so the book lacks its plates: give the day to replan"
+                raise RefusedError("FAILED_PRECONDITION", fault)
+            await term.feed.catch_up()
+            replan = Replan(earlier, read_argument(Steadiness, request.steadiness))
+            run = await term.runs.start(options, request.idempotency_key, day, arrival, replan)
+            return pb.ReplanRunResponse(run=to_message(run))
 
     async def GetRun(self, request: pb.GetRunRequest, context: Any) -> pb.GetRunResponse:
         async with self._answering(context) as term:
@@ -67,6 +91,26 @@ class OperatorApi(OperatorServiceServicer):
         async with self._answering(context) as term:
             return pb.GetOrderResponse(lookup=to_message(await term.look_up(request.order_id, request.run_id)))
 
+    async def ExplainOrder(self, request: pb.ExplainOrderRequest, context: Any) -> pb.ExplainOrderResponse:
+        arrival = time.monotonic()
+        async with self._answering(context) as term:
+            source, options = await _source(request.source), read_argument(QuestionOptions, request.options)
+            found = await term.questions.explain(source, request.order_id, options, arrival)
+            return pb.ExplainOrderResponse(explanation=await asyncio.to_thread(to_message, found))
+
+    async def QuoteOrders(self, request: pb.QuoteOrdersRequest, context: Any) -> pb.QuoteOrdersResponse:
+        arrival = time.monotonic()
+        async with self._answering(context) as term:
+            source, options = await _source(request.source), read_argument(QuestionOptions, request.options)
+            enquiries = await asyncio.to_thread(lambda: [read_argument(Order, each) for each in request.enquiries])
+            quotes = await term.questions.quote(source, enquiries, request.days or 1, options, arrival)
+            return pb.QuoteOrdersResponse(quotes=await asyncio.to_thread(lambda: list(map(to_message, quotes))))
+
+    async def ComparePlans(self, request: pb.ComparePlansRequest, context: Any) -> pb.ComparePlansResponse:
+        async with self._answering(context) as term:
+            found = await term.questions.compare(await _source(request.before), await _source(request.after))
+            return pb.ComparePlansResponse(comparison=to_message(found))
+
     async def ListOrders(self, request: pb.ListOrdersRequest, context: Any) -> pb.ListOrdersResponse:
         async with self._answering(context) as term:
             orders, closed = term.store.state.orders, request.include_closed
@@ -92,3 +136,7 @@ class OperatorApi(OperatorServiceServicer):
     async def GetStatus(self, request: pb.GetStatusRequest, context: Any) -> pb.GetStatusResponse:
         async with self._answering(context) as term:
             return pb.GetStatusResponse(status=to_message(await term.status()))
+
+
+async def _source(message: Message) -> PlanSource:
+    return await asyncio.to_thread(read_argument, PlanSource, message)

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 from platemill.coordinator.demand import open_order, settled
 from platemill.coordinator.errors import RefusedError, listed
+from platemill.coordinator.horizon import surplus_items
 from platemill.coordinator.state import Change, State, StoredRun, now
 from platemill.model.book import ItemRecord
-from platemill.model.day import Day, StockItem
+from platemill.model.day import Day
 from platemill.model.plan import Plan
-from platemill.report.places import placed_slabs, sheets
 from platemill.rules.checker import check_plan
 from platemill.rules.ledger import tally
 
@@ -31,7 +30,7 @@ def release(state: State, stored: StoredRun, day: Day, plan: Plan) -> Change:
         replace(state.items[use.item_id], state="consumed", release_run_id=run_id, update_time=time)
         for use in plan.stock
     ]
-    surplus = [replace(item, item_id=f"{run_id}-{number}") for number, item in enumerate(_surplus(day, plan), 1)]
+    surplus = [replace(item, item_id=f"{run_id}-{number}") for number, item in enumerate(surplus_items(day, plan), 1)]
     return Change(
         book_revision=state.book_revision + 1,
         orders=tuple(orders),
@@ -74,19 +73,3 @@ def _stale_plant(state: State, day: Day, plan: Plan) -> Iterator[str]:
         for breach in check_plan(replace(day, plant=plant), plan):
             if breach.rule != "M1":  # other targets give other figures, and make nothing impossible
                 yield f"the plant has changed: {breach}"
-
-
-def _surplus(day: Day, plan: Plan) -> Iterator[StockItem]:
-    """The slabs that are not rolled, and the plates that have no order. They have no ids yet."""
-    slabs = list(placed_slabs(day, plan))
-    for placed in slabs:
-        if placed.slab.mother_plate is None:
-            item = partial(
-                StockItem, item_id="", kind="slab", grade=placed.slab.grade, thickness_mm=placed.thickness_mm
-            )
-            yield item(width_mm=placed.width_mm, length_mm=placed.slab.length_mm)
-    for sheet in sheets(day, plan, slabs):
-        item = partial(StockItem, item_id="", kind="plate", grade=sheet.grade, thickness_mm=sheet.thickness_mm)
-        yield from (
-            item(width_mm=piece.width_mm, length_mm=piece.length_mm) for piece in sheet.pieces if not piece.order_id
-        )

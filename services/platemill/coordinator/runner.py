@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
+from contextlib import AsyncExitStack
 from dataclasses import replace
 
 import structlog
@@ -12,10 +13,13 @@ from platemill.bus.dispatch import Dispatcher
 from platemill.bus.journal import FencedError
 from platemill.coordinator import gauges
 from platemill.coordinator.loops import run_apart
+from platemill.coordinator.method.approvals import Approvals
 from platemill.coordinator.method.design_day import design_day
 from platemill.coordinator.method.incumbent import Incumbent
 from platemill.coordinator.method.solvers import JobFailedError
+from platemill.coordinator.plant_checker import PlantChecker
 from platemill.coordinator.queue_solvers import QueueSolvers
+from platemill.coordinator.replanning import starting_draft
 from platemill.coordinator.saved_plans import SavedPlan, SavedPlans
 from platemill.coordinator.state import Change, StoredRun, now
 from platemill.coordinator.store import Store
@@ -72,8 +76,11 @@ class Runner:
         saved, reason = None, "failed"
         try:
             day = day or await self._plans.day(self._stored)
-            incumbent = self._incumbent = await self._resume(day)
-            reason = await self._search(day, incumbent)
+            async with AsyncExitStack() as cleanup:
+                address = self._stored.run.pattern_checker
+                approvals = Approvals(await cleanup.enter_async_context(PlantChecker(address))) if address else None
+                incumbent = self._incumbent = await self._resume(day, approvals)
+                reason = await self._search(day, incumbent)
             saved = await asyncio.to_thread(self._checked, day, incumbent, reason)
         except Exception as error:
             if isinstance(error, BusError) and not isinstance(error, DamagedError):
@@ -91,8 +98,11 @@ class Runner:
         closing_s = min(_MIN_CLOSING_S + 2 * self._save_s, _MAX_CLOSING_SHARE * options.deadline_s)
         return options.deadline_s - options.reserved_s - closing_s - _OVERRUN_S - self._elapsed_s()
 
-    async def _resume(self, day: Day) -> Incumbent:
-        start, loop = None, asyncio.get_running_loop()
+    async def _resume(self, day: Day, approvals: Approvals | None) -> Incumbent:
+        start, draft, loop = None, None, asyncio.get_running_loop()
+        if steadiness := self._stored.run.steadiness:
+            earlier = await self._plans.earlier(self._stored)
+            draft = await asyncio.to_thread(starting_draft, day, earlier, steadiness, approvals)
         if self._stored.plan_key:
             try:
                 start = (await self._plans.plan(self._stored)).plan
@@ -102,7 +112,9 @@ class Runner:
         def changed() -> None:
             loop.call_soon_threadsafe(self._changed)
 
-        return await asyncio.to_thread(Incumbent, day, elapsed_s=self._elapsed_s, start=start, on_change=changed)
+        return await asyncio.to_thread(
+            Incumbent, day, elapsed_s=self._elapsed_s, start=start, draft=draft, approvals=approvals, on_change=changed
+        )
 
     def _changed(self) -> None:
         self._unsaved.set()
@@ -152,6 +164,8 @@ class Runner:
         plan = incumbent.plan(reason)
         if breaches := check_plan(day, plan):
             raise _BrokenPlanError(f"the best plan was withheld, since it breaks a rule: {breaches[0]}")
+        if plan.vetting and plan.vetting.problem:
+            self._problems.append(plan.vetting.problem)
         notes = (f"The run was degraded: {problem}" for problem in (*self._problems, *self._solvers.problems))
         return SavedPlan(day, replace(plan, notes=tuple(dict.fromkeys((*plan.notes, *notes)))))
 
@@ -168,7 +182,8 @@ class Runner:
         """Without a new plan, or without room for it, the run ends with the last one that it saved."""
         state: RunState = "cancelled" if self.cancelled.is_set() else "finished"
         run = replace(self.view(), state=state, stop_reason=reason, end_time=now(), time_left_s=0)
-        if saved and (saved.plan.casts or saved.plan.stock or not run.degraded):
+        awaits_checker = saved and saved.plan.vetting and saved.plan.vetting.problem  # and says so, however empty
+        if saved and (saved.plan.casts or saved.plan.stock or awaits_checker or not run.degraded):
             try:
                 await self._save(saved, run)
             except BusError as error:

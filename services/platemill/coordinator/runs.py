@@ -13,7 +13,9 @@ from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher
 from platemill.coordinator.demand import as_planned, open_day
 from platemill.coordinator.errors import Code, RefusedError, listed
+from platemill.coordinator.horizon import next_day
 from platemill.coordinator.release import release
+from platemill.coordinator.replanning import Replan, check_kept, check_replan
 from platemill.coordinator.runner import Runner
 from platemill.coordinator.saved_plans import SavedPlans
 from platemill.coordinator.state import Change, State, StoredRun, now
@@ -23,7 +25,7 @@ from platemill.model.objective import PRESETS
 from platemill.model.runs import MAX_DEADLINE_S, Run, RunOptions
 from platemill.model.settings import MIN_DEADLINE_S
 from platemill.rpc import codec
-from platemill.rules.validity import day_problems
+from platemill.rules.validity import day_problems, wish_problems
 
 MAX_ACTIVE_RUNS = 16
 
@@ -34,7 +36,8 @@ log = structlog.get_logger()
 
 
 class Runs:
-    def __init__(self, store: Store, dispatcher: Dispatcher) -> None:
+    def __init__(self, store: Store, dispatcher: Dispatcher, pattern_checker: str) -> None:
+        self.pattern_checker = pattern_checker  # its address, if the plant has one
         self.plans = SavedPlans(store.objects)
         self._store = store
         self._dispatcher = dispatcher
@@ -70,21 +73,35 @@ class Runs:
                     await asyncio.sleep(1)
             self._runner = None
 
-    async def start(self, options: RunOptions, key: str, given: Day | None, arrival: datetime) -> Run:
+    async def day_after(self, run_id: str) -> Day:
+        if not (stored := self._store.state.require_run(run_id)).run.ended:
+            raise RefusedError("FAILED_PRECONDITION", f"run {run_id} is {stored.run.state}: wait, or cancel it")
+        saved = await self.plans.plan(stored)
+        return await asyncio.to_thread(next_day, saved.day, saved.plan)
+
+    async def start(
+        self, options: RunOptions, key: str, given: Day | None, arrival: datetime, replan: Replan | None = None
+    ) -> Run:
         """Plan the day given, or else the book as it is now."""
         _check(options, key)
+        steadiness = replan.steadiness if replan else None
+        if replan:
+            options = replace(options, plan_date=options.plan_date or replan.earlier.plan_date)
+            await check_replan(replan, self.pattern_checker, options.deadline_s - options.reserved_s)
 
         async def decide(state: State) -> tuple[Change | None, str]:
             if earlier := next((s.run for s in state.runs.values() if key and s.run.idempotency_key == key), None):
-                if earlier.options != options:
+                if (earlier.options, earlier.steadiness) != (options, steadiness):
                     raise RefusedError("ALREADY_EXISTS", f"run {earlier.run_id} has this key, and other options")
                 return None, earlier.run_id
             if (ahead := len(self.active())) >= MAX_ACTIVE_RUNS:
                 raise RefusedError("RESOURCE_EXHAUSTED", f"{ahead} runs are running or queued: wait, or cancel some")
             day = as_planned(given or await asyncio.to_thread(open_day, state), options)
             if problems := await asyncio.to_thread(day_problems, day):
-                code: Code = "INVALID_ARGUMENT" if given else "FAILED_PRECONDITION"
+                code: Code = "INVALID_ARGUMENT" if given or wish_problems(day) else "FAILED_PRECONDITION"
                 raise RefusedError(code, f"the day has faults: {listed(problems)}")
+            if replan:
+                await asyncio.to_thread(check_kept, day, replan)
             run = Run(
                 run_id=f"run-{arrival:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
                 state="queued" if ahead else "running",
@@ -96,10 +113,13 @@ class Runs:
                 stock_items=len(day.stock),
                 create_time=arrival,
                 start_time=None if ahead else arrival,
+                steadiness=steadiness,
+                pattern_checker=self.pattern_checker,
             )
-            day_key = await self._store.objects.put(f"{run.run_id}-day", await asyncio.to_thread(codec.encode, day))
+            day_key = await self._put(f"{run.run_id}-day", day)
+            earlier_key = await self._put(f"{run.run_id}-earlier", replan.earlier) if replan else ""
             self._fresh_days = {} if ahead else {run.run_id: day}
-            return Change(runs=(StoredRun(run=run, day_key=day_key),)), run.run_id
+            return Change(runs=(StoredRun(run=run, day_key=day_key, earlier_key=earlier_key),)), run.run_id
 
         return self.get(await self._store.transact(decide))
 
@@ -144,6 +164,9 @@ class Runs:
         await self._store.transact(decide)
         log.info("run_released", run_id=run_id)
         return self.get(run_id)
+
+    async def _put(self, label: str, value: object) -> str:
+        return await self._store.objects.put(label, await asyncio.to_thread(codec.encode, value))
 
     def _announce(self) -> None:
         self._changed.set()

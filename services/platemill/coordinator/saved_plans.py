@@ -1,16 +1,13 @@
 """Plans in the object store, with the last few at hand and indexed by order."""
 
 import asyncio
-from collections import defaultdict
-from dataclasses import replace
 
 from platemill.bus.objects import Objects
 from platemill.coordinator.errors import RefusedError
 from platemill.coordinator.state import StoredRun
-from platemill.model.book import Placement
 from platemill.model.day import Day
-from platemill.model.plan import Piece, Plan
-from platemill.report.places import Sheet, placed_slabs, sheets
+from platemill.model.plan import Plan
+from platemill.report.placements import Placements
 from platemill.rpc import codec
 
 _CACHED_RUNS = 4
@@ -23,22 +20,7 @@ class SavedPlan:
         self.day, self.plan = day, plan
         self.data = codec.encode(plan)
         self.unplanned = {entry.order_id: entry for entry in plan.unplanned}
-        self._pieces: dict[str, list[tuple[Sheet, Piece]]] = defaultdict(list)
-        for sheet in sheets(day, plan, list(placed_slabs(day, plan))):
-            for piece in sheet.pieces:
-                if piece.order_id:
-                    self._pieces[piece.order_id].append((sheet, piece))
-
-    def placements(self, order_id: str) -> tuple[Placement, ...]:
-        return tuple(self._placement(sheet, piece) for sheet, piece in self._pieces.get(order_id, ()))
-
-    def _placement(self, sheet: Sheet, piece: Piece) -> Placement:
-        found = Placement(item_id=sheet.item_id, mother_plate=sheet.mother_plate, x_mm=piece.x_mm, y_mm=piece.y_mm)
-        if sheet.slab:
-            found = replace(found, mill=sheet.slab.mill)
-            if place := sheet.slab.place:
-                found = replace(found, caster=self.plan.casts[place.cast - 1].caster, **place._asdict())
-        return found
+        self.placements = Placements(day, plan)
 
 
 class SavedPlans:
@@ -48,6 +30,9 @@ class SavedPlans:
 
     async def day(self, stored: StoredRun) -> Day:
         return await asyncio.to_thread(codec.decode, Day, await self._objects.get(stored.day_key))
+
+    async def earlier(self, stored: StoredRun) -> Plan:
+        return await asyncio.to_thread(codec.decode, Plan, await self._objects.get(stored.earlier_key))
 
     async def plan(self, stored: StoredRun) -> SavedPlan:
         run = stored.run

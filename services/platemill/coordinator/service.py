@@ -13,9 +13,11 @@ _SERVICES = ("platemill.v1.ErpService", "platemill.v1.OperatorService")
 
 
 class Coordinator:
-    def __init__(self, bus: Bus, server: Server, name: str, replicas: int, retention: Retention) -> None:
+    def __init__(
+        self, bus: Bus, server: Server, name: str, replicas: int, retention: Retention, pattern_checker: str
+    ) -> None:
         self._server = server
-        self.leadership = Leadership(bus, name, replicas, retention)
+        self.leadership = Leadership(bus, name, replicas, retention, pattern_checker)
         add_ErpServiceServicer_to_server(ErpApi(self.leadership), server.grpc)
         add_OperatorServiceServicer_to_server(OperatorApi(self.leadership), server.grpc)
         server.services += _SERVICES

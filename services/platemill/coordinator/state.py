@@ -18,6 +18,11 @@ class StoredRun:
     run: Run
     day_key: str
     plan_key: str = ""
+    earlier_key: str = ""  # the plan that a replan starts from
+
+    @property
+    def object_keys(self) -> tuple[str, ...]:
+        return self.day_key, self.plan_key, self.earlier_key
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -42,7 +42,7 @@ class Store:
         except StoreFullError as error:  # reads still work, and the first write that fits will be the fence
             log.error("store_full", error=str(error))
             return
-        used = {key for stored in self.state.runs.values() for key in (stored.day_key, stored.plan_key)}
+        used = {key for stored in self.state.runs.values() for key in stored.object_keys}
         await self.objects.discard(*found - used - set(self._journal.object_keys))
 
     async def transact(self, decide: Callable[[State], Awaitable[tuple[Change | None, Result]]]) -> Result:

@@ -13,6 +13,7 @@ from platemill.coordinator import gauges
 from platemill.coordinator.errors import RefusedError
 from platemill.coordinator.event_feed import EventFeed
 from platemill.coordinator.expiry import expire
+from platemill.coordinator.question_desk import QuestionDesk
 from platemill.coordinator.runs import Runs
 from platemill.coordinator.state import Change, State, now
 from platemill.coordinator.store import Store
@@ -27,12 +28,13 @@ log = structlog.get_logger()
 
 
 class Term:
-    def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention) -> None:
+    def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention, pattern_checker: str) -> None:
         self._bus, self._name, self._replicas, self._retention = bus, name, replicas, retention
         self._dispatcher = Dispatcher(bus, replicas)
         self.store = Store(bus)
         self.feed = EventFeed(bus, self.store)
-        self.runs = Runs(self.store, self._dispatcher)
+        self.runs = Runs(self.store, self._dispatcher, pattern_checker)
+        self.questions = QuestionDesk(self.store, self._dispatcher, self.runs)
 
     async def serve(self, on_ready: Callable[[], Awaitable[None]]) -> None:
         """Lead until the journal fences this term off."""
@@ -75,7 +77,7 @@ class Term:
             candidates += [state.runs[record.release_run_id]] if record and record.release_run_id else []
         for stored in candidates:
             saved = await self.runs.plans.plan(stored)
-            placements, unplanned = saved.placements(order_id), saved.unplanned.get(order_id)
+            placements, unplanned = saved.placements.of(order_id), saved.unplanned.get(order_id)
             if placements or unplanned:
                 return OrderLookup(record=record, run_id=stored.run.run_id, placements=placements, unplanned=unplanned)
         if record is None:
@@ -97,7 +99,7 @@ class Term:
         def decide(state: State) -> tuple[Change, list[str]]:
             change = expire(state, self._retention, now())
             expired = [state.runs[run_id] for run_id in change.expired_run_ids]
-            return change, [key for stored in expired for key in (stored.day_key, stored.plan_key)]
+            return change, [key for stored in expired for key in stored.object_keys]
 
         while True:
             try:

@@ -12,6 +12,7 @@ from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 RunState = Literal["queued", "running", "finished", "cancelled", "failed"]
 
 MAX_DEADLINE_S = 7 * 24 * 3600
+MAX_CHANGE_WEIGHT = 100
 
 
 @dataclass(frozen=True, kw_only=True)

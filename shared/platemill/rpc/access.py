@@ -18,6 +18,8 @@ TOKEN_VARIABLES: dict[Role, str] = {
 }
 MIN_TOKEN_LENGTH = 16
 
+_READING_VERBS = ("Get", "List", "Watch", "Explain", "Quote", "Compare")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Security:
@@ -61,7 +63,7 @@ def roles_for(method: str) -> set[Role]:
         return set(TOKEN_VARIABLES)
     if service == "platemill.v1.ErpService":
         return {"erp"}
-    if service == "platemill.v1.OperatorService" and name.startswith(("Get", "List", "Watch")):
+    if service == "platemill.v1.OperatorService" and name.startswith(_READING_VERBS):
         return {"reader", "operator"}
     return {"operator"}
 

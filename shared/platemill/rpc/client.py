@@ -9,11 +9,12 @@ from typing import Any, Self, TypeVar
 import grpc
 
 from platemill.model.book import ItemRecord, OrderLookup, OrderRecord
-from platemill.model.day import Day
+from platemill.model.day import Day, Order
 from platemill.model.events import Event, Receipt, Refusal
 from platemill.model.plan import Plan
 from platemill.model.plant import Plant
-from platemill.model.runs import Run, RunOptions, SystemStatus
+from platemill.model.questions import Comparison, Explanation, PlanSource, QuestionOptions, Quote
+from platemill.model.runs import Run, RunOptions, Steadiness, SystemStatus
 from platemill.rpc.codec import from_message, to_message
 from platemill.v1 import erp_pb2, erp_pb2_grpc, operator_pb2_grpc
 from platemill.v1 import operator_pb2 as pb
@@ -51,7 +52,7 @@ class Client:
         timeout_s: float = 60,
     ) -> None:
         self.server = server
-        self.timeout_s = timeout_s  # of each call but the two streams
+        self.timeout_s = timeout_s  # of each call but the two streams; a question has its deadline on top
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         if tls or tls_ca:
             credentials = grpc.ssl_channel_credentials(tls_ca.read_bytes() if tls_ca else None)
@@ -88,13 +89,40 @@ class Client:
                     total.refusals.append(refusal)
         return from_message(Receipt, total)
 
-    def start_run(self, options: RunOptions | None = None, *, idempotency_key: str = "", day: Day | None = None) -> Run:
+    def start_run(
+        self,
+        options: RunOptions | None = None,
+        *,
+        idempotency_key: str = "",
+        day: Day | None = None,
+        after_run_id: str = "",
+    ) -> Run:
         request = pb.StartRunRequest(
             options=to_message(options or RunOptions()),
             idempotency_key=idempotency_key,
             day=to_message(day) if day else None,
+            after_run_id=after_run_id,
         )
         return from_message(Run, self._call(self._operator.StartRun, request).run)
+
+    def replan_run(
+        self,
+        earlier: str | PlanSource,
+        options: RunOptions | None = None,
+        *,
+        steadiness: Steadiness | None = None,
+        idempotency_key: str = "",
+        day: Day | None = None,
+    ) -> Run:
+        """Here and below, a plan is named by its run's id, or given with its day."""
+        request = pb.ReplanRunRequest(
+            options=to_message(options or RunOptions()),
+            idempotency_key=idempotency_key,
+            day=to_message(day) if day else None,
+            earlier=_source(earlier),
+            steadiness=to_message(steadiness or Steadiness()),
+        )
+        return from_message(Run, self._call(self._operator.ReplanRun, request).run)
 
     def get_run(self, run_id: str) -> Run:
         return from_message(Run, self._call(self._operator.GetRun, pb.GetRunRequest(run_id=run_id)).run)
@@ -126,6 +154,27 @@ class Client:
         request = pb.GetOrderRequest(order_id=order_id, run_id=run_id)
         return from_message(OrderLookup, self._call(self._operator.GetOrder, request).lookup)
 
+    def explain_order(
+        self, plan: str | PlanSource, order_id: str, options: QuestionOptions | None = None
+    ) -> Explanation:
+        request = pb.ExplainOrderRequest(source=_source(plan), order_id=order_id)
+        return from_message(Explanation, self._ask(self._operator.ExplainOrder, request, options).explanation)
+
+    def quote_orders(
+        self,
+        plan: str | PlanSource,
+        enquiries: Iterable[Order],
+        *,
+        days: int = 1,
+        options: QuestionOptions | None = None,
+    ) -> list[Quote]:
+        request = pb.QuoteOrdersRequest(source=_source(plan), enquiries=map(to_message, enquiries), days=days)
+        return [from_message(Quote, each) for each in self._ask(self._operator.QuoteOrders, request, options).quotes]
+
+    def compare_plans(self, before: str | PlanSource, after: str | PlanSource) -> Comparison:
+        request = pb.ComparePlansRequest(before=_source(before), after=_source(after))
+        return from_message(Comparison, self._call(self._operator.ComparePlans, request).comparison)
+
     def list_orders(self, *, include_closed: bool = False) -> Iterator[OrderRecord]:
         request = pb.ListOrdersRequest(include_closed=include_closed)
         return self._pages(self._operator.ListOrders, request, "orders", OrderRecord)
@@ -140,9 +189,13 @@ class Client:
     def get_status(self) -> SystemStatus:
         return from_message(SystemStatus, self._call(self._operator.GetStatus, pb.GetStatusRequest()).status)
 
-    def _call(self, method: Any, request: object) -> Any:
+    def _call(self, method: Any, request: object, longer_s: float = 0) -> Any:
         with self._translating():
-            return method(request, metadata=self._metadata, timeout=self.timeout_s)
+            return method(request, metadata=self._metadata, timeout=self.timeout_s + longer_s)
+
+    def _ask(self, method: Any, request: Any, options: QuestionOptions | None) -> Any:
+        request.options.CopyFrom(to_message(options := options or QuestionOptions()))
+        return self._call(method, request, max(0, options.deadline_s))
 
     def _pages(self, method: Any, request: Any, field: str, kind: type[Value]) -> Iterator[Value]:
         request.page_size = _PAGE_SIZE
@@ -162,3 +215,7 @@ class Client:
             if code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
                 details = f"the coordinator at {self.server} is not available: {details}"
             raise ServerError(code, details) from None
+
+
+def _source(plan: str | PlanSource) -> Any:
+    return to_message(PlanSource(run_id=plan) if isinstance(plan, str) else plan)

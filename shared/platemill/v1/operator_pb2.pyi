@@ -11,6 +11,7 @@ from platemill.v1 import book_pb2 as _book_pb2
 from platemill.v1 import day_pb2 as _day_pb2
 from platemill.v1 import events_pb2 as _events_pb2
 from platemill.v1 import plan_pb2 as _plan_pb2
+from platemill.v1 import questions_pb2 as _questions_pb2
 from platemill.v1 import runs_pb2 as _runs_pb2
 import builtins as _builtins
 import sys
@@ -32,8 +33,11 @@ class StartRunRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     IDEMPOTENCY_KEY_FIELD_NUMBER: _builtins.int
     DAY_FIELD_NUMBER: _builtins.int
+    AFTER_RUN_ID_FIELD_NUMBER: _builtins.int
     idempotency_key: _builtins.str
     """A repeat with this key returns the first run. With other options, it is ALREADY_EXISTS."""
+    after_run_id: _builtins.str
+    """Instead of `day`: plan the day after this ended run, on the orders and the stock that its plan leaves."""
     @_builtins.property
     def options(self) -> _runs_pb2.RunOptions:
         """All have defaults."""
@@ -48,10 +52,11 @@ class StartRunRequest(_message.Message):
         options: _runs_pb2.RunOptions | None = ...,
         idempotency_key: _builtins.str = ...,
         day: _day_pb2.Day | None = ...,
+        after_run_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "idempotency_key", b"idempotency_key", "options", b"options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_run_id", b"after_run_id", "day", b"day", "idempotency_key", b"idempotency_key", "options", b"options"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -80,6 +85,76 @@ class StartRunResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StartRunResponse: _TypeAlias = StartRunResponse  # noqa: Y015
+
+@_typing.final
+class ReplanRunRequest(_message.Message):
+    """What to plan, and from where."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    IDEMPOTENCY_KEY_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    EARLIER_FIELD_NUMBER: _builtins.int
+    STEADINESS_FIELD_NUMBER: _builtins.int
+    idempotency_key: _builtins.str
+    """As for StartRun."""
+    @_builtins.property
+    def options(self) -> _runs_pb2.RunOptions:
+        """As for StartRun, but an empty date means the earlier plan's."""
+
+    @_builtins.property
+    def day(self) -> _day_pb2.Day:
+        """As for StartRun. It must be given if the earlier plan is released, since the book then lacks its plates."""
+
+    @_builtins.property
+    def earlier(self) -> _questions_pb2.PlanSource:
+        """The plan to start from."""
+
+    @_builtins.property
+    def steadiness(self) -> _runs_pb2.Steadiness:
+        """How closely to follow it."""
+
+    def __init__(
+        self,
+        *,
+        options: _runs_pb2.RunOptions | None = ...,
+        idempotency_key: _builtins.str = ...,
+        day: _day_pb2.Day | None = ...,
+        earlier: _questions_pb2.PlanSource | None = ...,
+        steadiness: _runs_pb2.Steadiness | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "earlier", b"earlier", "options", b"options", "steadiness", b"steadiness"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "earlier", b"earlier", "idempotency_key", b"idempotency_key", "options", b"options", "steadiness", b"steadiness"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReplanRunRequest: _TypeAlias = ReplanRunRequest  # noqa: Y015
+
+@_typing.final
+class ReplanRunResponse(_message.Message):
+    """The replan is on disk."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RUN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def run(self) -> _runs_pb2.Run:
+        """The new run, or the one that has the key."""
+
+    def __init__(
+        self,
+        *,
+        run: _runs_pb2.Run | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["run", b"run"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["run", b"run"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReplanRunResponse: _TypeAlias = ReplanRunResponse  # noqa: Y015
 
 @_typing.final
 class GetRunRequest(_message.Message):
@@ -424,6 +499,182 @@ class GetOrderResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetOrderResponse: _TypeAlias = GetOrderResponse  # noqa: Y015
+
+@_typing.final
+class ExplainOrderRequest(_message.Message):
+    """Which order to explain."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    """An order of its day."""
+    @_builtins.property
+    def source(self) -> _questions_pb2.PlanSource:
+        """The plan."""
+
+    @_builtins.property
+    def options(self) -> _questions_pb2.QuestionOptions:
+        """All have defaults."""
+
+    def __init__(
+        self,
+        *,
+        source: _questions_pb2.PlanSource | None = ...,
+        order_id: _builtins.str = ...,
+        options: _questions_pb2.QuestionOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "source", b"source"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "order_id", b"order_id", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExplainOrderRequest: _TypeAlias = ExplainOrderRequest  # noqa: Y015
+
+@_typing.final
+class ExplainOrderResponse(_message.Message):
+    """The order, explained."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EXPLANATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def explanation(self) -> _questions_pb2.Explanation:
+        """Where it is, or why it is not there."""
+
+    def __init__(
+        self,
+        *,
+        explanation: _questions_pb2.Explanation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["explanation", b"explanation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["explanation", b"explanation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExplainOrderResponse: _TypeAlias = ExplainOrderResponse  # noqa: Y015
+
+@_typing.final
+class QuoteOrdersRequest(_message.Message):
+    """What to quote."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    ENQUIRIES_FIELD_NUMBER: _builtins.int
+    DAYS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    days: _builtins.int
+    """How many days to look at, the plan's own first; 1 if 0, and at most 31."""
+    @_builtins.property
+    def source(self) -> _questions_pb2.PlanSource:
+        """The plan."""
+
+    @_builtins.property
+    def enquiries(self) -> _containers.RepeatedCompositeFieldContainer[_day_pb2.Order]:
+        """At most 100, with ids that its day does not have."""
+
+    @_builtins.property
+    def options(self) -> _questions_pb2.QuestionOptions:
+        """All have defaults."""
+
+    def __init__(
+        self,
+        *,
+        source: _questions_pb2.PlanSource | None = ...,
+        enquiries: _abc.Iterable[_day_pb2.Order] | None = ...,
+        days: _builtins.int = ...,
+        options: _questions_pb2.QuestionOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "source", b"source"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["days", b"days", "enquiries", b"enquiries", "options", b"options", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QuoteOrdersRequest: _TypeAlias = QuoteOrdersRequest  # noqa: Y015
+
+@_typing.final
+class QuoteOrdersResponse(_message.Message):
+    """The enquiries, quoted."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    QUOTES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def quotes(self) -> _containers.RepeatedCompositeFieldContainer[_questions_pb2.Quote]:
+        """One for each, in their order."""
+
+    def __init__(
+        self,
+        *,
+        quotes: _abc.Iterable[_questions_pb2.Quote] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["quotes", b"quotes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QuoteOrdersResponse: _TypeAlias = QuoteOrdersResponse  # noqa: Y015
+
+@_typing.final
+class ComparePlansRequest(_message.Message):
+    """Which plans to compare."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def before(self) -> _questions_pb2.PlanSource:
+        """The first."""
+
+    @_builtins.property
+    def after(self) -> _questions_pb2.PlanSource:
+        """The second."""
+
+    def __init__(
+        self,
+        *,
+        before: _questions_pb2.PlanSource | None = ...,
+        after: _questions_pb2.PlanSource | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComparePlansRequest: _TypeAlias = ComparePlansRequest  # noqa: Y015
+
+@_typing.final
+class ComparePlansResponse(_message.Message):
+    """The plans, compared."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMPARISON_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def comparison(self) -> _questions_pb2.Comparison:
+        """Their metrics, and the orders gained, lost and moved."""
+
+    def __init__(
+        self,
+        *,
+        comparison: _questions_pb2.Comparison | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComparePlansResponse: _TypeAlias = ComparePlansResponse  # noqa: Y015
 
 @_typing.final
 class ListOrdersRequest(_message.Message):

@@ -26,8 +26,8 @@ if _version_not_supported:
 
 
 class OperatorServiceStub:
-    """Runs and the order book. Starting, cancelling and releasing need the operator role; the rest, the reader's or
-    the operator's.
+    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
+    reader's or the operator's.
     """
 
     def __init__(self, channel):
@@ -40,6 +40,11 @@ class OperatorServiceStub:
                 '/platemill.v1.OperatorService/StartRun',
                 request_serializer=platemill_dot_v1_dot_operator__pb2.StartRunRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_operator__pb2.StartRunResponse.FromString,
+                _registered_method=True)
+        self.ReplanRun = channel.unary_unary(
+                '/platemill.v1.OperatorService/ReplanRun',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.ReplanRunRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.ReplanRunResponse.FromString,
                 _registered_method=True)
         self.GetRun = channel.unary_unary(
                 '/platemill.v1.OperatorService/GetRun',
@@ -76,6 +81,21 @@ class OperatorServiceStub:
                 request_serializer=platemill_dot_v1_dot_operator__pb2.GetOrderRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_operator__pb2.GetOrderResponse.FromString,
                 _registered_method=True)
+        self.ExplainOrder = channel.unary_unary(
+                '/platemill.v1.OperatorService/ExplainOrder',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.ExplainOrderRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.ExplainOrderResponse.FromString,
+                _registered_method=True)
+        self.QuoteOrders = channel.unary_unary(
+                '/platemill.v1.OperatorService/QuoteOrders',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.QuoteOrdersRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.QuoteOrdersResponse.FromString,
+                _registered_method=True)
+        self.ComparePlans = channel.unary_unary(
+                '/platemill.v1.OperatorService/ComparePlans',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.ComparePlansRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.ComparePlansResponse.FromString,
+                _registered_method=True)
         self.ListOrders = channel.unary_unary(
                 '/platemill.v1.OperatorService/ListOrders',
                 request_serializer=platemill_dot_v1_dot_operator__pb2.ListOrdersRequest.SerializeToString,
@@ -99,12 +119,19 @@ class OperatorServiceStub:
 
 
 class OperatorServiceServicer:
-    """Runs and the order book. Starting, cancelling and releasing need the operator role; the rest, the reader's or
-    the operator's.
+    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
+    reader's or the operator's.
     """
 
     def StartRun(self, request, context):
         """Queues a run on a snapshot of the book.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReplanRun(self, request, context):
+        """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -159,6 +186,27 @@ class OperatorServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ExplainOrder(self, request, context):
+        """As GetOrder, but an order that is left out is forced in, to see what that costs. It changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def QuoteOrders(self, request, context):
+        """Says what can be promised to each enquiry. It changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ComparePlans(self, request, context):
+        """Sets two plans side by side.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListOrders(self, request, context):
         """Lists orders by id.
         """
@@ -195,6 +243,11 @@ def add_OperatorServiceServicer_to_server(servicer, server):
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.StartRunRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_operator__pb2.StartRunResponse.SerializeToString,
             ),
+            'ReplanRun': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReplanRun,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.ReplanRunRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.ReplanRunResponse.SerializeToString,
+            ),
             'GetRun': grpc.unary_unary_rpc_method_handler(
                     servicer.GetRun,
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.GetRunRequest.FromString,
@@ -230,6 +283,21 @@ def add_OperatorServiceServicer_to_server(servicer, server):
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.GetOrderRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_operator__pb2.GetOrderResponse.SerializeToString,
             ),
+            'ExplainOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExplainOrder,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.ExplainOrderRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.ExplainOrderResponse.SerializeToString,
+            ),
+            'QuoteOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.QuoteOrders,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.QuoteOrdersRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.QuoteOrdersResponse.SerializeToString,
+            ),
+            'ComparePlans': grpc.unary_unary_rpc_method_handler(
+                    servicer.ComparePlans,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.ComparePlansRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.ComparePlansResponse.SerializeToString,
+            ),
             'ListOrders': grpc.unary_unary_rpc_method_handler(
                     servicer.ListOrders,
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.ListOrdersRequest.FromString,
@@ -259,8 +327,8 @@ def add_OperatorServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class OperatorService:
-    """Runs and the order book. Starting, cancelling and releasing need the operator role; the rest, the reader's or
-    the operator's.
+    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
+    reader's or the operator's.
     """
 
     @staticmethod
@@ -280,6 +348,33 @@ class OperatorService:
             '/platemill.v1.OperatorService/StartRun',
             platemill_dot_v1_dot_operator__pb2.StartRunRequest.SerializeToString,
             platemill_dot_v1_dot_operator__pb2.StartRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReplanRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/ReplanRun',
+            platemill_dot_v1_dot_operator__pb2.ReplanRunRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.ReplanRunResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -469,6 +564,87 @@ class OperatorService:
             '/platemill.v1.OperatorService/GetOrder',
             platemill_dot_v1_dot_operator__pb2.GetOrderRequest.SerializeToString,
             platemill_dot_v1_dot_operator__pb2.GetOrderResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExplainOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/ExplainOrder',
+            platemill_dot_v1_dot_operator__pb2.ExplainOrderRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.ExplainOrderResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def QuoteOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/QuoteOrders',
+            platemill_dot_v1_dot_operator__pb2.QuoteOrdersRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.QuoteOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ComparePlans(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/ComparePlans',
+            platemill_dot_v1_dot_operator__pb2.ComparePlansRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.ComparePlansResponse.FromString,
             options,
             channel_credentials,
             insecure,

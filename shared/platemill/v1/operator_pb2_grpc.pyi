@@ -27,8 +27,8 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class OperatorServiceStub:
-    """Runs and the order book. Starting, cancelling and releasing need the operator role; the rest, the reader's or
-    the operator's.
+    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
+    reader's or the operator's.
     """
 
     @_typing.overload
@@ -37,6 +37,8 @@ class OperatorServiceStub:
     def __new__(cls, channel: _aio.Channel) -> OperatorServiceAsyncStub: ...
     StartRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.StartRunRequest, _operator_pb2.StartRunResponse]
     """Queues a run on a snapshot of the book."""
+    ReplanRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ReplanRunRequest, _operator_pb2.ReplanRunResponse]
+    """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid."""
     GetRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetRunRequest, _operator_pb2.GetRunResponse]
     """Returns a run as it is now."""
     ListRuns: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListRunsRequest, _operator_pb2.ListRunsResponse]
@@ -51,6 +53,12 @@ class OperatorServiceStub:
     """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale."""
     GetOrder: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetOrderRequest, _operator_pb2.GetOrderResponse]
     """Says where an order's plates are, or why it is not planned."""
+    ExplainOrder: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ExplainOrderRequest, _operator_pb2.ExplainOrderResponse]
+    """As GetOrder, but an order that is left out is forced in, to see what that costs. It changes nothing."""
+    QuoteOrders: _grpc.UnaryUnaryMultiCallable[_operator_pb2.QuoteOrdersRequest, _operator_pb2.QuoteOrdersResponse]
+    """Says what can be promised to each enquiry. It changes nothing."""
+    ComparePlans: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ComparePlansRequest, _operator_pb2.ComparePlansResponse]
+    """Sets two plans side by side."""
     ListOrders: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListOrdersRequest, _operator_pb2.ListOrdersResponse]
     """Lists orders by id."""
     ListStock: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListStockRequest, _operator_pb2.ListStockResponse]
@@ -62,13 +70,15 @@ class OperatorServiceStub:
 
 @_typing.type_check_only
 class OperatorServiceAsyncStub(OperatorServiceStub):
-    """Runs and the order book. Starting, cancelling and releasing need the operator role; the rest, the reader's or
-    the operator's.
+    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
+    reader's or the operator's.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     StartRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.StartRunRequest, _operator_pb2.StartRunResponse]  # type: ignore[assignment]
     """Queues a run on a snapshot of the book."""
+    ReplanRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.ReplanRunRequest, _operator_pb2.ReplanRunResponse]  # type: ignore[assignment]
+    """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid."""
     GetRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetRunRequest, _operator_pb2.GetRunResponse]  # type: ignore[assignment]
     """Returns a run as it is now."""
     ListRuns: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListRunsRequest, _operator_pb2.ListRunsResponse]  # type: ignore[assignment]
@@ -83,6 +93,12 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale."""
     GetOrder: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetOrderRequest, _operator_pb2.GetOrderResponse]  # type: ignore[assignment]
     """Says where an order's plates are, or why it is not planned."""
+    ExplainOrder: _aio.UnaryUnaryMultiCallable[_operator_pb2.ExplainOrderRequest, _operator_pb2.ExplainOrderResponse]  # type: ignore[assignment]
+    """As GetOrder, but an order that is left out is forced in, to see what that costs. It changes nothing."""
+    QuoteOrders: _aio.UnaryUnaryMultiCallable[_operator_pb2.QuoteOrdersRequest, _operator_pb2.QuoteOrdersResponse]  # type: ignore[assignment]
+    """Says what can be promised to each enquiry. It changes nothing."""
+    ComparePlans: _aio.UnaryUnaryMultiCallable[_operator_pb2.ComparePlansRequest, _operator_pb2.ComparePlansResponse]  # type: ignore[assignment]
+    """Sets two plans side by side."""
     ListOrders: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListOrdersRequest, _operator_pb2.ListOrdersResponse]  # type: ignore[assignment]
     """Lists orders by id."""
     ListStock: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListStockRequest, _operator_pb2.ListStockResponse]  # type: ignore[assignment]
@@ -93,8 +109,8 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     """Describes the system."""
 
 class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Runs and the order book. Starting, cancelling and releasing need the operator role; the rest, the reader's or
-    the operator's.
+    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
+    reader's or the operator's.
     """
 
     @_abc_1.abstractmethod
@@ -104,6 +120,14 @@ class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operator_pb2.StartRunResponse, _abc.Awaitable[_operator_pb2.StartRunResponse]]:
         """Queues a run on a snapshot of the book."""
+
+    @_abc_1.abstractmethod
+    def ReplanRun(
+        self,
+        request: _operator_pb2.ReplanRunRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.ReplanRunResponse, _abc.Awaitable[_operator_pb2.ReplanRunResponse]]:
+        """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid."""
 
     @_abc_1.abstractmethod
     def GetRun(
@@ -160,6 +184,30 @@ class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operator_pb2.GetOrderResponse, _abc.Awaitable[_operator_pb2.GetOrderResponse]]:
         """Says where an order's plates are, or why it is not planned."""
+
+    @_abc_1.abstractmethod
+    def ExplainOrder(
+        self,
+        request: _operator_pb2.ExplainOrderRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.ExplainOrderResponse, _abc.Awaitable[_operator_pb2.ExplainOrderResponse]]:
+        """As GetOrder, but an order that is left out is forced in, to see what that costs. It changes nothing."""
+
+    @_abc_1.abstractmethod
+    def QuoteOrders(
+        self,
+        request: _operator_pb2.QuoteOrdersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.QuoteOrdersResponse, _abc.Awaitable[_operator_pb2.QuoteOrdersResponse]]:
+        """Says what can be promised to each enquiry. It changes nothing."""
+
+    @_abc_1.abstractmethod
+    def ComparePlans(
+        self,
+        request: _operator_pb2.ComparePlansRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.ComparePlansResponse, _abc.Awaitable[_operator_pb2.ComparePlansResponse]]:
+        """Sets two plans side by side."""
 
     @_abc_1.abstractmethod
     def ListOrders(

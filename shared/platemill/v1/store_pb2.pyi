@@ -31,10 +31,13 @@ class StoredRun(_message.Message):
     RUN_FIELD_NUMBER: _builtins.int
     DAY_KEY_FIELD_NUMBER: _builtins.int
     PLAN_KEY_FIELD_NUMBER: _builtins.int
+    EARLIER_KEY_FIELD_NUMBER: _builtins.int
     day_key: _builtins.str
     """Its input in the object store."""
     plan_key: _builtins.str
     """Its best saved plan in the object store; empty if it has none."""
+    earlier_key: _builtins.str
+    """The plan that a replan starts from, in the object store."""
     @_builtins.property
     def run(self) -> _runs_pb2.Run:
         """As last saved."""
@@ -45,10 +48,11 @@ class StoredRun(_message.Message):
         run: _runs_pb2.Run | None = ...,
         day_key: _builtins.str = ...,
         plan_key: _builtins.str = ...,
+        earlier_key: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["run", b"run"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["day_key", b"day_key", "plan_key", b"plan_key", "run", b"run"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day_key", b"day_key", "earlier_key", b"earlier_key", "plan_key", b"plan_key", "run", b"run"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

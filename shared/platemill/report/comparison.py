@@ -1,0 +1,62 @@
+"""Two plans side by side: their metrics, and what becomes of each order."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.questions import Comparison, OrderChange
+from platemill.report.places import placed_slabs, sheets
+from platemill.rules.mother_plates import plate_key, plate_keys
+
+
+def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
+    """Each plan is judged by its own day, so an order that a day lacks is not complete in its plan."""
+    (first_day, first), (second_day, second) = before, after
+    first_routes, second_routes = _routes(*before), _routes(*after)
+    changes: dict[str, list[OrderChange]] = {"gained": [], "lost": [], "moved": []}
+    for order_id in sorted(first_routes.keys() | second_routes.keys()):
+        had, has = first_routes[order_id], second_routes[order_id]
+        was_complete, is_complete = _completes(first_day, order_id, had), _completes(second_day, order_id, has)
+        if was_complete != is_complete or had != has:
+            kind = "moved" if was_complete == is_complete else "gained" if is_complete else "lost"
+            changes[kind].append(OrderChange(order_id=order_id, plates_before=had.total(), plates_after=has.total()))
+    return Comparison(
+        before=first.metrics,
+        after=second.metrics,
+        gained=tuple(changes["gained"]),
+        lost=tuple(changes["lost"]),
+        moved=tuple(changes["moved"]),
+        unchanged_mother_plates=(plate_keys(first.casts, first.stock) & plate_keys(second.casts, second.stock)).total(),
+        notes=tuple(_notes(first_day, second_day)),
+    )
+
+
+def _routes(day: Day, plan: Plan) -> dict[str, Counter[object]]:
+    """By order, its plates on each way through the plant. Numbers of casts and charges shift, so they play no part."""
+    routes: dict[str, Counter[object]] = defaultdict(Counter)
+    for sheet in sheets(day, plan, list(placed_slabs(day, plan))):
+        route: tuple[object, ...] = (sheet.item_id,)
+        if (placed := sheet.slab) and placed.slab.mother_plate:
+            caster = plan.casts[placed.place.cast - 1].caster if placed.place else ""
+            route += (caster, placed.thickness_mm, placed.width_mm, placed.mill, plate_key(placed.slab.mother_plate))
+        for piece in sheet.pieces:
+            if piece.order_id:
+                routes[piece.order_id][route] += 1
+    return routes
+
+
+def _completes(day: Day, order_id: str, routes: Counter[object]) -> bool:
+    return order_id in day.order_by_id and routes.total() >= day.order_by_id[order_id].min_plates
+
+
+def _notes(first: Day, second: Day) -> Iterator[str]:
+    if first.plan_date != second.plan_date:
+        yield f"The plans are for different days: {first.plan_date} and {second.plan_date}."
+    if first.plant.objective != second.plant.objective:
+        yield "The plans have different weights, so their values do not compare."
+    old, new = first.order_by_id, second.order_by_id
+    added, removed = len(new.keys() - old.keys()), len(old.keys() - new.keys())
+    changed = sum(old[order_id] != new[order_id] for order_id in old.keys() & new.keys())
+    if added or removed or changed:
+        yield f"The order books differ: {added:,} added, {removed:,} removed, {changed:,} changed."
