@@ -1,20 +1,31 @@
 """Random small changes to a set of cast templates. The search throws away those that break a rule."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
 
 from platemill.sequencing.revise_space import Sketch, Space
 
+# Given the other casts, a stretch of a cast, its number of charges and a seed: good sets for the whole cast, or none.
+Grow = Callable[[Sequence[Sketch], Sketch, int, int], tuple[int, ...]]
+
 
 class Moves:
-    def __init__(self, space: Space, grade_set_worth: Sequence[float], rng: Random) -> None:
-        self._space, self._rng = space, rng
+    def __init__(self, space: Space, grade_set_worth: Sequence[float], grow: Grow, rng: Random) -> None:
+        self._space, self._grow, self._rng = space, grow, rng
         # Sets with more to cast are tried more. One with nothing may still be the bridge between two others.
         self._liking = [worth**0.5 + 0.02 * max(grade_set_worth) ** 0.5 + 1e-9 for worth in grade_set_worth]
         chances = {
-            self._replace_sets: 30, self._regrow_end: 16, self._shift_change: 8, self._reorder: 5, self._resize: 6,
-            self._pass_charge: 8, self._remould: 14, self._trade_sets: 6, self._recast: 7,
-        }  # fmt: skip
+            self._replace_sets: 16,
+            self._regrow: 18,
+            self._regrow_two: 4,
+            self._shift_change: 8,
+            self._reorder: 5,
+            self._resize: 6,
+            self._pass_charge: 8,
+            self._remould: 22,
+            self._trade_sets: 6,
+            self._recast: 7,
+        }
         self._moves, self._chances = list(chances), list(chances.values())
 
     def step(self, sketches: Sequence[Sketch]) -> list[Sketch]:
@@ -35,12 +46,22 @@ class Moves:
         middle = (self._pick(sorted(options)),) * (end - start) if options else sets[start:end]
         sketches[-1] = sketches[-1]._replace(sets=sets[:start] + middle + sets[end:])
 
-    def _regrow_end(self, sketches: list[Sketch]) -> None:
-        """Keep a stretch of the cast, and walk the transition graph from both of its ends."""
+    def _regrow(self, sketches: list[Sketch]) -> None:
+        """Keep a stretch of the cast, or nothing, and walk the transition graph from there."""
         sets = sketches[-1].sets
-        kept = self._rng.randint(1, len(sets))
-        start = self._rng.choice((0, len(sets) - kept))
-        sketches[-1] = sketches[-1]._replace(sets=self._grown(sets[start : start + kept], len(sets)))
+        kept = self._rng.randrange(len(sets)) if self._rng.random() < 0.7 else 0
+        start = self._rng.choice((0, len(sets) - kept, self._rng.randint(0, len(sets) - kept)))
+        self._complete(sketches, sketches.pop()._replace(sets=sets[start : start + kept]), len(sets))
+
+    def _regrow_two(self, sketches: list[Sketch]) -> None:
+        """Two casts start afresh, so that one can take over from the other."""
+        emptied = sketches[-2:]
+        del sketches[-2:]
+        for sketch in emptied:
+            self._complete(sketches, sketch._replace(sets=()), len(sketch.sets))
+
+    def _complete(self, sketches: list[Sketch], stretch: Sketch, charges: int) -> None:
+        sketches.append(stretch._replace(sets=self._grow(sketches, stretch, charges, self._rng.randrange(2**30))))
 
     def _shift_change(self, sketches: list[Sketch]) -> None:
         sketches[-1] = sketches[-1]._replace(sets=self._longer(self._shorter(sketches[-1].sets)))
@@ -87,40 +108,38 @@ class Moves:
     def _recast(self, sketches: list[Sketch]) -> None:
         """Drop a cast, add one, or both. The caster's other casts give up or take the charges that this needs."""
         space, rng = self._space, self._rng
-        caster_id = sketches.pop().caster if sketches and rng.random() < 0.6 else ""
-        caster = space.plant.caster_by_id[
-            caster_id if caster_id and rng.random() < 0.7 else rng.choice(list(space.widths_mm))
-        ]
-        if not caster_id or rng.random() < 0.8:
-            most = min(caster.max_charges, space.free_charges(sketches, caster.id))
-            fewest = max(1, caster.min_charges)
-            charges = max(fewest, most if rng.random() < 0.6 else rng.randint(0, max(0, most)))
-            thickness_mm = rng.choice(list(space.widths_mm[caster.id]))
-            widths_mm = (rng.choice(space.widths_mm[caster.id][thickness_mm]),) * caster.strands
-            sets = self._grown((self._pick(range(len(space.after))),), charges)
-            sketches.append(Sketch(caster.id, thickness_mm, widths_mm, sets))
-        takes_free = rng.random() < 0.7
+        known = {sketch.caster: sketch for sketch in sketches}
+        dropped = sketches.pop() if sketches and rng.random() < 0.5 else None
+        idle = [each for each in space.widths_mm if space.free_charges(sketches, each) > 0]
+        caster = space.plant.caster_by_id[rng.choice(idle if idle and rng.random() < 0.8 else list(space.widths_mm))]
+        fewest, free = max(1, caster.min_charges), space.free_charges(sketches, caster.id)
+        charges = max(
+            fewest, min(caster.max_charges, free if rng.random() < 0.5 else rng.randint(0, caster.max_charges))
+        )
+        charges *= not dropped or rng.random() < 0.7
         for at, each in enumerate(sketches):
-            if each.caster == caster.id and ((free := space.free_charges(sketches, caster.id)) < 0 or takes_free):
-                charges = max(1, caster.min_charges, min(caster.max_charges, len(each.sets) + free))
-                sketches[at] = each._replace(sets=self._fitted(each.sets, charges))
+            if each.caster == caster.id and (spare := space.free_charges(sketches, caster.id) - charges):
+                length = max(fewest, min(caster.max_charges, len(each.sets) + spare))
+                sketches[at] = each._replace(sets=self._fitted(each.sets, length))
+        if 0 < charges <= space.free_charges(sketches, caster.id):
+            thickness_mm = rng.choice(list(space.widths_mm[caster.id]))
+            fresh = Sketch(
+                caster.id, thickness_mm, (rng.choice(space.widths_mm[caster.id][thickness_mm]),) * caster.strands, ()
+            )
+            self._complete(
+                sketches, known.get(caster.id, fresh)._replace(sets=()) if rng.random() < 0.7 else fresh, charges
+            )
 
     def _pick(self, options: Sequence[int]) -> int:
         return self._rng.choices(options, [self._liking[option] for option in options])[0]
 
-    def _grown(self, sets: tuple[int, ...], charges: int) -> tuple[int, ...]:
-        forward, repeat = self._rng.choice((0, 0.5, 1)), self._rng.choice((0, 0.5))
-        while len(sets) < charges:
-            again = self._rng.random() < repeat
-            if self._rng.random() < forward:
-                sets = (*sets, sets[-1] if again else self._pick(self._space.after[sets[-1]]))
-            else:
-                sets = (sets[0] if again else self._pick(self._space.before[sets[0]]), *sets)
-        return sets
-
     def _longer(self, sets: tuple[int, ...]) -> tuple[int, ...]:
-        if not sets or self._rng.random() < 0.4:
-            return self._grown(sets or (self._pick(range(len(self._liking))),), len(sets) + 1)
+        if not sets:
+            return (self._pick(range(len(self._liking))),)
+        if (chance := self._rng.random()) < 0.2:
+            return (*sets, self._pick(self._space.after[sets[-1]]))
+        if chance < 0.4:
+            return (self._pick(self._space.before[sets[0]]), *sets)
         at = self._rng.randrange(len(sets))
         return sets[: at + 1] + sets[at:]
 

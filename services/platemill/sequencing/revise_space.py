@@ -34,6 +34,7 @@ class Space:
             moulds = {thickness: self._widths_mm(caster, thickness, templates) for thickness in caster.thicknesses_mm}
             if share.room.caster_charges.get(caster.id, 0) and any(moulds.values()):
                 self.widths_mm[caster.id] = {thickness: widths for thickness, widths in moulds.items() if widths}
+        self._groups: dict[tuple[str, int], list[int]] = {}
         # Hall's condition: the charges that only some refiners can take must not outnumber what those have room for.
         self._choices = [frozenset(grade_set.refiners) for grade_set in sets]
         groups: set[frozenset[str]] = set()
@@ -71,11 +72,31 @@ class Space:
     def has_room(self, sketches: Sequence[Sketch]) -> bool:
         if any(self.free_charges(sketches, caster) < 0 for caster in self.widths_mm):
             return False
+        return all(spare >= 0 for spare in self._refiner_room_left(sketches).values())
+
+    def set_groups(self, others: Sequence[Sketch], caster: Caster, charges: int) -> tuple[list[int], list[int]]:
+        """For a cast beside the others: each set's group, or -1 if it cannot be in it, and each group's room."""
+        choices = list(dict.fromkeys(self._choices))
+        left = self._refiner_room_left(others)
+        room = [
+            min((spare for group, spare in left.items() if choice and choice <= group), default=charges)
+            for choice in choices
+        ]
+        if (key := (caster.id, charges)) not in self._groups:
+            self._groups[key] = [
+                choices.index(choice)
+                if may_touch_boundary(self.plant, each) and charges in charge_counts(caster, [each])
+                else -1
+                for each, choice in zip(self.plant.grade_sets, self._choices, strict=True)
+            ]
+        return self._groups[key], room
+
+    def _refiner_room_left(self, sketches: Sequence[Sketch]) -> dict[frozenset[str], int]:
         wanted = Counter(self._choices[number] for sketch in sketches for number in sketch.sets)
-        return all(
-            sum(charges for choice, charges in wanted.items() if choice and choice <= group) <= room
+        return {
+            group: room - sum(charges for choice, charges in wanted.items() if choice and choice <= group)
             for group, room in self._refiner_room.items()
-        )
+        }
 
     def _widths_mm(self, caster: Caster, thickness_mm: float, templates: Sequence[CastTemplate]) -> list[int]:
         """A round grid over the caster's range, the ends of the mills' ranges, and the widths now in use."""

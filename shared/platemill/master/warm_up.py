@@ -2,7 +2,10 @@
 
 from datetime import date
 
-from platemill.master.estimate import Estimator
+import numpy as np
+
+from platemill.master.estimate.estimator import Estimator, Section
+from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk
 from platemill.master.limits import Pool
 from platemill.master.meter import Meter
 from platemill.master.problem import Problem
@@ -32,9 +35,13 @@ def warm_up() -> None:
         grade_sets=(GradeSet(id="set", grades=("steel",)),),
         mills=(mill,),
     )
-    size = {"width_mm": 2000, "length_mm": 8000, "min_plates": 2, "max_plates": 2}
+    size = {"width_mm": 1500, "length_mm": 8000, "min_plates": 2, "max_plates": 2}
     order = Order(order_id="order", grade="steel", thickness_mm=20, due_date=today, **size)  # type: ignore[arg-type]
     day, share = Day(plant=plant, orders=(order,)), Share(order_ids=("order",), room=capacities(plant))
     pool = Pool(caster="caster", thickness_mm=200, widths_mm=(2000,), grades=("steel",), min_t=0, max_t=100)
     Master(Problem(day, share, [pool]), Meter.of(Budget(work=0.05, seconds=3600)), seed=0).solve()
-    Estimator(day, share, [("caster", 200, 2000)], max_sections=1, max_pools=1).estimate([(0, 0, 0, 100)])
+    estimator = Estimator(day, share, [Section("caster", 200, 2000)], max_sections=1, max_pools=1)
+    estimator.estimate([(0, 0, 0, 100)])
+    graph = Graph(estimator.set_grades, np.zeros((2, 1, 1), np.int64), transition_cost=0.0)
+    terms = Terms(estimator.lots_left(10, LOTS_PER_CHARGE), group=np.array([0]), room=np.array([1]))
+    best_walk(graph, terms, kept=(), charges=1, walks=1, seed=0)
