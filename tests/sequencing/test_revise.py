@@ -37,7 +37,8 @@ def test_it_trades_a_grade_for_one_with_rush_orders():
 def test_one_cast_in_the_order_that_the_graph_allows_beats_two():
     # A transition costs 5 and a second cast 50.
     sets = [grade_set("GA", ["A"]), grade_set("GB", ["B"], followed_by=("GA",))]
-    assert sets_of(revised(charge_of("A") + charge_of("B"), grade_sets=sets)) == [["GB", "GA"]]
+    templates = revised(charge_of("A") + charge_of("B"), grade_sets=sets, casters=[caster(capacity_charges=2)])
+    assert sets_of(templates) == [["GB", "GA"]]
 
 
 def test_it_casts_nothing_that_does_not_pay():
@@ -53,9 +54,10 @@ def test_a_refiner_limits_the_charges():
 
 
 def test_strands_differ_in_width_where_that_pays():
-    # Plates 1,000 wide waste steel on any wider slab, and plates 3,000 wide need a slab of 1,200 to broaden from.
-    wide = charge_of("A", width_mm=3000, length_mm=8000)[:5]
+    # Plates 1,000 wide waste steel on any wider slab, and plates 3,500 wide need a slab of 1,400 to broaden from.
+    # Five of each weigh 16 t and 22.4 t, and fit one charge only if each strand has the width that suits it.
+    wide = charge_of("A", width_mm=3500, length_mm=8000)[:5]
     narrow = charge_of("A", width_mm=1000, length_mm=20000)[:5]
-    twin = caster(strands=2, max_width_mm=1200, max_width_gap_mm=200, max_charge_t=36, capacity_charges=1)
+    twin = caster(strands=2, max_width_mm=1400, max_width_gap_mm=400, max_charge_t=38.5, capacity_charges=1)
     (template,) = revised(wide + narrow, casters=[twin], objective=Objective(cast=10))
-    assert template.strand_widths_mm == (1000, 1200)
+    assert template.strand_widths_mm == (1000, 1400)
