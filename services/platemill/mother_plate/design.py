@@ -1,5 +1,7 @@
 """Slab design for one mould, at a free or a fixed width, with the slabs grouped by grade set."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from platemill.master.bin_packing import packed_patterns
@@ -20,36 +22,25 @@ from platemill.mother_plate.grouping import count_charges
 from platemill.patterns.arrays import best_of_each
 from platemill.rules.rolling import slab_limit
 
+_RELAXING_SHARE = 0.4  # of the budget that is left, before grouping and again after it
+
 
 def design_slabs(day: Day, request: DesignSlabsRequest) -> DesignSlabsResponse:
-    meter, plant, budget = Meter.of(request.budget), day.plant, request.budget
-    caster = plant.caster_by_id[request.caster]
-    charges = request.share.room.caster_charges.get(caster.id, 0)
+    meter, plant, seed = Meter.of(request.budget), day.plant, request.budget.seed
+    share, caster = replace(request.share, item_ids=()), plant.caster_by_id[request.caster]  # stock gives no slabs here
+    charges = share.room.caster_charges.get(caster.id, 0)
     widths_mm = (request.width_mm,) if request.width_mm else _free_widths_mm(plant, caster, request.thickness_mm)
     max_t = charges * caster.max_charge_t
-    pools = [
-        Pool(
-            caster=caster.id,
-            thickness_mm=request.thickness_mm,
-            widths_mm=widths_mm,
-            grades=each.grades,
-            min_t=0,
-            max_t=max_t,
-        )
-        for each in plant.grade_sets
-    ]
-    if not budget.work:
-        problem = Problem(day, request.share, pools)
-        columns, selection = _pack(problem, meter, budget.seed)
+    mould = Pool(
+        caster=caster.id, thickness_mm=request.thickness_mm, widths_mm=widths_mm, grades=(), min_t=0, max_t=max_t
+    )
+    pools = [replace(mould, grades=grade_set.grades) for grade_set in plant.grade_sets]
+    if request.budget.work:
+        problem = Problem(day, share, pools, max_cast_t=max_t)
+        columns, selection = _generate(problem, caster, charges, meter, seed)
     else:
-        problem = Problem(day, request.share, pools, max_cast_t=max_t)
-        master = Master(problem, meter, budget.seed)
-        master.relax(0.4)
-        for pool, count in enumerate(count_charges(problem, master.lp, caster, charges)):
-            problem.limits.resize_pool(pool, count * caster.min_charge_t, count * caster.max_charge_t)
-        master.lp.restrict(Selection(problem))
-        master.relax(0.4)
-        selection, columns = master.dive(1), master.lp.columns
+        problem = Problem(day, share, pools)
+        columns, selection = _pack(problem, meter, seed)
     return DesignSlabsResponse(slabs=tuple(slab for _, slab in designed_slabs(problem, columns, selection)))
 
 
@@ -61,15 +52,25 @@ def _free_widths_mm(plant: Plant, caster: Caster, thickness_mm: float) -> tuple[
     return tuple(sorted({narrowest, (narrowest + widest) // 2, widest})) if narrowest <= widest else ()
 
 
+def _generate(problem: Problem, caster: Caster, charges: int, meter: Meter, seed: int) -> tuple[Columns, Selection]:
+    """Column generation with the charges as fractions, then with whole charges for each grade set, and a dive."""
+    master = Master(problem, meter, seed)
+    master.relax(_RELAXING_SHARE)
+    for pool, count in enumerate(count_charges(problem, master.lp, caster, charges)):
+        problem.limits.resize_pool(pool, count * caster.min_charge_t, count * caster.max_charge_t)
+    master.lp.restrict(Selection(problem))
+    master.relax(_RELAXING_SHARE)
+    selection = master.dive(1)
+    return master.lp.columns, selection
+
+
 def _pack(problem: Problem, meter: Meter, seed: int) -> tuple[Columns, Selection]:
     """BFD and rounding, with no LP and no compiled code. Components are dealt to the mills by the room on each."""
     routing, selection, sources = Routing(problem), Selection(problem), problem.sources
-    room_t = problem.limits.high[: len(problem.plant.mills)].clip(0) * np.isin(
-        range(len(problem.plant.mills)), sources.mill
-    )
-    mills = np.searchsorted(
-        np.cumsum(room_t), np.random.default_rng(seed).random(len(problem.components)) * room_t.sum()
-    )
+    numbers = np.arange(len(problem.plant.mills))  # a mill's row in the limits has its number
+    room_t = problem.limits.high[numbers].clip(0) * np.isin(numbers, sources.mill)
+    draws_t = np.random.default_rng(seed).random(len(problem.components)) * room_t.sum()
+    mills = np.searchsorted(np.cumsum(room_t), draws_t)
     patterns = packed_patterns(problem, routing, Prices.guessed(problem), problem.demand.most, mills, meter)
     columns, pattern = routing.columns(patterns, np.ones(len(sources.rows), bool))
     on_own_mill = sources.mill[columns.source] == mills[patterns.component[pattern]]

@@ -43,11 +43,8 @@ def anneal(
         moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
 
     wall = _WALL[0], _WALL[1] * max(10, demand.bonus.max())
-    work, seconds, epoch = (
-        min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS,
-        meter.seconds_left,
-        0,
-    )
+    work = min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS
+    seconds, epoch = meter.seconds_left, 0
     while epoch < _EPOCHS:
         cooled, walled = epoch / (_EPOCHS - 1), (epoch - _EPOCHS + _WALL_EPOCHS) / (_WALL_EPOCHS - 1)
         rows = rows._replace(stiffness=_between(_STIFFNESS, cooled), wall=_between(wall, walled) * (walled >= 0))

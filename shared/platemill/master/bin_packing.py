@@ -12,6 +12,7 @@ from platemill.master.sources import Kind
 from platemill.patterns.arrays import Ints
 from platemill.patterns.bfd import best_fit_decreasing
 from platemill.patterns.layout import Layout, Offer
+from platemill.rules.rolling import EPS
 
 _WORK_PER_PLATE = 1.2e-5
 
@@ -32,6 +33,9 @@ def packed_patterns(
     np.maximum.at(on_own_mm, order[member], usable_mm * (sources.mill[source] == mills[component[member]]))
     longest_mm = np.where(on_own_mm >= demand.length_mm, on_own_mm, on_any_mm)
 
+    # An order may allow far more plates than the pools could hold.
+    castable_t = sum(pool.max_t + pool.spare_t for pool in problem.pools)
+    left = np.minimum(left, np.ceil(castable_t / np.maximum(demand.plate_t, EPS))).astype(np.int64)
     prizes, plates, longest = plate_prizes(problem, prices).tolist(), left.tolist(), longest_mm.tolist()
     layouts: list[tuple[int, Layout]] = []
     for number in cast:

@@ -51,9 +51,8 @@ def join_parts(problem: Problem, parts: Columns, packings: Sequence[Sequence[int
         source = problem.sources.rows[joined.source[row]]
         assert source.route is not None
         plates = sum((_plates(parts, part) for part in packing), Counter[int]())
-        joined.claims[row, 1 : len(plates) + 1], joined.counts[row, 1 : len(plates) + 1] = zip(
-            *plates.items(), strict=True
-        )
+        entries = slice(1, len(plates) + 1)  # the item comes first
+        joined.claims[row, entries], joined.counts[row, entries] = list(plates), list(plates.values())
         rows = list(packing)
         joined.slab_mm[row], joined.use[row] = parts.slab_mm[rows].sum(), parts.use[rows].sum(axis=0)
         rest_mm = source.longest_mm - int(joined.slab_mm[row])

@@ -1,13 +1,14 @@
 """From the slabs and stock uses of a plan back to columns, so that a search can start from them."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from platemill.master.cast_slabs import join_parts
-from platemill.master.columns import Columns, Patterns, make_columns
+from platemill.master.columns import Columns, Patterns
+from platemill.master.costing import make_columns
 from platemill.master.problem import Problem
 from platemill.master.sources import Kind
 from platemill.model.design import DesignedSlab
@@ -29,7 +30,7 @@ class _Sheet(NamedTuple):
 
 def encode(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> Start:
     """Each slab comes with its pool. What the problem no longer has the orders or the steel for is left out."""
-    sheets = [sheet for sheet in _sheets(problem, slabs, stock) if _is_wanted(problem, sheet)]
+    sheets = list(_wanted(problem, _sheets(problem, slabs, stock)))
     layouts = [(-1, Layout.of_pieces(sheet.pieces, problem.plant.cutting)) for sheet in sheets]
     source = np.array([sheet.source for sheet in sheets], np.int64)
     columns, pair = make_columns(problem, Patterns.of_layouts(problem, layouts), np.arange(len(sheets)), source)
@@ -65,6 +66,11 @@ def _sheets(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: 
     return sheets
 
 
-def _is_wanted(problem: Problem, sheet: _Sheet) -> bool:
-    order_ids = [piece.order_id for piece in sheet.pieces if piece.order_id]
-    return bool(order_ids) and all(order_id in problem.index for order_id in order_ids)
+def _wanted(problem: Problem, sheets: Iterable[_Sheet]) -> Iterator[_Sheet]:
+    """The sheets, for as long as their orders take more plates."""
+    left = Counter(dict(zip(problem.index, problem.demand.most.tolist(), strict=False)))
+    for sheet in sheets:
+        plates = Counter(piece.order_id for piece in sheet.pieces if piece.order_id)
+        if plates and all(count <= left[order_id] for order_id, count in plates.items()):
+            left.subtract(plates)
+            yield sheet

@@ -10,10 +10,13 @@ from platemill.master.demand import Demand
 from platemill.model.day import Day, Order
 from platemill.model.design import Share
 from platemill.patterns.arrays import Floats
+from platemill.rules.rolling import EPS
 
 # The price of breaking a hard limit. The LP may pay it, and so stays feasible; a selection never does.
 HARD = 1e6
 _NO_LIMIT = 1e9
+# For a tonne of surplus slab over its limit. Finite, since the orders may be too few to fill the charges.
+_EXCESS_COST_T = 10
 
 
 class Feature(IntEnum):
@@ -38,6 +41,7 @@ class Pool:
     min_t: float  # surplus slabs make up what is missing
     max_t: float
     boundary_t: float = 0  # of `max_t`, what lies at boundaries and so cannot be of a sensitive grade
+    spare_t: float = 0  # beyond `max_t`, what the charges can hold if slabs happen to fit them exactly
 
 
 @dataclass(kw_only=True)
@@ -74,9 +78,13 @@ class Limits:
         shared = [*_capacity_rows(day, share, orders, demand), *_ratio_rows(day, share, demand)]
         if max_cast_t < sum(pool.max_t for pool in pools):
             shared.append(_Row(high=max_cast_t, features={Feature.CAST_T: 1}))
+        min_t, allowed_t = sum(pool.min_t for pool in pools), _allowed_surplus_slab_t(day, share, pools)
+        if 0 < allowed_t < min_t:
+            shared.append(_Row(low=min_t - allowed_t, low_penalty=_EXCESS_COST_T, features={Feature.CAST_T: 1}))
+        light_cost_t = day.plant.objective.surplus_slab_t + _EXCESS_COST_T * (allowed_t <= 0)
         rows = list(shared)
         for pool in pools:
-            rows.append(_Row(low=pool.min_t, high=pool.max_t, low_penalty=day.plant.objective.surplus_slab_t))
+            rows.append(_Row(low=pool.min_t, high=pool.max_t, low_penalty=light_cost_t))
             rows.append(_Row(high=max(0, pool.max_t - pool.boundary_t)))
         per_feature = np.zeros((len(Feature) + len(day.plant.mills), len(shared)))
         per_demand = np.zeros((3, len(demand), len(shared)))
@@ -98,8 +106,22 @@ class Limits:
         row = self.pool_row(pool)
         self.low[row], self.high[row : row + 2] = min_t, max_t
 
+    def admit(self, pools: Sequence[Pool], load: Floats) -> None:
+        """Let a start keep what it has put into the pools' spare tonnes."""
+        for index, pool in enumerate(pools):
+            for row in self.pool_row(index), self.pool_row(index) + 1:
+                if self.high[row] < load[row] <= self.high[row] + pool.spare_t + EPS / 2:
+                    self.high[row] = load[row]
+
     def penalty(self, load: Floats) -> float:
         return float(self.low_penalty @ np.maximum(0, self.low - load))
+
+
+def _allowed_surplus_slab_t(day: Day, share: Share, pools: Sequence[Pool]) -> float:
+    """What rule K3 lets the pools lack of their least weight, all together."""
+    if (ratio := day.plant.max_surplus_slab_ratio) >= 1:
+        return np.inf
+    return share.slack.get("surplus_slab_ratio", 0) + ratio * sum(pool.min_t for pool in pools)
 
 
 def _capacity_rows(day: Day, share: Share, orders: Sequence[Order], demand: Demand) -> list[_Row]:

@@ -11,7 +11,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from platemill.master.columns import Columns, no_columns
+from platemill.master.columns import Columns
+from platemill.master.costing import no_columns
 from platemill.master.limits import HARD
 from platemill.master.meter import Meter
 from platemill.master.prices import Prices

@@ -36,6 +36,7 @@ def pools_of(plant: Plant, template: CastTemplate) -> list[tuple[int, Pool]]:
                 min_t=min(max_t, share * caster.min_charge_t),
                 max_t=max_t,
                 boundary_t=edge_t * strands * sum(sum(edges[index]) for index in charges),
+                spare_t=share * caster.max_charge_t - max_t,
             )
             pools.append((charges[0], pool))
     return pools

@@ -6,7 +6,8 @@ import numpy as np
 
 from platemill.master.bin_packing import packed_patterns
 from platemill.master.cast_slabs import pack_cast_slabs
-from platemill.master.columns import Columns, Patterns, make_columns
+from platemill.master.columns import Columns, Patterns
+from platemill.master.costing import make_columns
 from platemill.master.meter import Meter
 from platemill.master.mosaic_pricing import MosaicPricing
 from platemill.master.prices import Prices

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from platemill.master.columns import Columns, Patterns, make_columns
+from platemill.master.columns import Columns, Patterns
+from platemill.master.costing import make_columns
 from platemill.master.problem import Problem
 from platemill.patterns.arrays import Flags, Ints, spans
 

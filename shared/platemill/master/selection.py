@@ -44,12 +44,8 @@ class Selection:
 
     def copy(self) -> "Selection":
         twin = Selection(self._problem)
-        twin.picks, twin.made, twin._load, twin._value = (
-            list(self.picks),
-            self.made.copy(),
-            self._load.copy(),
-            self._value,
-        )
+        twin.picks, twin.made = list(self.picks), self.made.copy()
+        twin._load, twin._value = self._load.copy(), self._value
         return twin
 
     def add(self, columns: Columns, column: int, feed: int) -> None:
@@ -94,6 +90,6 @@ class Selection:
         return fits & (columns.cast_t <= room_t[problem.sources.supply[columns.source]])
 
     def _feed_room_t(self, feeds: Ints) -> Floats:
-        room_t, all_feeds = np.append(self._problem.limits.high - self._load, np.inf), self._problem.feeds
+        room_t, all_feeds = np.append(self._problem.limits.high + _TOLERANCE - self._load, np.inf), self._problem.feeds
         least_t: Floats = np.minimum(room_t[all_feeds.row[feeds]], room_t[all_feeds.sensitive_row[feeds]])
         return least_t

@@ -1,4 +1,4 @@
-"""The master problem, solved: column generation, a dive, and annealing."""
+"""The master problem, solved: column generation, a dive, a MIP if the columns are few, and annealing."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from platemill.master.anneal import anneal
 from platemill.master.columns import Columns
 from platemill.master.dive import Dive
 from platemill.master.encode import Start
+from platemill.master.exact import MAX_COLUMNS, select_exactly
 from platemill.master.generation import generate_columns
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
@@ -39,6 +40,8 @@ class Master:
             return lp.columns, best
         columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE))])
         columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]
+        if len(columns) <= MAX_COLUMNS:
+            best = _better(best, select_exactly(problem, columns, meter))
         return columns, _better(best, anneal(problem, columns, best, prices, meter, self._rng))
 
     def relax(self, share: float) -> None:
@@ -72,6 +75,9 @@ class Master:
         if start:
             for column, feed in zip(self.lp.add(start.columns).tolist(), start.feeds, strict=True):
                 selection.add(self.lp.columns, column, feed)
+            if not selection.is_within_limits:
+                self._problem.limits.admit(self._problem.pools, selection.load)
+                self.lp.restrict(Selection(self._problem))
         return selection
 
 

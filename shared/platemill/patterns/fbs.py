@@ -1,7 +1,7 @@
 """FBS: mosaics strip by strip, each the best that a knapsack finds in the room that is left.
 
 One pass is the paper's heuristic. Further passes take a few strips out and fill the room again, with the prizes shaken,
-and keep the result as simulated annealing would. That finds the best two-stage pattern of a sheet with dozens of orders.
+and keep the result as simulated annealing would. That nearly always finds the best two-stage pattern.
 """
 
 import math

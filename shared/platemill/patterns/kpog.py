@@ -5,6 +5,7 @@ knapsack does not: the limits on plates and orders, the least yield, a sheet tha
 least length, and the surplus plate that can fill the gap.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -174,8 +175,10 @@ def _finish(windows: Windows, w: int, limits: _Limits, used_mm: int, area_mm2: i
     best = -cost * length if area_mm2 >= needed_area_per_mm * length else -np.inf
     surplus = min(limits.max_surplus_mm, windows.max_length_mm[w] - used_mm - limits.kerf_mm)
     if windows.surplus_width_mm[w] and surplus >= limits.min_surplus_mm:
-        if windows.surplus_prize_per_mm[w] <= cost:
-            surplus = min(surplus, max(limits.min_surplus_mm, shortest - used_mm - limits.kerf_mm))
+        if windows.surplus_prize_per_mm[w] <= cost:  # then no longer than the least length and the least yield ask
+            owed_mm2 = needed_area_per_mm * (used_mm + limits.kerf_mm) - area_mm2
+            lifting_mm = math.ceil(owed_mm2 / max(windows.surplus_width_mm[w] - needed_area_per_mm, 1.0))
+            surplus = min(surplus, max(limits.min_surplus_mm, shortest - used_mm - limits.kerf_mm, lifting_mm))
         length = max(used_mm + limits.kerf_mm + surplus, shortest)
         if area_mm2 + surplus * windows.surplus_width_mm[w] >= needed_area_per_mm * length:
             best = max(best, windows.surplus_prize_per_mm[w] * surplus - cost * length)

@@ -54,15 +54,22 @@ class Layout:
     @classmethod
     def of_pieces(cls, pieces: Iterable[Piece], cutting: Cutting) -> "Layout":
         """The layout of the order plates among these valid pieces."""
+        placed = [piece for piece in pieces if piece.order_id]
         lanes, sections = defaultdict(list), defaultdict(list)
-        for piece in pieces:
-            if piece.order_id:
-                plate = Plate(piece.order_id, piece.width_mm, piece.length_mm)
-                lanes[piece.y_mm].append(plate)
-                sections[piece.x_mm].append(plate)
+        for piece in placed:
+            plate = Plate(piece.order_id, piece.width_mm, piece.length_mm)
+            lanes[piece.y_mm].append(plate)
+            sections[piece.x_mm].append(plate)
+        width_mm = max(each.y_mm + each.width_mm for each in placed) - min(lanes)
+        length_mm = max(each.x_mm + each.length_mm for each in placed) - min(sections)
+
+        def faults(layout: Layout) -> tuple[bool, bool, int]:
+            """A wrong reading can take less area, and yet be wider or longer than the sheet."""
+            width, length = layout.size_mm(cutting.kerf_mm)
+            return not layout.obeys(cutting), width > width_mm or length > length_mm, width * length
+
         readings = cls.of_strips(lanes.values(), in_sections=False), cls.of_strips(sections.values(), in_sections=True)
-        # A wrong reading spreads the same plates over more of the sheet.
-        return min(readings, key=lambda layout: (not layout.obeys(cutting), layout.area_mm2(cutting.kerf_mm)))
+        return min(readings, key=faults)
 
     @property
     def is_mosaic(self) -> bool:
@@ -85,10 +92,6 @@ class Layout:
             width = sum(max(plate.width_mm for plate in strip) + kerf_mm for strip in self.strips)
             length = max(sum(plate.length_mm + kerf_mm for plate in strip) for strip in self.strips)
         return width - kerf_mm, length - kerf_mm
-
-    def area_mm2(self, kerf_mm: int) -> int:
-        width, length = self.size_mm(kerf_mm)
-        return width * length
 
     def obeys(self, cutting: Cutting) -> bool:
         """Whether it keeps the limits of P3 and P4 that do not depend on the sheet."""
