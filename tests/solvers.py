@@ -1,0 +1,55 @@
+"""The method, run in the test's own process: each request goes straight to its solver function."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from platemill.cast_slab.arrange import arrange_cast
+from platemill.coordinator.method.design_day import design_day
+from platemill.coordinator.method.incumbent import Incumbent
+from platemill.inventory.allocate import allocate_stock
+from platemill.model import jobs
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.settings import Settings
+from platemill.mother_plate.bound import bound_value
+from platemill.mother_plate.design import design_slabs
+from platemill.mother_plate.fill import fill_templates
+from platemill.rules.checker import check_plan
+from platemill.sequencing.candidates import design_casts
+from platemill.sequencing.revise import revise_templates
+from platemill.sequencing.selection import select_casts
+from platemill.width.choose import choose_widths
+
+_FUNCTIONS: dict[type, Callable] = {
+    jobs.AllocateStockRequest: allocate_stock,
+    jobs.ArrangeCastRequest: arrange_cast,
+    jobs.BoundValueRequest: bound_value,
+    jobs.ChooseWidthsRequest: choose_widths,
+    jobs.DesignCastsRequest: design_casts,
+    jobs.DesignSlabsRequest: design_slabs,
+    jobs.FillTemplatesRequest: fill_templates,
+    jobs.ReviseTemplatesRequest: revise_templates,
+    jobs.SelectCastsRequest: select_casts,
+}
+
+
+class DirectSolvers:
+    """A solver's exception is not turned into a failed job, so it fails the test."""
+
+    def __init__(self, day: Day, slots: int = 1) -> None:
+        self.day, self.slots = day, slots
+
+    async def call(self, request):
+        await asyncio.sleep(0)
+        return _FUNCTIONS[type(request)](self.day, request)
+
+
+def planned(day: Day, *, effort: int = 1, seed: int = 0, solvers: DirectSolvers | None = None) -> Plan:
+    """The plan of a run that only work limits. It has passed the checker."""
+    began = time.monotonic()
+    incumbent = Incumbent(day, elapsed_s=lambda: time.monotonic() - began)
+    run = design_day(incumbent, solvers or DirectSolvers(day), Settings(seed=seed, effort=effort), lambda: 3600)
+    plan = incumbent.plan(asyncio.run(run))
+    assert check_plan(day, plan) == []
+    return plan
