@@ -16,7 +16,7 @@ from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse, Re
 from platemill.model.plan import Cast, Charge, StockUse
 from platemill.rules.ledger import tally
 
-_REVISION_SHARE = 0.35  # of a move's work, if it revises its templates
+_REVISION_SHARE = 0.55  # of a move's work, if it revises its templates
 _ARRANGING_WORK_SHARE, _MAX_ARRANGING_WORK = 0.02, 1
 
 

@@ -25,13 +25,13 @@ class _Kind:
 
 
 _REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1)
-_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=1.5)
-_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=1.5)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=2.3)
+_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3)
 
 
 def filling_work(day: Day) -> float:
     """About what it takes to fill all of a day's templates well."""
-    return 0.05 + sum(1 + min(order.max_plates, 20) / 4 for order in day.orders) / 400
+    return 0.05 + sum(1 + min(order.max_plates, 20) / 4 for order in day.orders) / 550
 
 
 async def fill_templates(crew: Crew, draft: Draft, *, share: float) -> Draft:
