@@ -58,5 +58,7 @@ def plan(
                 if place is folders[-1] or attendant.interrupted:
                     break  # it is written once the workers are gone
                 deliver(day, ended, best, place, as_json=as_json)
+                if attendant.interrupted:
+                    return
                 day, run = next_day(day, best), replace(run, wishes=Wishes())  # the day carries them on
     deliver(day, ended, best, place, as_json=as_json)

@@ -25,7 +25,7 @@ from platemill.model.runs import MAX_CHANGE_WEIGHT, RunOptions, Steadiness
 def replan(
     saved: SavedFolder,
     folder: Annotated[Path, typer.Argument(metavar="DAY", help="The day as it is now.")],
-    more_casts: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_casts: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="CAST")] = None,
     *,
     out: OutFolder,
     keep: Annotated[
@@ -65,7 +65,7 @@ def replan(
 def _numbers(words: list[str]) -> tuple[int, ...]:
     texts = [text for word in words for text in word.replace(",", " ").split()]
     if wrong := [text for text in texts if not (text.isdecimal() and len(text) < 9)]:
-        raise InputError(f"--keep has {wrong[0]!r}: give casts by their numbers in casts.csv, such as --keep 1 2")
+        raise InputError(f"--keep has {wrong[0]!r}: give casts by their numbers in the report, such as --keep 1 2")
     return tuple(sorted(set(map(int, texts))))
 
 

@@ -71,7 +71,7 @@ async def _place_musts(crew: Crew) -> None:
         for scope in () if await asyncio.to_thread(obstacle, day, order) else scopes_for(incumbent.draft, order):
             if clock.spent < ends_at and incumbent.draft.ledger.made[order.order_id] < order.min_plates:
                 part = await asyncio.to_thread(focus, incumbent.draft, order, scope, Random(clock.seed()))
-                await redesign(crew, incumbent.draft, part, scope)
+                await redesign(crew, incumbent.draft, part, scope, moves=crew.solvers.slots)
 
 
 async def _one_pass(crew: Crew) -> None:

@@ -92,10 +92,10 @@ def focus(draft: Draft, order: Order, scope: Scope, rng: Random) -> Part:
     return sole_part(draft, sorted(places), item_ids, order_ids)
 
 
-async def redesign(crew: Crew, draft: Draft, part: Part, scope: Scope) -> Draft:
-    """One move on the part. The draft comes back as it was if the move finds nothing better."""
+async def redesign(crew: Crew, draft: Draft, part: Part, scope: Scope, *, moves: int = 1) -> Draft:
+    """The best of these moves on the part, or the draft as it was if none finds better."""
     work = min(scope.work, 2 * filling_work(crew.day), crew.clock.left / 2)
-    plan = RoundPlan(moves=1, revises=scope.revises, work=work, closing_s=_CLOSING_S)
+    plan = RoundPlan(moves=moves, revises=scope.revises, work=work, closing_s=_CLOSING_S)
     return await Round(crew, draft, [part], plan).run()
 
 

@@ -52,15 +52,18 @@ async def search_vetted(
     finally:
         looking.cancel()
     incumbent.begin("pattern check")
-    await _mend(crew, approvals, seconds_left)
+    await _mend(crew, approvals, seconds_left, goes_on=reason == "deadline")
     incumbent.record(incumbent.best)
     if not approvals.kept_up:
         return "deadline" if seconds_left() < 2 * _closing_s(incumbent.draft) else "no pattern checker"
     return "converged" if reason == "optimal" and not incumbent.is_optimal(incumbent.best) else reason
 
 
-async def _mend(crew: Crew, approvals: Approvals, seconds_left: Callable[[], float]) -> None:
-    """Refill until nothing in the draft is rejected. Each round's new patterns are judged before the next."""
+async def _mend(crew: Crew, approvals: Approvals, seconds_left: Callable[[], float], *, goes_on: bool) -> None:
+    """Refill until nothing in the draft is rejected. Each round's new patterns are judged before the next.
+
+    A search that was cut short `goes_on` in this way, with the time that mending did not need.
+    """
     incumbent, favour, fruitless = crew.incumbent, _FIRST_FAVOUR, 0
     while fruitless < _MAX_FRUITLESS_ROUNDS:
         before = incumbent.best
@@ -68,7 +71,9 @@ async def _mend(crew: Crew, approvals: Approvals, seconds_left: Callable[[], flo
             return
         approvals.kept_up = True
         if approvals.approves(incumbent.draft):
-            return
+            if not goes_on:
+                return
+            favour = _FIRST_FAVOUR
         incumbent.draft = await asyncio.to_thread(approvals.steer, incumbent.draft, favour)
         if not await refill(crew, incumbent.draft, _MENDING_WORK_SHARE * filling_work(crew.day), crew.clock.left / 2):
             return

@@ -29,6 +29,7 @@ from platemill.rules.works import works_of
 # High enough that a move leaves alone what is not in the order's way, even where it could do a little better.
 _CHANGE_WEIGHT = 4
 _STOCK_WORK = 0.1
+_FORCED_MOVES = 2  # in a small part, one unlucky arrangement of cast slabs costs more than the order does
 _MAX_MENDS = 8
 _EFFORT = 1000  # more than any scope takes
 
@@ -113,7 +114,7 @@ class Forcing:
         # The forced move is taken however much it changes, so this one is too. Both favour the same mother plates.
         unbound = await asyncio.to_thread(base.under, base.day, replace(base.ties, change_weight=0))
         forced, control = await asyncio.gather(
-            redesign(crew, base, part, scope),
+            redesign(crew, base, part, scope, moves=_FORCED_MOVES),
             redesign(self._crew(unbound, solvers), unbound, _capped(base, part, order), scope),
         )
         self._reference = max(base.metrics.value, control.metrics.value)

@@ -1,0 +1,123 @@
+"""The planner's commands on saved folders: real processes, and a real NATS server."""
+
+import json
+import time
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from platemill.cli.folders import read_output
+from platemill.files.clean import orders_csv
+from platemill.files.day import write_day
+from platemill.report.output import write_output
+from platemill.rules.checker import check_plan
+from tests import builders as b
+from tests.system import free_address, platemill
+from tests.tiny_plans import cast_for, example_checker, singles, strict_plant
+
+RUSH, LATER = singles("R", 10), singles("L", 20, due_in_days=13)
+DAY = b.day(RUSH + LATER, **strict_plant(2))
+PLAN = b.plan(DAY, [cast_for(RUSH), cast_for(LATER[:10])])
+ONE = ("--workers", 1)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    write_output(DAY, PLAN, tmp_path / "saved")
+    return tmp_path / "saved"
+
+
+def checked(folder):
+    day, plan = read_output(folder)
+    assert check_plan(day, plan) == []
+    return day, plan
+
+
+def test_explain_writes_the_plan_behind_its_answer(saved, tmp_path):
+    printed = platemill("explain", saved, "L20", "--out", tmp_path / "forced", *ONE).stdout
+    assert "caster CC1: 0 of its 2 charges are left" in printed
+    assert "changes the value by +0.0" in printed  # it takes the place of its like
+    assert "best plan found" in printed
+    assert "L20" not in [entry.order_id for entry in checked(tmp_path / "forced")[1].unplanned]
+    compared = json.loads(platemill("compare", saved, tmp_path / "forced", "--json").stdout)
+    assert ([each["order_id"] for each in compared["gained"]], len(compared["lost"])) == (["L20"], 1)
+
+
+def test_quote_answers_each_enquiry(saved, tmp_path):
+    (tmp_path / "new.csv").write_bytes(orders_csv([b.order("NEW"), b.order("WIDE", width_mm=9000)]))
+    quotes = json.loads(platemill("quote", saved, tmp_path / "new.csv", "--json", "--out", tmp_path / "q", *ONE).stdout)
+    assert [(each["days"][0]["verdict"], each["earliest_date"]) for each in quotes if each["days"][0].get("trial")] == [
+        ("displaces", "2026-03-02")
+    ]
+    assert quotes[1]["days"][0]["verdict"] == "not_today"
+    assert "NEW" in checked(tmp_path / "q/1-2026-03-02")[0].order_by_id
+
+
+def test_replan_keeps_casts_and_obeys_wishes(saved, tmp_path):
+    flags = ("--keep", 1, "--must", "L20", "--hold", "L1", "--effort", 2, *ONE)
+    platemill("replan", saved, saved / "day", "--out", tmp_path / "new", *flags)
+    _, plan = checked(tmp_path / "new")
+    assert (plan.casts[0], plan.kept_casts) == (PLAN.casts[0], (1,))
+    printed = platemill("compare", saved, tmp_path / "new", "--deadline", "1m").stdout
+    assert (
+        "Unchanged in B: 19 of A's 20 mother plates.\nGained 1 order: L20 (0 → 1).\nLost 1 order: L1 (1 → 0)."
+        in printed
+    )
+
+
+def test_replan_reports_a_kept_cast_that_is_no_longer_valid(saved, tmp_path):
+    write_day(replace(DAY, orders=DAY.orders[:-11]), tmp_path / "changed")
+    refused = platemill(
+        "replan", saved, tmp_path / "changed", "--out", tmp_path / "new", "--keep", 1, 2, *ONE, status=2
+    )
+    assert "P1 cast 2, charge 1" in refused.stderr
+    assert not (tmp_path / "new/plan.json").exists()
+
+
+def test_each_day_is_planned_on_what_the_one_before_leaves(saved, tmp_path):
+    printed = platemill(
+        "plan", saved / "day", "--out", tmp_path / "out", "--days", 2, "--effort", 2, "--json", *ONE
+    ).stdout
+    (_, first), (day, second) = checked(tmp_path / "out"), checked(tmp_path / "out/2026-03-03")
+    assert list(day.order_by_id) == [entry.order_id for entry in first.unplanned]
+    assert (day.plan_date, first.metrics.orders_completed) == (b.TODAY + timedelta(1), 20)
+    assert [json.loads(line)["metrics"]["value"] for line in printed.splitlines()] == [
+        first.metrics.value,
+        second.metrics.value,
+    ]
+
+
+def test_the_example_checker_vets_a_run(saved, tmp_path):
+    with example_checker("--reject", 0.3, "--delay-ms", 1) as address:
+        platemill("plan", saved / "day", "--out", tmp_path / "out", "--effort", 3, "--pattern-checker", address, *ONE)
+    _, plan = checked(tmp_path / "out")
+    assert (plan.vetting.checker, plan.vetting.problem) == (address, "")
+    assert 0 < plan.metrics.mother_plates <= plan.vetting.asked - plan.vetting.rejected["outside the rolling tolerance"]
+
+
+@pytest.mark.parametrize(("is_down", "cause"), [(True, "UNAVAILABLE"), (False, "did not answer in time")])
+def test_a_checker_that_is_down_or_slow_does_not_break_the_deadline(tmp_path, is_down, cause):
+    write_day(replace(DAY, stock=(b.item(),)), tmp_path / "day")
+    with example_checker("--delay-ms", 60_000) as slow:
+        flags = ("--deadline", "15s", "--pattern-checker", free_address() if is_down else slow, *ONE)
+        began = time.monotonic()
+        printed = platemill("plan", tmp_path / "day", "--out", tmp_path / "out", *flags).stdout
+        assert time.monotonic() - began < 15
+    _, plan = checked(tmp_path / "out")
+    assert (plan.metrics.mother_plates, len(plan.stock)) == (0, 1)  # a stock plate needs no approval
+    assert cause in plan.vetting.problem
+    assert plan.vetting.problem in printed
+
+
+def test_bad_input_is_named(saved, tmp_path):
+    def refusal(*arguments):
+        return platemill(*arguments, status=2).stderr
+
+    assert "has no plan.json" in refusal("compare", saved, tmp_path)
+    assert "would be overwritten" in refusal("replan", saved, saved / "day", "--out", saved)
+    assert "--keep has 'one'" in refusal("replan", saved, saved / "day", "--out", tmp_path / "o", "--keep", "one")
+    assert "at least 30s" in refusal("plan", saved / "day", "--out", tmp_path / "o", "--days", 3, "--deadline", "20s")
+    assert "HOST:PORT" in refusal("explain", saved, "R1", "--pattern-checker", "nowhere")
+    write_output(DAY, replace(PLAN, casts=PLAN.casts[:1]), saved)
+    assert "M1" in refusal("compare", saved, saved)
