@@ -79,8 +79,8 @@ def _is_vetted(plan: Plan, address: str) -> bool:
 
 def _kept_faults(day: Day, earlier: Plan, steadiness: Steadiness) -> Iterator[object]:
     kept = Ties.to(earlier, steadiness).kept
-    breaches = [breach for index, cast in kept.items() for breach in check_cast(day, cast, f"cast {index + 1}")]
-    yield from breaches
+    breaches = [own for index, cast in kept.items() if (own := check_cast(day, cast, f"cast {index + 1}"))]
+    yield from (f"{first} (and {len(more):,} more in this cast)" if more else first for first, *more in breaches)
     # The rest of a plan can make up for the surplus of the kept casts (K3), but not for what they use.
     totals = [breach for breach in check_totals(day, tally(day, kept.values(), ())) if breach.rule != "K3"]
     together = ", ".join(str(index + 1) for index in kept)

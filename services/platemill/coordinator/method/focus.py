@@ -72,8 +72,10 @@ def focus(draft: Draft, order: Order, scope: Scope, rng: Random) -> Part:
     grades = {
         grade for c, at in places for grade in day.plant.grade_set_by_id[draft.casts[c].charges[at].grade_set].grades
     }
-    if scope.revises:  # the order may bring in a grade set, whose charge other orders must then fill
-        grades.update(grade for each in day.plant.grade_sets if order.grade in each.grades for grade in each.grades)
+    if scope.revises:  # the order may bring in a charge or a cast of other grades, which other orders must then fill
+        homes = [each for each in day.plant.grade_sets if order.grade in each.grades]
+        near = {name for home in homes for name in (home.id, *home.followed_by)}
+        grades.update(grade for name in near for grade in day.plant.grade_set_by_id[name].grades)
     others = [other for other in open_orders(day, draft.ledger) if other.grade in grades | {order.grade}]
     others.sort(
         key=lambda other: (other.grade, other.thickness_mm) != (order.grade, order.thickness_mm) and rng.random()
