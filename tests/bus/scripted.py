@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 from platemill.model.jobs import CastWidth, ChooseWidthsResponse, SelectCastsResponse
+from platemill.patterns.compiled import kernel
 
 
 def choose_widths(day, request):
@@ -20,10 +21,28 @@ def choose_widths(day, request):
         os._exit(3)
     if action == "hang" and first_try:
         time.sleep(600)
+    if action == "load-numba":
+        _twice(1)
+    if action == "compile":
+        _compile_slowly()
     if action == "nap":
         time.sleep(0.3)
     widths = (os.getpid(), len(day.orders), len(request.slabs), *range(request.count - 1))
     return ChooseWidthsResponse(widths=tuple(CastWidth(width_mm=width, rush_potential_t=1) for width in widths))
+
+
+@kernel
+def _twice(number):
+    return 2 * number
+
+
+def _compile_slowly():
+    """A real kernel, for a type that it has not seen, on a machine where compiling it takes 4 s more."""
+    from numba.core.dispatcher import _FunctionCompiler
+
+    compile_now = _FunctionCompiler.compile
+    _FunctionCompiler.compile = lambda *arguments: time.sleep(4) or compile_now(*arguments)
+    _twice(0.5)
 
 
 def select_casts(day, request):

@@ -5,6 +5,7 @@ a run's first plan waits for neither. A kernel allocates nothing, which lets num
 calls only kernels of its own module, because numba's disk cache notices a change to that file alone.
 """
 
+import importlib
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, wraps
@@ -14,6 +15,8 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _kernels: dict[str, list[tuple[Callable[..., Any], bool]]] = defaultdict(list)
+
+compile_watchers: list[Callable[[bool], None]] = []  # told whether a compile is under way
 
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -35,9 +38,31 @@ def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 
 @cache
+def _watch_compiles() -> None:
+    event: Any = importlib.import_module("numba.core.event")
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0  # a kernel's inner kernels are compiled within its own compile
+
+        def on_start(self, _: object) -> None:
+            self.step(1)
+
+        def on_end(self, _: object) -> None:
+            self.step(-1)
+
+        def step(self, by: int) -> None:
+            self.depth += by
+            for watcher in compile_watchers:
+                watcher(self.depth > 0)
+
+    event.register("numba:compile", Listener())
+
+
+@cache
 def _compile(module: str) -> dict[str, Any]:
     import numba
 
+    _watch_compiles()
     njit: Any = numba.njit
     namespace = _kernels[module][0][0].__globals__
     for function, is_entry in _kernels[module]:

@@ -17,6 +17,7 @@ from google.protobuf.message import DecodeError
 
 from platemill.model import jobs
 from platemill.model.day import Day
+from platemill.patterns.compiled import compile_watchers
 from platemill.rpc import codec
 
 FRAME_SIZE = struct.Struct("!Q")
@@ -45,8 +46,9 @@ class Answer(NamedTuple):
         return self.error.strip().rpartition("\n")[2][:1000]
 
 
-def frame(fields: tuple[Any, ...]) -> bytes:
-    data = pickle.dumps(tuple(fields))
+def frame(content: tuple[Any, ...] | bool) -> bytes:
+    """A call, an answer, or whether the child is compiling."""
+    data = pickle.dumps(content if isinstance(content, bool) else tuple(content))
     return FRAME_SIZE.pack(len(data)) + data
 
 
@@ -90,6 +92,7 @@ def main(descriptor: int, functions: list[str]) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     solver = _Solver()
     with suppress(ConnectionError), socket.socket(fileno=descriptor) as link, link.makefile("rb") as incoming:
+        compile_watchers.append(lambda compiling: link.sendall(frame(compiling)))
         while True:
             # Imports wait for a quiet moment, so that an early job pays only for what it uses.
             while functions and not select.select([link], [], [], _IDLE_BEFORE_IMPORT_S)[0]:

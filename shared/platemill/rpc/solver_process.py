@@ -6,16 +6,20 @@ import pickle
 import socket
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 
 from platemill.rpc import solver_child
 from platemill.rpc.binding import Binding
 from platemill.rpc.solver_child import FRAME_SIZE, Answer, Call, frame
 
-DEFAULT_GRACE_S = 30  # long enough for a first compile of the numba kernels
+DEFAULT_GRACE_S = 30
 
 # A new child needs about this long to import the solvers, so a withdrawn job that ends sooner is left to end.
 _LINGER_S = 2
+# A compile that is killed leaves nothing in numba's cache, so on a slow machine every try would be killed in turn.
+_MAX_COMPILE_S = 600
+_TICK_S = 0.25
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
@@ -47,9 +51,9 @@ class SolverProcess:
             self._day = self._day if day is None else day
             exchange = asyncio.create_task(self._exchange(call))
             try:
-                await asyncio.wait([exchange], timeout=seconds + self._grace_s)
+                await self._wait(exchange, seconds + self._grace_s)
             except asyncio.CancelledError:
-                await asyncio.wait([exchange], timeout=_LINGER_S)
+                await self._wait(exchange, _LINGER_S)
                 raise
             finally:
                 if hung := not exchange.done():
@@ -65,8 +69,19 @@ class SolverProcess:
         self._child.kill()
         self._child.wait()
 
+    async def _wait(self, exchange: asyncio.Task[Answer], seconds: float) -> None:
+        """Time that the child spends compiling is not counted."""
+        spared_s = 0.0
+        while not exchange.done() and seconds > 0:
+            began = time.monotonic()
+            await asyncio.wait([exchange], timeout=min(seconds, _TICK_S))
+            if self._compiling and spared_s < _MAX_COMPILE_S:
+                spared_s += time.monotonic() - began
+            else:
+                seconds -= time.monotonic() - began
+
     def _spawn(self) -> None:
-        self._day = None
+        self._day, self._compiling = None, False
         self._link, theirs = socket.socketpair()
         self._link.setblocking(False)
         with theirs:
@@ -85,8 +100,11 @@ class SolverProcess:
     async def _exchange(self, call: Call) -> Answer:
         try:
             await asyncio.get_running_loop().sock_sendall(self._link, frame(call))
-            (size,) = FRAME_SIZE.unpack(await self._receive(FRAME_SIZE.size))
-            return Answer(*pickle.loads(await self._receive(size)))
+            while True:
+                (size,) = FRAME_SIZE.unpack(await self._receive(FRAME_SIZE.size))
+                if not isinstance(content := pickle.loads(await self._receive(size)), bool):
+                    return Answer(*content)
+                self._compiling = content
         except ConnectionError:
             self.kill()
             return Answer(error=f"the solver crashed with exit status {self._child.returncode}")
