@@ -1,7 +1,7 @@
 import pytest
 
 from platemill.bus import journal as journal_module
-from platemill.bus.connection import DamagedError, StoreFullError
+from platemill.bus.connection import BusError, DamagedError, StoreFullError
 from platemill.bus.journal import STREAM, FencedError, Journal
 from platemill.bus.objects import KEPT, Objects
 
@@ -88,10 +88,31 @@ async def test_a_later_format_is_refused(bus, monkeypatch):
         await opened(bus)
 
 
-async def test_an_object_that_lost_a_chunk_is_never_returned(bus):
+async def test_neither_a_lagging_replica_nor_a_new_snapshot_passes_for_damage(bus, monkeypatch):
+    journal, _ = await opened(bus)
+    await journal.append(b"entry")
+    read_from = journal_module.read_from
+
+    async def lag(*_):
+        return []
+
+    async def compact_first(*arguments):
+        await journal.compact(b"snapshot")
+        return await read_from(*arguments)
+
+    for read in (lag, compact_first):
+        monkeypatch.setattr(journal_module, "read_from", read)
+        with pytest.raises(BusError) as error:
+            await opened(bus)
+        assert not isinstance(error.value, DamagedError)
+
+
+@pytest.mark.parametrize("lost", [[2], [3], [1, 2, 3]])
+async def test_an_object_that_lost_chunks_is_never_returned(bus, lost):
     objects = Objects(bus, KEPT)
     await objects.provision(1)
     key = await objects.put("plan", LARGE)
-    await bus.js.delete_msg(f"OBJ_{KEPT}", 2)
+    for sequence in lost:
+        await bus.js.delete_msg(f"OBJ_{KEPT}", sequence)
     with pytest.raises(DamagedError, match="damaged"):
         await objects.get(key)

@@ -158,3 +158,21 @@ async def test_a_missing_service_is_named(solvers, monkeypatch):
     monkeypatch.setattr(dispatch, "_PATIENCE_S", 0)
     with pytest.raises(JobFailedError, match="no worker hosts the width service"):
         await ask(solvers)
+
+
+async def test_a_first_compile_is_not_taken_for_a_hang(bus, dispatcher, solvers, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    async with worker(bus, grace_s=2):
+        await ask(solvers, "load-numba", budget=Budget(seconds=60))
+        await ask(solvers, f"compile {tmp_path / 'tries'}", budget=Budget(seconds=0))
+    assert (tmp_path / "tries").read_text() == "."
+    assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
+
+
+async def test_a_job_that_a_deposed_leader_purged_is_sent_again(bus, dispatcher, solvers):
+    asking = asyncio.create_task(ask(solvers))
+    while not (await bus.js.stream_info(queues.STREAM)).state.messages:  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+    await bus.js.purge_stream(queues.STREAM)
+    async with worker(bus):
+        assert await asking

@@ -5,11 +5,15 @@ import json
 from google.protobuf import json_format
 from google.protobuf.message import DecodeError
 
-from platemill.coordinator.intake import Batch, Unreadable
+from platemill.coordinator.intake import MAX_BATCH_EVENTS, Batch, Unreadable
 from platemill.model.events import Event
 from platemill.rpc import codec
 from platemill.v1 import events_pb2
 from platemill.v1.erp_pb2 import PublishEventsRequest
+
+
+def size_fault(events: int) -> str:
+    return f"a batch has {events} events: send {MAX_BATCH_EVENTS} at most" if events > MAX_BATCH_EVENTS else ""
 
 
 def from_request(request: PublishEventsRequest) -> Batch:
@@ -18,9 +22,12 @@ def from_request(request: PublishEventsRequest) -> Batch:
 
 def from_binary(data: bytes) -> Batch:
     try:
-        return from_request(PublishEventsRequest.FromString(data))
+        request = PublishEventsRequest.FromString(data)
     except DecodeError:
         return Batch([Unreadable(repr(data[:200]), "the message is not a PublishEventsRequest")])
+    if fault := size_fault(len(request.events)):
+        return Batch([Unreadable(repr(data[:200]), fault)])
+    return from_request(request)
 
 
 def from_json(data: bytes) -> Batch:
@@ -29,6 +36,8 @@ def from_json(data: bytes) -> Batch:
         document = json.loads(data)
         if not (isinstance(document, dict) and isinstance(document.get("events"), list)):
             document = {"events": [document]}
+        if fault := size_fault(len(document["events"])):
+            return Batch([Unreadable(data[:500].decode(errors="replace"), fault)])
         events = [_from_document(event) for event in document.pop("events")]
         return Batch(events, json_format.ParseDict(document, PublishEventsRequest()).assign_versions)
     except (ValueError, RecursionError, json_format.ParseError) as error:

@@ -64,7 +64,7 @@ class QueueSolvers:
             raise self._failure(job, f"a {method} job was dropped: {result.error}")
         try:
             response: Response = codec.decode(getattr(jobs, f"{method}Response"), result.response)
-        except DecodeError as error:
+        except (DecodeError, ValueError) as error:
             raise self._failure(job, f"worker {result.worker} sent an unreadable {method} response") from error
         return response
 

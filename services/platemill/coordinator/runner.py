@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import structlog
 
-from platemill.bus.connection import BusError, DamagedError
+from platemill.bus.connection import BusError, DamagedError, StoreFullError
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.journal import FencedError
 from platemill.coordinator import gauges
@@ -31,6 +31,7 @@ _OVERRUN_S = 0.3  # by which the method may miss the end that it aims for
 _MIN_CLOSING_S = 0.2
 _MAX_CLOSING_SHARE = 0.3
 _MIN_SAVE_GAP_S = 2
+_RETRY_GAP_S = 0.5
 _SAVE_GAP_FACTOR = 20  # saving takes at most a twentieth of the coordinator's time
 
 log = structlog.get_logger()
@@ -178,6 +179,17 @@ class Runner:
         self._plans.remember(self.run_id, saved)
         await self._store.objects.discard(before)
 
+    async def _save_last(self, saved: SavedPlan, run: Run) -> None:
+        """If NATS is away just now, the plan is worth waiting for, as long as the deadline allows."""
+        while True:
+            try:
+                return await self._save(saved, replace(run, end_time=now()))
+            except BusError as error:
+                if isinstance(error, FencedError | StoreFullError) or self._seconds_left() <= 0:
+                    raise
+                log.warning("plan_not_saved", error=str(error))
+                await asyncio.sleep(_RETRY_GAP_S)
+
     async def _end(self, saved: SavedPlan | None, reason: str) -> None:
         """Without a new plan, or without room for it, the run ends with the last one that it saved."""
         state: RunState = "cancelled" if self.cancelled.is_set() else "finished"
@@ -185,7 +197,7 @@ class Runner:
         awaits_checker = saved and saved.plan.vetting and saved.plan.vetting.problem  # and says so, however empty
         if saved and (saved.plan.casts or saved.plan.stock or awaits_checker or not run.degraded):
             try:
-                await self._save(saved, run)
+                await self._save_last(saved, run)
             except BusError as error:
                 if isinstance(error, FencedError):
                     raise

@@ -6,7 +6,6 @@ from platemill.coordinator.leadership import Leadership
 from platemill.coordinator.operator_api import OperatorApi
 from platemill.model.runs import Retention
 from platemill.rpc.serving import Server
-from platemill.v1.erp_pb2_grpc import add_ErpServiceServicer_to_server
 from platemill.v1.operator_pb2_grpc import add_OperatorServiceServicer_to_server
 
 _SERVICES = ("platemill.v1.ErpService", "platemill.v1.OperatorService")
@@ -18,7 +17,7 @@ class Coordinator:
     ) -> None:
         self._server = server
         self.leadership = Leadership(bus, name, replicas, retention, pattern_checker)
-        add_ErpServiceServicer_to_server(ErpApi(self.leadership), server.grpc)
+        ErpApi(self.leadership).add_to(server.grpc)
         add_OperatorServiceServicer_to_server(OperatorApi(self.leadership), server.grpc)
         server.services += _SERVICES
 

@@ -11,7 +11,7 @@ from platemill.bus.dispatch import Dispatcher
 from platemill.bus.queues import queue_depths
 from platemill.coordinator import gauges
 from platemill.coordinator.errors import RefusedError
-from platemill.coordinator.event_feed import EventFeed
+from platemill.coordinator.event_feed import EventFeed, provision_events
 from platemill.coordinator.expiry import expire
 from platemill.coordinator.question_desk import QuestionDesk
 from platemill.coordinator.runs import Runs
@@ -40,7 +40,7 @@ class Term:
         """Lead until the journal fences this term off."""
         try:
             await self.store.take_over(self._replicas)
-            await self.feed.provision(self._replicas)
+            await provision_events(self._bus, self._replicas, self.store.state.event_sequence)
             async with self._dispatcher.opened(), asyncio.TaskGroup() as group:
                 duties = (self.runs.carry_out(), self.feed.follow(), self._measure(), self._expire())
                 tasks = [group.create_task(duty) for duty in duties]

@@ -1,6 +1,7 @@
 """The coordinator's end of the work queues: who is there to work, and one result for each job sent."""
 
 import asyncio
+import itertools
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -10,12 +11,14 @@ from nats.aio.msg import Msg
 from platemill.bus import queues
 from platemill.bus.connection import MAX_INLINE_BYTES, NATS_FAULTS, Bus, BusError, honouring_cancel, translating
 from platemill.bus.objects import SCRATCH, Objects
+from platemill.bus.streams import holds
 from platemill.model.runs import WorkerInfo
 from platemill.rpc import codec
 from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
 from platemill.v1.queue_pb2 import JobResult, QueuedJob
 
 _SILENT_PULSES = 5  # then a worker counts as gone
+_LOOK_PULSES = 3  # between looks at whether a job is still queued: a deposed leader may have emptied the queues
 _PATIENCE_S = 8  # for a service without workers: time enough for one to be replaced
 
 
@@ -50,6 +53,7 @@ class Dispatcher:
         await self._scratch.provision(self._replicas)
         await queues.provision_queues(self._bus, self._replicas)
         with translating("listen to the workers"):
+            await self._bus.js.purge_stream(queues.STREAM)  # nobody waits for an earlier leader's jobs
             subscriptions = [
                 await self._bus.nats.subscribe(self._inbox, cb=self._on_result),
                 await self._bus.nats.subscribe(queues.PRESENT, cb=self._on_present),
@@ -73,16 +77,20 @@ class Dispatcher:
         if len(job.request) > MAX_INLINE_BYTES:
             job.request_key, job.request = await self._scratch.put("request", job.request), b""
         answered = self._waiting[job.job_id] = asyncio.get_running_loop().create_future()
-        sent_to = None
+        subject, sent_to, sequence = queues.job_subject(service, job.run_id), None, 0
         try:
-            while not answered.done():
-                if sent_to != (generation := self._generation):
-                    with suppress(*NATS_FAULTS), honouring_cancel():  # it is tried again after a pulse
-                        await self._bus.js.publish(queues.job_subject(service, job.run_id), job.SerializeToString())
+            for pulse in itertools.count(1):
+                with suppress(BusError), translating("queue a job"):  # it is tried again after a pulse
+                    if sent_to != (generation := self._generation):
+                        sequence = (await self._bus.js.publish(subject, job.SerializeToString())).seq
                         sent_to = generation
+                    elif pulse % _LOOK_PULSES == 0 and not await holds(self._bus, queues.STREAM, sequence):
+                        sent_to = None
                 if not self.slots(service) and time.monotonic() > self._hosted_at[service] + _PATIENCE_S:
                     raise NoWorkerError(service)
                 await asyncio.wait([answered], timeout=queues.PULSE_S)
+                if answered.done():
+                    break
         finally:
             del self._waiting[job.job_id]
             if not answered.done():

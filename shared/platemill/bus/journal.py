@@ -23,7 +23,7 @@ from platemill.bus.connection import (
     translating,
 )
 from platemill.bus.objects import Objects
-from platemill.bus.streams import ensure_stream, last_sequence, read_from
+from platemill.bus.streams import Stored, ensure_stream, holds, last_sequence, read_from
 
 STREAM = "PLATEMILL_JOURNAL"
 FORMAT = 1
@@ -55,21 +55,21 @@ class Journal:
 
     async def replay(self) -> AsyncIterator[bytes]:
         """The last snapshot, if there is one, and each entry after it."""
-        with translating("find the last snapshot"), suppress(NotFoundError):
-            self._sequence = ((await self._bus.js.get_last_msg(STREAM, _SNAPSHOT)).seq or 1) - 1
+        self._sequence = start = await self._before_snapshot()
         end = await last_sequence(self._bus, STREAM)
-        while self._sequence < end:
-            if not (entries := await read_from(self._bus, STREAM, self._sequence + 1)):
-                raise DamagedError(f"the journal lacks entry {self._sequence + 1}")
-            for entry in entries:
-                if entry.sequence != self._sequence + 1:
-                    raise DamagedError(f"the journal lacks entry {self._sequence + 1}")
-                if (found := entry.headers.get(_FORMAT_HEADER)) != str(FORMAT):
-                    raise DamagedError(f"the store has format {found}, and this release reads {FORMAT}: upgrade it")
-                key = entry.headers.get(_OBJECT_HEADER, "")
-                data = await self._objects.get(key) if key else entry.data
-                self._advance(entry.subject, key, len(data))
-                yield data
+        try:
+            while self._sequence < end:
+                for entry in await self._next_entries():
+                    if (found := entry.headers.get(_FORMAT_HEADER)) != str(FORMAT):
+                        raise DamagedError(f"the store has format {found}, and this release reads {FORMAT}: upgrade it")
+                    key = entry.headers.get(_OBJECT_HEADER, "")
+                    data = await self._objects.get(key) if key else entry.data
+                    self._advance(entry.subject, key, len(data))
+                    yield data
+        except DamagedError:
+            if await self._before_snapshot() > start:
+                raise BusError("a new snapshot replaced the journal while it was read") from None
+            raise
 
     async def append(self, data: bytes) -> None:
         """Returns once the entry is on disk. After any BusError but FencedError, it is surely not."""
@@ -81,6 +81,20 @@ class Journal:
         with translating("drop the entries before a snapshot"):
             await self._bus.js.purge_stream(STREAM, seq=self._sequence)
         await self._objects.discard(*needless)
+
+    async def _before_snapshot(self) -> int:
+        with translating("find the last snapshot"), suppress(NotFoundError):
+            return ((await self._bus.js.get_last_msg(STREAM, _SNAPSHOT)).seq or 1) - 1
+        return 0
+
+    async def _next_entries(self) -> list[Stored]:
+        wanted = self._sequence + 1
+        read = await read_from(self._bus, STREAM, wanted)
+        if entries := [entry for sequence, entry in enumerate(read, wanted) if entry.sequence == sequence]:
+            return entries
+        if await holds(self._bus, STREAM, wanted):
+            raise BusError(f"a replica of the journal does not have entry {wanted} yet")
+        raise DamagedError(f"the journal lacks entry {wanted}: restore a backup")
 
     async def _write(self, subject: str, data: bytes) -> None:
         key = await self._objects.put("journal", data) if len(data) > MAX_INLINE_BYTES else ""

@@ -1,12 +1,12 @@
 """Values too large for a message. Each has a key of its own, is never changed, and is checked against its SHA-256."""
 
-import asyncio
 import base64
+import hashlib
 import uuid
 from contextlib import suppress
 
 from nats.js import api
-from nats.js.errors import DigestMismatchError, NotFoundError
+from nats.js.errors import BadObjectMetaError, NotFoundError
 from nats.js.object_store import ObjectStore
 
 from platemill.bus.connection import NATS_FAULTS, Bus, DamagedError, honouring_cancel, translating
@@ -17,7 +17,6 @@ SCRATCH = "platemill-scratch"  # large requests and responses
 
 _SCRATCH_AGE_S = 24 * 3600  # their readers delete them; this clears up after one that died
 _CHUNK_BYTES = 512 * 1024  # each chunk costs a sync
-_GET_S = 15  # the library would wait for ever for a chunk that is lost
 
 
 class Objects:
@@ -39,24 +38,36 @@ class Objects:
 
     async def put(self, label: str, data: bytes) -> str:
         key = f"{label}-{uuid.uuid4().hex}"
-        with translating(f"store {label}"):
-            await self._store.put(key, data, api.ObjectMeta(options=api.ObjectMetaOptions(max_chunk_size=_CHUNK_BYTES)))
+        await self.put_at(key, data)
         return key
 
+    async def put_at(self, key: str, data: bytes) -> None:
+        with translating(f"store {key.rpartition('-')[0]}"):
+            await self._store.put(key, data, api.ObjectMeta(options=api.ObjectMetaOptions(max_chunk_size=_CHUNK_BYTES)))
+
     async def get(self, key: str) -> bytes:
+        """Chunk by chunk, since the library's get waits for ever for a chunk that is lost."""
+        chunks: list[bytes] = []
         with translating(f"fetch {key}"):
             try:
-                return (await asyncio.wait_for(self._store.get(key), _GET_S)).data or b""
-            except (NotFoundError, DigestMismatchError) as error:
-                fault = "missing" if isinstance(error, NotFoundError) else "damaged"
-                raise DamagedError(f"the stored object {key} is {fault}") from None
+                info = await self._store.get_info(key)
+            except (NotFoundError, BadObjectMetaError):
+                raise DamagedError(f"the stored object {key} is missing") from None
+            subject, sequence = f"$O.{self._bucket}.C.{info.nuid}", 0
+            with suppress(NotFoundError):  # the digest will tell
+                for _ in range(info.chunks or 0):
+                    chunk = await self._bus.js.get_msg(self._stream, sequence + 1, subject, next=True)
+                    chunks.append(chunk.data or b"")
+                    sequence = chunk.seq or 0
+        data = b"".join(chunks)
+        if info.digest != f"SHA-256={base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode()}":
+            raise DamagedError(f"the stored object {key} is damaged")
+        return data
 
     async def names(self) -> set[str]:
         with translating("list the stored objects"):
-            try:
-                return {info.name for info in await self._store.list(ignore_deletes=True)}
-            except NotFoundError:
-                return set()
+            info = await self._bus.js.stream_info(self._stream, subjects_filter=f"$O.{self._bucket}.M.>")
+        return {base64.urlsafe_b64decode(subject.rpartition(".")[2]).decode() for subject in info.state.subjects or ()}
 
     async def discard(self, *keys: str) -> None:
         """Delete what can be deleted now; the next leader sweeps up the rest."""

@@ -39,6 +39,16 @@ async def last_sequence(bus: Bus, stream: str) -> int:
         return (await bus.js.stream_info(stream)).state.last_seq
 
 
+async def holds(bus: Bus, stream: str, sequence: int) -> bool:
+    """The stream's leader answers this. `read_from` may be answered by a replica that lags."""
+    with translating(f"read the stream {stream}"):
+        try:
+            await bus.js.get_msg(stream, sequence)
+        except NotFoundError:
+            return False
+    return True
+
+
 async def read_from(bus: Bus, stream: str, sequence: int) -> list[Stored]:
     """The next few messages, in order. A batched direct get needs no consumer, so a restart has nothing to mend."""
     request = {"seq": sequence, "next_by_subj": ">", "batch": _READ_MESSAGES, "max_bytes": _READ_BYTES}
