@@ -1,5 +1,7 @@
 """The real command in real processes, on loopback."""
 
+import asyncio
+import json
 import os
 import re
 import socket
@@ -10,17 +12,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import nats
 import psutil
+from google.protobuf.json_format import MessageToDict
 
+from platemill.cli.data_folder import nats_of
 from platemill.model.day import Day
 from platemill.model.runs import RunOptions
 from platemill.model.settings import Settings
 from platemill.rpc.client import Client, ServerError
+from platemill.rpc.codec import to_message
 from tests import builders as b
 
 ROOT = Path(__file__).parent.parent
 PLATEMILL = str(Path(sys.executable).with_name("platemill"))
 QUICK = RunOptions(deadline_s=120, settings=Settings(effort=1))
+TINY_DAY_ORDERS_COMPLETED = 11  # at best: ten orders in its two charges, and one from stock
 
 
 def tiny_day() -> Day:
@@ -80,6 +87,34 @@ def run_to_end(client: Client, options: RunOptions = QUICK, **arguments):
     return run
 
 
+def publish_json(data: Path, *documents) -> None:
+    """Straight to the NATS of a data folder, whether or not `up` runs on it."""
+
+    async def to_subject(access):
+        connection = await nats.connect(access.urls[0], token=access.token)
+        for document in documents:
+            await connection.jetstream().publish("platemill.v1.events.json", json.dumps(document).encode())
+        await connection.close()
+
+    with nats_of(data) as access:
+        asyncio.run(to_subject(access))
+
+
+def everything_in(client: Client) -> dict:
+    """All that a coordinator tells of its stored state, as JSON data."""
+
+    def plain(value):
+        return MessageToDict(to_message(value), preserving_proto_field_name=True)
+
+    return {
+        "book_revision": client.get_status().book_revision,
+        "orders": {record.order_id: plain(record) for record in client.list_orders(include_closed=True)},
+        "stock": list(map(plain, client.list_stock(include_closed=True))),
+        "refusals": list(map(plain, client.list_refusals())),
+        "runs": [list(map(plain, (run, *client.get_day_and_plan(run.run_id)))) for run in client.list_runs()],
+    }
+
+
 def free_address() -> str:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -96,5 +131,10 @@ def alive(processes: list[psutil.Process]) -> list[psutil.Process]:
 
 
 def child_named(parent: psutil.Process, word: str) -> psutil.Process:
-    """The child of a stack that has this word among its arguments."""
-    return next(child for child in alive(parent.children()) if word in child.cmdline())
+    """The child of a stack that has this word among its arguments, once there is one."""
+
+    def find():
+        with suppress(psutil.NoSuchProcess):
+            return next((child for child in alive(parent.children()) if word in child.cmdline()), None)
+
+    return eventually(find)

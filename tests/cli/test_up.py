@@ -1,6 +1,5 @@
 """The system as a plant runs it: `platemill up`, and the commands that talk to it."""
 
-import asyncio
 import json
 import socket
 import stat
@@ -8,7 +7,6 @@ import subprocess
 import sys
 from collections import Counter
 
-import nats
 import pytest
 
 from platemill.files.day import read_day, write_day
@@ -16,19 +14,7 @@ from platemill.files.plan import read_plan
 from platemill.rpc.client import Client
 from platemill.rules.checker import check_plan
 from platemill.rules.ledger import tally
-from tests.system import ROOT, alive, platemill, tiny_day, up
-
-
-def publish(data, *documents):
-    async def to_subject():
-        connection = await nats.connect(
-            (data / "nats.url").read_text().strip(), token=(data / "nats.token").read_text()
-        )
-        for document in documents:
-            await connection.jetstream().publish("platemill.v1.events.json", json.dumps(document).encode())
-        await connection.close()
-
-    asyncio.run(to_subject())
+from tests.system import ROOT, alive, platemill, publish_json, tiny_day, up
 
 
 def fetched(server, run_id, folder):
@@ -73,7 +59,7 @@ def test_two_days_with_a_restart_between_plan_nothing_twice(tmp_path):
         assert str(next_plan.plan_date) == "2026-03-03"
 
         # An event that JetStream has acknowledged counts at once, and a bad one before it is no hindrance.
-        publish(
+        publish_json(
             data, {"version": 2, "order_cancelled": {}}, {"version": 2, "order_cancelled": {"order_id": min(next_made)}}
         )
         assert f"order {min(next_made)} was cancelled" in say("runs", "release", second, status=1)

@@ -28,6 +28,8 @@ COMMANDS = (
     "stock",
     "events",
     "status",
+    "backup",
+    "restore",
 )
 
 

@@ -22,6 +22,7 @@ from platemill.cli import service_flags as flags
 from platemill.cli.errors import CommandError
 from platemill.cli.flags import setting, with_groups
 from platemill.cli.logs import configure_logs
+from platemill.cli.nats_flags import Replicas, nats_access
 from platemill.files.errors import InputError
 from platemill.model.runs import Retention, WorkerInfo
 from platemill.rpc.access import Security
@@ -33,25 +34,6 @@ from platemill.rpc.solver_process import DEFAULT_GRACE_S, SolverProcess
 ROLES = ("coordinator", *SOLVER_SERVICES)
 
 log = structlog.get_logger()
-
-
-def nats_access(
-    nats: Annotated[
-        str, setting("--nats", "NATS servers, separated by commas.", metavar="URL")
-    ] = "nats://127.0.0.1:4222",
-    nats_ca: Annotated[Path | None, flags.pem_file("--nats-ca", "Use TLS to NATS, and trust this authority.")] = None,
-    nats_cert: Annotated[Path | None, flags.pem_file("--nats-cert", "A client certificate for NATS.")] = None,
-    nats_key: Annotated[Path | None, flags.pem_file("--nats-key", "That certificate's private key.")] = None,
-) -> NatsAccess:
-    return NatsAccess(
-        urls=tuple(url.strip() for url in nats.split(",")),
-        token=os.environ.get("PLATEMILL_NATS_TOKEN") or None,
-        user=os.environ.get("PLATEMILL_NATS_USER") or None,
-        password=os.environ.get("PLATEMILL_NATS_PASSWORD") or None,
-        ca=nats_ca,
-        cert=nats_cert,
-        key=nats_key,
-    )
 
 
 @with_groups(access=nats_access, security=flags.security)
@@ -67,7 +49,7 @@ def serve(
     metrics_listen: flags.MetricsListen = None,
     pattern_checker: flags.PatternChecker = None,
     name: Annotated[str | None, setting("--name", "A name that no other running process has.")] = None,
-    replicas: Annotated[int, setting("--replicas", "Copies of the state in a NATS cluster.", min=1, max=5)] = 1,
+    replicas: Replicas = 1,
     keep_runs_days: flags.KeepRuns = Retention.run_days,
     keep_closed_days: flags.KeepClosed = Retention.closed_days,
     solver_grace_s: Annotated[

@@ -1,18 +1,15 @@
 """`platemill up`: the whole system on one machine, durable."""
 
-import fcntl
-import os
-import secrets
 import signal
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from platemill.cli import service_flags as flags
+from platemill.cli.data_folder import claimed
 from platemill.cli.flags import setting, with_groups
 from platemill.cli.stack import embedded_stack
 from platemill.files.errors import InputError
@@ -62,7 +59,7 @@ def up(
         signal.signal(number, _stop)
     with (
         suppress(KeyboardInterrupt),
-        _claimed(data) as nats_token,
+        claimed(data) as nats_token,
         embedded_stack(
             workers=workers,
             store=data.absolute() / "store",
@@ -83,22 +80,3 @@ def _stop(*_: object) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
-
-
-@contextmanager
-def _claimed(data: Path) -> Iterator[str]:
-    """Hold the folder against a second `up`, and give its NATS credential, which is made on first use."""
-    try:
-        data.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(data / "nats.token", os.O_RDWR | os.O_CREAT, 0o600)
-    except OSError as error:
-        raise InputError(f"{data}: cannot be written ({error.strerror}); choose another --data folder") from None
-    with os.fdopen(descriptor, "r+") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{data} is in use by another `platemill up`: stop it, or choose another folder") from None
-        if not (token := file.read().strip()):
-            file.write(token := secrets.token_urlsafe())
-            file.flush()
-        yield token

@@ -1,0 +1,59 @@
+"""What each release stored still opens. If one of these fails, mend the code: users have such files."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from platemill.files.day import read_day
+from platemill.files.plan import read_plan
+from platemill.rpc.client import Client
+from platemill.rules.checker import check_plan
+from tests.system import eventually, everything_in, platemill, up
+
+RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("*/answers.json"))]
+FOR_EVER = ("--keep-runs-days", 36500, "--keep-closed-days", 36500)
+
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def as_far_as(then, now):
+    """`now` without the fields that were added since."""
+    if isinstance(then, dict):
+        return {key: as_far_as(then[key], now[key]) for key in then if key in now}
+    if isinstance(then, list) and len(then) == len(now):
+        return list(map(as_far_as, then, now))
+    return now
+
+
+def test_there_is_a_release_to_test_against():
+    assert RELEASES
+
+
+@each_release
+def test_a_saved_plan_opens_and_is_valid(release):
+    plan = read_plan(release / "plan.json")
+    assert plan.casts
+    assert check_plan(read_day(release / "day"), plan) == []
+
+
+@each_release
+@pytest.mark.parametrize("source", ["store.tar.gz", "backup.zip"])
+def test_a_saved_store_gives_the_same_answers_and_takes_writes(release, source, tmp_path):
+    if source == "backup.zip":
+        platemill("restore", release / source, "--data", tmp_path)
+    else:
+        with tarfile.open(release / source) as archive:
+            archive.extractall(tmp_path, filter="data")
+    then = json.loads((release / "answers.json").read_text())
+    with up(tmp_path, *FOR_EVER) as (server, _), Client(server) as client:
+        eventually(lambda: client.get_order("ODD").record.state == "cancelled")  # by the event that waited
+        now = everything_in(client)
+        then["book_revision"] += 1
+        for answers in (then, now):
+            del answers["orders"]["ODD"]
+        assert as_far_as(then, now) == then
+        (unreleased,) = (run for run in client.list_runs() if not run.release_time)
+        assert client.release_run(unreleased.run_id).release_time
+        assert list(client.list_orders()) == []
