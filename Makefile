@@ -2,14 +2,21 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
+# Fault tests mostly wait. They run apart from the others, some of which need the cores to keep a deadline.
+SIDE_BY_SIDE := --dist worksteal
 
-.PHONY: demo test install lint format protos check-protos check-install bench lock
+.PHONY: demo test soak fixtures install lint format protos check-protos check-install bench lock
 
 demo: $(INSTALLED)
 	$(BIN)/platemill plan examples/day-2315 --out out/demo --deadline 60s
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --ignore tests/faults
+	$(BIN)/pytest tests/faults $(SIDE_BY_SIDE) --numprocesses 6
+
+soak: $(INSTALLED)
+	SOAK_SITES=4 SOAK_FAULTS=26 $(BIN)/pytest tests/faults/test_soak.py $(SIDE_BY_SIDE) --numprocesses 4 \
+		-rP --show-capture=stdout
 
 install: $(INSTALLED)
 
@@ -37,9 +44,14 @@ protos: $(INSTALLED)
 check-protos: $(INSTALLED)
 	$(BIN)/buf lint protos
 	$(BIN)/buf format --diff --exit-code protos
+	for image in tests/releases/*/protos.binpb; do $(BIN)/buf breaking protos --against $$image || exit 1; done
 	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && protos/generate.sh $(BIN) "$$fresh" && \
 		{ diff -rq -x __pycache__ "$$fresh/platemill/v1" shared/platemill/v1 || \
 		{ echo "The generated code is stale: run make protos"; exit 1; }; }
+
+# For the version in pyproject.toml. Those of a version that is released must never change.
+fixtures: $(INSTALLED)
+	$(BIN)/python -m tests.releases.record
 
 check-install: $(INSTALLED)
 	.ci/check-install $(BIN)
