@@ -11,7 +11,7 @@ from platemill.coordinator.method.parts import split
 from platemill.coordinator.method.rounds import Round, RoundPlan
 from platemill.model.day import Day
 
-_INTENSITIES = 1, 2, 4, 8  # the search tries harder each time that it stalls, and stops after the last
+_INTENSITIES = 1, 2, 5, 16  # the search tries harder each time that it stalls, and stops after the last
 _STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
 _MIN_CHARGES_IN_PART = 3
 
