@@ -155,7 +155,7 @@ async def test_a_worker_that_stops_hands_its_job_back(bus, solvers, tmp_path):
 
 
 async def test_a_missing_service_is_named(solvers, monkeypatch):
-    monkeypatch.setattr(dispatch, "_PATIENCE_S", 0)
+    monkeypatch.setattr(dispatch, "_PATIENT_PULSES", 1)
     with pytest.raises(JobFailedError, match="no worker hosts the width service"):
         await ask(solvers)
 

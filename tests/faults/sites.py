@@ -95,6 +95,7 @@ class Site(ExitStack):
     def freeze(self, name: str) -> None:
         self.frozen.add(name)
         os.killpg(self.process(name).pid, signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process(name).pid, os.WSTOPPED)  # on a busy machine, its threads go on for a moment
 
     def thaw(self, name: str) -> None:
         os.killpg(self.process(name).pid, signal.SIGCONT)

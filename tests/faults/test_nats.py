@@ -1,4 +1,6 @@
-"""NATS is killed, alone or as one node of three."""
+"""NATS stalls or is killed, alone or as one node of three."""
+
+import time
 
 from platemill.bus.journal import STREAM
 from platemill.rpc.client import Client
@@ -28,6 +30,19 @@ def test_nothing_acknowledged_is_lost_when_nats_is_killed_and_all_reconnect(laun
     site.start_coordinator()
     judge.check_book()
     assert site.ask(Client.get_plan, finished.run_id) == plan
+
+
+def test_a_nats_that_stalls_is_not_held_against_the_workers(launch):
+    site, judge = launch()
+    site.instruct("worker-1", "slow")
+    run = site.start_run()
+    eventually(lambda: site.jobs_begun("worker-1"))
+    site.freeze("nats-1")
+    site.instruct("worker-1", "")
+    time.sleep(11)  # longer than a service may be without workers
+    site.thaw("nats-1")
+    assert judge.settle(run).casts
+    assert site.end_of(run).problems == ()
 
 
 def test_a_cluster_goes_on_without_the_node_that_led_the_journal(launch):

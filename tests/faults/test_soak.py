@@ -111,7 +111,7 @@ def live_a_day(judge: Judge, rng: Random, day: int, fault: tuple[str, str], pool
     site.wait_for_workers(len(WORKERS))
     assert site.ask(Client.get_plan, run.run_id) == plan
     if site.end_of(run).degraded:
-        print(f"day {day} was degraded: {site.end_of(run).problems}")
+        assert target == "everything", site.end_of(run).problems  # only then may a service be missing for a while
         return "degraded"
     assert plan.metrics.order_t > 0 or harm.startswith("lie")
     return "sound"

@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
@@ -19,7 +18,7 @@ from platemill.v1.queue_pb2 import JobResult, QueuedJob
 
 _SILENT_PULSES = 5  # then a worker counts as gone
 _LOOK_PULSES = 3  # between looks at whether a job is still queued: a deposed leader may have emptied the queues
-_PATIENCE_S = 8  # for a service without workers: time enough for one to be replaced
+_PATIENT_PULSES = 8  # for a service without workers: time enough for one to be replaced
 
 
 class NoWorkerError(Exception):
@@ -35,8 +34,11 @@ class Dispatcher:
         self._inbox = bus.nats.new_inbox()
         self._waiting: dict[str, asyncio.Future[JobResult]] = {}
         self._workers: dict[str, WorkerInfo] = {}
-        self._silence: dict[str, int] = {}  # in our own pulses, so that a pause of ours is not held against them
-        self._hosted_at = dict.fromkeys(SOLVER_SERVICES, time.monotonic())
+        # Silence is counted in pulses of ours that come back through NATS, so that no pause of either is held against
+        # the workers.
+        self._echo, self._echoed = bus.nats.new_inbox(), False
+        self._silence: dict[str, int] = {}
+        self._unhosted = dict.fromkeys(SOLVER_SERVICES, 0)
         self._reconnected = False
         self._generation = 0  # of the queues, which a restart of NATS empties
 
@@ -57,6 +59,7 @@ class Dispatcher:
             subscriptions = [
                 await self._bus.nats.subscribe(self._inbox, cb=self._on_result),
                 await self._bus.nats.subscribe(queues.PRESENT, cb=self._on_present),
+                await self._bus.nats.subscribe(self._echo, cb=self._on_echo),
             ]
             await self._bus.nats.publish(queues.ROLL_CALL)
         self._bus.on_reconnect.append(self._on_reconnect)
@@ -71,11 +74,21 @@ class Dispatcher:
                     await subscription.unsubscribe()
 
     async def call(self, job: QueuedJob) -> JobResult:
-        """The first result to come; later ones are dropped. Cancelling the call withdraws the job."""
-        service = SERVICE_OF_METHOD[job.method]
+        """The first result without an error, or else the last try's. Cancelling the call withdraws the job."""
         job.reply_subject = self._inbox
         if len(job.request) > MAX_INLINE_BYTES:
             job.request_key, job.request = await self._scratch.put("request", job.request), b""
+        for _ in range(queues.MAX_TRIES):
+            if not (result := await self._try(job)).error:
+                break
+        if result.response_key:
+            result.response = await self._scratch.get(result.response_key)
+        await self._scratch.discard(job.request_key, result.response_key)
+        return result
+
+    async def _try(self, job: QueuedJob) -> JobResult:
+        """The first result to come; later ones are dropped."""
+        service = SERVICE_OF_METHOD[job.method]
         answered = self._waiting[job.job_id] = asyncio.get_running_loop().create_future()
         subject, sent_to, sequence = queues.job_subject(service, job.run_id), None, 0
         try:
@@ -86,7 +99,7 @@ class Dispatcher:
                         sent_to = generation
                     elif pulse % _LOOK_PULSES == 0 and not await holds(self._bus, queues.STREAM, sequence):
                         sent_to = None
-                if not self.slots(service) and time.monotonic() > self._hosted_at[service] + _PATIENCE_S:
+                if not self.slots(service) and self._unhosted[service] >= _PATIENT_PULSES:
                     raise NoWorkerError(service)
                 await asyncio.wait([answered], timeout=queues.PULSE_S)
                 if answered.done():
@@ -97,9 +110,6 @@ class Dispatcher:
                 with suppress(*NATS_FAULTS):
                     await self._bus.nats.publish(queues.WITHDRAWN, job.job_id.encode())
         result: JobResult = answered.result()
-        if result.response_key:
-            result.response = await self._scratch.get(result.response_key)
-        await self._scratch.discard(job.request_key, result.response_key)
         return result
 
     async def clear(self, run_id: str) -> None:
@@ -117,10 +127,22 @@ class Dispatcher:
                     await self._bus.nats.publish(queues.ROLL_CALL)
                     self._reconnected = False
                     self._generation += 1
-            for name in list(self._workers) if self._bus.nats.is_connected else ():
-                self._silence[name] += 1
-                if self._silence[name] > _SILENT_PULSES:
-                    del self._workers[name], self._silence[name]
+            if self._echoed:
+                self._count_silence()
+            self._echoed = False
+            with suppress(*NATS_FAULTS), honouring_cancel():
+                await self._bus.nats.publish(self._echo)
+
+    def _count_silence(self) -> None:
+        for service in self._unhosted:
+            self._unhosted[service] += 1
+        for name in list(self._workers):
+            self._silence[name] += 1
+            if self._silence[name] > _SILENT_PULSES:
+                del self._workers[name], self._silence[name]
+
+    async def _on_echo(self, _: Msg) -> None:
+        self._echoed = True
 
     def _on_reconnect(self) -> None:
         self._reconnected = True
@@ -135,6 +157,6 @@ class Dispatcher:
         worker = codec.decode(WorkerInfo, message.data)
         if worker.services:
             self._workers[worker.name], self._silence[worker.name] = worker, 0
-            self._hosted_at |= dict.fromkeys(worker.services, time.monotonic())
+            self._unhosted |= dict.fromkeys(worker.services, 0)
         elif self._workers.pop(worker.name, None):
             del self._silence[worker.name]

@@ -18,7 +18,8 @@ PRESENT = "platemill.workers.present"  # each worker's WorkerInfo, on every puls
 ROLL_CALL = "platemill.workers.roll-call"  # the queues are ready: who is there?
 
 PULSE_S = 1
-MAX_TRIES = 3
+MAX_TRIES = 3  # of a job, each a message of its own, which the coordinator counts
+MAX_DELIVERIES = 3  # of one message. NATS also counts some that reach no worker, so they cannot stand for tries.
 
 _ACK_WAIT_S = 5
 _PULL_S = 5
@@ -45,7 +46,6 @@ async def provision_queues(bus: Bus, replicas: int) -> None:
                 filter_subject=job_subject(service, "*"),
                 ack_policy=api.AckPolicy.EXPLICIT,
                 ack_wait=_ACK_WAIT_S,
-                max_deliver=2 * MAX_TRIES,  # deliveries past the last try only tell the coordinator so
                 max_waiting=4096,
             )
             await bus.js.add_consumer(STREAM, consumer)

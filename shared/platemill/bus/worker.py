@@ -71,20 +71,17 @@ class Worker:
             await message.term()
             self._held = None
             return
-        tries = message.metadata.num_delivered
         with structlog.contextvars.bound_contextvars(run_id=job.run_id, job_id=job.job_id, method=job.method):
             if job.job_id in self._withdrawn:
                 answer = None
-            elif tries > queues.MAX_TRIES:
-                answer = Answer(error=f"no worker lived to finish it in {queues.MAX_TRIES} tries")
+            elif message.metadata.num_delivered > queues.MAX_DELIVERIES:
+                answer = Answer(error="no worker lived to finish it")
             else:
                 answer = await self._attempt(job, tasks)
             if answer and answer.error:
-                log.error("job_failed", tries=tries, error=answer.error)
+                log.error("job_failed", error=answer.error)
             if answer is None:
                 await message.ack()
-            elif answer.error and tries < queues.MAX_TRIES:
-                await message.nak()
             else:
                 tasks.create_task(self._deliver(message, job, answer))  # the next job need not wait for this
         self._held = None
