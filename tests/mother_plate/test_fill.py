@@ -1,4 +1,4 @@
-"""Template filling. A charge holds 16 to 32 t, less a little to spare: nine default plates, two to a mother plate."""
+"""Template filling. A charge holds 16 to 32 t: ten default plates, two to a mother plate."""
 
 from collections import Counter
 from dataclasses import replace
@@ -18,6 +18,11 @@ from tests.shares import budget, plates, whole
 NO_SURPLUS = b.cutting(max_surplus_length_mm=0)
 
 
+def day_of_nine(orders, **plant):
+    """A day whose charge holds nine default plates."""
+    return b.day(orders, casters=[b.caster(max_charge_t=31)], **plant)
+
+
 def filled(day, cast=None, start=(), work=0.1, **share):
     casts = (FilledCast(template=cast or template("GA"), slabs=tuple(start)),)
     return fill_templates(day, FillTemplatesRequest(share=whole(day, **share), casts=casts, budget=budget(work)))
@@ -33,7 +38,11 @@ def made(day, *args, **options):
 
 def test_the_charge_goes_to_the_orders_that_it_can_complete():
     # Of nine plates, 5 + 4 complete two orders. The 7 would leave room for no other.
-    assert made(b.day([b.order("a", 7), b.order("b", 5), b.order("c", 4)])) == {"b": 5, "c": 4}
+    assert made(day_of_nine([b.order("a", 7), b.order("b", 5), b.order("c", 4)])) == {"b": 5, "c": 4}
+
+
+def test_plates_that_fit_a_charge_exactly_fill_it():
+    assert made(b.day([b.order("a", 1, max_plates=12)])) == {"a": 10}
 
 
 def test_each_grade_goes_to_a_charge_of_its_set_and_none_to_a_kept_charge():
@@ -50,7 +59,7 @@ def test_a_sensitive_grade_leaves_room_for_the_boundaries():
 
 
 def test_strands_of_unequal_width_share_a_charge_by_their_widths():
-    # The wide strand has 35.98 t and the narrow one 23.99 t: seven plates of 4.8 t, and seven of 3.2 t.
+    # The wide strand has 36 t and the narrow one 24 t: seven plates of 4.8 t, and seven of 3.2 t.
     caster = b.caster(strands=2, max_width_mm=1500, max_width_gap_mm=500, max_charge_t=60)
     orders = [b.order("wide", 7, width_mm=3000), b.order("narrow", 7, width_mm=1000, length_mm=20000)]
     found = slabs(b.day(orders, casters=[caster]), replace(template("GA"), strand_widths_mm=(1500, 1000)))
@@ -84,7 +93,7 @@ def test_a_mill_target_draws_the_slabs(mill):
 def test_a_facility_target_draws_its_orders(target_t, winner):
     # The rush order's 10 loses to 0.5 for each of 28.8 t.
     orders = [b.order("plain", 9), b.order("heated", 9, due_in_days=4, facilities=["HEAT"])]
-    assert made(b.day(orders, facilities=[Facility(id="HEAT", capacity_t=99, target_t=target_t)])) == {winner: 9}
+    assert made(day_of_nine(orders, facilities=[Facility(id="HEAT", capacity_t=99, target_t=target_t)])) == {winner: 9}
 
 
 @pytest.mark.parametrize(
@@ -122,12 +131,12 @@ def with_and_without(day, **target):
 def test_the_rush_target_completes_a_rush_order():
     # With no weight on rush, the two later orders earn one completion more.
     orders = [b.order("rush", 9), b.order("a", 4, due_in_days=4), b.order("b", 5, due_in_days=4)]
-    day = b.day(orders, objective=Objective(rush_order=0))
+    day = day_of_nine(orders, objective=Objective(rush_order=0))
     assert with_and_without(day, rush_completion_ratio=Target(min=1, penalty=5)) == ({"rush": 9}, {"a": 4, "b": 5})
 
 
 def test_the_completion_target_leaves_out_a_partial_order():
-    day = b.day([b.order("small", 5), b.order("large", 20, thickness_mm=10, length_mm=20000)])
+    day = day_of_nine([b.order("small", 5), b.order("large", 20, thickness_mm=10, length_mm=20000)])
     found = with_and_without(day, order_completion_ratio=Target(min=1, penalty=50))
     assert found == ({"small": 5}, {"small": 5, "large": 4})
 
@@ -187,7 +196,7 @@ def test_a_start_that_fills_its_charge_to_the_brim_is_not_given_up():
 
 
 def test_a_start_that_overfills_its_charge_or_its_order_is_cut_back():
-    assert made(b.day([b.order("O1", 1, max_plates=20)]), start=[designed()] * 11) == {"O1": 9}
+    assert made(b.day([b.order("O1", 1, max_plates=20)]), start=[designed()] * 11) == {"O1": 10}
     assert made(b.day([b.order("O1", 3)]), start=[designed()] * 5) == {"O1": 3}
 
 

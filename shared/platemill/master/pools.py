@@ -7,7 +7,7 @@ from platemill.model.design import CastTemplate
 from platemill.model.plant import Plant
 from platemill.rules.casting import boundaries
 
-# Slabs do not split. This much of each charge stays free so that a pool's slabs can be dealt to its charges.
+# Slabs do not split. This much of each charge but one stays free, so that a pool's slabs can be dealt to its charges.
 _SPARE_SHARE = 0.0005
 # Cast slabs at a boundary are seldom as short as they may be.
 _BOUNDARY_MARGIN = 1.3
@@ -27,7 +27,7 @@ def pools_of(plant: Plant, template: CastTemplate) -> list[tuple[int, Pool]]:
             # Strands are about equally long, so they share a charge by their widths.
             share = len(charges) * strands * width_mm / sum(template.strand_widths_mm)
             edge_t = plant.tonnes(template.thickness_mm, width_mm, _BOUNDARY_MARGIN * caster.min_cast_slab_length_mm)
-            max_t = share * caster.max_charge_t * (1 - _SPARE_SHARE)
+            max_t = share * caster.max_charge_t * (1 - _SPARE_SHARE * (1 - 1 / len(charges)))
             pool = Pool(
                 caster=caster.id,
                 thickness_mm=template.thickness_mm,

@@ -66,10 +66,11 @@ class Round:
         casts = [opened(self._base.casts[cast], charges) for cast, charges in _by_cast(part.places).items()]
         share = self._base.ties.steer(part.share)
         if self._plan.revises:
-            casts = carried_over(
-                crew.day.plant, casts, await self._revised(part, casts, seed), anywhere=bool(share.favoured)
-            )
-            work *= 1 - _REVISION_SHARE
+            began, templates = crew.clock.spent, await self._revised(part, casts, seed)
+            casts = carried_over(crew.day.plant, casts, templates, anywhere=bool(share.favoured))
+            # A plant with few templates to try ends its revision early, and the filling gets that time.
+            took = work if crew.clock.counts_work else crew.clock.spent - began
+            work -= min(took, _REVISION_SHARE * work)
         budget = crew.clock.budget(work, seed, closing_s=self._plan.closing_s)
         if not budget.seconds:
             return None
