@@ -29,7 +29,9 @@ def validate(
     if day is None:
         raise InputError(*findings.errors)
     if as_json:
-        typer.echo(json.dumps(encode(day), indent=1))
+        document = encode(day)
+        del document["wishes"]  # they come from a run's flags, not from the files
+        typer.echo(json.dumps(document, indent=1))
         return
     for layout in findings.layouts:
         typer.echo(layout)
