@@ -5,7 +5,7 @@ import yaml
 
 from platemill.files.codec import encode
 from platemill.files.errors import InputError
-from platemill.files.plant import read_plant
+from tests.files.plants import read_plant
 from tests.files.samples import PLANT
 
 

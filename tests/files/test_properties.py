@@ -14,10 +14,10 @@ from platemill.files.day import load_orders
 from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
 from platemill.files.plan import read_plan
-from platemill.files.plant import read_plant
 from platemill.rules.checker import check_plan
 from platemill.rules.validity import day_problems, plant_problems
 from tests import builders
+from tests.files.plants import read_plant
 from tests.files.samples import CLEAN, HEADER, PLANT, ROWS
 from tests.files.tables import test_table, test_workbook
 from tests.files.test_plan import PLAN

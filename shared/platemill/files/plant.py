@@ -12,15 +12,6 @@ from platemill.rules.flaws import Flaw
 from platemill.rules.plant_validity import plant_doubts, plant_problems
 
 
-def read_plant(path: Path) -> Plant:
-    """A valid plant, which may have no date. Raises InputError with every fault."""
-    findings = Findings()
-    plant = examine_plant(path, findings)
-    if plant is None or findings.errors:
-        raise InputError(*findings.errors)
-    return plant
-
-
 def examine_plant(path: Path, findings: Findings, encoding: str | None = None) -> Plant | None:
     """As much of the plant as can be read, so that the tables can still be checked against it."""
 
