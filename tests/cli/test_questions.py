@@ -119,5 +119,9 @@ def test_bad_input_is_named(saved, tmp_path):
     assert "--keep has 'one'" in refusal("replan", saved, saved / "day", "--out", tmp_path / "o", "--keep", "one")
     assert "at least 30s" in refusal("plan", saved / "day", "--out", tmp_path / "o", "--days", 3, "--deadline", "20s")
     assert "HOST:PORT" in refusal("explain", saved, "R1", "--pattern-checker", "nowhere")
+    # Neither question gets as far as its order or its file: the folder is tried before the search.
+    assert "cannot be written" in refusal("explain", saved, "none", "--out", saved / "plan.json/under")
+    assert "cannot be written" in refusal("quote", saved, "none.csv", "--out", saved / "plan.json")
+    assert "YYYY-MM-DD" in refusal("runs", "start", "--date", "2.3.2026")
     write_output(DAY, replace(PLAN, casts=PLAN.casts[:1]), saved)
     assert "M1" in refusal("compare", saved, saved)

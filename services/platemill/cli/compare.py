@@ -24,8 +24,10 @@ from platemill.rules.checker import check_plan
 
 
 def compare(
-    first: Annotated[Path, typer.Argument(metavar="DIR_A", help="A folder that `plan` or `replan` wrote.")],
-    second: Annotated[Path, typer.Argument(metavar="DIR_B", help="Another.")],
+    first: Annotated[
+        Path, typer.Argument(metavar="DIR_A", help="A folder that `plan`, `replan` or `runs fetch` wrote.")
+    ],
+    second: Annotated[Path, typer.Argument(metavar="DIR_B", help="The folder to set beside it.")],
     *,
     deadline: Deadline = DEFAULT_DEADLINE,  # type: ignore[assignment]  # typer parses a default too
     as_json: AsJson = False,

@@ -1,17 +1,14 @@
 """The options for reading a day, which every command that reads one shares."""
 
 import inspect
-from collections.abc import Callable
-from datetime import date
-from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from platemill.cli.flags import Command, PlanDate, declare, with_groups
 from platemill.files.day import Reading, load_day
 from platemill.files.options import DateOrder, DecimalMark, ReadOptions, Unit
-from platemill.rules.flaws import date_flaws
 
 DayFolder = Annotated[
     Path | None,
@@ -22,16 +19,6 @@ _OF_A_WHOLE_DAY = ("orders", "stock", "plant", "plan_date")
 _MAX_SHOWN = 20  # warnings, and notes, that a command other than `validate` prints
 
 
-def _parse_date(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a date; write it as YYYY-MM-DD") from None
-    if flaw := next(date_flaws("--date", day), None):
-        raise typer.BadParameter(flaw.message)
-    return day
-
-
 def _option(flag: str, text: str, **more: Any) -> Any:
     return typer.Option(flag, help=text, rich_help_panel="Reading the day", show_default=False, **more)
 
@@ -40,12 +27,7 @@ _FLAGS: dict[str, Any] = {
     "orders": Annotated[Path | None, _option("--orders", "The orders, if elsewhere: CSV, TSV or xlsx.")],
     "stock": Annotated[Path | None, _option("--stock", "The stock, if elsewhere: CSV, TSV or xlsx.")],
     "plant": Annotated[Path | None, _option("--plant", "The plant, if elsewhere: JSON or YAML.")],
-    "plan_date": Annotated[
-        date | None,
-        _option(
-            "--date", "The day to plan. Otherwise the plant's, or today.", parser=_parse_date, metavar="YYYY-MM-DD"
-        ),
-    ],
+    "plan_date": PlanDate,
     "mapping": Annotated[Path | None, _option("--mapping", "A file that names your own headers, units and sheets.")],
     "sheet": Annotated[str | None, _option("--sheet", "The sheet of the orders, if several could be it.")],
     "encoding": Annotated[str | None, _option("--encoding", "The code page of files that are not Unicode, as cp949.")],
@@ -56,32 +38,26 @@ _FLAGS: dict[str, Any] = {
 }
 
 
-def with_day_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_day_options(command: Command) -> Command:
     """Show a command's keyword-only parameter `options: ReadOptions` as one flag for each of its fields."""
     return _with_options(command, _FLAGS)
 
 
-def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_table_options(command: Command) -> Command:
     """The same for a command that reads one table, which its arguments name."""
     return _with_options(command, {name: flag for name, flag in _FLAGS.items() if name not in _OF_A_WHOLE_DAY})
 
 
-def _with_options(command: Callable[..., None], flags: dict[str, Any]) -> Callable[..., None]:
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        options = ReadOptions(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, options=options)
+def _with_options(command: Command, flags: dict[str, Any]) -> Command:
+    def read_options(**given: Any) -> ReadOptions:
+        return ReadOptions(**given)
 
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [parameter for name, parameter in signature.parameters.items() if name != "options"]
-    parameters += [
+    parameters = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(ReadOptions(), name), annotation=flag)
         for name, flag in flags.items()
     ]
-    # typer reads both of these.
-    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    declare(read_options, parameters)
+    return with_groups(options=read_options)(command)
 
 
 def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:

@@ -8,7 +8,7 @@ import typer
 
 from platemill.cli.asking import asking, named, question_options, save
 from platemill.cli.flags import AsJson, with_groups
-from platemill.cli.folders import SavedFolder, read_output, spare_the_plan
+from platemill.cli.folders import SavedFolder, read_output, spare_the_plan, try_writing
 from platemill.cli.private_stack import Launch, launch_flags
 from platemill.files.errors import plural
 from platemill.model.day import Order
@@ -23,7 +23,7 @@ _ENDINGS = {
 @with_groups(options=question_options, launch=launch_flags)
 def explain(
     saved: SavedFolder,
-    order_id: Annotated[str, typer.Argument(metavar="ORDER_ID")],
+    order_id: Annotated[str, typer.Argument(metavar="ORDER_ID", help="The order's id in the book.")],
     *,
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Write the plan with the order forced in here.")
@@ -35,6 +35,7 @@ def explain(
     """Show where an order's plates are, what blocks it, or what it would cost to force it in."""
     if out:
         spare_the_plan(saved, out)
+        try_writing(out)
     with launch() as private:
         from platemill.cli.display import print_json, warn  # it loads while the services do
 
@@ -43,6 +44,8 @@ def explain(
             found = client.explain_order(PlanSource(day=day, plan=plan), order_id, options)
     if out and found.trial:
         found = replace(found, trial=save(found.trial, out))
+    elif out:
+        warn([f"no order was forced in, so nothing is written to {out}"])
     warn(found.problems)
     if as_json:
         print_json(found)

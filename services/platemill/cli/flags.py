@@ -2,14 +2,36 @@
 
 import inspect
 from collections.abc import Callable
+from datetime import date
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from platemill.rules.flaws import date_flaws
+
 Command = Callable[..., None]
 
+
+def _parse_date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date; write it as YYYY-MM-DD") from None
+    if flaw := next(date_flaws("--date", day), None):
+        raise typer.BadParameter(flaw.message)
+    return day
+
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the plan and its report.")]
+PlanDate = Annotated[
+    date | None,
+    typer.Option(
+        "--date", help="The day to plan. Otherwise the plant's, or today.", parser=_parse_date, metavar="YYYY-MM-DD"
+    ),
+]
 
 
 def setting(flag: str, text: str, panel: str | None = None, **more: Any) -> Any:

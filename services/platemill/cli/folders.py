@@ -1,5 +1,6 @@
 """Output folders, as the commands that read or write one see them."""
 
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -14,8 +15,9 @@ from platemill.model.day import Day
 from platemill.model.objective import Wishes
 from platemill.model.plan import Plan
 
-SavedFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `plan` or `replan` wrote.")]
-OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the plan and its report.")]
+SavedFolder = Annotated[
+    Path, typer.Argument(metavar="DIR", help="A folder that `plan`, `replan` or `runs fetch` wrote.")
+]
 
 
 def read_output(folder: Path) -> tuple[Day, Plan]:
@@ -36,3 +38,12 @@ def spare_the_input(folder: Path | None, options: ReadOptions, out: Path) -> Non
 def spare_the_plan(saved: Path, out: Path) -> None:
     if out.exists() and saved.exists() and out.samefile(saved):
         raise InputError(f"{out}: holds the plan to start from, which would be overwritten; choose another --out")
+
+
+def try_writing(out: Path) -> None:
+    """For a question, which may have no plan to write: find out before the search, but make no folder."""
+    try:
+        nearest = next(place for place in (out, *out.absolute().parents) if place.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written ({error.strerror}); choose another --out") from error

@@ -34,9 +34,11 @@ def list_orders(
 @orders.command()
 @with_client
 def show(
-    order_id: Annotated[str, typer.Argument(metavar="ORDER_ID")],
+    order_id: Annotated[str, typer.Argument(metavar="ORDER_ID", help="The order's id in the book.")],
     *,
-    run_id: Annotated[str, typer.Option("--run", metavar="ID", help="Otherwise the newest run with a plan.")] = "",
+    run_id: Annotated[
+        str, typer.Option("--run", metavar="ID", help="The run to look in. Otherwise the newest with a plan.")
+    ] = "",
     as_json: AsJson = False,
     client: Client,
 ) -> None:

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from platemill.cli.day_options import DayFolder, load_and_warn, with_day_options
-from platemill.cli.flags import AsJson, with_groups
-from platemill.cli.folders import OutFolder, spare_the_input
+from platemill.cli.flags import AsJson, OutFolder, with_groups
+from platemill.cli.folders import spare_the_input
 from platemill.cli.private_stack import Launch, launch_flags
 from platemill.cli.run_flags import run_options
 from platemill.files.errors import InputError
@@ -41,7 +41,7 @@ def plan(
     with launch() as private:
         # These load while the services do.
         from platemill.cli.attend import attending
-        from platemill.cli.display import deliver
+        from platemill.cli.delivery import deliver
         from platemill.coordinator.horizon import next_day
         from platemill.report.output import prepare_output
 

@@ -10,7 +10,7 @@ import typer
 from platemill.cli.asking import asking, named, question_options, save
 from platemill.cli.day_options import warn_of, with_table_options
 from platemill.cli.flags import AsJson, with_groups
-from platemill.cli.folders import SavedFolder, read_output, spare_the_plan
+from platemill.cli.folders import SavedFolder, read_output, spare_the_plan, try_writing
 from platemill.cli.private_stack import Launch, launch_flags
 from platemill.files.day import load_orders
 from platemill.files.options import ReadOptions
@@ -37,6 +37,8 @@ def quote(
     options: ReadOptions,
 ) -> None:
     """Say whether each enquiry can be made from stock, fits, displaces other orders, or has to wait."""
+    if out:
+        try_writing(out)
     with launch() as private:
         from platemill.cli.display import print_json, print_table, say, warn  # it loads while the services do
 

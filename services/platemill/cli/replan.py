@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from platemill.cli.day_options import load_and_warn, with_day_options
-from platemill.cli.flags import AsJson, setting, with_groups
-from platemill.cli.folders import OutFolder, SavedFolder, read_output, spare_the_input, spare_the_plan
+from platemill.cli.flags import AsJson, OutFolder, setting, with_groups
+from platemill.cli.folders import SavedFolder, read_output, spare_the_input, spare_the_plan
 from platemill.cli.private_stack import Launch, launch_flags
 from platemill.cli.run_flags import run_options
 from platemill.files.errors import InputError
@@ -48,7 +48,8 @@ def replan(
     with launch() as private:
         # These load while the services do.
         from platemill.cli.attend import attending
-        from platemill.cli.display import deliver, warn
+        from platemill.cli.delivery import deliver
+        from platemill.cli.display import warn
         from platemill.report.output import prepare_output
 
         earlier_day, earlier = read_output(saved)

@@ -62,8 +62,15 @@ def _orders_flag(name: str, text: str) -> inspect.Parameter:
 declare(
     run_options,
     [
-        _flag("deadline", float, f"{DEFAULT_DEADLINE_S // 60}m", "Such as 90s.", parser=parse_deadline, metavar="TIME"),
-        _flag("preset", str, "balanced", "Which weights to use.", metavar="|".join(PRESETS)),
+        _flag(
+            "deadline",
+            float,
+            f"{DEFAULT_DEADLINE_S // 60}m",
+            "The most time to take, such as 90s or 30m.",
+            parser=parse_deadline,
+            metavar="TIME",
+        ),
+        _flag("preset", str, "balanced", "The weights by which plans rank.", metavar="|".join(PRESETS)),
         _orders_flag("must", "An order to complete at any cost."),
         _orders_flag("hold", "An order to leave out."),
         *(_flag(f.name, f.type, f.default, _SETTINGS_HELP.get(f.name, "")) for f in dataclasses.fields(Settings)),

@@ -3,15 +3,14 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from platemill.cli.display import Progress, deliver, print_json, print_table, summary
+from platemill.cli.display import print_json, print_table
 from platemill.cli.errors import CommandError
-from platemill.cli.flags import AsJson, with_groups
+from platemill.cli.flags import AsJson, OutFolder, PlanDate, with_groups
+from platemill.cli.progress import Progress, summary
 from platemill.cli.remote import with_client
 from platemill.cli.run_flags import run_options
 from platemill.model.runs import Run, RunOptions
@@ -29,10 +28,7 @@ _TAKEOVER_S = 30  # for which a watch waits for a coordinator that has gone
 @with_client
 def start(
     *,
-    plan_date: Annotated[
-        datetime | None,
-        typer.Option("--date", formats=["%Y-%m-%d"], help="The day to plan. Otherwise the plant's, or today."),
-    ] = None,
+    plan_date: PlanDate = None,
     key: Annotated[str, typer.Option("--idempotency-key", help="A repeat with this key starts no second run.")] = "",
     wait: Annotated[bool, typer.Option("--wait", help="Show progress until the run ends.")] = False,
     as_json: AsJson = False,
@@ -40,7 +36,7 @@ def start(
     options: RunOptions,
 ) -> None:
     """Plan the book as it is now. Prints the run's id alone."""
-    run = client.start_run(replace(options, plan_date=plan_date.date() if plan_date else None), idempotency_key=key)
+    run = client.start_run(replace(options, plan_date=plan_date), idempotency_key=key)
     if not as_json:
         typer.echo(run.run_id)
     if wait:
@@ -88,11 +84,13 @@ def cancel(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
 def fetch(
     run_id: RunId,
     *,
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the plan and its report.")],
+    out: OutFolder,
     as_json: AsJson = False,
     client: Client,
 ) -> None:
     """Write a run's plan, input and report, as `platemill plan` does."""
+    # Slow to import, and the other commands write no plan.
+    from platemill.cli.delivery import deliver
     from platemill.report.output import prepare_output
 
     run = client.get_run(run_id)

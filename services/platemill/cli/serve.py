@@ -43,7 +43,9 @@ def serve(
     listen: Annotated[
         str | None,
         setting(
-            "--listen", f"For gRPC. Otherwise {flags.DEFAULT_ADDRESS}, or a free port for solvers.", metavar="HOST:PORT"
+            "--listen",
+            f"Serve gRPC here. Otherwise {flags.DEFAULT_ADDRESS}, or a free port for solvers.",
+            metavar="HOST:PORT",
         ),
     ] = None,
     metrics_listen: flags.MetricsListen = None,

@@ -23,10 +23,12 @@ _START_S = 120
 def up(
     *,
     data: Annotated[Path, setting("--data", "The folder that holds all state.", metavar="DIR")],
-    listen: Annotated[str, setting("--listen", "For gRPC.", metavar="HOST:PORT")] = flags.DEFAULT_ADDRESS,
+    listen: Annotated[
+        str, setting("--listen", "Where the coordinator serves gRPC.", metavar="HOST:PORT")
+    ] = flags.DEFAULT_ADDRESS,
     workers: flags.Workers = None,
     nats_listen: Annotated[
-        str, setting("--nats-listen", "For NATS; port 0 takes a free one.", metavar="HOST:PORT")
+        str, setting("--nats-listen", "Where NATS listens; port 0 takes a free one.", metavar="HOST:PORT")
     ] = "127.0.0.1:0",
     nats_server: flags.NatsServer = None,
     metrics_listen: flags.MetricsListen = None,

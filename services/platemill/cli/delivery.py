@@ -1,0 +1,37 @@
+"""The end of a run: its output folder, and its figures."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+import typer
+
+from platemill.cli.display import as_document, figure, print_json, print_table, say
+from platemill.files.atomic import write_atomically
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.runs import Run
+from platemill.report.output import write_output
+
+
+def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = False) -> None:
+    """Write a run's output folder, and print its figures."""
+    write_output(day, plan, folder)
+    write_atomically(folder / "run.json", json.dumps(as_document(run), indent=1).encode() + b"\n")
+    if as_json:
+        print_json(run)
+        return
+    print_table(("metric", "figure"), _figures(plan))
+    for note in plan.notes:
+        say(note)
+    typer.echo(f"Wrote {folder / 'plan.json'} and {folder / 'report.html'}")
+
+
+def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
+    for name, amount in asdict(plan.metrics).items():
+        yield name, figure(name, amount)
+    for name, penalty in plan.penalties.items():
+        yield f"penalty {name}", f"{penalty:,.1f}"
+    if plan.bound:
+        yield "upper bound", f"{plan.bound.value:,.1f} (gap {plan.bound.gap:.1%})"
