@@ -41,7 +41,7 @@ def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
     room_t = sum(tonnes for place in places if (tonnes := spare_t(draft, place)) + EPS >= day.plate_t(order))
     if room_t + EPS >= needed_t:
         return
-    room = f"The {plural(len(places), 'charge')} of its grade and section can take {room_t:,.1f} t more, and {lacks}."
+    room = f"The plan's {plural(len(places), 'suitable charge')} can take {room_t:,.1f} t more, and {lacks}."
     room = room if places else "No charge suits both its grade and its size."
     able = [name for name in casters if works.cast_reach((name,)).covers(size)]
     for name in able:
