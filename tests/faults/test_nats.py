@@ -1,12 +1,14 @@
 """NATS stalls or is killed, alone or as one node of three."""
 
+import subprocess
 import time
 
 from platemill.bus.journal import STREAM
 from platemill.rpc.client import Client
 from tests import builders as b
 from tests.coordinator.books import cancelled, placed
-from tests.system import eventually
+from tests.faults.sites import PATIENCE_S, Site
+from tests.system import PLATEMILL, environment, eventually, platemill
 
 
 def test_nothing_acknowledged_is_lost_when_nats_is_killed_and_all_reconnect(launch):
@@ -63,3 +65,19 @@ def test_a_cluster_goes_on_without_the_node_that_led_the_journal(launch):
     site.start_coordinator()
     judge.check_book()
     assert site.ask(Client.get_plan, finished.run_id) == plan
+
+
+def test_a_backup_restores_into_a_new_cluster(launch, tmp_path):
+    site, judge = launch(workers=0)
+    site.kill("coordinator-1")
+    judge.publish(cancelled("O1"))
+    assert "1 waiting event message" in platemill("backup", tmp_path / "all.zip", **site.variables).stdout
+
+    with Site(tmp_path / "new", nodes=3) as judge.site:
+        for node in judge.site.nodes:
+            judge.site.start_nats(node)
+        restore = [PLATEMILL, "restore", tmp_path / "all.zip", "--replicas", "3"]
+        # It fails until the cluster has chosen its leader, and can then be repeated.
+        eventually(lambda: subprocess.run(restore, env=environment(**judge.site.variables)).returncode == 0, PATIENCE_S)
+        judge.site.start_coordinator()
+        judge.check_book()
