@@ -49,7 +49,8 @@ class Estimator:
         held = [[grades[name] for name in dict.fromkeys(each.grades) if name in grades] for each in plant.grade_sets]
         self.set_grades = padded(held)
         passes = np.array([[each.id in order.facilities for each in plant.facilities] for order in orders])
-        scale, surplus_cost = float(demand.plate_value.sum() / demand.plate_t.sum()), float(plant.objective.surplus_slab_t)
+        scale = float(demand.plate_value.sum() / demand.plate_t.sum())
+        surplus_cost = float(plant.objective.surplus_slab_t)
         facility_t = (passes * plates_t[:, None])[turn]
         self._book = Book(grade[turn], facility_t, ranks(density[turn] / scale), self.set_grades, surplus_cost, scale)
         self._resources = _resources(plant, share)
