@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemill.master.columns import Columns
-from platemill.master.generation import generate_columns
+from platemill.master.generation import generate_columns, regain
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.pricing import Pricing
@@ -13,6 +13,7 @@ from platemill.patterns.arrays import Floats, Ints
 
 _ZERO = 1e-4
 _MAX_TRIES = 5
+_PATIENCE = 6  # one column may take this many times its share of the budget
 _BATCH = 200  # columns that rounding sifts at once
 
 
@@ -40,7 +41,9 @@ class Dive:
             ranked = used[np.argsort(-np.minimum(lp.amounts[used], 1) * self._rng.uniform(0.7, 1, len(used)))]
             if quota > 1:
                 deeper = self._fix_many(ranked, quota)
-                solved = self._resolve(deeper, meter.part(min(1, quota / lp.amounts.sum())))
+                share = min(1, quota / lp.amounts.sum())
+                lp.restrict(deeper)
+                solved = generate_columns(lp, self._pricing, meter.part(share))
             else:
                 deeper, solved = self._fix_one(ranked[: min(_MAX_TRIES, int(1 / quota))], meter)
             if len(deeper.picks) == len(fixed.picks):
@@ -60,22 +63,22 @@ class Dive:
 
     def _fix_one(self, candidates: Ints, meter: Meter) -> tuple[Selection, bool]:
         lp = self._lp
-        fixed, bound, feed_t, share = lp.fixed, lp.bound, lp.feed_t, min(1, 3 / lp.amounts.sum())
+        fixed, bound, feed_t, share = lp.fixed, lp.bound, lp.feed_t, min(1, _PATIENCE / lp.amounts.sum())
         tried: list[tuple[float, Selection]] = []
         for column in candidates.tolist():
             deeper = fixed.copy()
             if deeper.try_add(lp.columns, column, feed_t.copy()):
-                if not self._resolve(deeper, meter.part(share)):
+                if not self._resolve(deeper, meter.part(share), bound):
                     return deeper, False
                 tried.append((lp.bound, deeper))
                 if lp.bound > bound - _ZERO:
                     break
-        best = max(tried, key=lambda each: each[0], default=(bound, fixed))[1]
-        return best, best is lp.fixed or self._resolve(best, meter.part(share))
+        bound, best = max(tried, key=lambda each: each[0], default=(bound, fixed))
+        return best, best is lp.fixed or self._resolve(best, meter.part(share), bound)
 
-    def _resolve(self, fixed: Selection, meter: Meter) -> bool:
+    def _resolve(self, fixed: Selection, meter: Meter, bound: float) -> bool:
         self._lp.restrict(fixed)
-        return generate_columns(self._lp, self._pricing, meter)
+        return regain(self._lp, self._pricing, meter, bound - _ZERO)
 
     def _rounded(self, fixed: Selection, meter: Meter) -> Selection:
         """Round the LP, then fill any room that is left with the patterns of BFD."""

@@ -33,3 +33,18 @@ def generate_columns(lp: MasterLp, pricing: Pricing, meter: Meter, *, insists: b
         elif not (found and has_plenty):
             break
     return True
+
+
+def regain(lp: MasterLp, pricing: Pricing, meter: Meter, bound: float) -> bool:
+    """Like `generate_columns`, but until the LP is back at this bound or no column is left that could take it there."""
+    solved, effort = lp.solve(meter), 0
+    while solved and lp.bound < bound and not meter.is_spent:
+        known = len(lp.columns)
+        lp.add(pricing.improving(lp.prices, lp.fixed, meter, effort=effort))
+        if len(lp.columns) > known:
+            solved = lp.solve(meter)
+        elif effort or not pricing.max_effort:
+            break
+        else:
+            effort = 1
+    return solved

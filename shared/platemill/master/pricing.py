@@ -20,7 +20,7 @@ from platemill.patterns.arrays import Ints, best_of_each
 
 _WORK_PER_COLUMN, _WORK_PER_ROUND = 1.2e-6, 1e-3
 _WORK_PER_CAST_SLAB = 2e-4
-_WORTH_HAVING = 1e-3
+_WORTH_HAVING = 1e-5
 _NEARLY_WORTH_HAVING = -2.5
 _NEAR_PATTERNS = 8  # for each order
 

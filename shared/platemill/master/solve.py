@@ -7,7 +7,7 @@ from platemill.master.columns import Columns
 from platemill.master.dive import Dive
 from platemill.master.encode import Start
 from platemill.master.exact import MAX_COLUMNS, select_exactly
-from platemill.master.generation import generate_columns
+from platemill.master.generation import generate_columns, regain
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.prices import Prices
@@ -19,6 +19,7 @@ from platemill.master.selection import Selection
 _RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3
 _CLOSE_GAP = 1e-3  # of the LP's bound. Annealing is too coarse to close less; that takes more dives
 _NO_GAP = 1e-6
+_SHEET_TOLERANCE = 0.998  # column generation ends a little under the true bound
 _FIRST_PRICE_T = 0.7  # of a tonne cast, until the LP has its own
 
 
@@ -57,18 +58,27 @@ class Master:
 
     def _dive_again(self, best: Selection, meter: Meter) -> Selection:
         """Dive from the root, and then a few times from a step on that dive's path, and so on."""
-        lp, path = self.lp, list[Selection]()
+        lp, path, root_bound = self.lp, list[Selection](), np.inf
         while not meter.is_spent:
             step = int(len(path) * self._rng.uniform(0.3, 0.95)) if self._rng.random() < 0.7 else 0
             lp.restrict(path[step] if path else Selection(self._problem))
-            if not generate_columns(lp, self._pricing, meter.part(0.2)):
+            if not regain(lp, self._pricing, meter.part(0.4), root_bound if step else np.inf):
                 break
-            if not step and lp.bound < best.score + _NO_GAP:
+            to_beat = best.score + self._least_gain(best)
+            if not step and (root_bound := lp.bound) < to_beat:
                 break
             dive = Dive(self._problem, lp, self._pricing, self._rng)
-            best = _better(best, dive.run(meter.part(1), to_beat=best.score))
+            best = _better(best, dive.run(meter.part(1), to_beat=to_beat))
             path = path[:step] + dive.path
         return best
+
+    def _least_gain(self, selection: Selection) -> float:
+        """Where every plate is made and all sheets cost the same, a better selection must spare a whole sheet."""
+        demand, columns, orders = self._problem.demand, self.lp.columns, len(self._problem.orders)
+        costs = columns.total(demand.plate_value) - columns.value
+        if len(costs) and np.ptp(costs) < _NO_GAP and (selection.made == demand.most)[:orders].all():
+            return max(_NO_GAP, _SHEET_TOLERANCE * float(costs[0]))
+        return _NO_GAP
 
     def _selection(self, start: Start | None) -> Selection:
         selection = Selection(self._problem)

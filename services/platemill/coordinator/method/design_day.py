@@ -78,7 +78,12 @@ async def _one_pass(crew: Crew) -> None:
     incumbent, clock, work = crew.incumbent, crew.clock, filling_work(crew.day)
 
     incumbent.begin("first plan")
+    began = clock.spent
     incumbent.record(await design_casts_quickly(crew, _empty(crew)))
+    if incumbent.draft.casts and clock.spent - began > _CAST_DESIGN_SHARE * clock.left:
+        # There is no time to design the casts a second time, and the search makes better use of what is left.
+        await _prove_bound(crew)
+        return
 
     incumbent.begin("stock")
     draft, _ = await asyncio.gather(_allocate_stock(crew, min(_STOCK_SHARE * clock.left, work / 4)), _prove_bound(crew))

@@ -22,11 +22,12 @@ class _Kind:
     max_charges: int  # in a part
     spreads: bool  # whether each slot gets a part of its own, rather than a try at a larger one
     effort: float
+    least_share: float  # of that effort; with less, a round is of no use
 
 
-_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1)
-_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=2.3)
-_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3)
+_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1, least_share=0.1)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=2.3, least_share=0.15)
+_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3, least_share=0.15)
 
 
 def filling_work(day: Day) -> float:
@@ -55,6 +56,9 @@ async def improve(crew: Crew, *, refill_first: bool = False) -> str:
                 return "optimal"
             kind, before, began = max(promise, key=promise.__getitem__), incumbent.draft, clock.spent
             after = await _round(crew, before, kind, intensity * whole_work, clock.left)
+            if after is None and kind.revises and _REFILL in promise:
+                del promise[kind]  # a refill needs less time
+                continue
             if after is None:
                 return clock.limit
             incumbent.record(incumbent.draft)
@@ -81,7 +85,7 @@ async def _round(crew: Crew, draft: Draft, kind: _Kind, whole_work: float, most:
     wanted = kind.effort * whole_work / parts
     # The last round takes what would be too little for one more.
     work = most / waves if most < 1.5 * waves * wanted else wanted
-    if work < 0.1 * wanted and work < 1:
+    if work < kind.least_share * wanted and (kind.revises or work < 1):
         return None
     found = await asyncio.to_thread(split, draft, parts, Random(crew.clock.seed()), whole_casts=kind.revises)
     moves = math.ceil(len(found) / slots) * slots
