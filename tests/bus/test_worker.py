@@ -176,3 +176,13 @@ async def test_a_job_that_a_deposed_leader_purged_is_sent_again(bus, dispatcher,
     await bus.js.purge_stream(queues.STREAM)
     async with worker(bus):
         assert await asking
+
+
+async def test_bursts_on_several_queues_deliver_each_job_once(bus, solvers):
+    # A job that went to a worker's stale request would be delivered a second time, five seconds late.
+    async with worker(bus, "first"), worker(bus, "second"):
+        for _ in range(30):
+            selections = [solvers.call(SelectCastsRequest(share=Share())) for _ in range(2)]
+            await asyncio.gather(*selections, *(ask(solvers) for _ in range(3)))
+    consumers = [await bus.js.consumer_info(queues.STREAM, service) for service in ("sequencing", "width")]
+    assert [consumer.delivered.consumer_seq for consumer in consumers] == [60, 90]

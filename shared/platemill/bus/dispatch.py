@@ -97,6 +97,7 @@ class Dispatcher:
                     if sent_to != (generation := self._generation):
                         sequence = (await self._bus.js.publish(subject, job.SerializeToString())).seq
                         sent_to = generation
+                        await self._bus.nats.publish(queues.QUEUED, service.encode())
                     elif pulse % _LOOK_PULSES == 0 and not await holds(self._bus, queues.STREAM, sequence):
                         sent_to = None
                 if not self.slots(service) and self._unhosted[service] >= _PATIENT_PULSES:

@@ -1,7 +1,6 @@
 """The work queues: one for each solver service, shared by its replicas."""
 
 import asyncio
-import json
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,6 +13,7 @@ from platemill.rpc.binding import SOLVER_SERVICES
 
 STREAM = "PLATEMILL_JOBS"
 WITHDRAWN = "platemill.workers.withdrawn"  # the id of a job that is no longer wanted
+QUEUED = "platemill.workers.queued"  # the service whose queue has a new job
 PRESENT = "platemill.workers.present"  # each worker's WorkerInfo, on every pulse
 ROLL_CALL = "platemill.workers.roll-call"  # the queues are ready: who is there?
 
@@ -22,7 +22,7 @@ MAX_TRIES = 3  # of a job, each a message of its own, which the coordinator coun
 MAX_DELIVERIES = 3  # of one message. NATS also counts some that reach no worker, so they cannot stand for tries.
 
 _ACK_WAIT_S = 5
-_PULL_S = 5
+_ONE_NOW = b'{"batch": 1, "no_wait": true}'
 
 
 def job_subject(service: str, run_id: str) -> str:
@@ -61,39 +61,34 @@ async def queue_depths(bus: Bus) -> dict[str, int]:
 class Puller:
     """Takes exactly one job from any of several queues.
 
-    It asks them all, on an inbox that the server closes after one message. The other requests are then without a
-    listener, and the server keeps their jobs for other workers.
+    It asks one queue at a time and never leaves a request waiting: a job sent to a request that is no longer wanted
+    would be lost until its acknowledgement is overdue. When all are empty, it sleeps until it is woken, or for a pulse.
     """
 
     def __init__(self, bus: Bus, services: Sequence[str]) -> None:
         self._bus = bus
         self._services = [service for service in SOLVER_SERVICES if service in services]
-        self._inbox = ""
+        self._woken = asyncio.Event()
+
+    def wake(self) -> None:
+        self._woken.set()
 
     async def take(self) -> Msg | None:
+        self._woken.clear()
         inbox = await self._bus.nats.subscribe(self._bus.nats.new_inbox())
-        await inbox.unsubscribe(limit=1)
-        self._inbox = inbox.subject
         try:
-            await self.ask()
-            message = await inbox.next_msg(timeout=_PULL_S + 1)
-        except (TimeoutError, asyncio.CancelledError) as error:
+            for service in self._services:
+                await self._bus.nats.publish(
+                    f"$JS.API.CONSUMER.MSG.NEXT.{STREAM}.{service}", _ONE_NOW, reply=inbox.subject
+                )
+                if (message := await inbox.next_msg(timeout=_ACK_WAIT_S)).reply:  # a status has no reply subject
+                    return message
+        except TimeoutError:  # the queue has no leader just now
+            return None
+        finally:
             with suppress(*NATS_FAULTS):
                 await inbox.unsubscribe()
-            if isinstance(error, TimeoutError):
-                return None
-            raise
-        finally:
-            self._inbox = ""
-        if message.reply:
-            return message
-        if (message.headers or {}).get("Status") != "408":  # anything but the request's expiry: no queues yet
-            await asyncio.sleep(0.05)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(PULSE_S):
+                await self._woken.wait()
         return None
-
-    async def ask(self) -> None:
-        """Ask the queues, or ask again: a request from before they existed is lost."""
-        request = json.dumps({"batch": 1, "expires": _PULL_S * 10**9}).encode()
-        if inbox := self._inbox:
-            for service in self._services:
-                await self._bus.nats.publish(f"$JS.API.CONSUMER.MSG.NEXT.{STREAM}.{service}", request, reply=inbox)

@@ -37,6 +37,7 @@ class Worker:
     async def run(self) -> None:
         """Work until cancelled; then hand back the job in hand, and leave."""
         await self._bus.nats.subscribe(queues.WITHDRAWN, cb=self._on_withdrawn)
+        await self._bus.nats.subscribe(queues.QUEUED, cb=self._on_queued)
         roll_call = await self._bus.nats.subscribe(queues.ROLL_CALL, cb=self._on_roll_call)
         try:
             async with asyncio.TaskGroup() as tasks:
@@ -131,8 +132,12 @@ class Worker:
             await asyncio.sleep(queues.PULSE_S)
 
     async def _on_roll_call(self, _: Msg) -> None:
-        await self._puller.ask()
+        self._puller.wake()
         await self._bus.nats.publish(queues.PRESENT, codec.encode(self._info))
+
+    async def _on_queued(self, message: Msg) -> None:
+        if message.data.decode() in self._info.services:
+            self._puller.wake()
 
     async def _on_withdrawn(self, message: Msg) -> None:
         self._withdrawn.append(job_id := message.data.decode())
