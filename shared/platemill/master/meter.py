@@ -11,6 +11,7 @@ _CLOCK_SHARE = 0.92
 class Meter:
     def __init__(self, work: float, ends_at: float, whole: "Meter | None" = None) -> None:
         self._work, self._ends_at, self._whole = work, ends_at, whole
+        self._first_work, self._first_s = self.work_left, self.seconds_left
 
     @classmethod
     def of(cls, budget: Budget) -> "Meter":
@@ -36,6 +37,11 @@ class Meter:
     def part(self, share: float) -> "Meter":
         """A meter for this share of what is left. What it does not spend stays here."""
         return Meter(share * self.work_left, time.monotonic() + share * self.seconds_left, self)
+
+    def at_least(self, share: float) -> "Meter":
+        """What is left, or this share of the first budget if earlier steps have run over."""
+        work, seconds = max(self.work_left, share * self._first_work), max(self.seconds_left, share * self._first_s)
+        return Meter(work, time.monotonic() + seconds)
 
     @property
     def hard_seconds_left(self) -> float:

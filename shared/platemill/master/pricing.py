@@ -59,7 +59,7 @@ class Pricing:
         found = [self._routed(self._simple.single_orders(), prices, meter, routes=6, anywhere=True)]
         found.append(self._packed(prices, self._left(nothing), meter))
         for noise in (0, 1):
-            if noise and meter.is_spent:
+            if meter.is_spent:
                 break
             # The LP's duals are one corner of many. Other corners show other patterns.
             shaken = replace(prices, demand=prices.demand * (1 + noise * self._rng.normal(0, 0.2, len(prices.demand))))

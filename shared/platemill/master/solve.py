@@ -17,6 +17,7 @@ from platemill.master.selection import Selection
 
 # The most that each step takes of what is left. Annealing has the rest.
 _RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3
+_LEAST_ANNEALING_SHARE = 0.08  # of the whole budget, even if that is spent: no step gains more for its time
 _CLOSE_GAP = 1e-3  # of the LP's bound. Annealing is too coarse to close less; that takes more dives
 _NO_GAP = 1e-6
 _SHEET_TOLERANCE = 0.998  # column generation ends a little under the true bound
@@ -37,13 +38,13 @@ class Master:
         best = _better(best, self.dive(_DIVING_SHARE))
         if bound - best.score < _CLOSE_GAP * abs(bound):
             best = self._dive_again(best, meter.part(_REDIVING_SHARE))
-        if meter.is_spent:
-            return lp.columns, best
         columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE))])
         columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]
         if len(columns) <= MAX_COLUMNS:
             best = _better(best, select_exactly(problem, columns, meter))
-        return columns, _better(best, anneal(problem, columns, best, prices, meter, self._rng))
+        return columns, _better(
+            best, anneal(problem, columns, best, prices, meter.at_least(_LEAST_ANNEALING_SHARE), self._rng)
+        )
 
     def relax(self, share: float) -> None:
         """Solve the master LP by column generation, on this share of the budget that is left."""

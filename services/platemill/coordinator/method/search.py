@@ -26,8 +26,8 @@ class _Kind:
 
 
 _REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1, least_share=0.1)
-_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=2.3, least_share=0.15)
-_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3, least_share=0.15)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=2.3, least_share=0.25)
+_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3, least_share=0.25)
 
 
 def filling_work(day: Day) -> float:
