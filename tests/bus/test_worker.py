@@ -116,7 +116,7 @@ async def test_a_job_that_always_fails_is_dropped_after_a_few_tries(bus, solvers
             await ask(solvers, f"raise {tmp_path}/trace")
         assert await ask(solvers)
     assert (tmp_path / "trace").read_text() == "." * queues.MAX_TRIES
-    assert solvers.problems == ["a ChooseWidths job was dropped: ZeroDivisionError: as asked"]
+    assert solvers.problems == ["one ChooseWidths job was dropped: ZeroDivisionError: as asked"]
 
 
 @pytest.mark.parametrize("fault", ["crash", "hang"])

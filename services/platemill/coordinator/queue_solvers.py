@@ -61,7 +61,7 @@ class QueueSolvers:
             raise self._failure(job, str(error)) from error
         self._count(method, len(data), result)
         if result.error:
-            raise self._failure(job, f"a {method} job was dropped: {result.error}")
+            raise self._failure(job, f"one {method} job was dropped: {result.error}")
         try:
             response: Response = codec.decode(getattr(jobs, f"{method}Response"), result.response)
         except (DecodeError, ValueError) as error:

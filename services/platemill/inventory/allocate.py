@@ -10,5 +10,5 @@ from platemill.model.jobs import AllocateStockRequest, AllocateStockResponse
 
 def allocate_stock(day: Day, request: AllocateStockRequest) -> AllocateStockResponse:
     meter = Meter.of(request.budget)
-    problem = Problem(day, request.share)
+    problem = Problem(day, request.share, seed=request.budget.seed)
     return AllocateStockResponse(stock=stock_uses(problem, *Master(problem, meter, request.budget.seed).solve()))

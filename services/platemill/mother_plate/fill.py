@@ -16,7 +16,7 @@ from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse
 def fill_templates(day: Day, request: FillTemplatesRequest) -> FillTemplatesResponse:
     meter, casts = Meter.of(request.budget), request.casts
     places = [(number, *pool) for number, cast in enumerate(casts) for pool in pools_of(day.plant, cast.template)]
-    problem = Problem(day, request.share, [pool for _, _, pool in places])
+    problem = Problem(day, request.share, [pool for _, _, pool in places], seed=request.budget.seed)
     pool_at = {
         (number, casts[number].template.charges[charge].grade_set, pool.widths_mm[0]): index
         for index, (number, charge, pool) in enumerate(places)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from platemill.master.components import components_of
 from platemill.master.demand import Demand, open_orders
 from platemill.master.keys import multiset_keys, sheet_keys
 from platemill.master.limits import Limits, Pool
@@ -30,16 +31,10 @@ class Feeds(Table):
     sensitive_row: Ints  # or -1
 
 
-@dataclass(frozen=True, slots=True)
-class Component:
-    """Orders that can share a sheet, the widest first, and the sources that can give them one."""
-
-    orders: list[int]
-    sources: list[int]
-
-
 class Problem:
-    def __init__(self, day: Day, share: Share, pools: Sequence[Pool] = (), max_cast_t: float = math.inf) -> None:
+    def __init__(
+        self, day: Day, share: Share, pools: Sequence[Pool] = (), max_cast_t: float = math.inf, *, seed: int = 0
+    ) -> None:
         self.day, self.plant, self.pools, self.favour = day, day.plant, pools, share.favour
         items = [day.item_by_id[item_id] for item_id in share.item_ids]
         served = {grade for pool in pools for grade in pool.grades}
@@ -53,7 +48,7 @@ class Problem:
         self.supplies, self.feeds = self._feeds()
         self.feed_starts = np.searchsorted(self.feeds.supply, np.arange(len(self.supplies) + 1))
         self.sources = Sources.of(self.plant, self.supplies, items, first_claim=len(self.orders))
-        self.components = self._components()
+        self.components = components_of(self.orders, self.sources, seed)
         self.max_orders = self._max_orders()
         sheets = MAX_SLABS_FROM_CAST_SLAB if (self.sources.kind == Kind.CAST_SLAB).any() else 1
         self.max_claims = sheets * self.max_orders + 1
@@ -85,26 +80,6 @@ class Problem:
                 row = self.limits.pool_row(index)
                 rows.append((number, index, row, row + 1 if supply.grade in self.plant.sensitive_grades else -1))
         return list(fed), Feeds(*np.array(rows, np.int64).reshape(-1, 4).T.copy())
-
-    def _components(self) -> list[Component]:
-        """Stock that serves several grades joins their orders, so an order can be in more than one component."""
-        by_grade: dict[str, list[int]] = defaultdict(list)
-        for index, order in enumerate(self.orders):
-            by_grade[order.grade].append(index)
-        by_served: dict[tuple[str, ...], list[int]] = defaultdict(list)
-        for index, source in enumerate(self.sources.rows):
-            by_served[source.serves].append(index)
-        blanks, components = self.sources.blanks, []
-        for grades, source_list in by_served.items():
-            sources = np.array(source_list)
-            thinnest, thickest = blanks.thinnest_mm[sources], blanks.thickest_mm[sources]
-            by_thickness: dict[float, list[int]] = defaultdict(list)
-            for index in sorted(index for grade in grades for index in by_grade[grade]):
-                by_thickness[self.orders[index].thickness_mm].append(index)
-            for thickness_mm, orders in by_thickness.items():
-                if able := sources[(thinnest <= thickness_mm) & (thickness_mm <= thickest)].tolist():
-                    components.append(Component(orders, able))
-        return components
 
     def _max_orders(self) -> int:
         """The most orders that one sheet can hold, which sizes the tables of patterns."""
