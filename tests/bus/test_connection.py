@@ -26,3 +26,11 @@ async def test_a_cancellation_that_comes_with_an_answer_is_not_lost():
     task.cancel()
     await asyncio.wait([task])
     assert task.cancelled()
+
+
+async def test_closing_as_a_reconnect_begins_cancels_no_one(bus):
+    closing = asyncio.create_task(bus.close())
+    await bus.nats.force_reconnect()
+    await asyncio.wait([closing])
+    assert bus.nats.is_closed
+    assert not closing.cancelled()

@@ -95,8 +95,16 @@ class Bus:
             raise BusError(f"cannot connect to NATS at {', '.join(access.urls)}: {cause}") from None
 
     async def close(self) -> None:
-        with suppress(*NATS_FAULTS, OSError):
-            await asyncio.wait_for(self.nats.close(), 1)
+        async def quietly() -> None:
+            with suppress(*NATS_FAULTS, OSError):
+                await self.nats.close()
+
+        # In a task of its own: closing as a reconnect begins, nats-py cancels a future that it then waits for.
+        closing = asyncio.create_task(quietly())
+        try:
+            await asyncio.wait([closing], timeout=1)
+        finally:
+            closing.cancel()
 
     async def _note_error(self, error: Exception) -> None:
         if (text := str(error) or type(error).__name__) not in self._errors:
