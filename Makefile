@@ -2,21 +2,21 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
-# Fault tests mostly wait. They run apart from the others, some of which need the cores to keep a deadline.
-SIDE_BY_SIDE := --dist worksteal
+SIDE_BY_SIDE := --dist worksteal --numprocesses
 
 .PHONY: demo test soak fixtures install lint format protos check-protos check-install bench lock
 
 demo: $(INSTALLED)
 	$(BIN)/platemill plan examples/day-2315 --out out/demo --deadline 60s
 
+# Fault tests mostly wait, so more of them run at once.
 test: $(INSTALLED)
-	$(BIN)/pytest --ignore tests/faults
-	$(BIN)/pytest tests/faults $(SIDE_BY_SIDE) --numprocesses 6
+	$(BIN)/pytest --ignore tests/faults -m 'not alone' $(SIDE_BY_SIDE) 2
+	$(BIN)/pytest -m alone
+	$(BIN)/pytest tests/faults $(SIDE_BY_SIDE) 6
 
 soak: $(INSTALLED)
-	SOAK_SITES=4 SOAK_FAULTS=26 $(BIN)/pytest tests/faults/test_soak.py $(SIDE_BY_SIDE) --numprocesses 4 \
-		-rP --show-capture=stdout
+	SOAK_SITES=4 SOAK_FAULTS=26 $(BIN)/pytest tests/faults/test_soak.py $(SIDE_BY_SIDE) 4 -rP --show-capture=stdout
 
 install: $(INSTALLED)
 
@@ -53,8 +53,8 @@ check-protos: $(INSTALLED)
 fixtures: $(INSTALLED)
 	$(BIN)/python -m tests.releases.record
 
-check-install: $(INSTALLED)
-	.ci/check-install $(BIN)
+check-install:
+	.ci/check-install $(PYTHON)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)

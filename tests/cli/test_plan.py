@@ -77,6 +77,7 @@ def test_no_capacity_gives_a_valid_plan_that_says_so(tmp_path):
     assert "capacity" in printed
 
 
+@pytest.mark.alone
 def test_the_deadline_holds_from_start_to_exit_on_a_full_size_day(tmp_path):
     began = time.monotonic()
     platemill("plan", FULL_SIZE, "--out", tmp_path, "--deadline", "20s")
