@@ -23,6 +23,7 @@ install: $(INSTALLED)
 $(INSTALLED): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "platemill needs Python 3.11+: set PYTHON")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	@echo "Installing into $(VENV), and compiling the solvers. This takes a minute or two, once."
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[dev]'
 	$(BIN)/python -c 'from platemill.master.warm_up import warm_up; warm_up()'
 	touch $@
