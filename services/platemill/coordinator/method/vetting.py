@@ -19,7 +19,8 @@ _WORTH_ASKING = 0.05  # the share of the value by which a draft must pass the la
 _LOOK_GAP_S, _PUBLISH_GAP_S = 0.2, 3
 _MENDING_WORK_SHARE = 0.15  # of a thorough filling, for each round
 _USUAL_ROUNDS, _USUAL_ASKS = 4, 1.5  # that mending takes; the asks as a multiple of the plan's mother plates
-_MAX_RESERVE_SHARE = 0.6
+# Of the time, for mending. Even where it is not needed, its first rounds gain more than the search's last.
+_MIN_RESERVE_SHARE, _MAX_RESERVE_SHARE = 0.25, 0.6
 _FIRST_FAVOUR, _MAX_FAVOUR = 0.5, 8  # it doubles with each round, so that ever fewer new patterns need asking
 _MAX_FRUITLESS_ROUNDS = 10
 
@@ -28,14 +29,15 @@ async def search_vetted(
     crew: Crew, approvals: Approvals, search: Callable[[Crew], Awaitable[str]], seconds_left: Callable[[], float]
 ) -> str:
     """Returns why it stopped."""
-    incumbent, most_s = crew.incumbent, _MAX_RESERVE_SHARE * seconds_left()
+    incumbent = crew.incumbent
+    least_s, most_s = _MIN_RESERVE_SHARE * seconds_left(), _MAX_RESERVE_SHARE * seconds_left()
     round_s = 1 + _MENDING_WORK_SHARE * filling_work(crew.day) / crew.solvers.slots
     # Most of the approved plates that a replan starts with will stay.
     settled = incumbent.best.ledger.mother_plates if incumbent.best.ties.earlier else 0
 
     def search_s() -> float:
         asking_s = approvals.pattern_s * max(0, incumbent.draft.ledger.mother_plates - settled)
-        return seconds_left() - max(asking_s, min(most_s, _USUAL_ASKS * asking_s + _USUAL_ROUNDS * round_s))
+        return seconds_left() - max(asking_s, least_s, min(most_s, _USUAL_ASKS * asking_s + _USUAL_ROUNDS * round_s))
 
     async def look_ahead() -> None:
         asked_value = None
