@@ -34,6 +34,15 @@ async def test_a_snapshot_replaces_all_before_it(bus):
     assert await Objects(bus, KEPT).names() == set()
 
 
+async def test_a_writer_can_tell_that_another_has_written(bus):
+    old, _ = await opened(bus)
+    await old.compact(b"snapshot")
+    assert await old.unseen_entries() == 0
+    new, _ = await opened(bus)
+    await new.append(b"new")
+    assert (await old.unseen_entries(), await new.unseen_entries()) == (1, 0)
+
+
 async def test_nothing_that_a_deposed_writer_writes_takes_effect(bus):
     old, _ = await opened(bus)
     await old.append(b"old")

@@ -70,6 +70,20 @@ def test_a_release_happens_wholly_or_not_at_all(launch):
     judge.check_book()
 
 
+def test_a_deposed_leader_does_not_answer_from_the_book_that_it_remembers(launch):
+    site, judge = launch(coordinators=2)
+    first = site.leader()
+    site.freeze(first)
+    with ThreadPoolExecutor() as pool:
+        try:
+            judge.send(cancelled("O1", 2))
+            asked = [pool.submit(site.clients[first].get_order, "O1") for _ in range(4)]
+            time.sleep(0.3)  # so that they wait in its socket
+        finally:
+            site.thaw(first)
+        assert [getattr(answer.exception(), "code", "answered") for answer in asked] == ["UNAVAILABLE"] * 4
+
+
 @pytest.mark.parametrize("fault", ["kill", "freeze"])
 def test_the_other_coordinator_takes_over_and_a_deposed_one_changes_nothing(launch, fault):
     site, judge = launch(coordinators=2)

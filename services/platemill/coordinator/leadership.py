@@ -48,9 +48,10 @@ class Leadership:
     async def answering(self, context: Any) -> AsyncIterator[Term]:
         """The term in which to answer an RPC. Refusals and faults leave as their gRPC status."""
         try:
-            if self._term is None:
+            if (term := self._term) is None:
                 raise RefusedError("UNAVAILABLE", "this coordinator does not lead just now: try again, or ask another")
-            yield self._term
+            await term.store.confirm()
+            yield term
         except RefusedError as error:
             await context.abort(grpc.StatusCode[error.code], str(error))
         except StoreFullError as error:

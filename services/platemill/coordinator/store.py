@@ -45,6 +45,14 @@ class Store:
         used = {key for stored in self.state.runs.values() for key in stored.object_keys}
         await self.objects.discard(*found - used - set(self._journal.object_keys))
 
+    async def confirm(self) -> None:
+        """Before a read. A leader that wakes from a freeze may have a successor, and not know it yet."""
+        unseen = await self._journal.unseen_entries()
+        if unseen > (1 if self._lock.locked() else 0):  # a transaction writes one entry at a time
+            self.fenced.set()
+        if self.fenced.is_set():
+            raise FencedError("this coordinator does not lead any more: try again, or ask another")
+
     async def transact(self, decide: Callable[[State], Awaitable[tuple[Change | None, Result]]]) -> Result:
         """Nothing else changes the state meanwhile. Once begun it runs to its end, even if the caller goes away."""
         return await asyncio.shield(self._transact(decide))

@@ -75,6 +75,10 @@ class Journal:
         """Returns once the entry is on disk. After any BusError but FencedError, it is surely not."""
         await self._write(_ENTRY, data)
 
+    async def unseen_entries(self) -> int:
+        """Those of another writer, and an own one whose acknowledgement is still on its way."""
+        return max(0, await last_sequence(self._bus, STREAM) - self._sequence)
+
     async def compact(self, snapshot: bytes) -> None:
         needless = self.object_keys
         await self._write(_SNAPSHOT, snapshot)
