@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
+from platemill.files.formats.grid import Typed
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import DateOrder, DecimalMark, Unit
 from platemill.files.tables import numbers
 from platemill.files.tables.dates import Dated, date_orders, parse_date
-from platemill.files.tables.grid import Typed
 from platemill.files.tables.numbers import MM_PER, Number
 from platemill.files.tables.table import Row, Table
 from platemill.files.tables.vocabulary import DATES, DIMENSIONS, QUANTITIES

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from platemill.files.errors import AmbiguousError, CellError
+from platemill.files.formats.grid import Typed
 from platemill.files.options import DecimalMark, Unit
-from platemill.files.tables.grid import Typed
 from platemill.files.tables.vocabulary import PIECES, UNITS, fold
 from platemill.rules.flaws import THICKNESS_DECIMALS
 

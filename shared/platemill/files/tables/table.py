@@ -8,17 +8,15 @@ from pathlib import Path
 
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
-from platemill.files.limits import MAX_TABLE_BYTES, MAX_TITLE_ROWS
-from platemill.files.tables.delimited import text_grids
-from platemill.files.tables.grid import Grid
+from platemill.files.formats.detect import read_grids
+from platemill.files.formats.grid import Grid
+from platemill.files.limits import MAX_TITLE_ROWS
 from platemill.files.tables.headers import Header, Heading, find_header, header_problems
 from platemill.files.tables.mapping import TableFormat
 from platemill.files.tables.vocabulary import DIMENSIONS, TOTALS, UNITS, Schema, fold, word_key
-from platemill.files.text import guess_warning, read_bytes
+from platemill.files.text import guess_warning
 
 _RULING = "-=_*`~ "  # a row of these alone is a line drawn across the table
-_ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +41,7 @@ class Table:
 
 def read_table(path: Path, schema: Schema, given: TableFormat, findings: Findings) -> Table:
     """Raises InputError if the file as a whole cannot be used."""
-    grid, header = _choose(_grids(path, given), schema, given)
+    grid, header = _choose(read_grids(path, sheet=given.sheet, encoding=given.encoding), schema, given)
     if problems := list(header_problems(header, schema, given, grid.file)):
         raise InputError(*problems)
     table = Table(grid.file, schema, given, {column: found[0] for column, found in header.candidates.items()})
@@ -55,18 +53,6 @@ def read_table(path: Path, schema: Schema, given: TableFormat, findings: Finding
     findings.warnings += islice(_code_page_doubts(table, grid), 1)
     findings.layouts.append(_layout(table, grid, header, ignored, totals))
     return table
-
-
-def _grids(path: Path, given: TableFormat) -> Iterable[Grid]:
-    content = read_bytes(path, MAX_TABLE_BYTES)
-    if content.startswith(_OLD_OFFICE):
-        raise InputError(f"{path}: is an old .xls workbook, or has a password; save it as xlsx without one, or as CSV")
-    if not content.startswith(_ZIP):
-        return text_grids(content, str(path), given.encoding)
-
-    from platemill.files.tables.workbook import workbook_grids  # openpyxl is slow to import
-
-    return workbook_grids(content, str(path), given.sheet)
 
 
 def _choose(grids: Iterable[Grid], schema: Schema, given: TableFormat) -> tuple[Grid, Header]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import lru_cache, partial
 
 from platemill.files.errors import InputError, Problem
+from platemill.files.formats.grid import Grid, too_many_rows, unpadded
 from platemill.files.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS
-from platemill.files.tables.grid import Grid, too_many_rows, unpadded
 from platemill.files.text import certain_text, possible_texts
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}

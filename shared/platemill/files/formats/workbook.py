@@ -14,6 +14,7 @@ from typing import Any
 import openpyxl  # type: ignore[import-untyped,unused-ignore]
 
 from platemill.files.errors import InputError, quoted
+from platemill.files.formats.grid import Grid, Typed, too_many_rows, unpadded
 from platemill.files.limits import (
     MAX_COLUMNS,
     MAX_ROWS,
@@ -23,7 +24,6 @@ from platemill.files.limits import (
     MAX_WORKBOOK_TEXTS,
     MIB,
 )
-from platemill.files.tables.grid import Grid, Typed, too_many_rows, unpadded
 from platemill.rules.spelling import suggestion
 
 _MAX_HELD_TAGS = 500_000
