@@ -13,7 +13,7 @@ from benchmarks.public import has_packingsolver, public
 from benchmarks.replicas import replicas
 from benchmarks.runs import EXAMPLES, Bench
 from benchmarks.values import scale, values
-from platemill.cli.run_flags import parse_deadline
+from platemill.cli.options.run_flags import parse_deadline
 from platemill.files.errors import InputError
 
 _SECTIONS: dict[str, Callable[[Bench, argparse.Namespace], Iterator[str]]] = {

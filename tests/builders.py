@@ -27,8 +27,8 @@ from platemill.model.plant import (
     SlabLimit,
     Substitution,
 )
-from platemill.rules.ledger import tally
-from platemill.rules.value import metrics
+from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.value import metrics
 
 TODAY = date(2026, 3, 2)
 

@@ -4,8 +4,8 @@ from collections.abc import AsyncIterator, Iterator
 import pytest
 
 from platemill.bus.connection import Bus, NatsAccess
-from platemill.cli.embedded_nats import start_nats
-from platemill.cli.processes import Supervisor
+from platemill.cli.stack.embedded_nats import start_nats
+from platemill.cli.stack.processes import Supervisor
 
 
 @pytest.fixture

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from platemill.coordinator.method.shares import rest_of_day
-from platemill.master.limits import Pool
 from platemill.master.meter import Meter
+from platemill.master.model.limits import Pool
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, Share
 from platemill.model.jobs import Budget
-from platemill.rules.ledger import Ledger
+from platemill.planning.shares import rest_of_day
+from platemill.rules.scoring.ledger import Ledger
 
 
 def whole(day: Day, **overrides) -> Share:

@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable
 
 from platemill.cast_slab.arrange import arrange_cast
-from platemill.coordinator.method.design_day import design_day
-from platemill.coordinator.method.incumbent import Incumbent
 from platemill.inventory.allocate import allocate_stock
 from platemill.model import jobs
 from platemill.model.day import Day
@@ -15,9 +13,11 @@ from platemill.model.settings import Settings
 from platemill.mother_plate.bound import bound_value
 from platemill.mother_plate.design import design_slabs
 from platemill.mother_plate.fill import fill_templates
+from platemill.planning.design_day import design_day
+from platemill.planning.incumbent import Incumbent
 from platemill.rules.checker import check_plan
 from platemill.sequencing.candidates import design_casts
-from platemill.sequencing.revise import revise_templates
+from platemill.sequencing.revision.anneal import revise_templates
 from platemill.sequencing.selection import select_casts
 from platemill.width.choose import choose_widths
 

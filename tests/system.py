@@ -16,7 +16,7 @@ import nats
 import psutil
 from google.protobuf.json_format import MessageToDict
 
-from platemill.cli.data_folder import nats_of
+from platemill.cli.stack.data_folder import nats_of
 from platemill.model.day import Day
 from platemill.model.runs import RunOptions
 from platemill.model.settings import Settings

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
-from platemill.coordinator.method.approvals import CheckerError
-from platemill.coordinator.questions.trials import Bench
 from platemill.model.patterns import Pattern, Verdict
 from platemill.model.plan import Cast
 from platemill.model.questions import QuestionOptions
+from platemill.planning.questions.trials import Bench
+from platemill.planning.search.approvals import CheckerError
 from tests import builders as b
 from tests.solvers import DirectSolvers
 from tests.system import ROOT, running

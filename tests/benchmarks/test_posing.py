@@ -10,8 +10,8 @@ from platemill.files.day import read_day, write_day
 from platemill.model.day import Day
 from platemill.model.plan import Cast, CastSlab, Charge, MotherPlate, Piece, Plan, Slab, StockUse, Strand
 from platemill.rules.checker import check_plan
-from platemill.rules.ledger import tally
-from platemill.rules.value import metrics
+from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.value import metrics
 
 # 10 becomes 48,000 mm and 1 becomes 4,000 mm. The items add up to 16, and 6 + 4 | 6 needs two bars.
 TWO_BARS = Instance(BARS, "two", 10, 1, (Item(6, 1, 2), Item(4, 1, 1)))

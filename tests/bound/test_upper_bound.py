@@ -14,7 +14,7 @@ from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
 from platemill.model.plant import Facility, Refiner, Substitution
 from platemill.mother_plate.bound import bound_value
 from platemill.rules.checker import check_plan, check_stock_use
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.rolling import Route
 from tests import builders as b
 
 FREE = Objective(cast=0, transition=0, mother_plate=0)

@@ -9,11 +9,11 @@ from platemill.bus import dispatch, queues
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.objects import KEPT, SCRATCH, Objects
 from platemill.bus.worker import Worker
-from platemill.coordinator.method.solvers import JobFailedError
-from platemill.coordinator.queue_solvers import QueueSolvers
+from platemill.coordinator.runs.queue_solvers import QueueSolvers
 from platemill.model.design import DesignedSlab, Share
 from platemill.model.jobs import Budget, ChooseWidthsRequest, SelectCastsRequest
 from platemill.model.runs import WorkerInfo
+from platemill.planning.solvers import JobFailedError
 from platemill.rpc import codec
 from platemill.rpc.binding import Binding
 from platemill.rpc.solver_process import SolverProcess

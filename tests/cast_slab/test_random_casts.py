@@ -11,10 +11,10 @@ from platemill.model.day import Day
 from platemill.model.design import CastTemplate, ChargeTemplate, DesignedSlab, FilledCast, Resources
 from platemill.model.jobs import ArrangeCastRequest, Budget
 from platemill.model.plan import Cast, MotherPlate, Piece, Slab
-from platemill.rules.casting import charge_counts, may_touch_boundary
 from platemill.rules.checker import check_cast
-from platemill.rules.ledger import tally
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.casting import charge_counts, may_touch_boundary
+from platemill.rules.geometry.rolling import Route
+from platemill.rules.scoring.ledger import tally
 from tests import builders as b
 
 

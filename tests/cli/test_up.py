@@ -13,7 +13,7 @@ from platemill.files.day import read_day, write_day
 from platemill.files.plan import read_plan
 from platemill.rpc.client import Client
 from platemill.rules.checker import check_plan
-from platemill.rules.ledger import tally
+from platemill.rules.scoring.ledger import tally
 from tests.system import ROOT, alive, platemill, publish_json, tiny_day, up
 
 

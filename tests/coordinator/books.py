@@ -1,7 +1,7 @@
 """A state in memory, and short ways to send it events."""
 
-from platemill.coordinator.intake import Batch, take_events, take_plant
-from platemill.coordinator.state import State
+from platemill.coordinator.book.intake import Batch, take_events, take_plant
+from platemill.coordinator.book.state import State
 from platemill.model.day import Day
 from platemill.model.events import Event, OrderCancelled, PlatesReported, Receipt, StockRemoved
 

@@ -14,8 +14,8 @@ from types import SimpleNamespace
 import pytest
 import yaml
 
+from platemill.cli.commands.system.serve import ROLES
 from platemill.cli.display import as_document
-from platemill.cli.serve import ROLES
 from platemill.rpc.client import Client
 from tests.system import ROOT, environment, eventually, free_address, run_to_end, running, tiny_day
 

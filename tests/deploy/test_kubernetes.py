@@ -4,7 +4,7 @@ import re
 
 import yaml
 
-from platemill.cli.serve import ROLES
+from platemill.cli.commands.system.serve import ROLES
 from platemill.coordinator import gauges
 from tests.system import ROOT
 

@@ -16,10 +16,10 @@ import psutil
 from google.protobuf.json_format import MessageToDict
 
 from platemill.bus.connection import NATS_FAULTS, Bus, BusError, NatsAccess
-from platemill.cli.embedded_nats import find_nats_server
-from platemill.cli.processes import Child, Supervisor
-from platemill.cli.stack import SOLVER_ROLES
-from platemill.coordinator.event_feed import JSON_SUBJECT
+from platemill.cli.stack.embedded_nats import find_nats_server
+from platemill.cli.stack.launcher import SOLVER_ROLES
+from platemill.cli.stack.processes import Child, Supervisor
+from platemill.coordinator.book.event_feed import JSON_SUBJECT
 from platemill.model.events import Event
 from platemill.model.runs import Run, RunOptions
 from platemill.rpc.client import Client, ServerError

@@ -8,12 +8,12 @@ import grpc
 import pytest
 from nats.errors import MaxPayloadError
 
-from platemill.coordinator.erp_api import MAX_BATCH_BYTES
-from platemill.coordinator.event_feed import JSON_SUBJECT, PROTO_SUBJECT
-from platemill.coordinator.intake import MAX_BATCH_EVENTS
+from platemill.coordinator.api.erp_api import MAX_BATCH_BYTES
+from platemill.coordinator.book.event_feed import JSON_SUBJECT, PROTO_SUBJECT
+from platemill.coordinator.book.intake import MAX_BATCH_EVENTS
 from platemill.rpc.client import Client
 from platemill.rpc.serving import MAX_REQUEST_BYTES
-from platemill.rules.flaws import MAX_RECORDS
+from platemill.rules.validation.flaws import MAX_RECORDS
 from platemill.v1.operator_pb2 import StartRunRequest
 from tests import builders as b
 from tests.coordinator.books import placed

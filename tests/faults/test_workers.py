@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from platemill.bus.queues import MAX_TRIES
-from platemill.cli.stack import SOLVER_ROLES
+from platemill.cli.stack.launcher import SOLVER_ROLES
 from platemill.model.runs import RunOptions
 from platemill.rpc.client import Client, ServerError
 from platemill.rules.checker import check_plan

@@ -61,7 +61,8 @@ def __getattr__(name: str):
 
 def _serve() -> None:
     from platemill.bus.worker import Worker
-    from platemill.cli import main, serve
+    from platemill.cli import main
+    from platemill.cli.commands.system import serve
     from platemill.v1.queue_pb2 import JobResult
 
     binding, deliver, earlier = serve._binding, Worker._deliver, []

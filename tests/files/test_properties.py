@@ -15,7 +15,7 @@ from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
 from platemill.files.plan import read_plan
 from platemill.rules.checker import check_plan
-from platemill.rules.validity import day_problems, plant_problems
+from platemill.rules.validation.day import day_problems, plant_problems
 from tests import builders
 from tests.files.plants import read_plant
 from tests.files.samples import CLEAN, HEADER, PLANT, ROWS

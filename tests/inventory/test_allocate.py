@@ -4,7 +4,7 @@ from platemill.inventory.allocate import allocate_stock
 from platemill.model.jobs import AllocateStockRequest
 from platemill.model.plant import Substitution
 from platemill.rules.checker import check_plan
-from platemill.rules.ledger import tally
+from platemill.rules.scoring.ledger import tally
 from tests import builders as b
 from tests.shares import budget, whole
 

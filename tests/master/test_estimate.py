@@ -5,7 +5,7 @@ from platemill.master.estimate.estimator import Estimator, Section
 from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk, padded
 from platemill.model.design import Share
 from platemill.model.plant import Facility
-from platemill.rules.capacity import capacities
+from platemill.rules.scoring.capacity import capacities
 from tests.builders import cutting, day, mill, order
 
 GA, GB = 0, 1

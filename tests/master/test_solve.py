@@ -7,16 +7,16 @@ from random import Random
 import numpy as np
 import pytest
 
-from platemill.master.anneal import anneal
-from platemill.master.costing import make_columns
-from platemill.master.dive import Dive, round_greedily
-from platemill.master.exact import select_exactly
-from platemill.master.prices import Prices
-from platemill.master.pricing import Pricing
-from platemill.master.problem import Problem
-from platemill.master.routing import Routing
-from platemill.master.selection import Selection
-from platemill.master.simple_pricing import SimplePricing
+from platemill.master.integer.anneal import anneal
+from platemill.master.integer.dive import Dive, round_greedily
+from platemill.master.integer.exact import select_exactly
+from platemill.master.integer.selection import Selection
+from platemill.master.model.costing import make_columns
+from platemill.master.model.problem import Problem
+from platemill.master.pricing.prices import Prices
+from platemill.master.pricing.routing import Routing
+from platemill.master.pricing.simple import SimplePricing
+from platemill.master.pricing.subproblem import Pricing
 from platemill.master.solve import Master
 from platemill.model.objective import Objective
 from tests import builders as b

@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 
 from platemill.patterns.blanks import Blanks
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.rolling import Route
 from tests import builders as b
 
 

@@ -5,7 +5,7 @@ import pytest
 from platemill.model.plan import StockUse
 from platemill.patterns.layout import Layout, Plate
 from platemill.rules.checker import check_stock_use
-from platemill.rules.cutting import is_mosaic
+from platemill.rules.geometry.cutting import is_mosaic
 from tests import builders as b
 
 A, B, C = Plate("a", 10, 30), Plate("b", 20, 10), Plate("c", 15, 25)

@@ -16,7 +16,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
 from platemill.bus.connection import NatsAccess
-from platemill.cli.embedded_nats import find_nats_server
+from platemill.cli.stack.embedded_nats import find_nats_server
 from platemill.files.errors import InputError
 from platemill.rpc.access import TOKEN_VARIABLES, Security
 from platemill.rpc.binding import SOLVER_SERVICES

@@ -10,7 +10,7 @@ from google.protobuf import json_format
 from google.protobuf.descriptor import FieldDescriptor
 
 from platemill import model
-from platemill.coordinator.state import Change, StoredRun
+from platemill.coordinator.book.state import Change, StoredRun
 from platemill.files.day import read_day
 from platemill.files.plan import write_plan
 from platemill.model.day import Day, Order

@@ -8,8 +8,8 @@ import pytest
 from platemill.model.design import Resources
 from platemill.model.jobs import Budget, DesignCastsRequest
 from platemill.model.plant import Facility, Refiner
-from platemill.rules.capacity import capacities
-from platemill.rules.casting import charge_counts, may_follow
+from platemill.rules.geometry.casting import charge_counts, may_follow
+from platemill.rules.scoring.capacity import capacities
 from platemill.sequencing.candidates import MAX_CANDIDATES, design_casts
 from platemill.sequencing.refiners import assign_refiners
 from tests.builders import caster, day, grade_set, mill, order, random_day

@@ -2,8 +2,8 @@ from platemill.model.design import CastTemplate, ChargeTemplate, Share
 from platemill.model.jobs import Budget, ReviseTemplatesRequest
 from platemill.model.objective import Objective
 from platemill.model.plant import Refiner
-from platemill.rules.capacity import capacities
-from platemill.sequencing.revise import revise_templates
+from platemill.rules.scoring.capacity import capacities
+from platemill.sequencing.revision.anneal import revise_templates
 from tests.builders import caster, cutting, day, grade_set, order
 
 ALONE = cutting(edge_trim_mm=0, end_crop_mm=0, max_plates=1)

@@ -7,7 +7,7 @@ import pytest
 from platemill.model.design import Resources, Share
 from platemill.model.jobs import SelectCastsRequest
 from platemill.model.plant import Facility, Refiner
-from platemill.rules.capacity import capacities
+from platemill.rules.scoring.capacity import capacities
 from platemill.sequencing.selection import select_casts
 from tests.builders import caster, day, grade_set, mill, order, piece
 from tests.designed import candidate

@@ -8,15 +8,15 @@ from random import Random
 
 import numpy as np
 
-from platemill.cast_slab.deal import Change, Deal
-from platemill.cast_slab.floor import BROKEN
+from platemill.cast_slab.assignment import Change, Deal
 from platemill.cast_slab.levelling import cast_gap_mm, level, window_left
+from platemill.cast_slab.lower_bound import BROKEN
 from platemill.cast_slab.parts import Group, Heat, Layout, Mould, Span, open_heats, order_slabs
 from platemill.cast_slab.search import Search
 from platemill.model.day import Day
 from platemill.model.jobs import ArrangeCastRequest, ArrangeCastResponse, Budget
 from platemill.model.plan import CastSlab, Charge, Slab, Strand
-from platemill.rules.casting import may_touch_boundary
+from platemill.rules.geometry.casting import may_touch_boundary
 
 # What a unit of work buys. Only a cast that loses value spends it.
 _KICKS_PER_WORK = 12

@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 
 from platemill.cast_slab.parts import Group, Heat, Layout, Mould, OrderSlab, Span, make_layout
 from platemill.model.jobs import Budget
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.rolling import EPS
 
 _COST_SCALE = 10**6
 _GRAMS = 10**6

@@ -1,7 +1,7 @@
 """The gap between the strands over a whole cast (C6)."""
 
-from platemill.cast_slab.deal import Deal
-from platemill.cast_slab.floor import BROKEN
+from platemill.cast_slab.assignment import Deal
+from platemill.cast_slab.lower_bound import BROKEN
 from platemill.cast_slab.parts import Span
 from platemill.cast_slab.search import Search
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count, product
 
 from platemill.cast_slab.parts import Group, Layout, Mould, Span, make_layout
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.rolling import EPS
 
 
 def pad(mould: Mould, strands: Sequence[Sequence[Group]], edges: int, window: Span) -> Layout | None:

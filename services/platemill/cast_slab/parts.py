@@ -7,9 +7,9 @@ from typing import NamedTuple
 from platemill.model.design import CastTemplate, ChargeTemplate, DesignedSlab
 from platemill.model.plan import Slab
 from platemill.model.plant import Plant
-from platemill.rules.casting import boundaries
 from platemill.rules.checker.slabs import rolling_faults
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.casting import boundaries
+from platemill.rules.geometry.rolling import Route
 
 Span = tuple[int, int]  # millimetres, both ends included
 

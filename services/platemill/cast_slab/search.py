@@ -6,8 +6,8 @@ from random import Random
 
 import numpy as np
 
-from platemill.cast_slab.deal import Change, Deal
-from platemill.cast_slab.floor import BROKEN, Floats, Ints
+from platemill.cast_slab.assignment import Change, Deal
+from platemill.cast_slab.lower_bound import BROKEN, Floats, Ints
 
 Candidate = tuple[float, list[Change]]  # the most that the changes can save, by the floors
 

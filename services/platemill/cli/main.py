@@ -11,33 +11,17 @@ from platemill.cli.errors import CommandError
 from platemill.files.errors import InputError
 
 # Each is a function, or a group, of that name in the module of that name.
-COMMANDS = (
-    "plan",
-    "replan",
-    "explain",
-    "quote",
-    "compare",
-    "check",
-    "validate",
-    "example",
-    "up",
-    "serve",
-    "send",
-    "runs",
-    "orders",
-    "stock",
-    "events",
-    "status",
-    "backup",
-    "restore",
-)
+_DAY_COMMANDS = ("plan", "replan", "explain", "quote", "compare", "check", "validate", "example")
+_SYSTEM_COMMANDS = ("up", "serve", "send", "runs", "orders", "stock", "events", "status", "backup", "restore")
+COMMANDS = _DAY_COMMANDS + _SYSTEM_COMMANDS
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback(help="Production design for steel plate mills.")(lambda: None)
     for name in names:
-        command = getattr(importlib.import_module(f"platemill.cli.{name}"), name)
+        folder = "day" if name in _DAY_COMMANDS else "system"
+        command = getattr(importlib.import_module(f"platemill.cli.commands.{folder}.{name}"), name)
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:

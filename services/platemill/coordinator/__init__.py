@@ -1,1 +1,1 @@
-"""Runs and their deadline, the method that they follow, order events and the operators' API."""
+"""The service that keeps the order book, and runs the planning method over NATS under a deadline."""

@@ -1,9 +1,9 @@
 """Binds the coordinator to its two gRPC services."""
 
 from platemill.bus.connection import Bus
-from platemill.coordinator.erp_api import ErpApi
-from platemill.coordinator.leadership import Leadership
-from platemill.coordinator.operator_api import OperatorApi
+from platemill.coordinator.api.erp_api import ErpApi
+from platemill.coordinator.api.operator_api import OperatorApi
+from platemill.coordinator.cluster.leadership import Leadership
 from platemill.model.runs import Retention
 from platemill.rpc.serving import Server
 from platemill.v1.operator_pb2_grpc import add_OperatorServiceServicer_to_server

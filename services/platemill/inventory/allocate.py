@@ -1,8 +1,8 @@
 """The paper's inventory allocation: the master problem with stock items for its only sources."""
 
-from platemill.master.decode import stock_uses
 from platemill.master.meter import Meter
-from platemill.master.problem import Problem
+from platemill.master.model.decode import stock_uses
+from platemill.master.model.problem import Problem
 from platemill.master.solve import Master
 from platemill.model.day import Day
 from platemill.model.jobs import AllocateStockRequest, AllocateStockResponse

@@ -4,23 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from platemill.master.bin_packing import packed_patterns
-from platemill.master.columns import Columns
-from platemill.master.decode import designed_slabs
-from platemill.master.dive import round_greedily
-from platemill.master.limits import Pool
+from platemill.master.integer.dive import round_greedily
+from platemill.master.integer.selection import Selection
 from platemill.master.meter import Meter
-from platemill.master.prices import Prices
-from platemill.master.problem import Problem
-from platemill.master.routing import Routing
-from platemill.master.selection import Selection
+from platemill.master.model.columns import Columns
+from platemill.master.model.decode import designed_slabs
+from platemill.master.model.limits import Pool
+from platemill.master.model.problem import Problem
+from platemill.master.pricing.bin_packing import packed_patterns
+from platemill.master.pricing.prices import Prices
+from platemill.master.pricing.routing import Routing
 from platemill.master.solve import Master
 from platemill.model.day import Day
 from platemill.model.jobs import DesignSlabsRequest, DesignSlabsResponse
 from platemill.model.plant import Caster, Plant
 from platemill.mother_plate.grouping import count_charges
 from platemill.patterns.arrays import best_of_each
-from platemill.rules.rolling import slab_limit
+from platemill.rules.geometry.rolling import slab_limit
 
 _RELAXING_SHARE = 0.4  # of the budget that is left, before grouping and again after it
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from platemill.master.decode import designed_slabs, stock_uses
-from platemill.master.encode import encode
 from platemill.master.meter import Meter
-from platemill.master.pools import pools_of
-from platemill.master.problem import Problem
+from platemill.master.model.decode import designed_slabs, stock_uses
+from platemill.master.model.encode import encode
+from platemill.master.model.pools import pools_of
+from platemill.master.model.problem import Problem
 from platemill.master.solve import Master
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, FilledCast

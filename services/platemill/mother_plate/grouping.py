@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemill.master.lp import MasterLp
-from platemill.master.problem import Problem
+from platemill.master.model.problem import Problem
 from platemill.model.plant import Caster
 
 

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from platemill.model.day import Day
 from platemill.model.jobs import DesignCastsRequest, DesignCastsResponse
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.rolling import EPS
 from platemill.sequencing.chains import Chain, ChainSearch
 from platemill.sequencing.charges import Batch, pair_half_charges
 from platemill.sequencing.ebb import Fragment, Fragments, ebb

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.rolling import EPS
 from platemill.sequencing.charges import Batch, charge_worth
 from platemill.sequencing.loads import Load
 from platemill.sequencing.mould import Mould, SetIds

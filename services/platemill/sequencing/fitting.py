@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from platemill.model.design import CastTemplate, ChargeTemplate, FilledCast
-from platemill.rules.casting import boundaries
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.casting import boundaries
+from platemill.rules.geometry.rolling import EPS
 from platemill.sequencing.ebb import Fragment
 from platemill.sequencing.loads import Load, by_machine, take_room
 from platemill.sequencing.mould import Mould, SetIds

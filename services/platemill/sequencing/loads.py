@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, Resources
-from platemill.rules.potential import rush_potential_t
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.rolling import EPS
+from platemill.rules.scoring.potential import rush_potential_t
 from platemill.sequencing.mould import Mould
 
 Machine = tuple[str, str]  # "mill" or "facility", and its id

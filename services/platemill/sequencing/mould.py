@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from platemill.model.design import Resources
 from platemill.model.plant import Caster, Plant
-from platemill.rules.casting import charge_counts, may_follow, may_touch_boundary
-from platemill.rules.rolling import slab_limit
+from platemill.rules.geometry.casting import charge_counts, may_follow, may_touch_boundary
+from platemill.rules.geometry.rolling import slab_limit
 from platemill.sequencing.refiners import Choice, share_out
 
 SetIds = tuple[str, ...]  # the grade sets of consecutive charges

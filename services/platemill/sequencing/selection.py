@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from platemill.master.small_mip import SmallMip
+from platemill.master.integer.small_mip import SmallMip
 from platemill.model.day import Day
 from platemill.model.design import FilledCast, Resources, Share
 from platemill.model.jobs import SelectCastsRequest, SelectCastsResponse
 from platemill.model.plant import Caster, Plant
-from platemill.rules.potential import surplus_plate_t
+from platemill.rules.scoring.potential import surplus_plate_t
 from platemill.sequencing.fitting import surplus_slab_t
 from platemill.sequencing.loads import Machine, by_machine, machine_t, plates_made
 from platemill.sequencing.mould import Mould

@@ -7,6 +7,6 @@ BINDING = Binding(
     functions={
         "DesignCasts": "platemill.sequencing.candidates:design_casts",
         "SelectCasts": "platemill.sequencing.selection:select_casts",
-        "ReviseTemplates": "platemill.sequencing.revise:revise_templates",
+        "ReviseTemplates": "platemill.sequencing.revision.anneal:revise_templates",
     },
 )

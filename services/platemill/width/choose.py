@@ -10,7 +10,7 @@ import numpy as np
 
 from platemill.model.day import Day
 from platemill.model.jobs import CastWidth, ChooseWidthsRequest, ChooseWidthsResponse
-from platemill.rules.potential import rush_potential_t
+from platemill.rules.scoring.potential import rush_potential_t
 from platemill.width.cliques import Lot, grade_components, pack_cliques
 from platemill.width.intervals import Interval, maximal_cliques, width_interval
 

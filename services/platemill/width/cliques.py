@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from platemill.master.small_mip import SmallMip
+from platemill.master.integer.small_mip import SmallMip
 from platemill.model.plant import Caster, Plant
-from platemill.rules.casting import charge_counts, may_touch_boundary
+from platemill.rules.geometry.casting import charge_counts, may_touch_boundary
 
 _NODES = 50
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from platemill.model.design import DesignedSlab
 from platemill.model.plant import Caster, Mill, Plant
-from platemill.rules.rolling import EPS, Route, slab_limit
+from platemill.rules.geometry.rolling import EPS, Route, slab_limit
 
 Interval = tuple[int, int]  # both ends included
 

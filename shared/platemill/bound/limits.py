@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from platemill.model.plant import Caster, GradeSet, Plant
-from platemill.rules.casting import charge_counts
-from platemill.rules.rolling import EPS
-from platemill.rules.supply import castable_sets
+from platemill.rules.diagnosis.supply import castable_sets
+from platemill.rules.geometry.casting import charge_counts
+from platemill.rules.geometry.rolling import EPS
 
 
 class Column(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.bound.limits import Limits
+from platemill.bound.routes import Ways
 from platemill.bound.shares import Ints
-from platemill.bound.ways import Ways
 from platemill.model.day import Day, Order
-from platemill.rules.supply import Floats
+from platemill.rules.diagnosis.supply import Floats
 
 
 class Choice(NamedTuple):

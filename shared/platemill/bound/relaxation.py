@@ -12,11 +12,11 @@ import numpy as np
 
 from platemill.bound.limits import Limits
 from platemill.bound.pricing import Choice, Pricer
+from platemill.bound.routes import WayFinder
 from platemill.bound.shares import Ints
-from platemill.bound.ways import WayFinder
 from platemill.model.day import Day
-from platemill.rules.producible import unproducible
-from platemill.rules.supply import Floats
+from platemill.rules.diagnosis.producible import unproducible
+from platemill.rules.diagnosis.supply import Floats
 
 _ROUNDS = 60
 _CLOSE_ENOUGH = 3e-4  # of the bound, between it and the LP's value

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from platemill.model.day import Order
 from platemill.model.plant import Cutting, Mill
 from platemill.rules.checker.slabs import ROUNDING_MM
-from platemill.rules.supply import Floats, Supply
+from platemill.rules.diagnosis.supply import Floats, Supply
 
 Ints = NDArray[np.int64]
 

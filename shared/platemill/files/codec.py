@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get
 
 from platemill.files.errors import CellError, InputError, Problem, either, quoted
 from platemill.files.limits import MAX_PROBLEMS
-from platemill.rules.spelling import suggestion
+from platemill.rules.validation.spelling import suggestion
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ from platemill.files.errors import InputError, Problem
 from platemill.files.findings import Findings
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.model.plant import Plant
-from platemill.rules.flaws import Flaw
-from platemill.rules.plant_validity import plant_doubts, plant_problems
+from platemill.rules.validation.flaws import Flaw
+from platemill.rules.validation.plant import plant_doubts, plant_problems
 
 
 def examine_plant(path: Path, findings: Findings, encoding: str | None = None) -> Plant | None:

@@ -2,7 +2,7 @@
 
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
-from platemill.master.pricing import Pricing
+from platemill.master.pricing.subproblem import Pricing
 
 _STALL_PER_ORDER = 5e-4
 _EFFORT_STEP = 8

@@ -11,13 +11,13 @@ from typing import Any
 import highspy
 import numpy as np
 
-from platemill.master.columns import Columns
-from platemill.master.costing import no_columns
-from platemill.master.limits import HARD
+from platemill.master.integer.selection import Selection
 from platemill.master.meter import Meter
-from platemill.master.prices import Prices
-from platemill.master.problem import Problem
-from platemill.master.selection import Selection
+from platemill.master.model.columns import Columns
+from platemill.master.model.costing import no_columns
+from platemill.master.model.limits import HARD
+from platemill.master.model.problem import Problem
+from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Floats, Ints
 
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies

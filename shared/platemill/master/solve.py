@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from platemill.master.anneal import anneal
-from platemill.master.columns import Columns
-from platemill.master.dive import Dive
-from platemill.master.encode import Start
-from platemill.master.exact import MAX_COLUMNS, select_exactly
 from platemill.master.generation import generate_columns, regain
+from platemill.master.integer.anneal import anneal
+from platemill.master.integer.dive import Dive
+from platemill.master.integer.exact import MAX_COLUMNS, select_exactly
+from platemill.master.integer.selection import Selection
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
-from platemill.master.prices import Prices
-from platemill.master.pricing import Pricing
-from platemill.master.problem import Problem
-from platemill.master.selection import Selection
+from platemill.master.model.columns import Columns
+from platemill.master.model.encode import Start
+from platemill.master.model.problem import Problem
+from platemill.master.pricing.prices import Prices
+from platemill.master.pricing.subproblem import Pricing
 
 # The most that each step takes of what is left. Annealing has the rest.
 _RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3

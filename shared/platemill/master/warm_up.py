@@ -6,15 +6,15 @@ import numpy as np
 
 from platemill.master.estimate.estimator import Estimator, Section
 from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk
-from platemill.master.limits import Pool
 from platemill.master.meter import Meter
-from platemill.master.problem import Problem
+from platemill.master.model.limits import Pool
+from platemill.master.model.problem import Problem
 from platemill.master.solve import Master
 from platemill.model.day import Day, Order
 from platemill.model.design import Share
 from platemill.model.jobs import Budget
 from platemill.model.plant import Caster, Cutting, GradeSet, Mill, Plant, PlateLimit, SlabLimit
-from platemill.rules.capacity import capacities
+from platemill.rules.scoring.capacity import capacities
 
 
 def warm_up() -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from platemill.model.day import StockItem
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Flags, Floats, Ints, Table
-from platemill.rules.rolling import EPS, Route
+from platemill.rules.geometry.rolling import EPS, Route
 
 _ANY_WIDTH_MM = 10**9
 

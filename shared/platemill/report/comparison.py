@@ -7,7 +7,7 @@ from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.questions import Comparison, OrderChange
 from platemill.report.places import placed_slabs, sheets
-from platemill.rules.mother_plates import plate_key, plate_keys
+from platemill.rules.geometry.mother_plates import plate_key, plate_keys
 
 
 def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:

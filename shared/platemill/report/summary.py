@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
-from platemill.rules.ledger import Ledger, tally, total
-from platemill.rules.value import value_terms
+from platemill.rules.scoring.ledger import Ledger, tally, total
+from platemill.rules.scoring.value import value_terms
 
 _MUCH_SURPLUS = 0.1  # of a cast
 _FULL = 0.99  # a machine that counts tonnes is seldom filled to the last one

@@ -10,7 +10,7 @@ from datetime import date
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.report.places import PlacedSlab, Sheet
-from platemill.rules.cutting import is_mosaic
+from platemill.rules.geometry.cutting import is_mosaic
 
 Cell = str | int | float | date | None
 Row = tuple[Cell, ...]

@@ -76,7 +76,7 @@ class _Solver:
         if not call.direct:
             return self._day, request
 
-        from platemill.rules.validity import day_problems
+        from platemill.rules.validation.day import day_problems
 
         if not message.day.plant.plan_date:
             raise ValueError("the request has no day.plant.plan_date: a direct call carries its whole day")

@@ -10,8 +10,8 @@ from platemill.files.errors import Problem, either, quoted
 from platemill.files.options import DateOrder, Unit
 from platemill.files.tables.mapping import TableFormat
 from platemill.files.tables.vocabulary import DATES, DIMENSIONS, PIECES, QUANTITIES, UNITS, Schema, fold, word_key
-from platemill.rules.flaws import MAX_NAME_CHARACTERS
-from platemill.rules.spelling import suggestion
+from platemill.rules.validation.flaws import MAX_NAME_CHARACTERS
+from platemill.rules.validation.spelling import suggestion
 
 _MAPPED = -1  # the rank of a header that the mapping names, which beats all others
 

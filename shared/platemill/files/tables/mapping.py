@@ -9,7 +9,7 @@ from platemill.files.errors import InputError, Problem
 from platemill.files.findings import Findings
 from platemill.files.options import DateOrder, DecimalMark, ReadOptions, Unit
 from platemill.files.tables.vocabulary import DIMENSIONS, ORDERS, STOCK, Schema
-from platemill.rules.spelling import suggestion
+from platemill.rules.validation.spelling import suggestion
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -10,7 +10,7 @@ from platemill.files.errors import AmbiguousError, CellError
 from platemill.files.formats.grid import Typed
 from platemill.files.options import DecimalMark, Unit
 from platemill.files.tables.vocabulary import PIECES, UNITS, fold
-from platemill.rules.flaws import THICKNESS_DECIMALS
+from platemill.rules.validation.flaws import THICKNESS_DECIMALS
 
 MM_PER: dict[Unit, Fraction] = {
     "mm": Fraction(1),

@@ -8,9 +8,9 @@ from platemill.files.tables.rows import RowReader
 from platemill.files.tables.vocabulary import QUANTITIES, STOCK_KINDS, word_key
 from platemill.model.day import Order, StockItem
 from platemill.model.plant import Cutting, Plant
-from platemill.rules.flaws import range_flaws
-from platemill.rules.plant_validity import plant_grades
-from platemill.rules.validity import item_problems, order_problems
+from platemill.rules.validation.day import item_problems, order_problems
+from platemill.rules.validation.flaws import range_flaws
+from platemill.rules.validation.plant import plant_grades
 
 _MAX_ITEMS_OF_A_ROW = 1_000
 _NO_FACILITY = ("-", "–", "—", "none", "n/a")

@@ -12,7 +12,7 @@ from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.tables.columns import Columns
 from platemill.files.tables.table import Row, Table
 from platemill.files.tables.vocabulary import QUANTITIES
-from platemill.rules.flaws import MAX_RECORDS, Flaw
+from platemill.rules.validation.flaws import MAX_RECORDS, Flaw
 
 T = TypeVar("T")
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platemill.master.demand import Demand
+from platemill.master.model.demand import Demand
 from platemill.model.day import Order
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints
 from platemill.patterns.blanks import Blanks
 from platemill.patterns.compiled import inner, kernel
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.rolling import Route
 
 # The share of a plate's value that a tonne of casting capacity is taken to cost. It only steers which plates pair up.
 _CAPACITY_PRICE = 0.7

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platemill.master.demand import Demand, open_orders
 from platemill.master.estimate.appraisal import Appraiser
-from platemill.master.estimate.pouring import Book, Resources, Scratch, pour, ranks
+from platemill.master.estimate.assignment import Book, Resources, Scratch, pour, ranks
 from platemill.master.estimate.walks import padded
+from platemill.master.model.demand import Demand, open_orders
 from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.rolling import Route
 
 _USUAL_SLAB_PER_PLATE = 1.07  # tonnes
 

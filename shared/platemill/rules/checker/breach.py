@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.rolling import EPS
 
 Fault = tuple[str, str]  # a rule and a message; the caller knows the place
 

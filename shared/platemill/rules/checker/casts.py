@@ -6,10 +6,10 @@ from itertools import pairwise
 from platemill.model.day import Day
 from platemill.model.plan import Cast, CastSlab, Charge
 from platemill.model.plant import Caster, GradeSet, Plant
-from platemill.rules.casting import boundaries, charge_counts, may_follow
 from platemill.rules.checker.breach import Breach, Fault, within
 from platemill.rules.checker.slabs import slab_faults
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.casting import boundaries, charge_counts, may_follow
+from platemill.rules.geometry.rolling import Route
 
 
 def check_cast(day: Day, cast: Cast, place: str = "cast") -> list[Breach]:

@@ -6,8 +6,8 @@ from platemill.model.day import Day
 from platemill.model.plan import MotherPlate, Piece
 from platemill.model.plant import Cutting
 from platemill.rules.checker.breach import Fault
-from platemill.rules.cutting import is_mosaic, pieces_abreast
-from platemill.rules.rolling import EPS
+from platemill.rules.geometry.cutting import is_mosaic, pieces_abreast
+from platemill.rules.geometry.rolling import EPS
 
 
 def sheet_faults(day: Day, sheet: MotherPlate, grades: Collection[str], *, trimmed: bool) -> Iterator[Fault]:

@@ -7,7 +7,7 @@ from platemill.model.plan import MotherPlate, Slab
 from platemill.model.plant import Plant
 from platemill.rules.checker.breach import Fault
 from platemill.rules.checker.sheets import sheet_faults
-from platemill.rules.rolling import EPS, Route
+from platemill.rules.geometry.rolling import EPS, Route
 
 # Another program's floats may round a length that is all but whole to either side.
 ROUNDING_MM = 0.001

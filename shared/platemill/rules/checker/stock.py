@@ -7,7 +7,7 @@ from platemill.model.plan import MotherPlate, StockUse
 from platemill.rules.checker.breach import Breach, Fault
 from platemill.rules.checker.sheets import sheet_faults
 from platemill.rules.checker.slabs import slab_faults
-from platemill.rules.rolling import Route
+from platemill.rules.geometry.rolling import Route
 
 MAX_SLABS = {"slab": 1, "cast_slab": 3}  # that an item of each kind gives
 

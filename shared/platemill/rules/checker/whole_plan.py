@@ -6,13 +6,13 @@ from dataclasses import asdict
 
 from platemill.model.day import Day
 from platemill.model.plan import Metrics, Plan
-from platemill.rules.capacity import capacities
 from platemill.rules.checker.breach import Breach
 from platemill.rules.checker.casts import check_cast
 from platemill.rules.checker.stock import check_stock_use
-from platemill.rules.ledger import Ledger, tally
-from platemill.rules.rolling import EPS
-from platemill.rules.value import metrics, surplus_slack_t
+from platemill.rules.geometry.rolling import EPS
+from platemill.rules.scoring.capacity import capacities
+from platemill.rules.scoring.ledger import Ledger, tally
+from platemill.rules.scoring.value import metrics, surplus_slack_t
 
 # The same sums, taken in another order, differ in their last digits.
 _ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-4, 1e-7

@@ -1,0 +1,1 @@
+"""The commands that work on a day's files, with no running system."""

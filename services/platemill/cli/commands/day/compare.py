@@ -1,0 +1,68 @@
+"""`platemill compare`: two saved plans, side by side."""
+
+import signal
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from platemill.cli import STARTED
+from platemill.cli.commands.day.questions import DEFAULT_DEADLINE, Deadline, named
+from platemill.cli.display import figure, print_json, print_table, say
+from platemill.cli.errors import CommandError
+from platemill.cli.folders import read_output
+from platemill.cli.options.flags import AsJson
+from platemill.files.errors import InputError, plural
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.questions import Comparison
+from platemill.report import comparison
+from platemill.rules.checker import check_plan
+
+
+def compare(
+    first: Annotated[
+        Path, typer.Argument(metavar="DIR_A", help="A folder that `plan`, `replan` or `runs fetch` wrote.")
+    ],
+    second: Annotated[Path, typer.Argument(metavar="DIR_B", help="The folder to set beside it.")],
+    *,
+    deadline: Deadline = DEFAULT_DEADLINE,  # type: ignore[assignment]  # typer parses a default too
+    as_json: AsJson = False,
+) -> None:
+    """Show two plans' metrics side by side, and the orders that the second gains, loses and moves."""
+
+    def give_up(*_: object) -> None:
+        raise CommandError("the plans could not be read and checked in time: give a longer --deadline")
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.setitimer(signal.ITIMER_REAL, max(0.01, deadline - (time.monotonic() - STARTED)))
+    try:
+        found = comparison.compare(_checked(first), _checked(second))
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    if as_json:
+        print_json(found)
+        return
+    print_table(("metric", "A", "B", "change"), _rows(found))
+    plates = plural(found.before.mother_plates, "mother plate")
+    say(f"\nUnchanged in B: {found.unchanged_mother_plates:,} of A's {plates}.")
+    for kind, changes in (("Gained", found.gained), ("Lost", found.lost), ("Moved", found.moved)):
+        say(f"{kind} {plural(len(changes), 'order')}{': ' if changes else ''}{named(changes)}.")
+    for note in found.notes:
+        say(note)
+
+
+def _checked(folder: Path) -> tuple[Day, Plan]:
+    day, plan = read_output(folder)
+    if breaches := check_plan(day, plan):
+        raise InputError(f"{folder}: its plan is not valid ({breaches[0]}); `platemill check` lists every broken rule")
+    return day, plan
+
+
+def _rows(found: Comparison) -> Iterator[tuple[str, ...]]:
+    after = asdict(found.after)
+    for name, before in asdict(found.before).items():
+        yield name, figure(name, before), figure(name, after[name]), figure(name, after[name] - before, sign="+")

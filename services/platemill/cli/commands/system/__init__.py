@@ -1,0 +1,1 @@
+"""The commands that start a plant's system, or talk to one."""

@@ -1,0 +1,136 @@
+"""`platemill runs`: start, follow and release runs."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from platemill.cli.display import print_json, print_table
+from platemill.cli.errors import CommandError
+from platemill.cli.options.flags import AsJson, OutFolder, PlanDate, with_groups
+from platemill.cli.options.remote import with_client
+from platemill.cli.options.run_flags import run_options
+from platemill.cli.progress import Progress, summary
+from platemill.model.runs import Run, RunOptions
+from platemill.rpc.client import Client, ServerError
+
+runs = typer.Typer(help="Start, follow and release runs.", no_args_is_help=True)
+
+RunId = Annotated[str, typer.Argument(metavar="ID", help="The run's id.")]
+
+_TAKEOVER_S = 30  # for which a watch waits for a coordinator that has gone
+
+
+@runs.command()
+@with_groups(options=run_options)
+@with_client
+def start(
+    *,
+    plan_date: PlanDate = None,
+    key: Annotated[str, typer.Option("--idempotency-key", help="A repeat with this key starts no second run.")] = "",
+    wait: Annotated[bool, typer.Option("--wait", help="Show progress until the run ends.")] = False,
+    as_json: AsJson = False,
+    client: Client,
+    options: RunOptions,
+) -> None:
+    """Plan the book as it is now. Prints the run's id alone."""
+    run = client.start_run(replace(options, plan_date=plan_date), idempotency_key=key)
+    if not as_json:
+        typer.echo(run.run_id)
+    if wait:
+        with Progress() as progress:
+            run = _follow(client, run.run_id, progress.show)
+    if as_json:
+        print_json(run)
+    _report_problems(run)
+
+
+@runs.command("list")
+@with_client
+def list_runs(*, as_json: AsJson = False, client: Client) -> None:
+    """List the runs, the newest first."""
+    found = list(client.list_runs())
+    if as_json:
+        print_json(found)
+        return
+    print_table(
+        ("run", "state", "date", "orders", "value", "remarks"),
+        ((r.run_id, r.state, r.plan_date, r.orders, f"{r.metrics.value:,.1f}", _remarks(r)) for r in found),
+    )
+
+
+@runs.command()
+@with_client
+def watch(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
+    """Follow a run until it ends. With --json, each line is the run at one moment."""
+    _report_problems(_follow(client, run_id, print_json if as_json else lambda run: typer.echo(summary(run))))
+
+
+@runs.command()
+@with_client
+def cancel(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
+    """End a run now, and keep its best plan."""
+    run = client.cancel_run(run_id)
+    if as_json:
+        print_json(run)
+    else:
+        typer.echo(summary(run))
+
+
+@runs.command()
+@with_client
+def fetch(
+    run_id: RunId,
+    *,
+    out: OutFolder,
+    as_json: AsJson = False,
+    client: Client,
+) -> None:
+    """Write a run's plan, input and report, as `platemill plan` does."""
+    # Slow to import, and the other commands write no plan.
+    from platemill.cli.commands.day.delivery import deliver
+    from platemill.report.output import prepare_output
+
+    run = client.get_run(run_id)
+    day, plan = client.get_day_and_plan(run_id)
+    prepare_output(out)
+    deliver(day, run, plan, out, as_json=as_json)
+
+
+@runs.command()
+@with_client
+def release(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
+    """Commit a plan: its plates come off the demand, its stock is consumed, and its surplus becomes stock."""
+    run = client.release_run(run_id)
+    if as_json:
+        print_json(run)
+    else:
+        typer.echo(f"{run_id} is released: {run.metrics.order_t:,.1f} t of order plates for {run.plan_date}")
+
+
+def _follow(client: Client, run_id: str, show: Callable[[Run], None]) -> Run:
+    give_up = 0.0
+    while True:
+        try:
+            for run in client.watch_run(run_id):
+                give_up = time.monotonic() + _TAKEOVER_S
+                show(run)
+                if run.ended:
+                    return run
+        except ServerError as error:
+            if error.code not in ("UNAVAILABLE", "CANCELLED") or time.monotonic() > give_up:
+                raise
+        time.sleep(0.5)
+
+
+def _remarks(run: Run) -> str:
+    return ", ".join(word for word, holds in (("released", run.release_time), ("degraded", run.degraded)) if holds)
+
+
+def _report_problems(run: Run) -> None:
+    if run.state == "failed":
+        raise CommandError(f"{run.run_id} failed: {'; '.join(run.problems)}")
+    for problem in run.problems:
+        typer.echo(f"warning: the run was degraded: {problem}", err=True)

@@ -1,0 +1,140 @@
+"""`platemill serve`: any services in one process, against an existing NATS."""
+
+import asyncio
+import gc
+import importlib
+import os
+import secrets
+import signal
+import socket
+import sys
+from collections.abc import Callable, Coroutine
+from contextlib import AsyncExitStack
+from pathlib import Path
+from typing import Annotated, Any
+
+import structlog
+import typer
+
+from platemill.bus.connection import Bus, BusError, NatsAccess
+from platemill.bus.worker import Worker
+from platemill.cli.errors import CommandError
+from platemill.cli.logs import configure_logs
+from platemill.cli.options import service_flags as flags
+from platemill.cli.options.flags import setting, with_groups
+from platemill.cli.options.nats_flags import Replicas, nats_access
+from platemill.files.errors import InputError
+from platemill.model.runs import Retention, WorkerInfo
+from platemill.rpc.access import Security
+from platemill.rpc.binding import SOLVER_SERVICES, Binding
+from platemill.rpc.serving import Server
+from platemill.rpc.solver_api import add_solver_services
+from platemill.rpc.solver_process import DEFAULT_GRACE_S, SolverProcess
+
+ROLES = ("coordinator", *SOLVER_SERVICES)
+
+log = structlog.get_logger()
+
+
+@with_groups(access=nats_access, security=flags.security)
+def serve(
+    roles: Annotated[list[str], typer.Argument(metavar="ROLE...", help=f"Any of {', '.join(ROLES)}.")],
+    *,
+    listen: Annotated[
+        str | None,
+        setting(
+            "--listen",
+            f"Serve gRPC here. Otherwise {flags.DEFAULT_ADDRESS}, or a free port for solvers.",
+            metavar="HOST:PORT",
+        ),
+    ] = None,
+    metrics_listen: flags.MetricsListen = None,
+    pattern_checker: flags.PatternChecker = None,
+    name: Annotated[str | None, setting("--name", "A name that no other running process has.")] = None,
+    replicas: Replicas = 1,
+    keep_runs_days: flags.KeepRuns = Retention.run_days,
+    keep_closed_days: flags.KeepClosed = Retention.closed_days,
+    solver_grace_s: Annotated[
+        float, setting("--solver-grace-s", "Kill a solve this long after its budget.", min=0)
+    ] = DEFAULT_GRACE_S,
+    log_level: flags.LogLevel = "info",
+    pulse_file: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    access: NatsAccess,
+    security: Security,
+) -> None:
+    """Run services against an existing NATS. The solver services of one process share one job slot."""
+    roles = list(dict.fromkeys(role.replace("_", "-") for role in roles))
+    if unknown := [role for role in roles if role not in ROLES]:
+        raise InputError(f"there is no role {unknown[0]!r}: give any of {', '.join(ROLES)}")
+    own_name = name or f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
+    address = listen or (flags.DEFAULT_ADDRESS if "coordinator" in roles else "127.0.0.1:0")
+    configure_logs(log_level, process=own_name)
+    gc.set_threshold(5000, 5, 200)  # plans are many small values without cycles, and a full collection stalls RPCs
+    sys.setswitchinterval(0.001)  # an RPC needs the GIL many times, and each time waits this long for a busy thread
+
+    async def host() -> None:
+        async with AsyncExitStack() as cleanup:
+            bus, server = Bus(), Server(address, security)
+            if bindings := [_binding(role) for role in roles if role != "coordinator"]:
+                solver = SolverProcess(bindings, solver_grace_s)
+                cleanup.callback(solver.kill)
+                add_solver_services(server, solver)
+            await bus.connect(access, own_name)
+            cleanup.push_async_callback(bus.close)
+            duties: list[Coroutine[Any, Any, None]] = []
+            if "coordinator" in roles:
+                from platemill.coordinator.service import Coordinator
+
+                retention = Retention(run_days=keep_runs_days, closed_days=keep_closed_days)
+                coordinator = Coordinator(bus, server, own_name, replicas, retention, pattern_checker or "")
+
+            def ready() -> bool:
+                return bus.nats.is_connected and ("coordinator" not in roles or coordinator.leadership.leads)
+
+            if metrics_listen:
+                from platemill.rpc.monitoring import serve_monitoring
+
+                cleanup.callback((await serve_monitoring(metrics_listen, security, ready)).close)
+            await server.start()
+            cleanup.push_async_callback(server.stop)
+            log.info("serving", roles=roles, address=server.address)
+            if "coordinator" in roles:
+                duties.append(coordinator.run())
+            if bindings:
+                info = WorkerInfo(name=own_name, services=solver.services, address=server.address)
+                duties.append(Worker(bus, solver, info).run())
+            if pulse_file:
+                duties.append(_pulse(pulse_file, server.address, ready))
+            async with asyncio.TaskGroup() as tasks:
+                for duty in duties:
+                    tasks.create_task(duty)
+
+    try:
+        asyncio.run(_until_signalled(host()))
+    except* BusError as errors:
+        raise CommandError(str(errors.exceptions[0])) from None
+
+
+def _binding(role: str) -> Binding:
+    binding: Binding = importlib.import_module(f"platemill.{role.replace('-', '_')}.service").BINDING
+    return binding
+
+
+async def _until_signalled(work: Coroutine[Any, Any, None]) -> None:
+    task = asyncio.create_task(work)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    await asyncio.wait([task])
+    if not task.cancelled():
+        task.result()
+    log.info("stopped")
+
+
+async def _pulse(path: Path, address: str, ready: Callable[[], bool]) -> None:
+    """Tell the embedded stack where this process listens, and then that its event loop still turns."""
+    while not ready():  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+    await asyncio.to_thread(path.write_text, f"{address}\n")
+    while True:
+        await asyncio.sleep(1)
+        os.utime(path)

@@ -1,0 +1,74 @@
+"""The options for reading a day, which every command that reads one shares."""
+
+import inspect
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from platemill.cli.options.flags import Command, PlanDate, declare, with_groups
+from platemill.files.day import Reading, load_day
+from platemill.files.options import DateOrder, DecimalMark, ReadOptions, Unit
+
+DayFolder = Annotated[
+    Path | None,
+    typer.Argument(metavar="DAY", help="A folder with the plant, the orders and, if there is any, the stock."),
+]
+
+_OF_A_WHOLE_DAY = ("orders", "stock", "plant", "plan_date")
+_MAX_SHOWN = 20  # warnings, and notes, that a command other than `validate` prints
+
+
+def _option(flag: str, text: str, **more: Any) -> Any:
+    return typer.Option(flag, help=text, rich_help_panel="Reading the day", show_default=False, **more)
+
+
+_FLAGS: dict[str, Any] = {
+    "orders": Annotated[Path | None, _option("--orders", "The orders, if elsewhere: CSV, TSV or xlsx.")],
+    "stock": Annotated[Path | None, _option("--stock", "The stock, if elsewhere: CSV, TSV or xlsx.")],
+    "plant": Annotated[Path | None, _option("--plant", "The plant, if elsewhere: JSON or YAML.")],
+    "plan_date": PlanDate,
+    "mapping": Annotated[Path | None, _option("--mapping", "A file that names your own headers, units and sheets.")],
+    "sheet": Annotated[str | None, _option("--sheet", "The sheet of the orders, if several could be it.")],
+    "encoding": Annotated[str | None, _option("--encoding", "The code page of files that are not Unicode, as cp949.")],
+    "decimal": Annotated[DecimalMark | None, _option("--decimal", "The decimal mark of the tables.")],
+    "date_order": Annotated[DateOrder | None, _option("--date-order", "The order of day, month and year.")],
+    "unit": Annotated[Unit | None, _option("--unit", "The unit of dimensions that name none. Otherwise mm.")],
+    "skip_bad_rows": Annotated[bool, _option("--skip-bad-rows", "Leave out the rows that have faults, and list them.")],
+}
+
+
+def with_day_options(command: Command) -> Command:
+    """Show a command's keyword-only parameter `options: ReadOptions` as one flag for each of its fields."""
+    return _with_options(command, _FLAGS)
+
+
+def with_table_options(command: Command) -> Command:
+    """The same for a command that reads one table, which its arguments name."""
+    return _with_options(command, {name: flag for name, flag in _FLAGS.items() if name not in _OF_A_WHOLE_DAY})
+
+
+def _with_options(command: Command, flags: dict[str, Any]) -> Command:
+    def read_options(**given: Any) -> ReadOptions:
+        return ReadOptions(**given)
+
+    parameters = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(ReadOptions(), name), annotation=flag)
+        for name, flag in flags.items()
+    ]
+    declare(read_options, parameters)
+    return with_groups(options=read_options)(command)
+
+
+def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
+    """Read a day, and print its first warnings and notes on standard error. Raises InputError."""
+    return warn_of(load_day(folder, options))
+
+
+def warn_of(reading: Reading) -> Reading:
+    for label, remarks in (("warning", reading.warnings), ("note", reading.notes)):
+        for remark in remarks[:_MAX_SHOWN]:
+            typer.echo(f"{label}: {remark}", err=True)
+        if len(remarks) > _MAX_SHOWN:
+            typer.echo(f"… and {len(remarks) - _MAX_SHOWN:,} more; `platemill validate` lists them all.", err=True)
+    return reading

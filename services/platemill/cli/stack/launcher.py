@@ -1,0 +1,81 @@
+"""The whole system on one machine: NATS, the coordinator and the workers, each a process of its own."""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from platemill.cli.errors import CommandError
+from platemill.cli.stack.embedded_nats import start_nats
+from platemill.cli.stack.processes import Child, Supervisor
+
+SOLVER_ROLES = ("inventory", "mother-plate", "width", "sequencing", "cast-slab")
+
+_DURABLE_GRACE_S = 5
+_INHERITED = ("PLATEMILL_SOLVER_GRACE_S",)
+
+
+class Stack:
+    def __init__(self, supervisor: Supervisor, nats_url: str, services: list[Child]) -> None:
+        self.nats_url = nats_url
+        self.workers = len(services) - 1
+        self._supervisor = supervisor
+        self._services = services
+
+    def wait_for_address(self, timeout_s: float) -> str:
+        """The coordinator's, once every service is ready or the time is up. From then on, one that dies is replaced."""
+        give_up = time.monotonic() + timeout_s
+        while not all(map(_address, self._services)) and time.monotonic() < give_up:
+            for child in self._services:
+                if child.process.poll() is not None:
+                    raise CommandError(f"{child.name} did not start: it ended with status {child.process.returncode}")
+            time.sleep(0.01)
+        coordinator = self._services[0]
+        if not (address := _address(coordinator)):
+            raise CommandError(f"the coordinator did not start within {timeout_s:.0f} s")
+        coordinator.arguments += ["--listen", address]  # its replacement takes the same port
+        self._supervisor.keep_alive()
+        return address
+
+
+@contextmanager
+def embedded_stack(
+    *,
+    workers: int | None,
+    nats_token: str,
+    settings: Mapping[str, str],
+    coordinator_settings: Mapping[str, str],
+    store: Path | None = None,
+    nats_listen: str = "127.0.0.1:0",
+    nats_server: Path | None = None,
+) -> Iterator[Stack]:
+    """Start everything side by side. Settings are PLATEMILL_* variables; without a store, nothing is kept."""
+    scratch = Path(tempfile.mkdtemp(prefix="platemill-"))
+    supervisor = Supervisor(scratch)
+    try:
+        url = start_nats(supervisor, scratch, token=nats_token, store=store, listen=nats_listen, binary=nats_server)
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("PLATEMILL_") or k in _INHERITED}
+        common = {**inherited, **settings, "PLATEMILL_NATS": url, "PLATEMILL_NATS_TOKEN": nats_token}
+
+        def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str]) -> Child:
+            pulse = scratch / f"{name}.pulse"
+            arguments = [sys.executable, "-P", "-m", "platemill.cli.main", "serve", *roles]
+            arguments += ["--name", name, "--pulse-file", str(pulse)]
+            return supervisor.start(Child(name=name, arguments=arguments, environment=environment, pulse_file=pulse))
+
+        services = [serve("coordinator", ("coordinator",), {**common, **coordinator_settings})]
+        services += [serve(f"worker-{number + 1}", SOLVER_ROLES, common) for number in range(workers or _cores())]
+        yield Stack(supervisor, url, services)
+    finally:
+        supervisor.stop(_DURABLE_GRACE_S if store else 0)
+
+
+def _address(child: Child) -> str:
+    return child.pulse_file.read_text().strip() if child.pulse_file and child.pulse_file.exists() else ""
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,46 @@
+"""Reading the arguments of an RPC."""
+
+import heapq
+from collections.abc import Iterable
+from typing import TypeVar
+
+from google.protobuf.message import Message
+
+from platemill.coordinator.errors import RefusedError
+from platemill.rpc.codec import from_message
+from platemill.rules.validation.flaws import MAX_RECORDS
+
+Value = TypeVar("Value")
+
+_DEFAULT_PAGE_SIZE = 100
+_MAX_PAGE_SIZE = 5000
+
+
+def read_argument(kind: type[Value], message: Message) -> Value:
+    _check_lengths(message)
+    try:
+        return from_message(kind, message)
+    except ValueError as error:
+        raise RefusedError("INVALID_ARGUMENT", str(error)[:500]) from None
+
+
+def _check_lengths(message: Message) -> None:
+    """Before a value is made of each entry: millions of empty orders fit in one request."""
+    for field, value in message.ListFields():
+        if isinstance(value, Message):
+            _check_lengths(value)
+        elif field.is_repeated and len(value) > MAX_RECORDS:
+            fault = f"{field.name} has {len(value):,} entries: give {MAX_RECORDS:,} at most"
+            raise RefusedError("INVALID_ARGUMENT", fault)
+
+
+def page_of(keys: Iterable[str], size: int, token: str, *, descending: bool = False) -> tuple[list[str], str]:
+    """A page of the keys and the next token. A token is the last key sent, so changes between pages shift nothing."""
+    if size < 0:
+        raise RefusedError("INVALID_ARGUMENT", f"page_size is {size}: give 0 to {_MAX_PAGE_SIZE}")
+    size = min(size or _DEFAULT_PAGE_SIZE, _MAX_PAGE_SIZE)
+    if descending:
+        found = heapq.nlargest(size + 1, (key for key in keys if not token or key < token))
+    else:
+        found = heapq.nsmallest(size + 1, (key for key in keys if key > token))
+    return found[:size], found[size - 1] if len(found) > size else ""

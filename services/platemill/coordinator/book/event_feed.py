@@ -1,0 +1,94 @@
+"""Events that the ERP publishes straight to NATS. JetStream acknowledges them; this applies them, each once."""
+
+import asyncio
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import structlog
+from nats.js.api import StreamConfig
+
+from platemill.bus.connection import NATS_FAULTS, Bus, BusError, honouring_cancel
+from platemill.bus.streams import Stored, ensure_stream, holds, last_sequence, read_from
+from platemill.coordinator import gauges
+from platemill.coordinator.book import event_forms
+from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, Unreadable, take_events
+from platemill.coordinator.book.state import Change, State, now
+from platemill.coordinator.book.store import Store
+from platemill.model.events import Receipt
+
+STREAM = "PLATEMILL_EVENTS"
+JSON_SUBJECT = "platemill.v1.events.json"
+PROTO_SUBJECT = "platemill.v1.events.proto"
+
+_POLL_S = 0.25
+_LAG_S = 0.05  # for a replica to catch up
+
+log = structlog.get_logger()
+
+
+async def provision_events(bus: Bus, replicas: int, applied: int = 0) -> None:
+    """A stream that is made anew numbers on from the last message applied, or its first ones would pass for old."""
+    subjects, first = [JSON_SUBJECT, PROTO_SUBJECT], applied + 1 if applied else None
+    await ensure_stream(bus, StreamConfig(name=STREAM, subjects=subjects, num_replicas=replicas, first_seq=first))
+
+
+class EventFeed:
+    def __init__(self, bus: Bus, store: Store) -> None:
+        self._bus = bus
+        self._store = store
+        self._lock = asyncio.Lock()
+
+    async def follow(self) -> None:
+        while True:
+            await asyncio.sleep(_POLL_S)
+            try:
+                await self.catch_up()
+            except BusError as error:
+                log.warning("events_not_applied", error=str(error))
+                await asyncio.sleep(2)
+
+    async def pending(self) -> int:
+        return max(0, await last_sequence(self._bus, STREAM) - self._store.state.event_sequence)
+
+    async def catch_up(self) -> None:
+        """Apply every message that is acknowledged by now. Until a plant is loaded, they wait."""
+        state = self._store.state
+        async with self._lock:
+            end = await last_sequence(self._bus, STREAM)
+            while state.event_sequence < end:
+                gauges.EVENTS_PENDING.set(end - state.event_sequence)
+                if state.plant is None:
+                    return
+                wanted = state.event_sequence + 1
+                read = await read_from(self._bus, STREAM, wanted)
+                if messages := [message for at, message in enumerate(read, wanted) if message.sequence == at]:
+                    gauges.EVENT_LAG.set((now() - messages[0].time).total_seconds())
+                    await self._apply(map(_batch, messages))
+                elif await holds(self._bus, STREAM, wanted):
+                    await asyncio.sleep(_LAG_S)
+                else:  # if a later leader has applied it, the journal refuses this
+                    lost = Unreadable("", f"message {wanted} of {STREAM} is damaged or deleted: send its events again")
+                    await self._apply([Batch([lost])])
+            gauges.EVENTS_PENDING.set(0)
+            gauges.EVENT_LAG.set(0)
+
+    async def _apply(self, batches: Iterable[Batch]) -> None:
+        """The batches of the next messages, or as many of them as make one change of a bounded size."""
+
+        def decide(state: State) -> tuple[Change, Receipt]:
+            taken, events = [], 0
+            for batch in batches:
+                taken.append(batch)
+                if (events := events + len(batch.events)) >= MAX_BATCH_EVENTS:
+                    break
+            change, receipt = take_events(state, taken)
+            return replace(change, event_sequence=state.event_sequence + len(taken)), receipt
+
+        gauges.count_events(await self._store.transact_in_thread(decide))
+        with suppress(*NATS_FAULTS), honouring_cancel():  # the next purge takes these too
+            await self._bus.js.purge_stream(STREAM, seq=self._store.state.event_sequence + 1)
+
+
+def _batch(message: Stored) -> Batch:
+    return (event_forms.from_json if message.subject == JSON_SUBJECT else event_forms.from_binary)(message.data)

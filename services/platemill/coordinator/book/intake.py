@@ -1,0 +1,159 @@
+"""What the ERP's events do to the book. Each counts only if its version is above the last one of its entity."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+
+from platemill.coordinator.book.demand import open_order, settled
+from platemill.coordinator.book.state import Change, State, now
+from platemill.coordinator.errors import RefusedError, listed
+from platemill.model.book import ItemRecord, OrderRecord
+from platemill.model.day import Order, StockItem
+from platemill.model.events import Event, PlatesReported, Receipt, Refusal
+from platemill.model.plant import Plant
+from platemill.rules.validation.day import item_problems, order_problems, plant_problems
+
+MAX_BATCH_EVENTS = 10_000
+
+_KINDS = ("order_placed", "order_cancelled", "stock_added", "stock_removed", "plates_reported")
+_MAX_ID_CHARACTERS = 200
+_MAX_KEPT_CHARACTERS = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """What stood in a batch in place of an event."""
+
+    text: str
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    events: Sequence[Event | Unreadable]
+    assign_versions: bool = False
+
+
+class _BadEventError(Exception):
+    pass
+
+
+def take_plant(state: State, plant: Plant) -> Change:
+    if problems := plant_problems(plant):
+        raise RefusedError("INVALID_ARGUMENT", f"the plant has faults: {listed(problems)}")
+    orders = filter(None, map(open_order, state.orders.values()))
+    if clashes := [f"order {order.order_id}: {flaw}" for order in orders for flaw in order_problems(plant, order)]:
+        raise RefusedError("FAILED_PRECONDITION", f"change or cancel these open orders first: {listed(clashes)}")
+    return Change(plant=plant, book_revision=state.book_revision + (plant != state.plant))
+
+
+def take_events(state: State, batches: Iterable[Batch]) -> tuple[Change, Receipt]:
+    """Work out the change without making it."""
+    draft = _Draft(state)
+    applied, ignored, refusals = 0, 0, []
+    for batch in batches:
+        for index, event in enumerate(batch.events):
+            try:
+                changed = draft.take(event, batch.assign_versions)
+            except _BadEventError as error:
+                reason, text = str(error)[:_MAX_KEPT_CHARACTERS], _as_text(event)[:_MAX_KEPT_CHARACTERS]
+                refusals.append(Refusal(refuse_time=draft.time, index=index, reason=reason, event=text))
+            else:
+                applied += changed
+                ignored += not changed
+    change = Change(
+        book_revision=state.book_revision + bool(applied),
+        orders=tuple(draft.orders.values()),
+        items=tuple(draft.items.values()),
+        refusals=tuple(refusals),
+    )
+    return change, Receipt(applied=applied, ignored=ignored, refusals=tuple(refusals))
+
+
+class _Draft:
+    """The records that have changed so far. Each step says whether it changed one; a version of None is the next."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._plant = state.require_plant()
+        self.time = now()
+        self.orders: dict[str, OrderRecord] = {}
+        self.items: dict[str, ItemRecord] = {}
+
+    def take(self, event: Event | Unreadable, assign_version: bool) -> bool:
+        if isinstance(event, Unreadable):
+            raise _BadEventError(event.reason)
+        if not assign_version and not 1 <= event.version < 2**62:
+            raise _BadEventError(f"version is {event.version}: give the entity's version, from 1 up")
+        version = None if assign_version else event.version
+        if event.order_placed:
+            return self._set_order(event.order_placed.order_id, event.order_placed, version)
+        if event.order_cancelled:
+            return self._set_order(event.order_cancelled.order_id, None, version)
+        if event.stock_added:
+            return self._set_item(event.stock_added.item_id, event.stock_added, version)
+        if event.stock_removed:
+            return self._set_item(event.stock_removed.item_id, None, version)
+        if event.plates_reported:
+            return self._report(event.plates_reported, version)
+        raise _BadEventError(f"the event is empty: give one of {', '.join(_KINDS)}")
+
+    def _order(self, order_id: str) -> OrderRecord:
+        _check_id("order_id", order_id)
+        return self.orders.get(order_id) or self._state.orders.get(order_id) or OrderRecord(order_id=order_id)
+
+    def _set_order(self, order_id: str, order: Order | None, version: int | None) -> bool:
+        record = self._order(order_id)
+        if version is None:
+            version = record.version + (order != record.order if order else record.state != "cancelled")
+        if version <= record.version:
+            return False
+        if order and (problems := order_problems(self._plant, order)):
+            raise _BadEventError(f"order {order_id}: {listed(problems)}")
+        record = replace(record, version=version, order=order or record.order, state="open" if order else "cancelled")
+        self.orders[order_id] = settled(record, self.time)
+        return True
+
+    def _set_item(self, item_id: str, item: StockItem | None, version: int | None) -> bool:
+        _check_id("item_id", item_id)
+        record = self.items.get(item_id) or self._state.items.get(item_id) or ItemRecord(item_id=item_id)
+        if version is None:
+            version = record.version + (item != record.item if item else record.state != "removed")
+        if version <= record.version:
+            return False
+        if item and (problems := item_problems(item)):
+            raise _BadEventError(f"item {item_id}: {listed(problems)}")
+        if record.state != "consumed":  # no event undoes a release
+            record = replace(record, state="available" if item else "removed")
+        self.items[item_id] = replace(record, version=version, item=item or record.item, update_time=self.time)
+        return True
+
+    def _report(self, report: PlatesReported, version: int | None) -> bool:
+        record = self._order(report.order_id)
+        made, scrapped = report.made_plates, report.scrapped_plates
+        if not record.version:
+            raise _BadEventError(f"order {report.order_id} is not in the book: place it first")
+        if version is None:
+            version = record.report_version + ((made, scrapped) != (record.made_plates, record.scrapped_plates))
+        if version <= record.report_version:
+            return False
+        if made < 0 or not 0 <= scrapped <= record.released_plates:
+            raise _BadEventError(
+                f"order {report.order_id}: {made} plates made and {scrapped} scrapped, of {record.released_plates} "
+                "released: report totals from 0 up, and scrap only what was released"
+            )
+        record = replace(record, report_version=version, made_plates=made, scrapped_plates=scrapped)
+        self.orders[report.order_id] = settled(record, self.time)
+        return True
+
+
+def _check_id(name: str, text: str) -> None:
+    if not text.strip() or len(text) > _MAX_ID_CHARACTERS:
+        raise _BadEventError(f"{name} has {len(text.strip())} characters: give 1 to {_MAX_ID_CHARACTERS}")
+
+
+def _as_text(event: Event | Unreadable) -> str:
+    if isinstance(event, Unreadable):
+        return event.text
+    given = {name: value for name, value in asdict(event).items() if value is not None}
+    return json.dumps(given, default=str, ensure_ascii=False)

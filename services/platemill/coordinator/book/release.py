@@ -1,0 +1,75 @@
+"""Committing a plan: its plates come off the open demand, its stock is consumed, and its surplus becomes stock."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from platemill.coordinator.book.demand import open_order, settled
+from platemill.coordinator.book.state import Change, State, StoredRun, now
+from platemill.coordinator.errors import RefusedError, listed
+from platemill.model.book import ItemRecord
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.planning.horizon import surplus_items
+from platemill.rules.checker import check_plan
+from platemill.rules.scoring.ledger import tally
+
+
+def release(state: State, stored: StoredRun, day: Day, plan: Plan) -> Change:
+    """The whole release as one change, or a refusal that names what has made the plan stale."""
+    run_id, time = stored.run.run_id, now()
+    made = {order_id: plates for order_id, plates in tally(day, plan.casts, plan.stock).made.items() if plates}
+    if stale := [*_stale_orders(state, day, made), *_stale_items(state, day, plan), *_stale_plant(state, day, plan)]:
+        raise RefusedError("FAILED_PRECONDITION", f"the plan of {run_id} is stale; start a new run: {listed(stale)}")
+    orders = [
+        settled(
+            replace(record, released_plates=record.released_plates + made[record.order_id], release_run_id=run_id), time
+        )
+        for record in map(state.orders.__getitem__, made)
+    ]
+    consumed = [
+        replace(state.items[use.item_id], state="consumed", release_run_id=run_id, update_time=time)
+        for use in plan.stock
+    ]
+    surplus = [replace(item, item_id=f"{run_id}-{number}") for number, item in enumerate(surplus_items(day, plan), 1)]
+    return Change(
+        book_revision=state.book_revision + 1,
+        orders=tuple(orders),
+        items=(*consumed, *(ItemRecord(item_id=item.item_id, item=item, update_time=time) for item in surplus)),
+        runs=(replace(stored, run=replace(stored.run, release_time=time)),),
+    )
+
+
+def _stale_orders(state: State, day: Day, made: Mapping[str, int]) -> Iterator[str]:
+    """A new due date, or a larger quantity, leaves every planned plate wanted."""
+    for order_id in sorted(made):
+        record, planned = state.orders.get(order_id), day.order_by_id[order_id]
+        if record is None or record.state == "cancelled":
+            yield f"order {order_id} was cancelled"
+            continue
+        current = open_order(record)
+        if current is None or current.min_plates < planned.min_plates or current.max_plates < planned.max_plates:
+            cause = f" (last released in {record.release_run_id})" if record.release_run_id else ""
+            yield f"order {order_id} needs fewer plates now{cause}"
+        elif planned != replace(
+            current, due_date=planned.due_date, min_plates=planned.min_plates, max_plates=planned.max_plates
+        ):
+            yield f"order {order_id} was changed"
+
+
+def _stale_items(state: State, day: Day, plan: Plan) -> Iterator[str]:
+    for use in plan.stock:
+        record = state.items.get(use.item_id)
+        if record is None or record.state == "removed":
+            yield f"item {use.item_id} was removed"
+        elif record.state == "consumed":
+            yield f"item {use.item_id} was consumed by {record.release_run_id}"
+        elif record.item != day.item_by_id[use.item_id]:
+            yield f"item {use.item_id} was changed"
+
+
+def _stale_plant(state: State, day: Day, plan: Plan) -> Iterator[str]:
+    plant = replace(state.require_plant(), plan_date=day.plan_date, objective=day.plant.objective)
+    if plant != day.plant:
+        for breach in check_plan(replace(day, plant=plant), plan):
+            if breach.rule != "M1":  # other targets give other figures, and make nothing impossible
+                yield f"the plant has changed: {breach}"

@@ -1,0 +1,1 @@
+"""Which coordinator leads, what the leader does, and backups of the stored state."""

@@ -1,0 +1,81 @@
+"""A coordinator stands by until it gets the lease, leads for a term, and stands by again if it loses it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Any
+
+import grpc
+import structlog
+
+from platemill.bus.connection import Bus, BusError, DamagedError, StoreFullError
+from platemill.bus.lease import Lease
+from platemill.coordinator import gauges
+from platemill.coordinator.cluster.leader import Term
+from platemill.coordinator.errors import RefusedError
+from platemill.model.runs import Retention
+
+log = structlog.get_logger()
+
+
+class Leadership:
+    def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention, pattern_checker: str) -> None:
+        self._new_term = partial(Term, bus, name, replicas, retention, pattern_checker)
+        self._lease = Lease(bus, name, replicas)
+        self._term: Term | None = None
+
+    @property
+    def leads(self) -> bool:
+        return self._term is not None
+
+    async def run(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
+        """Until cancelled. Raises DamagedError rather than lead on a state that it cannot trust."""
+        try:
+            while True:
+                try:
+                    await self._lease.acquire()
+                    await self._lead(on_change)
+                except DamagedError:
+                    raise
+                except BusError as error:
+                    log.warning("cannot_lead", error=str(error))
+                await asyncio.sleep(0.5)
+        finally:
+            await self._lease.release()
+
+    @asynccontextmanager
+    async def answering(self, context: Any) -> AsyncIterator[Term]:
+        """The term in which to answer an RPC. Refusals and faults leave as their gRPC status."""
+        try:
+            if (term := self._term) is None:
+                raise RefusedError("UNAVAILABLE", "this coordinator does not lead just now: try again, or ask another")
+            await term.store.confirm()
+            yield term
+        except RefusedError as error:
+            await context.abort(grpc.StatusCode[error.code], str(error))
+        except StoreFullError as error:
+            await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
+        except DamagedError as error:
+            await context.abort(grpc.StatusCode.DATA_LOSS, str(error))
+        except BusError as error:
+            await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
+
+    async def _lead(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
+        term = self._new_term()
+
+        async def become(leader: Term | None) -> None:
+            self._term = leader
+            gauges.LEADER.set(self.leads)
+            log.info("leading" if leader else "not_leading")
+            await on_change(self.leads)
+
+        tasks = [asyncio.create_task(term.serve(lambda: become(term))), asyncio.create_task(self._lease.hold())]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        finally:
+            await become(None)
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)

@@ -1,0 +1,106 @@
+"""The best plan of a run so far. It is valid from the first moment, and gives way only to a checked, better one."""
+
+from collections.abc import Callable
+
+from platemill.model.day import Day
+from platemill.model.objective import Wishes
+from platemill.model.plan import Bound, Metrics, PhaseRecord, Plan, ValuePoint, Vetting
+from platemill.planning.draft import Draft
+from platemill.planning.notes import notes_on
+from platemill.planning.replan.salvage import salvage, without_losing_casts
+from platemill.planning.search.approvals import Approvals
+from platemill.rules.diagnosis.unplanned import list_unplanned
+from platemill.rules.geometry.mother_plates import patterns_of
+from platemill.rules.scoring.value import penalties
+
+_LEAST_GAIN = 1e-6
+
+
+class Incumbent:
+    """`draft` is what the search goes on from, and `best` is the plan. They differ only under a pattern checker."""
+
+    def __init__(
+        self, day: Day, *, elapsed_s: Callable[[], float], start: Plan | None = None, draft: Draft | None = None,
+        approvals: Approvals | None = None, on_change: Callable[[], None] = lambda: None,
+    ) -> None:  # fmt: skip
+        """A search begins at `draft`, or else with nothing. One that resumes takes up `start`, under the same ties."""
+        self.day, self.phase, self.approvals = day, "starting", approvals
+        self._elapsed_s, self._on_change = elapsed_s, on_change
+        self.draft = draft or Draft.empty(day)
+        if start:
+            self.draft = self.draft.changed(start.casts, start.stock)
+        if start and approvals:
+            approvals.trust(patterns_of(start.casts, start.stock))
+        self.best = self.approved_part(self.draft)
+        self.bound = start.bound.value if start and start.bound else None
+        self._phases = start.phases if start else ()
+        self._progress = start.progress if start else ()
+
+    @property
+    def metrics(self) -> Metrics:
+        return self.best.metrics
+
+    def is_optimal(self, draft: Draft) -> bool:
+        return self.bound is not None and draft.score >= self.bound - _LEAST_GAIN
+
+    def offer(self, draft: Draft) -> None:
+        if draft.score > self.draft.score + _LEAST_GAIN:
+            self.draft = draft
+            if not self.approvals:
+                self.publish(draft)
+
+    def approved_part(self, draft: Draft) -> Draft:
+        """Slow for a large draft."""
+        if not self.approvals or self.approvals.approves(draft):
+            return draft
+        return without_losing_casts(salvage(draft, draft.casts, draft.stock, self.approvals.is_approved))
+
+    def publish(self, approved: Draft) -> None:
+        if approved.score > self.best.score + _LEAST_GAIN:
+            self.best = approved
+            self._progress += (ValuePoint(elapsed_s=self._elapsed_s(), value=approved.metrics.value),)
+            self._on_change()
+
+    def begin(self, phase: str) -> None:
+        self.phase = phase
+        self._on_change()
+
+    def record(self, draft: Draft) -> None:
+        """Note what the phase has come to. A later call for the same phase replaces the note."""
+        earlier = tuple(record for record in self._phases if record.phase != self.phase)
+        self._phases = (*earlier, PhaseRecord(phase=self.phase, elapsed_s=self._elapsed_s(), metrics=draft.metrics))
+
+    def plan(self, stop_reason: str = "") -> Plan:
+        day, draft, bound = self.day, self.best, None
+        if self.bound is not None:
+            # The bound is proven. Where a plan meets it, the two can still differ in their last digits.
+            gap = max(0.0, self.bound - draft.metrics.value)
+            bound = Bound(value=self.bound, gap=gap / max(abs(self.bound), abs(draft.metrics.value), _LEAST_GAIN))
+        casts, kept_casts = draft.ties.in_place(draft.casts)
+        change = draft.ties.change_weight * draft.ties.given_up(draft.casts, draft.stock)
+        unplanned, vetting = list_unplanned(day, draft.ledger), self._vetting(has_ended=bool(stop_reason))
+        return Plan(
+            plan_date=day.plan_date,
+            casts=casts,
+            stock=draft.stock,
+            metrics=draft.metrics,
+            unplanned=unplanned,
+            penalties=penalties(day, draft.ledger) | ({"change": change} if change else {}),
+            objective=day.plant.objective,
+            bound=bound,
+            phases=self._phases,
+            progress=self._progress,
+            stop_reason=stop_reason,
+            notes=notes_on(draft, unplanned, vetting, stop_reason),
+            wishes=day.wishes if day.wishes != Wishes() else None,
+            kept_casts=kept_casts,
+            vetting=vetting,
+        )
+
+    def _vetting(self, *, has_ended: bool) -> Vetting | None:
+        if not (approvals := self.approvals):
+            return None
+        fell_behind = has_ended and not approvals.kept_up
+        return approvals.vetting(
+            approvals.problem(patterns_of(self.draft.casts, self.draft.stock)) if fell_behind else ""
+        )

@@ -1,0 +1,41 @@
+"""The sentences that a plan has for the planner."""
+
+from collections.abc import Iterator, Sequence
+
+from platemill.files.errors import plural
+from platemill.model.plan import Unplanned, Vetting
+from platemill.planning.draft import Draft
+
+
+def notes_on(
+    draft: Draft, unplanned: Sequence[Unplanned], vetting: Vetting | None, stop_reason: str
+) -> tuple[str, ...]:
+    notes = list(_why_no_cast(draft, stop_reason if not vetting else ""))
+    notes += (
+        f"Order {entry.order_id} must be made, but lacks {plural(entry.missing_plates, 'plate')}. {entry.detail}"
+        for entry in unplanned
+        if entry.order_id in draft.day.must_make
+    )
+    if earlier := draft.ties.earlier.total():
+        same = earlier - draft.ties.given_up(draft.casts, draft.stock)
+        notes.append(
+            f"Unchanged from the earlier plan: {same:,} of {plural(earlier, 'mother plate')} ({same / earlier:.0%})."
+        )
+    if vetting:
+        judged, rejected = plural(vetting.asked, "pattern"), sum(vetting.rejected.values())
+        notes.append(
+            f"The pattern checker judged {judged} and rejected {rejected:,}. The plan holds only approved ones."
+        )
+    return tuple(notes)
+
+
+def _why_no_cast(draft: Draft, stop_reason: str) -> Iterator[str]:
+    plant = draft.day.plant
+    if not draft.day.orders:
+        yield "The order book is empty, so there is nothing to plan."
+    elif not any(caster.capacity_charges >= max(1, caster.min_charges) for caster in plant.casters):
+        yield "No caster has the capacity for a cast today, so only stock can fill orders."
+    elif not any(mill.capacity_t for mill in plant.mills):
+        yield "No mill has any capacity today, so only stock plates can fill orders."
+    elif not draft.casts and stop_reason == "converged":
+        yield "The plan has no cast: none was found that earns more than it costs."

@@ -1,0 +1,1 @@
+"""Questions about a finished plan, which the search's own moves answer."""

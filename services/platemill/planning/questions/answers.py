@@ -1,0 +1,40 @@
+"""What a search has found, in the form in which it leaves the coordinator."""
+
+from dataclasses import replace
+
+from platemill.model.day import Order
+from platemill.model.objective import Wishes
+from platemill.model.plan import Plan
+from platemill.model.questions import Trial
+from platemill.planning.draft import BrokenDraftError, Draft
+from platemill.planning.incumbent import Incumbent
+from platemill.planning.questions.trials import Bench, Found
+from platemill.planning.replan.preferences import Ties
+from platemill.report.placements import Placements
+from platemill.rules.checker import check_plan
+
+
+def trial_of(bench: Bench, before: Plan, base: Draft, order: Order, found: Found) -> Trial:
+    """Slow for a large plan."""
+    draft, day, wishes = found.draft, found.draft.day, base.day.wishes
+    had = base.ledger.made[order.order_id]
+    earned = (draft.ledger.made[order.order_id] - had) * day.plate_value(order) + day.completion_value(order)
+    bare = Plan(plan_date=day.plan_date, casts=draft.ties.in_place(draft.casts)[0], stock=draft.stock)
+    trial = Trial(
+        value_change=found.value_change,
+        order_value=earned + day.plant.objective.partial_order * (had > 0),
+        displaced=found.displaced,
+        placements=Placements(day, bare).of(order.order_id),
+        metrics=draft.metrics,
+    )
+    if not bench.options.include_plans:
+        return trial
+    must_make = tuple(dict.fromkeys((*wishes.must_make, order.order_id)))
+    day = replace(day, wishes=Wishes(must_make=must_make, held=day.wishes.held))
+    plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, Ties(kept=draft.ties.kept))).plan("trial")
+    if breaches := check_plan(day, plan):
+        raise BrokenDraftError(str(breaches[0]))
+    # The checker was asked only about the new patterns, so it vouches for the whole plan only if it did for the old.
+    if bench.approvals and before.vetting and before.vetting.checker == bench.approvals.address:
+        plan = replace(plan, vetting=bench.approvals.vetting())
+    return replace(trial, day=day, plan=plan)

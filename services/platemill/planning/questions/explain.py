@@ -1,0 +1,51 @@
+"""Why an order is in a plan, or is not."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+
+from platemill.model.day import Day, Order
+from platemill.model.plan import Plan
+from platemill.model.questions import Explanation
+from platemill.planning.draft import Draft
+from platemill.planning.questions.answers import trial_of
+from platemill.planning.questions.bottlenecks import bottlenecks
+from platemill.planning.questions.trials import Bench, Forcing, steady_draft
+from platemill.report.placements import Placements
+from platemill.rules.diagnosis.obstacles import obstacle
+from platemill.rules.diagnosis.producible import blocks_by_mill
+from platemill.rules.diagnosis.unplanned import list_unplanned
+
+_TRIES = 2
+
+
+async def explain(bench: Bench, day: Day, plan: Plan, order: Order, seconds_left: Callable[[], float]) -> Explanation:
+    base = await asyncio.to_thread(steady_draft, day, plan)
+    facts = await asyncio.to_thread(_facts, base, plan, order)
+    if facts.status != "undecided":
+        return facts
+    forcing = await asyncio.to_thread(Forcing, bench, base, order, seconds_left(), gently=False)
+    if found := await forcing.run(tries=_TRIES):
+        trial = await asyncio.to_thread(trial_of, bench, plan, base, order, found)
+        facts = replace(facts, status="left_out", trial=trial)
+    elif forcing.is_exhaustive:
+        facts = replace(facts, status="no_plan_found")
+    return replace(facts, problems=tuple(bench.problems))
+
+
+def _facts(base: Draft, plan: Plan, order: Order) -> Explanation:
+    """All that can be said without a search."""
+    day, order_id = base.day, order.order_id
+    facts = Explanation(order_id=order_id, status="planned", placements=Placements(day, plan).of(order_id))
+    if len(facts.placements) >= order.min_plates:
+        return facts
+    unplanned = next(entry for entry in list_unplanned(day, base.ledger) if entry.order_id == order_id)
+    facts = replace(facts, unplanned=unplanned)
+    if unplanned.reason == "UNPRODUCIBLE":
+        return replace(facts, status="unproducible", mill_limits=blocks_by_mill(day, order))
+    if order.earliest_date and order.earliest_date > day.plan_date:
+        return replace(facts, status="too_early")
+    facts = replace(facts, bottlenecks=bottlenecks(base, order))
+    if detail := obstacle(day, order):
+        return replace(facts, status="too_large", unplanned=replace(unplanned, detail=detail))
+    return replace(facts, status="undecided")

@@ -1,0 +1,82 @@
+"""Available-to-promise: what a plan, and the days after it, can do for each enquiry."""
+
+import asyncio
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from platemill.model.day import Day, Order
+from platemill.model.plan import Plan
+from platemill.model.questions import DayQuote, Quote, QuoteVerdict
+from platemill.model.settings import Settings
+from platemill.planning.design_day import design_day
+from platemill.planning.draft import Draft
+from platemill.planning.horizon import next_day
+from platemill.planning.incumbent import Incumbent
+from platemill.planning.questions.answers import trial_of
+from platemill.planning.questions.trials import Bench, Forcing, steady_draft
+from platemill.planning.solvers import JobFailedError
+from platemill.rules.diagnosis.obstacles import obstacle, why_unproducible
+
+_PLANNING_SHARE = 0.6  # of a later day's time; its enquiries have the rest
+_FAIR_SHARES = 2  # of the time that is left, the most that one enquiry takes: most need far less
+
+
+async def quote(
+    bench: Bench, day: Day, plan: Plan, enquiries: Sequence[Order], days: int, seconds_left: Callable[[], float]
+) -> list[Quote]:
+    """Each enquiry is taken alone. It goes on to the next day until one has room that displaces nothing."""
+    answers: dict[str, list[DayQuote]] = {order.order_id: [] for order in enquiries}
+    waiting = list(enquiries)
+    for days_left in range(days, 0, -1):
+        later_s = seconds_left() * (days_left - 1) / days_left
+        if days_left < days:
+            # A later day's plan is a forecast, with which the plant's checker is not troubled.
+            bench, day = replace(bench, approvals=None), await asyncio.to_thread(next_day, day, plan)
+            plan = await _forecast(bench, day, _PLANNING_SHARE * (seconds_left() - later_s))
+        base = await asyncio.to_thread(steady_draft, day, plan)
+        for done, order in enumerate(waiting):
+            seconds = (seconds_left() - later_s) * min(1, _FAIR_SHARES / (len(waiting) - done))
+            answers[order.order_id].append(await _quote(bench, plan, base, order, seconds))
+        waiting = [order for order in waiting if answers[order.order_id][-1].verdict not in ("from_stock", "fits")]
+        if not (days_left > 1 and (waiting := await asyncio.to_thread(_producible, day, waiting))):
+            break
+    return [
+        Quote(
+            order_id=order_id,
+            days=tuple(own),
+            earliest_date=next((answer.plan_date for answer in own if answer.trial), None),
+            problems=tuple(dict.fromkeys(bench.problems)),
+        )
+        for order_id, own in answers.items()
+    ]
+
+
+async def _quote(bench: Bench, plan: Plan, base: Draft, order: Order, seconds: float) -> DayQuote:
+    today = base.day.plan_date
+    if detail := await asyncio.to_thread(obstacle, base.day, order):
+        return DayQuote(plan_date=today, verdict="not_today", detail=detail)
+    if seconds > 0:
+        forcing = await asyncio.to_thread(Forcing, bench, base, order, seconds, gently=True)
+        if found := await forcing.run(tries=1):
+            verdict: QuoteVerdict = "from_stock" if found.from_stock else "displaces" if found.displaced else "fits"
+            trial = await asyncio.to_thread(trial_of, bench, plan, base, order, found)
+            return DayQuote(plan_date=today, verdict=verdict, trial=trial)
+        if forcing.is_exhaustive:
+            return DayQuote(plan_date=today, verdict="not_today", detail="The search found no plan that completes it.")
+    return DayQuote(plan_date=today, verdict="undecided", detail="The search was cut short before it found a plan.")
+
+
+async def _forecast(bench: Bench, day: Day, seconds: float) -> Plan:
+    ends_at, incumbent = time.monotonic() + seconds, Incumbent(day, elapsed_s=lambda: 0)
+    with suppress(TimeoutError, JobFailedError):
+        async with asyncio.timeout(seconds), bench.solvers_for(day) as solvers:
+            await design_day(incumbent, solvers, Settings(seed=bench.options.seed), lambda: ends_at - time.monotonic())
+    if incumbent.phase != "improvement" and day.orders:
+        bench.problems.append(f"there was too little time to plan {day.plan_date}, so it may seem to have more room")
+    return Plan(plan_date=day.plan_date, casts=incumbent.best.casts, stock=incumbent.best.stock)
+
+
+def _producible(day: Day, orders: Sequence[Order]) -> list[Order]:
+    return [order for order in orders if not why_unproducible(day, order)]

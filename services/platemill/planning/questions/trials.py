@@ -1,0 +1,193 @@
+"""Forcing an order into a plan, with as little change as will do, and measuring what that costs."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager, suppress
+from dataclasses import dataclass, field, replace
+from random import Random
+
+from platemill.model.day import Day, Order
+from platemill.model.jobs import AllocateStockRequest
+from platemill.model.objective import Wishes
+from platemill.model.plan import Plan
+from platemill.model.questions import OrderChange, QuestionOptions
+from platemill.model.runs import Steadiness
+from platemill.model.settings import Settings
+from platemill.planning.clock import Clock
+from platemill.planning.context import Crew
+from platemill.planning.draft import Draft
+from platemill.planning.incumbent import Incumbent
+from platemill.planning.replan.preferences import Ties
+from platemill.planning.search.approvals import Approvals
+from platemill.planning.search.neighbourhoods import SCOPES, Scope, focus, redesign, scopes_for
+from platemill.planning.search.parts import Part, sole_part
+from platemill.planning.solvers import JobFailedError, Solvers
+from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.geometry.mother_plates import patterns_of
+
+# High enough that a move leaves alone what is not in the order's way, even where it could do a little better.
+_CHANGE_WEIGHT = 4
+_STOCK_WORK = 0.1
+_FORCED_MOVES = 2  # in a small part, one unlucky arrangement of cast slabs costs more than the order does
+_MAX_MENDS = 8
+_EFFORT = 1000  # more than any scope takes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bench:
+    """What a question is answered with."""
+
+    solvers_for: Callable[[Day], AbstractAsyncContextManager[Solvers]]
+    options: QuestionOptions
+    approvals: Approvals | None = None
+    problems: list[str] = field(default_factory=list)  # they gather here
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    draft: Draft
+    value_change: float
+    displaced: tuple[OrderChange, ...]
+    from_stock: bool = False
+
+
+def steady_draft(day: Day, plan: Plan) -> Draft:
+    """The plan, tied to itself. The casts that it had to keep stay kept."""
+    ties = Ties.to(plan, Steadiness(keep_casts=plan.kept_casts, change_weight=_CHANGE_WEIGHT))
+    return Draft.empty(day, ties).changed(plan.casts, plan.stock)
+
+
+class Forcing:
+    """The search for one order. With `gently`, a plan that displaces nothing beats any that does."""
+
+    def __init__(self, bench: Bench, base: Draft, order: Order, seconds: float, *, gently: bool) -> None:
+        self._bench, self._order, self._gently = bench, order, gently
+        self._ends_at, self._rng = time.monotonic() + seconds, Random(bench.options.seed)
+        self._base = base.under(_with_musts(base.day, order), base.ties)
+        self._reference = base.metrics.value  # of the best plan that the last scope gave without forcing the order
+        self._found: list[Found] = []
+        self.is_exhaustive = False  # whether it tried all that it meant to
+
+    async def run(self, *, tries: int) -> Found | None:
+        """The best plan found with the order, after this many scopes have each given one."""
+        problems = len(self._bench.problems)
+        with suppress(TimeoutError, JobFailedError):
+            async with asyncio.timeout(self._seconds_left()), self._bench.solvers_for(self._base.day) as solvers:
+                if self._gently and await self._try_stock(solvers):
+                    return replace(self._found[0], from_stock=True)
+                self.is_exhaustive = await self._try_scopes(solvers, tries)
+        self.is_exhaustive &= len(self._bench.problems) == problems
+        return self._best()
+
+    async def _try_stock(self, solvers: Solvers) -> bool:
+        base, order, crew = self._base, self._order, self._crew(self._base, solvers)
+        items = works_of(base.day).fitting_items(order)
+        if free := [item.item_id for item in items if item.item_id not in base.ledger.item_ids]:
+            part = await asyncio.to_thread(sole_part, base, (), free, [order.order_id])
+            request = AllocateStockRequest(share=part.share, budget=crew.clock.budget(_STOCK_WORK, crew.clock.seed()))
+            if allocated := await crew.ask(request):
+                draft = await crew.check(base, base.casts, (*base.stock, *allocated.stock))
+                # Replacing a rejected pattern may take the order to a cast.
+                return await self._consider(crew, draft) and self._found[-1].draft is draft
+        return False
+
+    async def _try_scopes(self, solvers: Solvers, tries: int) -> bool:
+        base, plant = self._base, self._base.day.plant
+        has_spare_charges = base.ledger.charges < sum(caster.capacity_charges for caster in plant.casters)
+        for scope in await asyncio.to_thread(scopes_for, base, self._order):
+            if tries <= 0 and not scope.revises:
+                continue
+            if self._seconds_left() < min(1, 2 * scope.work):
+                return False
+            tries -= await self._try(solvers, scope)
+            best = self._best()
+            # Only a revision can use a spare charge, which may give the order room of its own.
+            if best and tries <= 0 and (scope.revises or not (best.displaced and has_spare_charges)):
+                break
+        return True
+
+    async def _try(self, solvers: Solvers, scope: Scope) -> bool:
+        """The same move with the order and without it: what the search would gain anyway is no merit of the order."""
+        base, order, crew = self._base, self._order, self._crew(self._base, solvers)
+        part = await asyncio.to_thread(focus, base, order, scope, self._rng)
+        # The forced move is taken however much it changes, so this one is too. Both favour the same mother plates.
+        unbound = await asyncio.to_thread(base.under, base.day, replace(base.ties, change_weight=0))
+        forced, control = await asyncio.gather(
+            redesign(crew, base, part, scope, moves=_FORCED_MOVES),
+            redesign(self._crew(unbound, solvers), unbound, _capped(base, part, order), scope),
+        )
+        self._reference = max(base.metrics.value, control.metrics.value)
+        if not await self._consider(crew, forced):
+            return False
+        if self._gently and (best := self._best()) and best.displaced:
+            made = base.ledger.made
+            complete = (each for each in base.day.orders if made[each.order_id] >= each.min_plates)
+            guarded = await asyncio.to_thread(base.under, _with_musts(base.day, *complete), base.ties)
+            async with self._bench.solvers_for(guarded.day) as guarded_solvers:
+                crew = self._crew(guarded, guarded_solvers)
+                await self._consider(crew, await redesign(crew, guarded, part, scope))
+        return True
+
+    async def _consider(self, crew: Crew, draft: Draft | None) -> bool:
+        """Note the draft if it completes the order, once any patterns of it that are rejected have been replaced."""
+        approvals, order = self._bench.approvals, self._order
+        for _ in range(_MAX_MENDS):
+            if draft is None or draft.ledger.made[order.order_id] < order.min_plates:
+                return False
+            if approvals and not await approvals.ask(patterns_of(draft.casts, draft.stock), self._seconds_left_to_ask):
+                self._bench.problems.append(approvals.problem(patterns_of(draft.casts, draft.stock)))
+                raise TimeoutError
+            if not approvals or approvals.approves(draft):
+                self._found.append(Found(draft, draft.metrics.value - self._reference, _displaced(self._base, draft)))
+                return True
+            draft = await asyncio.to_thread(approvals.steer, draft, _CHANGE_WEIGHT)
+            part = await asyncio.to_thread(focus, draft, order, SCOPES[0], self._rng)
+            draft = await redesign(crew, draft, part, SCOPES[1])
+        return False
+
+    def _best(self) -> Found | None:
+        def rank(found: Found) -> tuple[bool, float]:
+            change = _CHANGE_WEIGHT * self._base.ties.given_up(found.draft.casts, found.draft.stock)
+            return self._gently and not found.displaced, found.value_change - change
+
+        return max(self._found, key=rank, default=None)
+
+    def _crew(self, draft: Draft, solvers: Solvers) -> Crew:
+        # Limited by work, a move is not cut short by a worker that is busy or has only just started.
+        settings = Settings(seed=self._bench.options.seed, effort=_EFFORT)
+        incumbent = Incumbent(draft.day, elapsed_s=lambda: 0, draft=draft)
+        return Crew(incumbent, solvers, settings, Clock(settings, self._seconds_left))
+
+    def _seconds_left(self) -> float:
+        return self._ends_at - time.monotonic()
+
+    def _seconds_left_to_ask(self) -> float:
+        return self._seconds_left() - 0.2  # so that it is the checker that is named when the time is up
+
+
+def _with_musts(day: Day, *orders: Order) -> Day:
+    must_make = dict.fromkeys((*day.wishes.must_make, *(order.order_id for order in orders)))
+    return replace(
+        day,
+        orders=(*day.orders, *(order for order in orders if order.order_id not in day.order_by_id)),
+        wishes=Wishes(
+            must_make=tuple(must_make), held=tuple(name for name in day.wishes.held if name not in must_make)
+        ),
+    )
+
+
+def _capped(base: Draft, part: Part, order: Order) -> Part:
+    """The part, in which the order may have no more plates than it has now."""
+    own = base.ledger.made[order.order_id] - part.share.made_plates.get(order.order_id, 0)
+    return replace(part, share=replace(part.share, capped_plates={order.order_id: own}))
+
+
+def _displaced(before: Draft, after: Draft) -> tuple[OrderChange, ...]:
+    """An order that only loses plates beyond its minimum is as complete as it was."""
+    orders, made = before.day.order_by_id, after.ledger.made
+    return tuple(
+        OrderChange(order_id=order_id, plates_before=plates, plates_after=made[order_id])
+        for order_id, plates in sorted(before.ledger.made.items())
+        if made[order_id] < min(plates, orders[order_id].min_plates)
+    )

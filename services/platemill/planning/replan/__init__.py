@@ -1,0 +1,1 @@
+"""Planning a changed day from an earlier plan."""

@@ -1,0 +1,69 @@
+"""What ties a search to more than its day: an earlier plan to stay close to, and the plant's word on patterns."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from platemill.model.design import Share
+from platemill.model.patterns import Pattern
+from platemill.model.plan import Cast, MotherPlate, Plan, StockUse
+from platemill.model.runs import Steadiness
+from platemill.rules.geometry.mother_plates import PlateKey, patterns_of, plate_keys
+
+_REJECTED_PENALTY = 1000  # far more than a mother plate earns, so that any replacement is a gain
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Ties:
+    """They only ever lower a draft's score, so the bound on the value bounds the score too."""
+
+    kept: dict[int, Cast] = field(default_factory=dict)  # by their index in the earlier plan
+    earlier: Counter[PlateKey] = field(default_factory=Counter)
+    change_weight: float = 0
+    rejected: frozenset[Pattern] = frozenset()
+    favoured: frozenset[MotherPlate] = frozenset()
+    favour: float = 0
+
+    @classmethod
+    def to(cls, earlier: Plan, steadiness: Steadiness) -> "Ties":
+        return cls(
+            kept={number - 1: earlier.casts[number - 1] for number in sorted(steadiness.keep_casts)},
+            earlier=plate_keys(earlier.casts, earlier.stock),
+            change_weight=steadiness.change_weight,
+            favoured=frozenset(pattern.mother_plate for pattern in patterns_of(earlier.casts, earlier.stock)),
+            favour=steadiness.change_weight,
+        )
+
+    def kept_indexes(self, casts: Sequence[Cast]) -> list[int]:
+        """Where the kept casts are among these. A cast may have a twin that is not kept."""
+        found: list[int] = []
+        for kept in self.kept.values():
+            found += [at for at, cast in enumerate(casts) if at not in found and cast == kept][:1]
+        return found
+
+    def in_place(self, casts: Sequence[Cast]) -> tuple[tuple[Cast, ...], tuple[int, ...]]:
+        """The casts with each kept one under its earlier number, if there are enough, and the kept ones' numbers."""
+        kept = self.kept_indexes(casts)
+        ordered, numbers = [cast for at, cast in enumerate(casts) if at not in kept], []
+        for index, cast in self.kept.items():
+            numbers.append(min(index, len(ordered)) + 1)
+            ordered.insert(index, cast)
+        return tuple(ordered), tuple(numbers)
+
+    def given_up(self, casts: Iterable[Cast], stock: Iterable[StockUse]) -> int:
+        """How many of the earlier plan's mother plates these lack."""
+        return (self.earlier - plate_keys(casts, stock)).total() if self.earlier else 0
+
+    def penalty(self, casts: Sequence[Cast], stock: Sequence[StockUse]) -> float:
+        rejected = sum(pattern in self.rejected for pattern in patterns_of(casts, stock)) if self.rejected else 0
+        return self.change_weight * self.given_up(casts, stock) + _REJECTED_PENALTY * rejected
+
+    def steer(self, share: Share) -> Share:
+        """The share with the bans and favours that concern its orders."""
+        order_ids = {"", *share.order_ids}
+
+        def own(plates: Iterable[MotherPlate]) -> tuple[MotherPlate, ...]:
+            return tuple(plate for plate in plates if all(piece.order_id in order_ids for piece in plate.pieces))
+
+        banned = own(pattern.mother_plate for pattern in self.rejected)
+        return replace(share, banned=banned, favoured=own(self.favoured if self.favour else ()), favour=self.favour)

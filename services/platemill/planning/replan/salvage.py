@@ -1,0 +1,143 @@
+"""The most of a plan that still holds when the day has changed, or when some mother plates may not be used.
+
+A mother plate that has to go leaves its slab behind as surplus, which keeps the cast valid and ready to be refilled.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from platemill.model.day import Day
+from platemill.model.patterns import Pattern
+from platemill.model.plan import Cast, Charge, Piece, Slab, StockUse
+from platemill.planning.draft import BrokenDraftError, Draft
+from platemill.planning.shares import less
+from platemill.rules.checker import check_cast, check_stock_use
+from platemill.rules.checker.slabs import slab_faults
+from platemill.rules.geometry.mother_plates import patterns_of
+from platemill.rules.geometry.rolling import EPS, Route
+from platemill.rules.scoring.capacity import capacities
+from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.value import surplus_slack_t
+
+
+def salvage(
+    base: Draft, casts: Sequence[Cast], stock: Sequence[StockUse], may_use: Callable[[Pattern], bool] = lambda _: True
+) -> Draft:
+    """A draft under the base's day and ties. Raises BrokenDraftError if the kept casts allow none."""
+    day, kept, at_kept = base.day, list(base.ties.kept.values()), base.ties.kept_indexes(casts)
+    free, unwanted = [cast for at, cast in enumerate(casts) if at not in at_kept], set[Pattern]()
+    while True:
+        sieve = _Sieve(day, kept, lambda pattern: pattern not in unwanted and may_use(pattern))
+        free = [cast for cast in map(sieve.cast, free) if cast]
+        stock = [use for use in map(sieve.stock_use, stock) if use]
+        # What is taken out shifts both ratios of rule K3.
+        slack_t = surplus_slack_t(day, tally(day, [*kept, *free], stock))
+        if worst := _most_surplus(day, patterns_of(free, stock), -slack_t["surplus_ratio"]):
+            unwanted.update(worst)
+        elif free and slack_t["surplus_slab_ratio"] < -EPS:
+            free.remove(min(free, key=lambda cast: surplus_slack_t(day, tally(day, [cast], ()))["surplus_slab_ratio"]))
+        else:
+            return base.changed([*kept, *free], stock)
+
+
+def without_losing_casts(draft: Draft) -> Draft:
+    """For a draft that will not be refilled: a cast that is mostly surplus costs more than it earns."""
+    for cast in draft.casts:
+        with suppress(BrokenDraftError):
+            smaller = draft.changed((other for other in draft.casts if other is not cast), draft.stock)
+            draft = smaller if smaller.score > draft.score else draft
+    return draft
+
+
+def _most_surplus(day: Day, patterns: Iterable[Pattern], excess_t: float) -> list[Pattern]:
+    """The mother plates without which the surplus plates weigh this much less against their limit."""
+
+    def over_t(pattern: Pattern) -> float:
+        plate, plant = pattern.mother_plate, day.plant
+        surplus_mm2 = sum(piece.width_mm * piece.length_mm for piece in plate.pieces if not piece.order_id)
+        allowed_mm2 = plant.max_surplus_ratio * plate.width_mm * plate.length_mm
+        return plant.tonnes(plate.thickness_mm, 1, surplus_mm2 - allowed_mm2)
+
+    chosen = []
+    for pattern in sorted(patterns, key=over_t, reverse=True) if excess_t > EPS else ():
+        if excess_t > EPS and over_t(pattern) > 0:
+            chosen.append(pattern)
+            excess_t -= over_t(pattern)
+    return chosen
+
+
+class _Sieve:
+    """Passes what breaks no rule, for as long as the orders and the capacities that the kept casts leave last."""
+
+    def __init__(self, day: Day, kept: Sequence[Cast], may_use: Callable[[Pattern], bool]) -> None:
+        self._day, self._may_use, ledger = day, may_use, tally(day, kept, ())
+        room = less(capacities(day.plant), ledger.used)
+        self._left: dict[tuple[str, str], float] = {
+            **{("order", order.order_id): order.max_plates - ledger.made[order.order_id] for order in day.orders},
+            **{("caster", name): charges for name, charges in room.caster_charges.items()},
+            **{("refiner", name): charges for name, charges in room.refiner_charges.items()},
+            **{("mill", name): tonnes for name, tonnes in room.mill_t.items()},
+            **{("facility", name): tonnes for name, tonnes in room.facility_t.items()},
+        }
+
+    def cast(self, cast: Cast) -> Cast | None:
+        """With as many of its first charges as there is room for."""
+        for count in range(len(cast.charges), 0, -1):
+            left, charges = dict(self._left), cast.charges[:count]
+            refiners = Counter(("refiner", charge.refiner) for charge in charges if charge.refiner)
+            if self._take({("caster", cast.caster): count, **refiners}):
+                sifted = replace(cast, charges=tuple(self._charge(cast, charge) for charge in charges))
+                if not check_cast(self._day, sifted):
+                    return cast if sifted == cast else sifted
+            self._left = left
+        return None
+
+    def stock_use(self, use: StockUse) -> StockUse | None:
+        day, item, mill = self._day, self._day.item_by_id.get(use.item_id), self._day.plant.mill_by_id.get(use.mill)
+        if not use.slabs:
+            return use if not check_stock_use(day, use) and self._take(self._needs(use.pieces)) else None
+        if not (item and mill):
+            return None
+        route, grades = Route(mill, item.thickness_mm, item.width_mm), day.plant.grades_served(item.grade)
+        sifted = replace(use, slabs=tuple(self._slab(slab, route, grades) for slab in use.slabs))
+        return None if check_stock_use(day, sifted) else sifted
+
+    def _charge(self, cast: Cast, charge: Charge) -> Charge:
+        strands = []
+        for strand, width_mm in zip(charge.strands, cast.strand_widths_mm, strict=False):
+            cast_slabs = list(strand.cast_slabs)
+            for at, cast_slab in enumerate(cast_slabs):
+                if mill := self._day.plant.mill_by_id.get(cast_slab.mill):
+                    route = Route(mill, cast.thickness_mm, width_mm, cast.caster)
+                    slabs = tuple(self._slab(slab, route, (slab.grade,)) for slab in cast_slab.slabs)
+                    cast_slabs[at] = replace(cast_slab, slabs=slabs)
+            strands.append(replace(strand, cast_slabs=tuple(cast_slabs)))
+        return replace(charge, strands=tuple(strands))
+
+    def _slab(self, slab: Slab, route: Route, grades: tuple[str, ...]) -> Slab:
+        plate = slab.mother_plate
+        if plate is None:
+            return slab
+        if self._may_use(Pattern(grade=slab.grade, mother_plate=plate)) and not any(
+            slab_faults(self._day, slab, route, grades)
+        ):
+            mother_t = self._day.plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
+            if self._take({("mill", route.mill.id): mother_t, **self._needs(plate.pieces)}):
+                return slab
+        return replace(slab, mother_plate=None)
+
+    def _needs(self, pieces: Iterable[Piece]) -> dict[tuple[str, str], float]:
+        needs: dict[tuple[str, str], float] = defaultdict(float)
+        for order in (self._day.order_by_id[piece.order_id] for piece in pieces if piece.order_id):
+            needs["order", order.order_id] += 1
+            for facility in order.facilities:
+                needs["facility", facility] += self._day.plate_t(order)
+        return needs
+
+    def _take(self, needs: dict[tuple[str, str], float]) -> bool:
+        if any(amount > self._left.get(key, 0) + EPS / 2 for key, amount in needs.items()):
+            return False
+        self._left.update({key: self._left.get(key, 0) - amount for key, amount in needs.items()})
+        return True

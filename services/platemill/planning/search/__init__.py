@@ -1,0 +1,1 @@
+"""The large-neighbourhood search that improves a plan, part by part."""

@@ -1,0 +1,53 @@
+"""What a plan leaves open for a job."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from platemill.model.day import Day, Order
+from platemill.model.design import Resources, Share
+from platemill.model.plant import Plant
+from platemill.rules.scoring.capacity import capacities
+from platemill.rules.scoring.ledger import Ledger
+from platemill.rules.scoring.value import slack
+
+
+def open_orders(day: Day, ledger: Ledger) -> list[Order]:
+    return [order for order in day.orders if ledger.made[order.order_id] < order.max_plates and day.may_start(order)]
+
+
+def rest_of_day(day: Day, ledger: Ledger, orders: Iterable[Order]) -> Share:
+    """These orders, with all the capacity that the ledger leaves."""
+    order_ids = tuple(order.order_id for order in orders)
+    return Share(
+        order_ids=order_ids,
+        made_plates={order_id: ledger.made[order_id] for order_id in order_ids if order_id in ledger.made},
+        room=less(capacities(day.plant), ledger.used),
+        wanted=less(usage_targets(day.plant), ledger.used),
+        slack=slack(day, ledger),
+    )
+
+
+def usage_targets(plant: Plant) -> Resources:
+    return Resources(
+        caster_charges={each.id: each.target_charges for each in plant.casters if each.target_charges},
+        refiner_charges={each.id: each.target_charges for each in plant.refiners if each.target_charges},
+        mill_t={each.id: each.target_t for each in plant.mills if each.target_t},
+        facility_t={each.id: each.target_t for each in plant.facilities if each.target_t},
+    )
+
+
+def less(amounts: Resources, used: Resources) -> Resources:
+    return combine(lambda amount, taken: max(0, amount - taken), amounts, used)
+
+
+def combine(function: Callable[..., float], first: Resources, *others: Resources) -> Resources:
+    """The function of the amounts, for each resource that the first lists."""
+
+    def combined(kind: str) -> Mapping[str, Any]:
+        amounts = getattr(first, kind)
+        return {
+            name: function(amounts[name], *(getattr(each, kind).get(name, 0) for each in others)) for name in amounts
+        }
+
+    return Resources(**{field.name: combined(field.name) for field in fields(Resources)})

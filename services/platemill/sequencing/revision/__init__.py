@@ -1,0 +1,1 @@
+"""Better cast templates, by simulated annealing on an estimate of what filling them would give."""

@@ -1,0 +1,107 @@
+"""What a set of cast templates is estimated to be worth, and which grade sets would add most to it."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from platemill.master.estimate.estimator import Estimator, Section
+from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk, padded
+from platemill.master.meter import Meter
+from platemill.master.model.pools import pools_of
+from platemill.model.day import Day
+from platemill.model.design import Share
+from platemill.sequencing.revision.space import Sketch, Space
+
+_WORK_PER_MOVE, _WORK_PER_CAST, _WORK_PER_ESTIMATE = 3e-5, 6e-5, 5e-5
+_WORK_PER_STEP, _WORK_PER_APPRAISAL = 1.6e-8, 7e-7
+_WORK_PER_GROWTH, _WORK_PER_WALK_STEP = 2e-4, 1e-6
+_WALKS = 1, 4, 16  # for each charge to find; few give variety, and many give the best
+_EXCESS_COST_T = 10  # over the surplus-slab limit; finite, so that the search can find its way back
+
+
+class _Cast(NamedTuple):
+    pools: list[tuple[int, int, float, float]]
+    cost: float
+    min_t: float
+
+
+class Judge:
+    """The estimated worth of a set of casts, or -inf if it breaks a rule. It remembers what it has seen."""
+
+    def __init__(self, day: Day, share: Share, space: Space, meter: Meter) -> None:
+        self._plant, self._share, self._space, self._meter = day.plant, share, space, meter
+        moulds = [(caster, *mould) for caster, own in space.widths_mm.items() for mould in own.items()]
+        typical = [Section(caster, thickness, widths[len(widths) * 2 // 3]) for caster, thickness, widths in moulds]
+        sections, charges = sum(len(widths) for *_, widths in moulds), sum(share.room.caster_charges.values())
+        self.estimator = Estimator(day, share, typical, max_sections=sections, max_pools=2 * charges)
+        meter.spend(_WORK_PER_APPRAISAL * self.estimator.appraisals)
+        neighbours = padded(space.before + space.after).reshape(2, len(space.after), -1)
+        self._graph = Graph(self.estimator.set_grades, neighbours, float(day.plant.objective.transition))
+        self._casts: dict[Sketch, _Cast | None] = {}
+        self._values: dict[tuple[Sketch, ...], float] = {}
+
+    def knows(self, sketches: Sequence[Sketch]) -> bool:
+        return tuple(sorted(sketches)) in self._values
+
+    def value(self, sketches: Sequence[Sketch]) -> float:
+        self._meter.spend(_WORK_PER_MOVE)
+        key = tuple(sorted(sketches))
+        if key not in self._values:
+            self._values[key] = self._estimate(key)
+        return self._values[key]
+
+    def grow(self, others: Sequence[Sketch], sketch: Sketch, charges: int, seed: int) -> tuple[int, ...]:
+        """Sets that grow the sketch to so many charges, chosen for the orders that the other casts leave."""
+        caster, pools = (
+            self._plant.caster_by_id[sketch.caster],
+            [pool for each in map(self._cast, others) if each for pool in each.pools],
+        )
+        steps = self.estimator.estimate(pools).steps
+        lots = self.estimator.lots_left(caster.max_charge_t / LOTS_PER_CHARGE, charges * LOTS_PER_CHARGE)
+        terms = Terms(lots, *map(np.array, self._space.set_groups(others, caster, charges)))
+        walks = Random(seed).choice(_WALKS) * (charges - len(sketch.sets))
+        self._meter.spend(_WORK_PER_GROWTH + _WORK_PER_STEP * steps + _WORK_PER_WALK_STEP * walks * charges)
+        return best_walk(self._graph, terms, sketch.sets, charges, walks, seed)
+
+    def _estimate(self, sketches: Sequence[Sketch]) -> float:
+        casts = [cast for cast in map(self._cast, sketches) if cast]
+        if len(casts) < len(sketches) or not self._space.has_room(sketches):
+            return -math.inf
+        value, surplus_t, steps = self.estimator.estimate([pool for cast in casts for pool in cast.pools])
+        self._meter.spend(_WORK_PER_ESTIMATE + _WORK_PER_STEP * steps)
+        allowed_t = self._plant.max_surplus_slab_ratio * sum(cast.min_t for cast in casts)
+        excess_t = max(0, surplus_t - allowed_t - self._share.slack.get("surplus_slab_ratio", 0))
+        return value - sum(cast.cost for cast in casts) - _EXCESS_COST_T * excess_t - self._shortfall_cost(sketches)
+
+    def _cast(self, sketch: Sketch) -> _Cast | None:
+        if sketch not in self._casts:
+            self._casts[sketch], appraisals = None, self.estimator.appraisals
+            if self._space.is_cast(sketch):
+                pools = [
+                    (
+                        self.estimator.section_number(Section(pool.caster, pool.thickness_mm, pool.widths_mm[0])),
+                        sketch.sets[at],
+                        pool.min_t,
+                        pool.max_t,
+                    )
+                    for at, pool in pools_of(self._plant, self._space.template(sketch))
+                ]
+                weights = self._plant.objective
+                cost = weights.cast + weights.transition * sum(a != b for a, b in pairwise(sketch.sets))
+                self._casts[sketch] = _Cast(pools, cost, sum(pool[2] for pool in pools))
+            self._meter.spend(_WORK_PER_CAST + _WORK_PER_APPRAISAL * (self.estimator.appraisals - appraisals))
+        return self._casts[sketch]
+
+    def _shortfall_cost(self, sketches: Sequence[Sketch]) -> float:
+        """For the usage targets of casters and refiners. A refiner is taken to get every charge that it could."""
+        wanted, missing = self._share.wanted, 0
+        for caster, charges in wanted.caster_charges.items():
+            missing += max(0, charges - sum(len(each.sets) for each in sketches if each.caster == caster))
+        for refiner, charges in wanted.refiner_charges.items():
+            sets = (self._plant.grade_sets[number] for sketch in sketches for number in sketch.sets)
+            missing += max(0, charges - sum(refiner in grade_set.refiners for grade_set in sets))
+        return self._plant.objective.charge_shortfall * missing

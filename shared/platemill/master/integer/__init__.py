@@ -1,0 +1,1 @@
+"""From the LP's solution to whole numbers."""

@@ -1,0 +1,123 @@
+"""Simulated annealing over a table of columns, on the true objective.
+
+The LP pays for a fraction of a completed order and the plan does not, so the last few percent are won here. The limits
+begin as the LP's prices, which let a slab come or go without a partner, and stiffen until they are walls.
+"""
+
+import numpy as np
+
+from platemill.master.integer import anneal_kernel as moves
+from platemill.master.integer.selection import Selection
+from platemill.master.meter import Meter
+from platemill.master.model.columns import Columns
+from platemill.master.model.problem import Problem
+from platemill.master.pricing.prices import Prices
+from platemill.patterns.arrays import Floats, Ints, best_of_each, run_starts
+
+_STEPS_PER_WORK = 3e7
+_MAX_WORK_PER_BUNDLE = 1e-3
+_EPOCHS, _WALL_EPOCHS = 100, 12
+_HEAT = 0.35, 0.015
+_STIFFNESS = 0.0007, 0.25
+_WALL = 0.3, 100  # the last is for each unit of the largest bonus, so that no order can buy its way through
+_BUNDLES_PER_CLAIM = 80
+
+
+def anneal(
+    problem: Problem, columns: Columns, start: Selection, prices: Prices, meter: Meter, rng: np.random.Generator
+) -> Selection:
+    """Improve on the start, which picks from these columns. The result may still be worse, or break a limit."""
+    by_bundle, bundles, routes = _tabulate(problem, columns, prices)
+    if not len(bundles.seeds):
+        return start
+    demand, limits = problem.demand, problem.limits
+    loads_rows = bool(limits.if_complete.any() or limits.if_partial.any())
+    orders = moves.Orders(
+        demand.need, demand.most, demand.bonus, demand.partial, limits.if_complete, limits.if_partial, loads_rows
+    )
+    low_price, high_price = np.maximum(0, -prices.limits), np.maximum(0, prices.limits)
+    rows = moves.Rows(limits.low, limits.high, limits.low_penalty, low_price, high_price, _STIFFNESS[0], 0.0)
+    state = _empty_state(problem, slots=2 * len(start.picks) + 64)
+    position = np.argsort(by_bundle)
+    for column, feed in start.picks:
+        moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
+
+    wall = _WALL[0], _WALL[1] * max(10, demand.bonus.max())
+    work = min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS
+    seconds, epoch = meter.seconds_left, 0
+    while epoch < _EPOCHS:
+        cooled, walled = epoch / (_EPOCHS - 1), (epoch - _EPOCHS + _WALL_EPOCHS) / (_WALL_EPOCHS - 1)
+        rows = rows._replace(stiffness=_between(_STIFFNESS, cooled), wall=_between(wall, walled) * (walled >= 0))
+        steps, seed = int(work * _STEPS_PER_WORK), int(rng.integers(2**31))
+        moves.run_moves(bundles, routes, orders, rows, state, steps, _between(_HEAT, cooled), seed)
+        meter.spend(work)
+        _update_prices(rows, state.load)
+        # Behind the clock, skip ahead, but never past the last epochs: they bring the loads within the limits.
+        by_clock = int(_EPOCHS * (1 - meter.seconds_left / seconds)) if seconds else _EPOCHS
+        epoch = max(epoch + 1, min(by_clock, _EPOCHS - 3))
+
+    selection = Selection(problem)
+    for slot in np.flatnonzero(state.slot_column >= 0):
+        selection.add(columns, int(by_bundle[state.slot_column[slot]]), int(state.slot_feed[slot]))
+    return selection
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** share)
+
+
+def _update_prices(rows: moves.Rows, load: Floats) -> None:
+    """A small step of the method of multipliers, which corrects the LP's prices for whole numbers."""
+    step = 0.2 * min(rows.stiffness, 0.02)
+    rows.high_price[:] = np.maximum(0, rows.high_price + step * (load - rows.high))
+    rows.low_price[:] = np.clip(rows.low_price + step * (rows.low - load), 0, rows.low_penalty)
+
+
+def _tabulate(problem: Problem, columns: Columns, prices: Prices) -> tuple[Ints, moves.Bundles, moves.Routes]:
+    """Sort the columns into bundles, with the bundles of neighbouring orders side by side in memory."""
+    keys, net_value = columns.claim_keys(), columns.value - prices.resource_cost(problem, columns)
+    lowest_claim = np.where(columns.counts > 0, columns.claims, len(problem.demand)).min(axis=1)
+    by_bundle = np.lexsort((-net_value, keys, lowest_claim))
+    first_column = run_starts(keys[by_bundle])
+    best = columns[by_bundle[first_column[:-1]]]
+    gain = prices.gain(problem, best)
+    bundle, entry = np.nonzero(best.counts)
+    claim = best.claims[bundle, entry]
+    # An order's bundles with few other orders come first when its list is cut, since they can always finish it.
+    alone = (best.counts > 0).sum(axis=1) == 1
+    listed = best_of_each(claim, gain[bundle] + 1e6 * alone[bundle], _BUNDLES_PER_CLAIM)
+    listed = listed[np.lexsort((-gain[bundle[listed]], claim[listed]))]
+    of_claim_start = np.searchsorted(claim[listed], np.arange(len(problem.demand) + 1))
+    promising = np.unique(claim[gain[bundle] > -1.5])
+    bundles = moves.Bundles(
+        best.claims, best.counts, net_value[by_bundle[first_column[:-1]]], best.total(prices.demand), first_column,
+        bundle[listed], of_claim_start, promising,
+    )  # fmt: skip
+    routes = moves.Routes(
+        np.repeat(np.arange(len(best)), np.diff(first_column)), columns.value[by_bundle], columns.use[by_bundle],
+        columns.cast_t[by_bundle], problem.sources.supply[columns.source[by_bundle]], problem.feed_starts,
+        problem.feeds.row, problem.feeds.sensitive_row,
+    )  # fmt: skip
+    return by_bundle, bundles, routes
+
+
+def _empty_state(problem: Problem, slots: int) -> moves.State:
+    def zeros(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    room = np.minimum(problem.demand.most, slots)
+    state = moves.State(
+        made=zeros(len(room)),
+        load=np.zeros(len(problem.limits.high)),
+        slot_column=np.full(slots, -1),
+        slot_feed=zeros(slots),
+        free_slots=np.arange(slots),
+        holders=zeros(int(room.sum())),
+        holders_start=np.cumsum(room) - room,
+        holders_count=zeros(len(room)),
+        changes=zeros(moves.MAX_CHANGES, 3),
+        touched=zeros(moves.MAX_CHANGES),
+        counters=zeros(4),
+    )
+    state.counters[moves.FREE] = slots
+    return state

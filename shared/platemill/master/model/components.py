@@ -1,0 +1,75 @@
+"""Order components: orders that can share a sheet, with the sources that can give them one."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from platemill.master.model.sources import Kind, Sources
+from platemill.model.day import Order
+
+# Pricing tries each order on each stock source of its component, and holds a column for every such pair.
+MAX_STOCK_PAIRS = 600_000
+_MAX_ORDERS_IN_SAMPLE = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Component:
+    orders: list[int]  # the widest first
+    sources: list[int]  # strands before stock
+
+
+def components_of(orders: Sequence[Order], sources: Sources, seed: int) -> list[Component]:
+    """The orders come widest first. Where they and the stock make too many pairs, the seed draws a sample."""
+    components = _whole(orders, sources)
+    in_stock = sources.kind != Kind.STRAND
+    pairs = sum(len(each.orders) * int(in_stock[each.sources].sum()) for each in components)
+    if pairs <= MAX_STOCK_PAIRS:
+        return components
+    cast, stocked = [], []
+    for each in components:
+        if strands := [source for source in each.sources if not in_stock[source]]:
+            cast.append(Component(each.orders, strands))
+        if items := each.sources[len(strands) :]:
+            stocked.append(Component(each.orders, items))
+    return cast + _sample(stocked, MAX_STOCK_PAIRS / pairs, np.random.default_rng(seed))
+
+
+def _whole(orders: Sequence[Order], sources: Sources) -> list[Component]:
+    """Stock that serves several grades joins their orders, so an order can be in more than one component."""
+    by_grade: dict[str, list[int]] = defaultdict(list)
+    for index, order in enumerate(orders):
+        by_grade[order.grade].append(index)
+    by_served: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for index, source in enumerate(sources.rows):
+        by_served[source.serves].append(index)
+    components = []
+    for grades, source_list in by_served.items():
+        serving = np.array(source_list)
+        thinnest, thickest = sources.blanks.thinnest_mm[serving], sources.blanks.thickest_mm[serving]
+        by_thickness: dict[float, list[int]] = defaultdict(list)
+        for index in sorted(index for grade in grades for index in by_grade[grade]):
+            by_thickness[orders[index].thickness_mm].append(index)
+        for thickness_mm, own in by_thickness.items():
+            if able := serving[(thinnest <= thickness_mm) & (thickness_mm <= thickest)].tolist():
+                components.append(Component(own, able))
+    return components
+
+
+def _sample(components: Sequence[Component], share: float, rng: np.random.Generator) -> list[Component]:
+    """Deal the orders into small components of all widths. Each source keeps a share of its own, and at least one."""
+    dealt: list[Component] = []
+    served: dict[int, list[range]] = defaultdict(list)
+    for each in components:
+        hands = math.ceil(len(each.orders) / _MAX_ORDERS_IN_SAMPLE)
+        numbers = range(len(dealt), len(dealt) + hands)
+        dealt += (Component(each.orders[first::hands], []) for first in range(hands))
+        for source in each.sources:
+            served[source].append(numbers)
+    for source, runs in served.items():
+        own = [number for run in runs for number in run]
+        for number in rng.choice(own, max(1, int(share * len(own))), replace=False).tolist():
+            dealt[number].sources.append(source)
+    return [each for each in dealt if each.sources]

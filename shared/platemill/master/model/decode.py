@@ -1,0 +1,68 @@
+"""From picked columns to the slabs and stock uses of a plan."""
+
+from collections.abc import Iterator
+
+from platemill.master.integer.selection import Selection
+from platemill.master.model.columns import Columns
+from platemill.master.model.problem import Problem
+from platemill.master.model.sources import Kind
+from platemill.master.pricing.cast_slabs import CastSlabParts, returned_slabs_mm
+from platemill.model.design import DesignedSlab
+from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
+from platemill.patterns.layout import Layout
+
+
+def designed_slabs(problem: Problem, columns: Columns, selection: Selection) -> Iterator[tuple[int, DesignedSlab]]:
+    """Each slab from a strand, with its pool. Its value includes its plates' part of what completion earns."""
+    picks = [(column, feed) for column, feed in selection.picks if feed >= 0]
+    picked, demand = columns[[column for column, _ in picks]], problem.demand
+    values = picked.value + picked.total(demand.bonus * demand.is_complete(selection.made) / selection.made.clip(1))
+    for row, (_, feed) in enumerate(picks):
+        route = problem.sources.rows[picked.source[row]].route
+        assert route is not None
+        slab = _slab(problem, picked, row)
+        designed = DesignedSlab(slab=slab, width_mm=route.width_mm, mill=route.mill.id, value=float(values[row]))
+        yield int(problem.feeds.pool[feed]), designed
+
+
+def stock_uses(problem: Problem, columns: Columns, selection: Selection) -> tuple[StockUse, ...]:
+    return tuple(_stock_use(problem, columns, column) for column, feed in selection.picks if feed < 0)
+
+
+def _stock_use(problem: Problem, columns: Columns, row: int) -> StockUse:
+    source = problem.sources.rows[columns.source[row]]
+    assert source.item is not None
+    if source.route is None:
+        return StockUse(item_id=source.item.item_id, pieces=_pieces(problem, columns, row))
+    if source.kind == Kind.SLAB:
+        slabs = [_slab(problem, columns, row)]
+    else:
+        parts: CastSlabParts = columns.layout[row]
+        slabs = [_slab(problem, parts.columns, part) for part in parts.rows]
+        returned = returned_slabs_mm(source.route, source.longest_mm - int(columns.slab_mm[row]), len(slabs))
+        slabs += (Slab(grade=source.grade, length_mm=length_mm) for length_mm in returned)
+    return StockUse(item_id=source.item.item_id, mill=source.route.mill.id, slabs=tuple(slabs))
+
+
+def _slab(problem: Problem, columns: Columns, row: int) -> Slab:
+    source, pieces = problem.sources.rows[columns.source[row]], _pieces(problem, columns, row)
+    assert source.route is not None
+    thickness_mm = problem.day.order_by_id[pieces[0].order_id].thickness_mm
+    slab_mm, width_mm = int(columns.slab_mm[row]), int(columns.width_mm[row])
+    length_mm = source.route.plate_length_mm(slab_mm, thickness_mm, width_mm)
+    plate = MotherPlate(thickness_mm=thickness_mm, width_mm=width_mm, length_mm=length_mm, pieces=pieces)
+    return Slab(grade=source.grade, length_mm=slab_mm, mother_plate=plate)
+
+
+def _pieces(problem: Problem, columns: Columns, row: int) -> tuple[Piece, ...]:
+    blanks, source, kerf_mm = problem.sources.blanks, columns.source[row], problem.plant.cutting.kerf_mm
+    crop_mm, edge_mm = int(blanks.crop_mm[source]), int(blanks.edge_mm[source])
+    entries = sorted(zip(columns.claims[row].tolist(), columns.counts[row].tolist(), strict=True))
+    layout: Layout = columns.layout[row] or Layout.simple(
+        problem.plates[claim] for claim, count in entries if claim < len(problem.plates) for _ in range(count)
+    )
+    pieces = layout.pieces(crop_mm, edge_mm, kerf_mm)
+    if surplus_mm := int(columns.surplus_mm[row]):
+        x_mm, width_mm = crop_mm + layout.size_mm(kerf_mm)[1] + kerf_mm, int(columns.width_mm[row]) - 2 * edge_mm
+        pieces.append(Piece(x_mm=x_mm, y_mm=edge_mm, width_mm=width_mm, length_mm=surplus_mm))
+    return tuple(pieces)

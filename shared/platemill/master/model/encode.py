@@ -1,0 +1,76 @@
+"""From the slabs and stock uses of a plan back to columns, so that a search can start from them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from platemill.master.model.columns import Columns, Patterns
+from platemill.master.model.costing import make_columns
+from platemill.master.model.problem import Problem
+from platemill.master.model.sources import Kind
+from platemill.master.pricing.cast_slabs import join_parts
+from platemill.model.design import DesignedSlab
+from platemill.model.plan import Piece, StockUse
+from platemill.patterns.arrays import best_of_each
+from platemill.patterns.layout import Layout
+
+
+class Start(NamedTuple):
+    columns: Columns
+    feeds: list[int]  # one for each column
+
+
+class _Sheet(NamedTuple):
+    source: int
+    feed: int
+    pieces: Sequence[Piece]
+
+
+def encode(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> Start:
+    """Each slab comes with its pool. What the problem no longer has the orders or the steel for is left out."""
+    sheets = list(_wanted(problem, _sheets(problem, slabs, stock)))
+    layouts = [(-1, Layout.of_pieces(sheet.pieces, problem.plant.cutting)) for sheet in sheets]
+    source = np.array([sheet.source for sheet in sheets], np.int64)
+    columns, pair = make_columns(problem, Patterns.of_layouts(problem, layouts), np.arange(len(sheets)), source)
+    had_surplus = np.array([any(not piece.order_id for piece in sheet.pieces) for sheet in sheets], bool)
+    rows = best_of_each(pair, 1.0 * (had_surplus[pair] == (columns.surplus_mm > 0)), 1)
+    columns, feeds = columns[rows], np.array([sheets[at].feed for at in pair[rows]], np.int64)
+    is_part = problem.sources.kind[columns.source] == Kind.CAST_SLAB
+    packings = defaultdict(list)
+    for row in np.flatnonzero(is_part).tolist():
+        packings[columns.source[row]].append(row)
+    joined = Columns.join([columns[~is_part], join_parts(problem, columns, list(packings.values()))])
+    return Start(joined, feeds[~is_part].tolist() + [-1] * len(packings))
+
+
+def _sheets(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> list[_Sheet]:
+    strands, items = {}, {}
+    for index, row in enumerate(problem.sources.rows):
+        if row.item:
+            items[row.item.item_id, row.route.mill.id if row.route else ""] = index
+        elif row.route:
+            strands[row.supply, row.route.width_mm, row.route.mill.id] = index
+    supply_pools = zip(problem.feeds.supply.tolist(), problem.feeds.pool.tolist(), strict=True)
+    feeds = {(pool, problem.supplies[supply].grade): (feed, supply) for feed, (supply, pool) in enumerate(supply_pools)}
+    sheets = []
+    for pool, designed in slabs:
+        feed, supply = feeds.get((pool, designed.slab.grade), (-1, -1))
+        if (plate := designed.slab.mother_plate) and (key := (supply, designed.width_mm, designed.mill)) in strands:
+            sheets.append(_Sheet(strands[key], feed, plate.pieces))
+    for use in stock:
+        if (source := items.get((use.item_id, use.mill))) is not None:
+            contents = [slab.mother_plate.pieces for slab in use.slabs if slab.mother_plate] or [use.pieces]
+            sheets += (_Sheet(source, -1, pieces) for pieces in contents)
+    return sheets
+
+
+def _wanted(problem: Problem, sheets: Iterable[_Sheet]) -> Iterator[_Sheet]:
+    """The sheets, for as long as their orders take more plates."""
+    left = Counter(dict(zip(problem.index, problem.demand.most.tolist(), strict=False)))
+    for sheet in sheets:
+        plates = Counter(piece.order_id for piece in sheet.pieces if piece.order_id)
+        if plates and all(count <= left[order_id] for order_id, count in plates.items()):
+            left.subtract(plates)
+            yield sheet

@@ -1,0 +1,1 @@
+"""The column-generation subproblem: new patterns for the master's dual prices."""

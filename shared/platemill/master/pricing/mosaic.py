@@ -1,0 +1,103 @@
+"""Pricing of mosaics: FBS and NBWM on a promising sheet for each order component."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from platemill.master.meter import Meter
+from platemill.master.model.columns import Patterns
+from platemill.master.model.problem import Problem
+from platemill.master.pricing.prices import Prices
+from platemill.master.pricing.simple import plate_prizes, sheet_costs
+from platemill.patterns.arrays import Ints
+from platemill.patterns.fbs import first_best_strip
+from platemill.patterns.layout import Layout, Offer, Sheet
+from platemill.patterns.nbwm import matched_mosaics
+
+_WORK_PER_TRIAL, _WORK_PER_STEP, _WORK_PER_MATCHING = 2e-4, 8e-9, 1.5e-3
+_MIN_TRIALS = 3  # so that a problem with one component still gets several columns from a round
+_MATCHED_PLATES, _MATCHING_CHANCE = 6, 0.05
+
+
+class _Trial(NamedTuple):
+    component: int
+    offers: list[Offer]
+    source: int
+    width_mm: int  # at which two of the best orders lie abreast
+
+
+class MosaicPricing:
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        cutting, blanks = problem.plant.cutting, problem.sources.blanks
+        widest_mm = np.minimum(blanks.widest_mm, blanks.plate_rows[..., 1].max(axis=1)) - 2 * blanks.edge_mm
+        self._widest_mm: list[float] = widest_mm.tolist()
+        self._sources: dict[int, list[int]] = {}  # by component, those on which its narrowest plates can lie abreast
+        for number, component in enumerate(problem.components):
+            narrowest = problem.orders[component.orders[-1]]
+            if cutting.max_abreast > 1 and narrowest.thickness_mm <= cutting.max_mosaic_thickness_mm:
+                needed_mm = 2 * narrowest.width_mm + cutting.kerf_mm
+                if sources := [source for source in component.sources if self._widest_mm[source] >= needed_mm]:
+                    self._sources[number] = sources
+        # More passes than the fourth power of the number of orders find nothing new.
+        self.max_effort = max((self._offered(number) for number in self._sources), default=0) ** 2
+
+    def best(self, prices: Prices, left: Ints, meter: Meter, *, effort: int) -> Patterns:
+        """Mosaics for the components in random order, until the meter is spent. Effort multiplies FBS's passes."""
+        problem, rng, cutting = self._problem, self._rng, self._problem.plant.cutting
+        prizes, plates = plate_prizes(problem, prices).tolist(), left.tolist()
+        numbers = rng.permutation(list(self._sources) * -(-_MIN_TRIALS // max(1, len(self._sources)))).tolist()
+        numbers = numbers[: 1 + int(meter.work_left / _WORK_PER_TRIAL)]
+        trials = [trial for number in numbers if (trial := self._trial(number, prizes, plates))]
+        layouts: list[tuple[int, Layout | None]] = []
+        for (number, offers, _, _), sheet in zip(trials, self._sheets(trials, prices), strict=True):
+            if not sheet:
+                continue
+            passes = (4 + len(offers) ** 2) * min(effort, len(offers) ** 2)
+            for in_sections in (False, True):
+                seed = int(rng.integers(2**31))
+                layout, steps = first_best_strip(
+                    offers, sheet, cutting, in_sections=in_sections, passes=passes, seed=seed
+                )
+                layouts.append((number, layout))
+                meter.spend(_WORK_PER_TRIAL / 2 + _WORK_PER_STEP * steps)
+            if rng.random() < _MATCHING_CHANCE:
+                layouts += ((number, each) for each in matched_mosaics(offers, sheet, cutting, plates=_MATCHED_PLATES))
+                meter.spend(_WORK_PER_MATCHING)
+            if meter.is_spent:
+                break
+        return Patterns.of_layouts(problem, [(number, each) for number, each in layouts if each and each.is_mosaic])
+
+    def _offered(self, number: int) -> int:
+        return min(len(self._problem.components[number].orders), 2 * self._problem.max_orders)
+
+    def _trial(self, number: int, prizes: list[float], left: list[int]) -> _Trial | None:
+        problem, rng, kerf_mm = self._problem, self._rng, self._problem.plant.cutting.kerf_mm
+        orders = problem.components[number].orders
+        offers = [
+            Offer(problem.plates[each], left[each], prizes[each]) for each in orders if left[each] and prizes[each] > 0
+        ]
+        luck = dict(zip(offers, rng.uniform(0.9, 1.1, len(offers)).tolist(), strict=True))
+        offers.sort(key=lambda offer: -luck[offer] * offer.prize / (offer.plate.width_mm * offer.plate.length_mm))
+        source = self._sources[number][rng.integers(len(self._sources[number]))]
+        for at, first in enumerate(offers):
+            for second in offers[at if first.plates > 1 else at + 1 :]:
+                if (width_mm := first.plate.width_mm + kerf_mm + second.plate.width_mm) <= self._widest_mm[source]:
+                    offered = list(dict.fromkeys([first, second, *offers]))[: max(2, self._offered(number))]
+                    return _Trial(number, offered, source, width_mm)
+        return None
+
+    def _sheets(self, trials: list[_Trial], prices: Prices) -> list[Sheet | None]:
+        problem, blanks = self._problem, self._problem.sources.blanks
+        rows = [(trial.source, trial.width_mm, problem.components[trial.component].orders[0]) for trial in trials]
+        source, content_mm, order = np.array(rows, np.int64).reshape(-1, 3).T
+        thickness_mm = problem.demand.thickness_mm[order]
+        sheets = blanks.sheets(source, thickness_mm, content_mm)
+        width_mm = sheets.width_mm - 2 * blanks.edge_mm[source]
+        shortest_mm, longest_mm = (
+            sheets.length_mm(slab_mm) - 2 * blanks.crop_mm[source]
+            for slab_mm in (sheets.min_slab_mm, sheets.max_slab_mm)
+        )
+        cost = sheet_costs(problem, prices)[1][source] * problem.plant.tonnes(1, 1, 1) * thickness_mm
+        figures = (each.tolist() for each in (sheets.exists, width_mm, longest_mm, width_mm * shortest_mm, cost))
+        return [Sheet(*sheet) if exists else None for exists, *sheet in zip(*figures, strict=True)]

@@ -1,0 +1,30 @@
+"""Putting patterns on every source that their component has."""
+
+import numpy as np
+
+from platemill.master.model.columns import Columns, Patterns
+from platemill.master.model.costing import make_columns
+from platemill.master.model.problem import Problem
+from platemill.patterns.arrays import Flags, Ints, spans
+
+
+class Routing:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._sources = np.array([source for each in problem.components for source in each.sources], np.int64)
+        self._component = np.repeat(
+            np.arange(len(problem.components)), [len(each.sources) for each in problem.components]
+        )
+
+    def pairs(self, component: Ints, allowed: Flags) -> tuple[Ints, Ints]:
+        """Each of these components with each of its allowed sources, as (its position, the source)."""
+        kept = allowed[self._sources]
+        starts = np.searchsorted(self._component[kept], np.arange(len(self._problem.components) + 1))
+        position, at = spans(starts[component], starts[component + 1])
+        return position, self._sources[kept][at]
+
+    def columns(self, patterns: Patterns, allowed: Flags) -> tuple[Columns, Ints]:
+        """The patterns' columns on the allowed sources, and each column's pattern."""
+        pattern, source = self.pairs(patterns.component, allowed)
+        columns, pair = make_columns(self._problem, patterns, pattern, source)
+        return columns, pattern[pair]

@@ -1,0 +1,1 @@
+"""Why an order cannot be made, or was not."""

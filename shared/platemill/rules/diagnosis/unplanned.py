@@ -1,0 +1,105 @@
+"""Why each order that is not complete is not. Every reason is a fact of the day or of the plan, not a guess."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from platemill.model.day import Day, Order
+from platemill.model.plan import Unplanned
+from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.producible import unproducible
+from platemill.rules.diagnosis.reach import Reach
+from platemill.rules.diagnosis.supply import cast_supplies
+from platemill.rules.geometry.rolling import EPS
+from platemill.rules.scoring.capacity import capacities
+from platemill.rules.scoring.ledger import Ledger
+
+Reason = tuple[str, str]  # its name and its detail
+
+
+def list_unplanned(day: Day, ledger: Ledger) -> tuple[Unplanned, ...]:
+    """One entry for each order with fewer than its `min_plates`, in the book's order."""
+    reasons, entries = _Reasons(day, ledger), []
+    for order in day.orders:
+        if (missing := order.min_plates - ledger.made.get(order.order_id, 0)) > 0:
+            reason, detail = reasons.of(order, missing)
+            entries.append(Unplanned(order_id=order.order_id, missing_plates=missing, reason=reason, detail=detail))
+    return tuple(entries)
+
+
+class _Reasons:
+    def __init__(self, day: Day, ledger: Ledger) -> None:
+        self._day, self._ledger, self._works, self._blocked = day, ledger, works_of(day), unproducible(day)
+        plant, limits, used = day.plant, capacities(day.plant), ledger.used
+        self._caster_room = _room(limits.caster_charges, used.caster_charges)
+        self._refiner_room = _room(limits.refiner_charges, used.refiner_charges)
+        self._mill_room_t = _room(limits.mill_t, used.mill_t)
+        self._facility_room_t = _room(limits.facility_t, used.facility_t)
+        self._sections: dict[str, set[tuple[str, float, int]]] = defaultdict(set)  # at which each grade is cast
+        for pour in ledger.pours:
+            for grade in plant.grade_set_by_id[pour.grade_set].grades:
+                self._sections[grade].add((pour.caster, pour.thickness_mm, pour.width_mm))
+        self._reaches = {
+            (caster, thickness, width): Reach(cast_supplies(plant, plant.caster_by_id[caster], (thickness, width)))
+            for caster, thickness, width in set().union(*self._sections.values())
+        }
+        self._uncast: dict[str, Reason] = {}
+
+    def of(self, order: Order, missing: int) -> Reason:
+        """The first reason that holds, from those that no search could change to those that one might."""
+        if detail := self._blocked.get(order.order_id):
+            return "UNPRODUCIBLE", detail
+        if order.order_id in self._day.held:
+            return "HELD", "The planner holds it."
+        if not self._day.may_start(order):
+            return "TOO_EARLY", f"It may not be made before {order.earliest_date}."
+        plate_t = self._day.plate_t(order)
+        for facility in order.facilities:
+            if (room_t := self._facility_room_t[facility]) + EPS < missing * plate_t:
+                return (
+                    "FACILITY_FULL",
+                    f"{facility} has {room_t:,.2f} t left, and the order lacks {missing * plate_t:,.2f} t.",
+                )
+        if missing < order.min_plates:
+            return "PARTLY_MADE", f"The plan makes {order.min_plates - missing:,} of its {order.min_plates:,} plates."
+        return self._steel_reason(order, plate_t)
+
+    def _steel_reason(self, order: Order, plate_t: float) -> Reason:
+        works = self._works
+        casters, needed = works.casters[order.grade], works.needed(order)
+        if not works.cast_reach(casters).covers(needed):
+            if all(item.item_id in self._ledger.item_ids for item in works.fitting_items(order)):
+                return "STOCK_TAKEN", "Only stock can give it, and every item that could is used for other orders."
+            return "OUTRANKED", "Only stock can give it, and the search found no better plan that uses stock for it."
+        open_mills = tuple([mill for mill, room_t in self._mill_room_t.items() if room_t + EPS >= plate_t])
+        if len(open_mills) < len(self._mill_room_t) and not works.cast_reach(casters, open_mills).covers(needed):
+            full = ", ".join(mill for mill in self._mill_room_t if mill not in open_mills)
+            return (
+                "MILLS_FULL",
+                f"A plate weighs {plate_t:,.2f} t, more than is left on {full}; no other mill can roll it from a cast.",
+            )
+        sections = self._sections[order.grade]
+        if not sections:
+            if order.grade not in self._uncast:
+                self._uncast[order.grade] = self._uncast_reason(order.grade, casters)
+            return self._uncast[order.grade]
+        if not any(self._reaches[section].covers(needed) for section in sections):
+            sizes = ", ".join(f"{thickness:g} × {width:,}" for thickness, width in sorted({s[1:] for s in sections}))
+            return (
+                "NO_CAST_OF_SECTION",
+                f"The plan's charges for {order.grade} are cast at {sizes} mm, from which no mill can roll it.",
+            )
+        return "OUTRANKED", "A cast of the plan suits its grade and size, but the search found no better plan with it."
+
+    def _uncast_reason(self, grade: str, casters: tuple[str, ...]) -> Reason:
+        uncast = f"No charge of the plan may hold {grade}"
+        if all(self._caster_room[caster] < 1 for caster in casters):
+            return "CASTERS_FULL", f"{uncast}, and no charge is left on {', '.join(casters)}."
+        sets = [row for row in self._day.plant.grade_sets if grade in row.grades]
+        refiners = dict.fromkeys(refiner for row in sets for refiner in row.refiners)
+        if all(row.refiners for row in sets) and all(self._refiner_room[refiner] < 1 for refiner in refiners):
+            return "REFINERS_FULL", f"{uncast}, and no charge is left on {', '.join(refiners)}."
+        return "NO_CAST_OF_GRADE", f"{uncast}."
+
+
+def _room(limits: Mapping[str, float], used: Mapping[str, float]) -> dict[str, float]:
+    return {name: max(0, limit - used.get(name, 0)) for name, limit in limits.items()}

@@ -1,0 +1,1 @@
+"""The sizes and sequences that the machines allow: cutting, rolling and casting."""

@@ -1,0 +1,1 @@
+"""What a plan makes and uses, and what that is worth."""

@@ -1,0 +1,126 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from platemill.coordinator.book.demand import open_day
+from platemill.coordinator.book.expiry import expire
+from platemill.coordinator.book.intake import take_plant
+from platemill.coordinator.book.release import release
+from platemill.coordinator.book.state import Change, StoredRun, now
+from platemill.coordinator.errors import RefusedError
+from platemill.coordinator.runs.saved_plans import SavedPlan
+from platemill.model.book import Placement
+from platemill.model.plan import StockUse
+from platemill.model.runs import Retention, Run
+from tests import builders as b
+from tests.coordinator.books import added, book_of, cancelled, placed, removed, reported, send
+
+# The plan completes DONE with 2 plates of at most 4, and gives PART 3 of its 5, one of them from stock.
+DONE, PART = b.order("DONE", 2, max_plates=4), b.order("PART", 5)
+DAY = b.day([DONE, PART, b.order("IDLE")], [b.item("USED", length_mm=15000), b.item("SPARE")], max_surplus_ratio=0.3)
+WITH_SURPLUS = b.slab(length_mm=3000, pieces=[b.piece("DONE"), b.piece("", x_mm=10000, length_mm=4000)])
+STRAND = b.strand([WITH_SURPLUS, b.slab("DONE")], [b.slab("PART"), b.surplus_slab(2500), b.slab("PART")])
+FROM_STOCK = StockUse(item_id="USED", pieces=(b.piece("PART"), b.piece("", x_mm=10000, length_mm=5000)))
+PLAN = b.plan(DAY, [b.cast(b.charge(STRAND))], [FROM_STOCK])
+
+
+def ended(run_id):
+    return StoredRun(
+        run=Run(run_id=run_id, state="finished", plan_date=b.TODAY, create_time=now(), end_time=now()), day_key="d"
+    )
+
+
+def commit(state, run_id="r1"):
+    state.apply(release(state, ended(run_id), DAY, PLAN))
+    return state
+
+
+def demand(state):
+    return {order.order_id: (order.min_plates, order.max_plates) for order in open_day(state).orders}
+
+
+def test_plates_come_off_the_demand_and_surplus_becomes_stock():
+    state = commit(book_of(DAY))
+    assert demand(state) == {"PART": (2, 2), "IDLE": (1, 1)}
+    assert open_day(state).stock == (
+        b.item("SPARE"),
+        b.item("r1-1", "slab", length_mm=2500),
+        b.item("r1-2", length_mm=4000),
+        b.item("r1-3", length_mm=5000),
+    )
+
+
+def test_no_later_event_undoes_a_release():
+    state = commit(book_of(DAY))
+    send(state, placed(DONE, 2), placed(replace(PART, min_plates=6, max_plates=7), 2), added(DAY.stock[0], 2))
+    assert demand(state) == {"PART": (3, 4), "IDLE": (1, 1)}
+    send(state, cancelled("PART", 3), placed(PART, 4), removed("USED", 3), added(DAY.stock[0], 4))
+    assert demand(state)["PART"] == (2, 2)
+    assert "USED" not in open_day(state).item_by_id
+
+
+def test_made_plates_only_confirm_and_scrapped_ones_are_open_again():
+    state = commit(book_of(DAY))
+    send(state, reported("PART", made=3), reported("DONE", made=2))
+    assert demand(state) == {"PART": (2, 2), "IDLE": (1, 1)}
+    scrap = reported("DONE", 3, made=1, scrapped=1)
+    send(state, scrap, scrap, reported("DONE", 2, made=2))
+    assert demand(state)["DONE"] == (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("event", "named"),
+    [
+        (cancelled("DONE"), "order DONE was cancelled"),
+        (placed(replace(PART, width_mm=2100), 2), "order PART was changed"),
+        (placed(b.order("PART", 2), 2), "order PART needs fewer plates"),
+        (removed("USED"), "item USED was removed"),
+        (added(b.item("USED", length_mm=11000), 2), "item USED was changed"),
+    ],
+)
+def test_a_stale_plan_is_refused_by_name(event, named):
+    state = book_of(DAY)
+    send(state, event)
+    with pytest.raises(RefusedError, match=named):
+        commit(state)
+
+
+def test_another_release_makes_a_plan_stale():
+    with pytest.raises(RefusedError, match=r"order DONE.*r1.*order PART.*r1.*item USED was consumed by r1"):
+        commit(commit(book_of(DAY)), "r2")
+
+
+def test_a_plant_that_cannot_make_the_plan_makes_it_stale():
+    state = book_of(DAY)
+    state.apply(take_plant(state, replace(DAY.plant, casters=(b.caster(capacity_charges=0),))))
+    with pytest.raises(RefusedError, match=r"the plant has changed.*CC1"):
+        commit(state)
+
+
+def test_changes_that_leave_the_plan_good_do_not_stop_it():
+    state = book_of(DAY)
+    send(state, cancelled("IDLE"), removed("SPARE"), placed(b.order("PART", 9, due_in_days=5), 2))
+    state.apply(take_plant(state, replace(DAY.plant, rush_days=0, casters=(b.caster(capacity_charges=1),))))
+    assert demand(commit(state)) == {"PART": (6, 6)}
+
+
+def test_an_order_is_found_in_casts_and_on_stock():
+    cast = {"cast": 1, "caster": "CC1", "charge": 1, "strand": 1, "cast_slab": 2, "mill": "PM1"}
+    assert SavedPlan(DAY, PLAN).placements.of("PART") == (
+        Placement(**cast, slab=1, mother_plate="M3"),
+        Placement(**cast, slab=3, mother_plate="M4"),
+        Placement(item_id="USED"),
+    )
+
+
+def test_only_what_is_closed_and_old_expires_and_never_a_released_run():
+    state = commit(book_of(DAY))
+    state.apply(Change(runs=(ended("r2"),)))
+
+    def after(days):
+        return expire(state, Retention(run_days=30, closed_days=180), now() + timedelta(days=days))
+
+    assert after(29) == Change()
+    assert after(31) == Change(expired_run_ids=("r2",))
+    assert after(9999) == Change(expired_run_ids=("r2",), expired_order_ids=("DONE",), expired_item_ids=("USED",))
