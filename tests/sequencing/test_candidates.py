@@ -18,8 +18,8 @@ from tests.designed import designed
 ORDERS = [order("O1", 9999), order("LATE", 99, due_in_days=30), order("HOT", 99, facilities=["HEAT"])]
 
 
-def candidates(slabs, work=1.0, **works):
-    today = day(ORDERS, **works)
+def candidates(slabs, work=1.0, **index):
+    today = day(ORDERS, **index)
     request = DesignCastsRequest(
         caster="CC1",
         thickness_mm=200,
@@ -86,8 +86,8 @@ def test_sensitive_slabs_leave_room_at_the_boundaries():
 def test_a_full_mill_makes_way_for_the_slabs_of_another():
     # PM1 takes three mother plates of 3.2 t. Each grade alone would fit, but not both.
     slabs = [designed(value=9), designed(value=8, grade="B")] * 3 + [designed(mill="PM2")] * 60
-    works = {"mills": [mill(capacity_t=9.6), mill("PM2")], "grade_sets": [grade_set("AB", "AB")]}
-    best = candidates(slabs, casters=[caster(max_charges=1, capacity_charges=1)], **works)[0]
+    index = {"mills": [mill(capacity_t=9.6), mill("PM2")], "grade_sets": [grade_set("AB", "AB")]}
+    best = candidates(slabs, casters=[caster(max_charges=1, capacity_charges=1)], **index)[0]
     assert Counter(slab.value for slab in best.slabs) == {9: 3, 3: 7}
 
 
@@ -98,8 +98,8 @@ def test_a_facility_limits_the_slabs():
 
 def test_surplus_charges_change_set_when_the_refiner_is_full():
     grade_sets = [grade_set("GA", "A", refiners=("RH",), followed_by=("GB",)), grade_set("GB", "B")]
-    works = {"casters": [caster(min_charges=3)], "refiners": [Refiner(id="RH", capacity_charges=1)]}
-    assert sets(candidates([designed()] * 30, grade_sets=grade_sets, **works)[0]) == ["GA", "GB", "GB"]
+    index = {"casters": [caster(min_charges=3)], "refiners": [Refiner(id="RH", capacity_charges=1)]}
+    assert sets(candidates([designed()] * 30, grade_sets=grade_sets, **index)[0]) == ["GA", "GB", "GB"]
 
 
 def test_no_room_for_the_shortest_cast_gives_nothing():
@@ -109,29 +109,29 @@ def test_no_room_for_the_shortest_cast_gives_nothing():
 def test_candidates_on_random_plants_keep_the_rules_and_the_room():
     seen = 0
     for seed in range(40):
-        rng, works = random.Random(seed), random_day(seed).plant
-        machine, room = works.casters[0], capacities(works)
-        grades = sorted({grade for s in works.grade_sets for grade in s.grades})
+        rng, index = random.Random(seed), random_day(seed).plant
+        machine, room = index.casters[0], capacities(index)
+        grades = sorted({grade for s in index.grade_sets for grade in s.grades})
         slabs = tuple(
             designed(value=rng.uniform(-1, 9), grade=rng.choice(grades), length_mm=rng.randint(2000, 5000))
             for _ in range(rng.choice([3, 80]))
         )
         request = DesignCastsRequest(caster=machine.id, thickness_mm=200, width_mm=1000, slabs=slabs, room=room)
-        today = replace(day(ORDERS), plant=works)
+        today = replace(day(ORDERS), plant=index)
         casts = design_casts(today, request).candidates
         assert casts == design_casts(today, request).candidates
         for cast in casts:
             seen += 1
-            used = [works.grade_set_by_id[set_id] for set_id in sets(cast)]
+            used = [index.grade_set_by_id[set_id] for set_id in sets(cast)]
             assert len(used) in charge_counts(machine, used)
             assert len(used) <= machine.capacity_charges
             assert all(may_follow(*pair) for pair in pairwise(used))
-            assert assign_refiners(works, [cast.template], room, Resources())
+            assert assign_refiners(index, [cast.template], room, Resources())
             assert len({slab.value for slab in cast.slabs}) == len(cast.slabs)
             charge_t = Counter()
             for slab in cast.slabs:
                 assert slab.slab.grade in used[slab.charge].grades
-                charge_t[slab.charge] += works.tonnes(200, 1000, slab.slab.length_mm)
+                charge_t[slab.charge] += index.tonnes(200, 1000, slab.slab.length_mm)
             assert max(charge_t.values()) <= machine.max_charge_t
             assert charge_t.total() <= room.mill_t["PM1"] + 1e-6
     assert seen > 50

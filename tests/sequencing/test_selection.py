@@ -15,8 +15,8 @@ from tests.designed import candidate
 ORDERS = [*(order(name, 40) for name in "PQR"), order("HOT", 40, facilities=["HEAT"])]
 
 
-def select(casts, share=None, orders=ORDERS, **works):
-    today = day(orders, **works)
+def select(casts, share=None, orders=ORDERS, **index):
+    today = day(orders, **index)
     whole = replace(share or Share(), room=capacities(today.plant))
     return select_casts(today, SelectCastsRequest(share=whole, candidates=tuple(casts))).casts
 
@@ -45,11 +45,11 @@ def test_a_facility_limits_the_selection():
 
 
 def test_each_charge_gets_a_refiner_within_the_room():
-    works = {
+    index = {
         "grade_sets": [grade_set("GA", "A", refiners=("RH", "LF")), grade_set("GB", "B", refiners=("RH",))],
         "refiners": [Refiner(id="RH", capacity_charges=1), Refiner(id="LF", capacity_charges=1)],
     }
-    casts = select([candidate("P", 100), candidate("Q", 90, ["GB"]), candidate("R", 80, ["GB"])], **works)
+    casts = select([candidate("P", 100), candidate("Q", 90, ["GB"]), candidate("R", 80, ["GB"])], **index)
     assert worth(casts) == [90, 100]
     assert [cast.template.charges[0].refiner for cast in casts] == ["LF", "RH"]
 
@@ -65,19 +65,19 @@ def test_each_charge_gets_a_refiner_within_the_room():
     ],
 )
 def test_usage_targets_can_make_a_cast_pay(wanted, pays):
-    works = {
+    index = {
         "facilities": [Facility(id="HEAT", capacity_t=99)],
         "refiners": [Refiner(id="LF", capacity_charges=1)],
         "grade_sets": [grade_set(refiners=("LF",))],
     }
-    assert bool(select([candidate("HOT", 45)], Share(wanted=wanted), **works)) == pays
+    assert bool(select([candidate("HOT", 45)], Share(wanted=wanted), **index)) == pays
 
 
 def test_the_surplus_slab_ratio_may_use_the_slack():
     # 9.6 t of the 16 t are surplus: 1.6 t more than half.
-    casts, works = [candidate("P", 100, slabs=2)], {"max_surplus_slab_ratio": 0.5}
-    assert not select(casts, Share(slack={"surplus_slab_ratio": 1.5}), **works)
-    assert select(casts, Share(slack={"surplus_slab_ratio": 1.7}), **works)
+    casts, index = [candidate("P", 100, slabs=2)], {"max_surplus_slab_ratio": 0.5}
+    assert not select(casts, Share(slack={"surplus_slab_ratio": 1.5}), **index)
+    assert select(casts, Share(slack={"surplus_slab_ratio": 1.7}), **index)
 
 
 def test_a_cast_without_surplus_plate_makes_room_for_one_with_it():
@@ -105,6 +105,6 @@ def test_the_selection_matches_brute_force(seed):
     subsets = (list(compress(specs, mask)) for mask in product([0, 1], repeat=len(specs)))
     optimum = max(sum(value - 50 for _, value, _, _ in chosen) for chosen in subsets if fits(chosen))
     casts = [candidate(name, value, ["GA"] * charges, slabs=slabs) for name, value, charges, slabs in specs]
-    works = {"casters": [caster(capacity_charges=6)], "mills": [mill(capacity_t=130)]}
-    selected = select(casts, orders=[order(name, 25) for name in "PQR"], **works)
+    index = {"casters": [caster(capacity_charges=6)], "mills": [mill(capacity_t=130)]}
+    selected = select(casts, orders=[order(name, 25) for name in "PQR"], **index)
     assert sum(value - 50 for value in worth(selected)) == optimum

@@ -19,7 +19,7 @@ def slabs(count, order_id, plate_width_mm, value=10.0, grade="A"):
 
 
 def choose(designed_slabs, count=1, work=1.0, widths=(1000, 2000)):
-    works = {
+    index = {
         "casters": [caster(min_width_mm=widths[0], max_width_mm=widths[1])],
         "mills": [mill(min_broadening=1.6, max_broadening=2, slab_limits=(slab_limit(min_length_mm=1000),))],
         "objective": Objective(cast=10),
@@ -27,7 +27,7 @@ def choose(designed_slabs, count=1, work=1.0, widths=(1000, 2000)):
     request = ChooseWidthsRequest(
         caster="CC1", thickness_mm=200, slabs=designed_slabs, count=count, budget=Budget(work=work)
     )
-    return [(width.width_mm, width.rush_potential_t) for width in choose_widths(day(ORDERS, **works), request).widths]
+    return [(width.width_mm, width.rush_potential_t) for width in choose_widths(day(ORDERS, **index), request).widths]
 
 
 @pytest.mark.parametrize("work", [0, 1])

@@ -17,9 +17,9 @@ def test_components_join_by_transition_or_shared_grade_and_skip_what_cannot_be_c
 
 def packed(lots, *, cast=0, min_charges=1):
     sets = [grade_set("AB", "AB"), grade_set("BC", "BC")]
-    works = plant(grade_sets=sets, objective=Objective(cast=cast, surplus_slab_t=1))
+    index = plant(grade_sets=sets, objective=Objective(cast=cast, surplus_slab_t=1))
     machine = caster(min_charges=min_charges)
-    return pack_cliques(works, machine, grade_components(works, machine), lots, 10)
+    return pack_cliques(index, machine, grade_components(index, machine), lots, 10)
 
 
 def test_cliques_share_no_slab_and_pay_for_their_surplus():

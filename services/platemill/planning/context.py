@@ -22,7 +22,7 @@ _MAX_FAILURES_IN_A_ROW = 8
 
 
 @dataclass
-class Crew:
+class SearchContext:
     incumbent: Incumbent
     solvers: Solvers
     settings: Settings

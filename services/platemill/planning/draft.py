@@ -6,7 +6,7 @@ from functools import cached_property
 
 from platemill.model.day import Day
 from platemill.model.plan import Cast, Metrics, StockUse
-from platemill.planning.replan.preferences import Ties
+from platemill.planning.replan.preferences import Preferences
 from platemill.rules.checker import Breach, check_cast, check_stock_use, check_totals
 from platemill.rules.scoring.ledger import Ledger, tally, total
 from platemill.rules.scoring.value import metrics, score
@@ -21,7 +21,7 @@ class BrokenDraftError(Exception):
 @dataclass(frozen=True)
 class Draft:
     day: Day
-    ties: Ties
+    preferences: Preferences
     casts: tuple[Cast, ...]
     stock: tuple[StockUse, ...]
     ledger: Ledger
@@ -30,23 +30,25 @@ class Draft:
     _ledgers: dict[int, Ledger]  # of each cast and stock use, by its identity
 
     @classmethod
-    def empty(cls, day: Day, ties: Ties | None = None) -> "Draft":
-        ledger, ties = Ledger(), ties or Ties()
-        return cls(day, ties, (), (), ledger, metrics(day, ledger), score(day, ledger) - ties.penalty((), ()), {})
+    def empty(cls, day: Day, preferences: Preferences | None = None) -> "Draft":
+        ledger, preferences = Ledger(), preferences or Preferences()
+        return cls(
+            day, preferences, (), (), ledger, metrics(day, ledger), score(day, ledger) - preferences.penalty((), ()), {}
+        )
 
     @cached_property
     def free_casts(self) -> list[int]:
         """The indexes of the casts that may change."""
-        kept = self.ties.kept_indexes(self.casts)
+        kept = self.preferences.kept_indexes(self.casts)
         return [number for number in range(len(self.casts)) if number not in kept]
 
     @cached_property
     def free_places(self) -> list[Place]:
         return [(number, at) for number in self.free_casts for at in range(len(self.casts[number].charges))]
 
-    def under(self, day: Day, ties: Ties) -> "Draft":
+    def under(self, day: Day, preferences: Preferences) -> "Draft":
         """The same casts and uses, scored anew. The day may only have more orders, other musts, or fewer holds."""
-        return replace(self, day=day, ties=ties).changed(self.casts, self.stock)
+        return replace(self, day=day, preferences=preferences).changed(self.casts, self.stock)
 
     def changed(self, casts: Iterable[Cast], stock: Iterable[StockUse]) -> "Draft":
         """The draft of these casts and uses. Those that this draft holds are not checked again."""
@@ -57,10 +59,10 @@ class Draft:
         _refuse(check_totals(day, ledger))
         if len({use.item_id for use in stock}) < len(stock):
             _refuse([Breach("I1", "stock", "an item is used twice")])
-        if len(self.ties.kept_indexes(casts)) < len(self.ties.kept):
+        if len(self.preferences.kept_indexes(casts)) < len(self.preferences.kept):
             raise BrokenDraftError("a kept cast is missing")
-        rank = score(day, ledger) - self.ties.penalty(casts, stock)
-        return Draft(day, self.ties, casts, stock, ledger, metrics(day, ledger), rank, ledgers)
+        rank = score(day, ledger) - self.preferences.penalty(casts, stock)
+        return Draft(day, self.preferences, casts, stock, ledger, metrics(day, ledger), rank, ledgers)
 
 
 def _checked_ledger(day: Day, part: Cast | StockUse) -> Ledger:

@@ -76,8 +76,8 @@ class Incumbent:
             # The bound is proven. Where a plan meets it, the two can still differ in their last digits.
             gap = max(0.0, self.bound - draft.metrics.value)
             bound = Bound(value=self.bound, gap=gap / max(abs(self.bound), abs(draft.metrics.value), _LEAST_GAIN))
-        casts, kept_casts = draft.ties.in_place(draft.casts)
-        change = draft.ties.change_weight * draft.ties.given_up(draft.casts, draft.stock)
+        casts, kept_casts = draft.preferences.in_place(draft.casts)
+        change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
         unplanned, vetting = list_unplanned(day, draft.ledger), self._vetting(has_ended=bool(stop_reason))
         return Plan(
             plan_date=day.plan_date,

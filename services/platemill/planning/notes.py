@@ -16,8 +16,8 @@ def notes_on(
         for entry in unplanned
         if entry.order_id in draft.day.must_make
     )
-    if earlier := draft.ties.earlier.total():
-        same = earlier - draft.ties.given_up(draft.casts, draft.stock)
+    if earlier := draft.preferences.earlier.total():
+        same = earlier - draft.preferences.given_up(draft.casts, draft.stock)
         notes.append(
             f"Unchanged from the earlier plan: {same:,} of {plural(earlier, 'mother plate')} ({same / earlier:.0%})."
         )

@@ -11,7 +11,7 @@ from platemill.bound.limits import Limits
 from platemill.bound.shares import Company, Ints, MillTable, company, lesser_kerf_mm
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.checker.slabs import ROUNDING_MM
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.supply import Floats, Supply
 from platemill.rules.geometry.rolling import EPS
 
@@ -46,25 +46,25 @@ class WayFinder:
         return [*self._from_stock_slabs(), *self._from_stock_plates()]
 
     def from_casts(self) -> Iterator[Ways]:
-        works, limits = works_of(self._day), self._limits
+        index, limits = grade_index(self._day), self._limits
         everyone = np.arange(len(self._orders))
         companies = self._companies(everyone, self._grade)
         grade_rows = np.array([limits.grade_charges.get(grade, -1) for grade in self._grades])[self._grade]
         for caster in self._plant.casters:
             if caster.id not in limits.casters:
                 continue
-            castable = np.array([caster.id in works.casters[grade] for grade in self._grades])[self._grade]
-            supplies = works.cast_reach((caster.id,)).supplies
+            castable = np.array([caster.id in index.casters[grade] for grade in self._grades])[self._grade]
+            supplies = index.cast_reach((caster.id,)).supplies
             for at, costs, slab_t, mill_use in self._rolled(supplies, everyone, companies, castable):
                 charges = slab_t / (caster.max_charge_t + EPS)
                 yield Ways(at, costs, [mill_use, (limits.casters[caster.id], charges), (grade_rows[at], charges)])
 
     def _from_stock_slabs(self) -> Iterator[Ways]:
         """The slabs of each grade count as one heap of tonnes, of which any size in stock can be had."""
-        works, heaps = works_of(self._day), defaultdict[str, float](float)
+        index, heaps = grade_index(self._day), defaultdict[str, float](float)
         spans: dict[tuple[str, float], Supply] = {}
         for item in self._day.stock:
-            if supplies := works.item_reach(item).supplies:
+            if supplies := index.item_reach(item).supplies:
                 heaps[item.grade] += self._plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
             for supply in supplies:
                 known = spans.get((supply.mill.id, supply.thickness_mm), supply)

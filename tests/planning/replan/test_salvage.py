@@ -7,7 +7,7 @@ from platemill.model.plan import StockUse
 from platemill.model.plant import Facility
 from platemill.model.runs import Steadiness
 from platemill.planning.draft import BrokenDraftError, Draft
-from platemill.planning.replan.preferences import Ties
+from platemill.planning.replan.preferences import Preferences
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from tests import builders as b
 from tests.tiny_plans import cast_for, singles
@@ -17,8 +17,8 @@ CASTS = (cast_for(FIRST), cast_for(SECOND))
 
 
 def salvaged(day, casts=CASTS, stock=(), keep=(), **more):
-    ties = Ties.to(b.plan(b.day(FIRST + SECOND), casts), Steadiness(keep_casts=keep))
-    return salvage(Draft.empty(day, ties), casts, stock, **more)
+    preferences = Preferences.to(b.plan(b.day(FIRST + SECOND), casts), Steadiness(keep_casts=keep))
+    return salvage(Draft.empty(day, preferences), casts, stock, **more)
 
 
 def test_a_day_that_has_not_changed_loses_nothing():

@@ -127,8 +127,8 @@ def test_each_mill_states_its_own_limit():
 def test_agrees_with_trying_every_width(seed):
     rng = random.Random(seed)
     caster = b.caster(thicknesses_mm=(200, 250), min_width_mm=1200, max_width_mm=1202)
-    works = b.random_day(seed).plant
-    plant = b.plant(casters=[caster], mills=works.mills, cutting=replace(works.cutting, min_yield=0))
+    index = b.random_day(seed).plant
+    plant = b.plant(casters=[caster], mills=index.mills, cutting=replace(index.cutting, min_yield=0))
     sizes = [(rng.choice([4, 8, 20, 55]), rng.randint(1500, 3100), rng.randint(3000, 45000)) for _ in range(12)]
     orders = tuple(
         b.order(f"O{n}", thickness_mm=t, width_mm=w, length_mm=length) for n, (t, w, length) in enumerate(sizes)

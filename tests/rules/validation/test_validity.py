@@ -55,11 +55,11 @@ def test_each_flaw_of_a_plant_is_placed(changes, field):
 
 
 def test_likely_slips_are_doubts():
-    works = plant(
+    index = plant(
         sensitive_grades=["Z"], casters=[caster(thicknesses_mm=[200, 900])], mills=[mill(capacity_t=1, target_t=2)]
     )
-    assert plant_problems(works) == []
-    fields = [doubt.field for doubt in plant_doubts(works)]
+    assert plant_problems(index) == []
+    fields = [doubt.field for doubt in plant_doubts(index)]
     assert fields == ["sensitive_grades[0]", "casters[0].thicknesses_mm", "mills[0].target_t"]
 
 

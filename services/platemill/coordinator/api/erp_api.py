@@ -43,17 +43,17 @@ class ErpApi:
             change = take_plant(state, read_argument(Plant, request.plant))
             return change, change.book_revision
 
-        async with self._answering(context) as term:
-            return pb.SetPlantResponse(book_revision=await term.store.transact_in_thread(decide))
+        async with self._answering(context) as leader:
+            return pb.SetPlantResponse(book_revision=await leader.store.transact_in_thread(decide))
 
     async def PublishEvents(
         self, batches: AsyncIterator[bytes], context: Any
     ) -> AsyncIterator[pb.PublishEventsResponse]:
         async for data in batches:
-            async with self._answering(context) as term:
+            async with self._answering(context) as leader:
                 request = _read_batch(data)
-                await term.feed.catch_up()  # what came over NATS came first
-                receipt = await term.store.transact_in_thread(partial(_decide, request))
+                await leader.feed.catch_up()  # what came over NATS came first
+                receipt = await leader.store.transact_in_thread(partial(_decide, request))
             gauges.count_events(receipt)
             yield pb.PublishEventsResponse(receipt=to_message(receipt))
 

@@ -26,116 +26,116 @@ class OperatorApi(OperatorServiceServicer):
 
     async def StartRun(self, request: pb.StartRunRequest, context: Any) -> pb.StartRunResponse:
         arrival = now()
-        async with self._answering(context) as term:
+        async with self._answering(context) as leader:
             options = read_argument(RunOptions, request.options)
             day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
             if request.after_run_id:
                 if day:
                     raise RefusedError("INVALID_ARGUMENT", "give a day or an after_run_id, not both")
-                day = await term.runs.day_after(request.after_run_id)
-            await term.feed.catch_up()
-            run = await term.runs.start(options, request.idempotency_key, day, arrival)
+                day = await leader.runs.day_after(request.after_run_id)
+            await leader.feed.catch_up()
+            run = await leader.runs.start(options, request.idempotency_key, day, arrival)
             return pb.StartRunResponse(run=to_message(run))
 
     async def ReplanRun(self, request: pb.ReplanRunRequest, context: Any) -> pb.ReplanRunResponse:
         arrival = now()
-        async with self._answering(context) as term:
+        async with self._answering(context) as leader:
             options, source = read_argument(RunOptions, request.options), await _source(request.earlier)
             day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
-            _, earlier = await term.questions.plan_of(source)
-            if source.run_id and term.runs.get(source.run_id).release_time and not day:
+            _, earlier = await leader.questions.plan_of(source)
+            if source.run_id and leader.runs.get(source.run_id).release_time and not day:
                 fault = f"run {source.run_id} is released, so the book lacks its plates: give the day to replan"
                 raise RefusedError("FAILED_PRECONDITION", fault)
-            await term.feed.catch_up()
+            await leader.feed.catch_up()
             replan = Replan(earlier, read_argument(Steadiness, request.steadiness))
-            run = await term.runs.start(options, request.idempotency_key, day, arrival, replan)
+            run = await leader.runs.start(options, request.idempotency_key, day, arrival, replan)
             return pb.ReplanRunResponse(run=to_message(run))
 
     async def GetRun(self, request: pb.GetRunRequest, context: Any) -> pb.GetRunResponse:
-        async with self._answering(context) as term:
-            return pb.GetRunResponse(run=to_message(term.runs.get(request.run_id)))
+        async with self._answering(context) as leader:
+            return pb.GetRunResponse(run=to_message(leader.runs.get(request.run_id)))
 
     async def ListRuns(self, request: pb.ListRunsRequest, context: Any) -> pb.ListRunsResponse:
-        async with self._answering(context) as term:
+        async with self._answering(context) as leader:
             ids = {
-                f"{s.run.create_time:%Y%m%d%H%M%S%f}/{run_id}": run_id for run_id, s in term.store.state.runs.items()
+                f"{s.run.create_time:%Y%m%d%H%M%S%f}/{run_id}": run_id for run_id, s in leader.store.state.runs.items()
             }
             keys, token = page_of(ids, request.page_size, request.page_token, descending=True)
             return pb.ListRunsResponse(
-                runs=[to_message(term.runs.get(ids[key])) for key in keys], next_page_token=token
+                runs=[to_message(leader.runs.get(ids[key])) for key in keys], next_page_token=token
             )
 
     async def WatchRun(self, request: pb.WatchRunRequest, context: Any) -> AsyncIterator[pb.WatchRunResponse]:
-        async with self._answering(context) as term:
-            async for run in term.runs.watch(request.run_id):
+        async with self._answering(context) as leader:
+            async for run in leader.runs.watch(request.run_id):
                 yield pb.WatchRunResponse(run=to_message(run))
 
     async def CancelRun(self, request: pb.CancelRunRequest, context: Any) -> pb.CancelRunResponse:
-        async with self._answering(context) as term:
-            return pb.CancelRunResponse(run=to_message(await term.runs.cancel(request.run_id)))
+        async with self._answering(context) as leader:
+            return pb.CancelRunResponse(run=to_message(await leader.runs.cancel(request.run_id)))
 
     async def GetPlan(self, request: pb.GetPlanRequest, context: Any) -> pb.GetPlanResponse:
-        async with self._answering(context) as term:
-            stored, response = term.store.state.require_run(request.run_id), pb.GetPlanResponse()
-            response.plan.ParseFromString((await term.runs.plans.plan(stored)).data)
+        async with self._answering(context) as leader:
+            stored, response = leader.store.state.require_run(request.run_id), pb.GetPlanResponse()
+            response.plan.ParseFromString((await leader.runs.plans.plan(stored)).data)
             if request.include_day:
-                response.day.ParseFromString(await term.store.objects.get(stored.day_key))
+                response.day.ParseFromString(await leader.store.objects.get(stored.day_key))
             return response
 
     async def ReleaseRun(self, request: pb.ReleaseRunRequest, context: Any) -> pb.ReleaseRunResponse:
-        async with self._answering(context) as term:
-            await term.feed.catch_up()  # a cancellation that is acknowledged must count
-            return pb.ReleaseRunResponse(run=to_message(await term.runs.release(request.run_id)))
+        async with self._answering(context) as leader:
+            await leader.feed.catch_up()  # a cancellation that is acknowledged must count
+            return pb.ReleaseRunResponse(run=to_message(await leader.runs.release(request.run_id)))
 
     async def GetOrder(self, request: pb.GetOrderRequest, context: Any) -> pb.GetOrderResponse:
-        async with self._answering(context) as term:
-            return pb.GetOrderResponse(lookup=to_message(await term.look_up(request.order_id, request.run_id)))
+        async with self._answering(context) as leader:
+            return pb.GetOrderResponse(lookup=to_message(await leader.look_up(request.order_id, request.run_id)))
 
     async def ExplainOrder(self, request: pb.ExplainOrderRequest, context: Any) -> pb.ExplainOrderResponse:
         arrival = time.monotonic()
-        async with self._answering(context) as term:
+        async with self._answering(context) as leader:
             source, options = await _source(request.source), read_argument(QuestionOptions, request.options)
-            found = await term.questions.explain(source, request.order_id, options, arrival)
+            found = await leader.questions.explain(source, request.order_id, options, arrival)
             return pb.ExplainOrderResponse(explanation=await asyncio.to_thread(to_message, found))
 
     async def QuoteOrders(self, request: pb.QuoteOrdersRequest, context: Any) -> pb.QuoteOrdersResponse:
         arrival = time.monotonic()
-        async with self._answering(context) as term:
+        async with self._answering(context) as leader:
             source, options = await _source(request.source), read_argument(QuestionOptions, request.options)
             enquiries = await asyncio.to_thread(lambda: [read_argument(Order, each) for each in request.enquiries])
-            quotes = await term.questions.quote(source, enquiries, request.days or 1, options, arrival)
+            quotes = await leader.questions.quote(source, enquiries, request.days or 1, options, arrival)
             return pb.QuoteOrdersResponse(quotes=await asyncio.to_thread(lambda: list(map(to_message, quotes))))
 
     async def ComparePlans(self, request: pb.ComparePlansRequest, context: Any) -> pb.ComparePlansResponse:
-        async with self._answering(context) as term:
-            found = await term.questions.compare(await _source(request.before), await _source(request.after))
+        async with self._answering(context) as leader:
+            found = await leader.questions.compare(await _source(request.before), await _source(request.after))
             return pb.ComparePlansResponse(comparison=to_message(found))
 
     async def ListOrders(self, request: pb.ListOrdersRequest, context: Any) -> pb.ListOrdersResponse:
-        async with self._answering(context) as term:
-            orders, closed = term.store.state.orders, request.include_closed
+        async with self._answering(context) as leader:
+            orders, closed = leader.store.state.orders, request.include_closed
             wanted = (key for key, record in orders.items() if closed or record.state == "open")
             keys, token = page_of(wanted, request.page_size, request.page_token)
             return pb.ListOrdersResponse(orders=[to_message(orders[key]) for key in keys], next_page_token=token)
 
     async def ListStock(self, request: pb.ListStockRequest, context: Any) -> pb.ListStockResponse:
-        async with self._answering(context) as term:
-            items, closed = term.store.state.items, request.include_closed
+        async with self._answering(context) as leader:
+            items, closed = leader.store.state.items, request.include_closed
             wanted = (key for key, record in items.items() if closed or record.state == "available")
             keys, token = page_of(wanted, request.page_size, request.page_token)
             return pb.ListStockResponse(items=[to_message(items[key]) for key in keys], next_page_token=token)
 
     async def ListRefusals(self, request: pb.ListRefusalsRequest, context: Any) -> pb.ListRefusalsResponse:
-        async with self._answering(context) as term:
-            state = term.store.state
+        async with self._answering(context) as leader:
+            state = leader.store.state
             first = state.refusals_seen - len(state.refusals)
             numbered = {f"{number:012}": refusal for number, refusal in enumerate(state.refusals, first)}
             keys, token = page_of(numbered, request.page_size, request.page_token, descending=True)
             return pb.ListRefusalsResponse(refusals=[to_message(numbered[key]) for key in keys], next_page_token=token)
 
     async def GetStatus(self, request: pb.GetStatusRequest, context: Any) -> pb.GetStatusResponse:
-        async with self._answering(context) as term:
-            return pb.GetStatusResponse(status=to_message(await term.status()))
+        async with self._answering(context) as leader:
+            return pb.GetStatusResponse(status=to_message(await leader.status()))
 
 
 async def _source(message: Message) -> PlanSource:

@@ -44,7 +44,7 @@ MAX_OPEN_QUESTIONS = 4
 _CLOSING_S, _CLOSING_S_PER_ORDER = 0.3, 3e-4  # to check and send the last answer
 
 
-class QuestionDesk:
+class QuestionHandler:
     def __init__(self, store: Store, dispatcher: Dispatcher, runs: Runs) -> None:
         self._store, self._dispatcher, self._runs = store, dispatcher, runs
         self._home, self._open = asyncio.get_running_loop(), 0

@@ -1,4 +1,4 @@
-"""One coordinator's time as the leader. All that it holds in memory is dropped when the term ends."""
+"""What a coordinator does while it leads. All that it holds in memory is dropped when it loses the lead."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -10,7 +10,7 @@ from platemill.bus.connection import Bus, BusError
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.queues import queue_depths
 from platemill.coordinator import gauges
-from platemill.coordinator.api.questions import QuestionDesk
+from platemill.coordinator.api.questions import QuestionHandler
 from platemill.coordinator.book.event_feed import EventFeed, provision_events
 from platemill.coordinator.book.expiry import expire
 from platemill.coordinator.book.state import Change, State, now
@@ -27,17 +27,17 @@ _EXPIRY_GAP_S = 3600
 log = structlog.get_logger()
 
 
-class Term:
+class Leader:
     def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention, pattern_checker: str) -> None:
         self._bus, self._name, self._replicas, self._retention = bus, name, replicas, retention
         self._dispatcher = Dispatcher(bus, replicas)
         self.store = Store(bus)
         self.feed = EventFeed(bus, self.store)
         self.runs = Runs(self.store, self._dispatcher, pattern_checker)
-        self.questions = QuestionDesk(self.store, self._dispatcher, self.runs)
+        self.questions = QuestionHandler(self.store, self._dispatcher, self.runs)
 
     async def serve(self, on_ready: Callable[[], Awaitable[None]]) -> None:
-        """Lead until the journal fences this term off."""
+        """Lead until the journal fences this leader off."""
         try:
             await self.store.take_over(self._replicas)
             await provision_events(self._bus, self._replicas, self.store.state.event_sequence)

@@ -1,4 +1,4 @@
-"""A coordinator stands by until it gets the lease, leads for a term, and stands by again if it loses it."""
+"""A coordinator stands by until it gets the lease, leads, and stands by again if it loses it."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -12,7 +12,7 @@ import structlog
 from platemill.bus.connection import Bus, BusError, DamagedError, StoreFullError
 from platemill.bus.lease import Lease
 from platemill.coordinator import gauges
-from platemill.coordinator.cluster.leader import Term
+from platemill.coordinator.cluster.leader import Leader
 from platemill.coordinator.errors import RefusedError
 from platemill.model.runs import Retention
 
@@ -21,13 +21,13 @@ log = structlog.get_logger()
 
 class Leadership:
     def __init__(self, bus: Bus, name: str, replicas: int, retention: Retention, pattern_checker: str) -> None:
-        self._new_term = partial(Term, bus, name, replicas, retention, pattern_checker)
+        self._new_leader = partial(Leader, bus, name, replicas, retention, pattern_checker)
         self._lease = Lease(bus, name, replicas)
-        self._term: Term | None = None
+        self._leader: Leader | None = None
 
     @property
     def leads(self) -> bool:
-        return self._term is not None
+        return self._leader is not None
 
     async def run(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
         """Until cancelled. Raises DamagedError rather than lead on a state that it cannot trust."""
@@ -45,13 +45,13 @@ class Leadership:
             await self._lease.release()
 
     @asynccontextmanager
-    async def answering(self, context: Any) -> AsyncIterator[Term]:
-        """The term in which to answer an RPC. Refusals and faults leave as their gRPC status."""
+    async def answering(self, context: Any) -> AsyncIterator[Leader]:
+        """The leader that answers an RPC. Refusals and faults leave as their gRPC status."""
         try:
-            if (term := self._term) is None:
+            if (leader := self._leader) is None:
                 raise RefusedError("UNAVAILABLE", "this coordinator does not lead just now: try again, or ask another")
-            await term.store.confirm()
-            yield term
+            await leader.store.confirm()
+            yield leader
         except RefusedError as error:
             await context.abort(grpc.StatusCode[error.code], str(error))
         except StoreFullError as error:
@@ -62,15 +62,15 @@ class Leadership:
             await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
 
     async def _lead(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
-        term = self._new_term()
+        leader = self._new_leader()
 
-        async def become(leader: Term | None) -> None:
-            self._term = leader
+        async def become(serving: Leader | None) -> None:
+            self._leader = serving
             gauges.LEADER.set(self.leads)
-            log.info("leading" if leader else "not_leading")
+            log.info("leading" if serving else "not_leading")
             await on_change(self.leads)
 
-        tasks = [asyncio.create_task(term.serve(lambda: become(term))), asyncio.create_task(self._lease.hold())]
+        tasks = [asyncio.create_task(leader.serve(lambda: become(leader))), asyncio.create_task(self._lease.hold())]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()

@@ -10,7 +10,7 @@ from platemill.model.day import Day
 from platemill.model.plan import Cast, Plan
 from platemill.model.runs import MAX_CHANGE_WEIGHT, Steadiness
 from platemill.planning.draft import BrokenDraftError, Draft
-from platemill.planning.replan.preferences import Ties
+from platemill.planning.replan.preferences import Preferences
 from platemill.planning.replan.salvage import salvage
 from platemill.planning.search.approvals import Approvals
 from platemill.rules.checker import check_cast, check_totals
@@ -27,11 +27,13 @@ class Replan(NamedTuple):
 
 def starting_draft(day: Day, earlier: Plan, steadiness: Steadiness, approvals: Approvals | None = None) -> Draft:
     """All of the earlier plan that the day still allows."""
-    ties = Ties.to(earlier, steadiness)
+    preferences = Preferences.to(earlier, steadiness)
     if approvals:  # the kept casts were approved before the run was accepted
         is_vetted = _is_vetted(earlier, approvals.address)
-        approvals.trust(patterns_of(earlier.casts, earlier.stock) if is_vetted else patterns_of(ties.kept.values()))
-    return salvage(Draft.empty(day, ties), earlier.casts, earlier.stock)
+        approvals.trust(
+            patterns_of(earlier.casts, earlier.stock) if is_vetted else patterns_of(preferences.kept.values())
+        )
+    return salvage(Draft.empty(day, preferences), earlier.casts, earlier.stock)
 
 
 async def check_replan(replan: Replan, pattern_checker: str, seconds: float) -> None:
@@ -47,7 +49,7 @@ async def check_replan(replan: Replan, pattern_checker: str, seconds: float) -> 
             raise RefusedError("INVALID_ARGUMENT", f"the earlier plan has no cast {number} to keep: {known}")
     if pattern_checker and not _is_vetted(earlier, pattern_checker):
         async with PlantChecker(pattern_checker) as checker:
-            await _vet(Ties.to(*replan).kept, Approvals(checker), min(_MAX_VETTING_S, seconds / 2))
+            await _vet(Preferences.to(*replan).kept, Approvals(checker), min(_MAX_VETTING_S, seconds / 2))
 
 
 def check_kept(day: Day, replan: Replan) -> None:
@@ -78,7 +80,7 @@ def _is_vetted(plan: Plan, address: str) -> bool:
 
 
 def _kept_faults(day: Day, earlier: Plan, steadiness: Steadiness) -> Iterator[object]:
-    kept = Ties.to(earlier, steadiness).kept
+    kept = Preferences.to(earlier, steadiness).kept
     breaches = [own for index, cast in kept.items() if (own := check_cast(day, cast, f"cast {index + 1}"))]
     yield from (f"{first} (and {len(more):,} more in this cast)" if more else first for first, *more in breaches)
     # The rest of a plan can make up for the surplus of the kept casts (K3), but not for what they use.

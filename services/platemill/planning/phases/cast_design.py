@@ -11,7 +11,7 @@ from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, FilledCast, Share
 from platemill.model.jobs import ChooseWidthsRequest, DesignCastsRequest, DesignSlabsRequest, SelectCastsRequest
 from platemill.model.plant import Caster
-from platemill.planning.context import Crew
+from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.phases.order_lists import offer_orders
 from platemill.planning.shares import combine, open_orders, rest_of_day
@@ -32,35 +32,35 @@ class _Mould:
     widths_mm: range  # that some mill takes
 
 
-async def design_casts_quickly(crew: Crew, draft: Draft) -> Draft:
+async def design_casts_quickly(context: SearchContext, draft: Draft) -> Draft:
     """The iteration at its barest, for a first plan: one mould for each caster, no width exploration, and no LP."""
-    while crew.clock.left and (larger := await _iterate(crew, draft, moulds_per_caster=1, work=0)):
+    while context.clock.left and (larger := await _iterate(context, draft, moulds_per_caster=1, work=0)):
         draft = larger
     return draft
 
 
-async def design_casts(crew: Crew, draft: Draft, *, work: float) -> Draft:
+async def design_casts(context: SearchContext, draft: Draft, *, work: float) -> Draft:
     """Add casts until capacity is used. With little work, it tries fewer thicknesses, each on fewer orders."""
-    ends_at, plant = crew.clock.spent + work, crew.day.plant
-    while (left := min(crew.clock.left, ends_at - crew.clock.spent)) > 0:
+    ends_at, plant = context.clock.spent + work, context.day.plant
+    while (left := min(context.clock.left, ends_at - context.clock.spent)) > 0:
         casters = [caster for caster in plant.casters if _has_room(caster, draft)]
-        designs = max(1, len(casters)) * (1 + crew.settings.width_iterations)
-        affordable = crew.solvers.slots * min(left, 1.3 * work / _USUAL_ITERATIONS) / designs / _OVERHEAD
+        designs = max(1, len(casters)) * (1 + context.settings.width_iterations)
+        affordable = context.solvers.slots * min(left, 1.3 * work / _USUAL_ITERATIONS) / designs / _OVERHEAD
         thicknesses = max((len(caster.thicknesses_mm) for caster in casters), default=1)
         moulds = max(1, min(thicknesses, int(affordable / _MIN_DESIGN_WORK)))
         design_work = min(affordable / moulds, _MAX_DESIGN_WORK)
-        if design_work < _MIN_DESIGN_WORK / 3 and crew.clock.spent > ends_at - work / 2:
+        if design_work < _MIN_DESIGN_WORK / 3 and context.clock.spent > ends_at - work / 2:
             break
-        crew.clock.spend(designs * moulds * design_work * _OVERHEAD / crew.solvers.slots)
-        if not (larger := await _iterate(crew, draft, moulds_per_caster=moulds, work=design_work)):
+        context.clock.spend(designs * moulds * design_work * _OVERHEAD / context.solvers.slots)
+        if not (larger := await _iterate(context, draft, moulds_per_caster=moulds, work=design_work)):
             break
         draft = larger
-    return await design_casts_quickly(crew, draft)
+    return await design_casts_quickly(context, draft)
 
 
-async def _iterate(crew: Crew, draft: Draft, *, moulds_per_caster: int, work: float) -> Draft | None:
+async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: int, work: float) -> Draft | None:
     """The draft with the next selection of casts, or None if there is none."""
-    day, clock = crew.day, crew.clock
+    day, clock = context.day, context.clock
     moulds = [
         mould
         for caster in day.plant.casters
@@ -73,26 +73,26 @@ async def _iterate(crew: Crew, draft: Draft, *, moulds_per_caster: int, work: fl
         return None
     shares = [rest_of_day(day, draft.ledger, orders) for orders in offered]
     found = await asyncio.gather(
-        *(_candidates(crew, mould, share, work, clock.seed()) for mould, share in zip(moulds, shares, strict=True))
+        *(_candidates(context, mould, share, work, clock.seed()) for mould, share in zip(moulds, shares, strict=True))
     )
     share, seed = rest_of_day(day, draft.ledger, dict.fromkeys(chain(*offered))), clock.seed()
     budget = clock.budget(max(work, 0.2), seed)
-    selected = await crew.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))
+    selected = await context.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))
     if not (selected and selected.casts):
         return None
     spare_t = spare_mill_t(day.plant, share.room.mill_t.items(), selected.casts)
     before = draft
     for filled, charges in zip(
-        selected.casts, await crew.arrange(selected.casts, spare_t, work=0, seed=seed), strict=True
+        selected.casts, await context.arrange(selected.casts, spare_t, work=0, seed=seed), strict=True
     ):
         if charges:
-            draft = await crew.check(draft, (*draft.casts, cast_of(filled.template, charges)), draft.stock) or draft
-    crew.incumbent.offer(draft)
+            draft = await context.check(draft, (*draft.casts, cast_of(filled.template, charges)), draft.stock) or draft
+    context.incumbent.offer(draft)
     return None if draft is before else draft
 
 
-async def _candidates(crew: Crew, mould: _Mould, share: Share, work: float, seed: int) -> list[FilledCast]:
-    caster, thickness_mm, settings, clock = mould.caster.id, mould.thickness_mm, crew.settings, crew.clock
+async def _candidates(context: SearchContext, mould: _Mould, share: Share, work: float, seed: int) -> list[FilledCast]:
+    caster, thickness_mm, settings, clock = mould.caster.id, mould.thickness_mm, context.settings, context.clock
     # More slabs than can be cast give sequencing a choice.
     generous = combine(lambda room: math.ceil(room * settings.capacity_multiplier), share.room)
     most_charges = math.ceil(2 * mould.caster.max_charges * settings.capacity_multiplier)
@@ -101,7 +101,7 @@ async def _candidates(crew: Crew, mould: _Mould, share: Share, work: float, seed
 
     async def slabs(width_mm: int) -> tuple[DesignedSlab, ...]:
         budget = clock.budget(work, seed)
-        designed = await crew.ask(
+        designed = await context.ask(
             DesignSlabsRequest(
                 share=overbooked, caster=caster, thickness_mm=thickness_mm, width_mm=width_mm, budget=budget
             )
@@ -119,7 +119,7 @@ async def _candidates(crew: Crew, mould: _Mould, share: Share, work: float, seed
             population=settings.ebb_population,
             budget=clock.budget(work, seed),
         )
-        designed = await crew.ask(request) if request.slabs else None
+        designed = await context.ask(request) if request.slabs else None
         return designed.candidates if designed else ()
 
     widths_mm = [mould.widths_mm[len(mould.widths_mm) * 2 // 3]]
@@ -131,7 +131,7 @@ async def _candidates(crew: Crew, mould: _Mould, share: Share, work: float, seed
             count=settings.width_iterations,
             budget=clock.budget(work, seed),
         )
-        chosen = await crew.ask(request)
+        chosen = await context.ask(request)
         widths_mm = [width.width_mm for width in chosen.widths] if chosen else widths_mm
     return list(chain(*await asyncio.gather(*map(casts, widths_mm))))
 

@@ -23,12 +23,14 @@ def offer_orders(day: Day, orders: list[Order], moulds: int, size: int, rng: Ran
     offers, per_grade = [], size // max(1, min(3, len(stake)))
     for _ in range(moulds):
         offered: list[Order] = []
-        ties = dict.fromkeys(stake, 0)  # for each grade not yet offered, the sets that it shares with those that are
-        while ties and len(offered) < size:
-            grade = max(ties, key=lambda each: (min(ties[each], 2), stake[each] * rng.uniform(0.5, 1)))
-            del ties[grade]
-            for other in ties.keys() & kin[grade]:
-                ties[other] += kin[grade][other]
+        preferences = dict.fromkeys(
+            stake, 0
+        )  # for each grade not yet offered, the sets that it shares with those that are
+        while preferences and len(offered) < size:
+            grade = max(preferences, key=lambda each: (min(preferences[each], 2), stake[each] * rng.uniform(0.5, 1)))
+            del preferences[grade]
+            for other in preferences.keys() & kin[grade]:
+                preferences[other] += kin[grade][other]
             # The next mould is offered the grade's next orders first.
             taken, rest = by_grade[grade][:per_grade], by_grade[grade][per_grade:]
             by_grade[grade], stake[grade] = rest + taken, stake[grade] / 4

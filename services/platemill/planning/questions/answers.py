@@ -9,7 +9,7 @@ from platemill.model.questions import Trial
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.questions.trials import Bench, Found
-from platemill.planning.replan.preferences import Ties
+from platemill.planning.replan.preferences import Preferences
 from platemill.report.placements import Placements
 from platemill.rules.checker import check_plan
 
@@ -19,7 +19,7 @@ def trial_of(bench: Bench, before: Plan, base: Draft, order: Order, found: Found
     draft, day, wishes = found.draft, found.draft.day, base.day.wishes
     had = base.ledger.made[order.order_id]
     earned = (draft.ledger.made[order.order_id] - had) * day.plate_value(order) + day.completion_value(order)
-    bare = Plan(plan_date=day.plan_date, casts=draft.ties.in_place(draft.casts)[0], stock=draft.stock)
+    bare = Plan(plan_date=day.plan_date, casts=draft.preferences.in_place(draft.casts)[0], stock=draft.stock)
     trial = Trial(
         value_change=found.value_change,
         order_value=earned + day.plant.objective.partial_order * (had > 0),
@@ -31,7 +31,9 @@ def trial_of(bench: Bench, before: Plan, base: Draft, order: Order, found: Found
         return trial
     must_make = tuple(dict.fromkeys((*wishes.must_make, order.order_id)))
     day = replace(day, wishes=Wishes(must_make=must_make, held=day.wishes.held))
-    plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, Ties(kept=draft.ties.kept))).plan("trial")
+    plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, Preferences(kept=draft.preferences.kept))).plan(
+        "trial"
+    )
     if breaches := check_plan(day, plan):
         raise BrokenDraftError(str(breaches[0]))
     # The checker was asked only about the new patterns, so it vouches for the whole plan only if it did for the old.

@@ -8,7 +8,7 @@ from platemill.model.questions import Bottleneck
 from platemill.planning.draft import Draft
 from platemill.planning.search.neighbourhoods import spare_t, suitable_places
 from platemill.planning.shares import less
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.scoring.capacity import capacities
 
@@ -18,7 +18,7 @@ def bottlenecks(draft: Draft, order: Order) -> tuple[Bottleneck, ...]:
 
 
 def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
-    day, works = draft.day, works_of(draft.day)
+    day, index = draft.day, grade_index(draft.day)
     limits, needed_t = (
         capacities(day.plant),
         (order.min_plates - draft.ledger.made[order.order_id]) * day.plate_t(order),
@@ -29,8 +29,8 @@ def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
             detail = f"{left.facility_t[name]:,.1f} of its {limits.facility_t[name]:,.0f} t are left, and {lacks}."
             yield Bottleneck(kind="facility", id=name, detail=detail)
 
-    casters, size = works.casters[order.grade], works.needed(order)
-    mills = [name for name in limits.mill_t if works.cast_reach(casters, (name,)).covers(size)]
+    casters, size = index.casters[order.grade], index.needed(order)
+    mills = [name for name in limits.mill_t if index.cast_reach(casters, (name,)).covers(size)]
     if sum(left.mill_t[name] for name in mills) + EPS < needed_t:
         for name in mills:
             detail = f"{left.mill_t[name]:,.1f} of its {limits.mill_t[name]:,.0f} t are left, and {lacks}."
@@ -43,7 +43,7 @@ def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
         return
     room = f"The plan's {plural(len(places), 'suitable charge')} can take {room_t:,.1f} t more, and {lacks}."
     room = room if places else "No charge suits both its grade and its size."
-    able = [name for name in casters if works.cast_reach((name,)).covers(size)]
+    able = [name for name in casters if index.cast_reach((name,)).covers(size)]
     for name in able:
         caster, spare = day.plant.caster_by_id[name], left.caster_charges[name]
         can_grow = any(cast.caster == name and len(cast.charges) < caster.max_charges for cast in draft.casts)
@@ -56,6 +56,6 @@ def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
         for name in refiners:
             detail = f"0 of its {plural(limits.refiner_charges[name], 'charge')} are left, and {order.grade} needs one."
             yield Bottleneck(kind="refiner", id=name, detail=detail)
-    for item in () if able else works.fitting_items(order):
+    for item in () if able else index.fitting_items(order):
         if item.item_id in draft.ledger.item_ids:
             yield Bottleneck(kind="stock", id=item.item_id, detail="Only stock can give it, and this item is in use.")

@@ -15,15 +15,21 @@ from platemill.model.questions import OrderChange, QuestionOptions
 from platemill.model.runs import Steadiness
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
-from platemill.planning.context import Crew
+from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
-from platemill.planning.replan.preferences import Ties
+from platemill.planning.replan.preferences import Preferences
 from platemill.planning.search.approvals import Approvals
-from platemill.planning.search.neighbourhoods import SCOPES, Scope, focus, redesign, scopes_for
+from platemill.planning.search.neighbourhoods import (
+    NEIGHBOURHOODS,
+    Neighbourhood,
+    neighbourhoods_for,
+    part_around,
+    redesign,
+)
 from platemill.planning.search.parts import Part, sole_part
 from platemill.planning.solvers import JobFailedError, Solvers
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.geometry.mother_plates import patterns_of
 
 # High enough that a move leaves alone what is not in the order's way, even where it could do a little better.
@@ -54,8 +60,8 @@ class Found:
 
 def steady_draft(day: Day, plan: Plan) -> Draft:
     """The plan, tied to itself. The casts that it had to keep stay kept."""
-    ties = Ties.to(plan, Steadiness(keep_casts=plan.kept_casts, change_weight=_CHANGE_WEIGHT))
-    return Draft.empty(day, ties).changed(plan.casts, plan.stock)
+    preferences = Preferences.to(plan, Steadiness(keep_casts=plan.kept_casts, change_weight=_CHANGE_WEIGHT))
+    return Draft.empty(day, preferences).changed(plan.casts, plan.stock)
 
 
 class Forcing:
@@ -64,7 +70,7 @@ class Forcing:
     def __init__(self, bench: Bench, base: Draft, order: Order, seconds: float, *, gently: bool) -> None:
         self._bench, self._order, self._gently = bench, order, gently
         self._ends_at, self._rng = time.monotonic() + seconds, Random(bench.options.seed)
-        self._base = base.under(_with_musts(base.day, order), base.ties)
+        self._base = base.under(_with_musts(base.day, order), base.preferences)
         self._reference = base.metrics.value  # of the best plan that the last scope gave without forcing the order
         self._found: list[Found] = []
         self.is_exhaustive = False  # whether it tried all that it meant to
@@ -81,55 +87,57 @@ class Forcing:
         return self._best()
 
     async def _try_stock(self, solvers: Solvers) -> bool:
-        base, order, crew = self._base, self._order, self._crew(self._base, solvers)
-        items = works_of(base.day).fitting_items(order)
+        base, order, context = self._base, self._order, self._context(self._base, solvers)
+        items = grade_index(base.day).fitting_items(order)
         if free := [item.item_id for item in items if item.item_id not in base.ledger.item_ids]:
             part = await asyncio.to_thread(sole_part, base, (), free, [order.order_id])
-            request = AllocateStockRequest(share=part.share, budget=crew.clock.budget(_STOCK_WORK, crew.clock.seed()))
-            if allocated := await crew.ask(request):
-                draft = await crew.check(base, base.casts, (*base.stock, *allocated.stock))
+            request = AllocateStockRequest(
+                share=part.share, budget=context.clock.budget(_STOCK_WORK, context.clock.seed())
+            )
+            if allocated := await context.ask(request):
+                draft = await context.check(base, base.casts, (*base.stock, *allocated.stock))
                 # Replacing a rejected pattern may take the order to a cast.
-                return await self._consider(crew, draft) and self._found[-1].draft is draft
+                return await self._consider(context, draft) and self._found[-1].draft is draft
         return False
 
     async def _try_scopes(self, solvers: Solvers, tries: int) -> bool:
         base, plant = self._base, self._base.day.plant
         has_spare_charges = base.ledger.charges < sum(caster.capacity_charges for caster in plant.casters)
-        for scope in await asyncio.to_thread(scopes_for, base, self._order):
-            if tries <= 0 and not scope.revises:
+        for neighbourhood in await asyncio.to_thread(neighbourhoods_for, base, self._order):
+            if tries <= 0 and not neighbourhood.revises:
                 continue
-            if self._seconds_left() < min(1, 2 * scope.work):
+            if self._seconds_left() < min(1, 2 * neighbourhood.work):
                 return False
-            tries -= await self._try(solvers, scope)
+            tries -= await self._try(solvers, neighbourhood)
             best = self._best()
             # Only a revision can use a spare charge, which may give the order room of its own.
-            if best and tries <= 0 and (scope.revises or not (best.displaced and has_spare_charges)):
+            if best and tries <= 0 and (neighbourhood.revises or not (best.displaced and has_spare_charges)):
                 break
         return True
 
-    async def _try(self, solvers: Solvers, scope: Scope) -> bool:
+    async def _try(self, solvers: Solvers, neighbourhood: Neighbourhood) -> bool:
         """The same move with the order and without it: what the search would gain anyway is no merit of the order."""
-        base, order, crew = self._base, self._order, self._crew(self._base, solvers)
-        part = await asyncio.to_thread(focus, base, order, scope, self._rng)
+        base, order, context = self._base, self._order, self._context(self._base, solvers)
+        part = await asyncio.to_thread(part_around, base, order, neighbourhood, self._rng)
         # The forced move is taken however much it changes, so this one is too. Both favour the same mother plates.
-        unbound = await asyncio.to_thread(base.under, base.day, replace(base.ties, change_weight=0))
+        unbound = await asyncio.to_thread(base.under, base.day, replace(base.preferences, change_weight=0))
         forced, control = await asyncio.gather(
-            redesign(crew, base, part, scope, moves=_FORCED_MOVES),
-            redesign(self._crew(unbound, solvers), unbound, _capped(base, part, order), scope),
+            redesign(context, base, part, neighbourhood, moves=_FORCED_MOVES),
+            redesign(self._context(unbound, solvers), unbound, _capped(base, part, order), neighbourhood),
         )
         self._reference = max(base.metrics.value, control.metrics.value)
-        if not await self._consider(crew, forced):
+        if not await self._consider(context, forced):
             return False
         if self._gently and (best := self._best()) and best.displaced:
             made = base.ledger.made
             complete = (each for each in base.day.orders if made[each.order_id] >= each.min_plates)
-            guarded = await asyncio.to_thread(base.under, _with_musts(base.day, *complete), base.ties)
+            guarded = await asyncio.to_thread(base.under, _with_musts(base.day, *complete), base.preferences)
             async with self._bench.solvers_for(guarded.day) as guarded_solvers:
-                crew = self._crew(guarded, guarded_solvers)
-                await self._consider(crew, await redesign(crew, guarded, part, scope))
+                context = self._context(guarded, guarded_solvers)
+                await self._consider(context, await redesign(context, guarded, part, neighbourhood))
         return True
 
-    async def _consider(self, crew: Crew, draft: Draft | None) -> bool:
+    async def _consider(self, context: SearchContext, draft: Draft | None) -> bool:
         """Note the draft if it completes the order, once any patterns of it that are rejected have been replaced."""
         approvals, order = self._bench.approvals, self._order
         for _ in range(_MAX_MENDS):
@@ -142,22 +150,22 @@ class Forcing:
                 self._found.append(Found(draft, draft.metrics.value - self._reference, _displaced(self._base, draft)))
                 return True
             draft = await asyncio.to_thread(approvals.steer, draft, _CHANGE_WEIGHT)
-            part = await asyncio.to_thread(focus, draft, order, SCOPES[0], self._rng)
-            draft = await redesign(crew, draft, part, SCOPES[1])
+            part = await asyncio.to_thread(part_around, draft, order, NEIGHBOURHOODS[0], self._rng)
+            draft = await redesign(context, draft, part, NEIGHBOURHOODS[1])
         return False
 
     def _best(self) -> Found | None:
         def rank(found: Found) -> tuple[bool, float]:
-            change = _CHANGE_WEIGHT * self._base.ties.given_up(found.draft.casts, found.draft.stock)
+            change = _CHANGE_WEIGHT * self._base.preferences.given_up(found.draft.casts, found.draft.stock)
             return self._gently and not found.displaced, found.value_change - change
 
         return max(self._found, key=rank, default=None)
 
-    def _crew(self, draft: Draft, solvers: Solvers) -> Crew:
+    def _context(self, draft: Draft, solvers: Solvers) -> SearchContext:
         # Limited by work, a move is not cut short by a worker that is busy or has only just started.
         settings = Settings(seed=self._bench.options.seed, effort=_EFFORT)
         incumbent = Incumbent(draft.day, elapsed_s=lambda: 0, draft=draft)
-        return Crew(incumbent, solvers, settings, Clock(settings, self._seconds_left))
+        return SearchContext(incumbent, solvers, settings, Clock(settings, self._seconds_left))
 
     def _seconds_left(self) -> float:
         return self._ends_at - time.monotonic()

@@ -14,7 +14,7 @@ _REJECTED_PENALTY = 1000  # far more than a mother plate earns, so that any repl
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Ties:
+class Preferences:
     """They only ever lower a draft's score, so the bound on the value bounds the score too."""
 
     kept: dict[int, Cast] = field(default_factory=dict)  # by their index in the earlier plan
@@ -25,7 +25,7 @@ class Ties:
     favour: float = 0
 
     @classmethod
-    def to(cls, earlier: Plan, steadiness: Steadiness) -> "Ties":
+    def to(cls, earlier: Plan, steadiness: Steadiness) -> "Preferences":
         return cls(
             kept={number - 1: earlier.casts[number - 1] for number in sorted(steadiness.keep_casts)},
             earlier=plate_keys(earlier.casts, earlier.stock),

@@ -74,14 +74,14 @@ class Approvals:
 
     def steer(self, draft: Draft, favour: float) -> Draft:
         """The draft under ties that ban what was rejected, and favour what it holds of the approved."""
-        ties, held = draft.ties, patterns_of(draft.casts, draft.stock)
-        ties = replace(
-            ties,
+        preferences, held = draft.preferences, patterns_of(draft.casts, draft.stock)
+        preferences = replace(
+            preferences,
             rejected=frozenset(pattern for pattern, approved in self._approved.items() if not approved),
-            favoured=ties.favoured | {pattern.mother_plate for pattern in held if self.is_approved(pattern)},
-            favour=max(favour, ties.change_weight),
+            favoured=preferences.favoured | {pattern.mother_plate for pattern in held if self.is_approved(pattern)},
+            favour=max(favour, preferences.change_weight),
         )
-        return draft.under(draft.day, ties)
+        return draft.under(draft.day, preferences)
 
     def problem(self, patterns: Iterable[Pattern]) -> str:
         """What has kept some of these from being judged, if anything has."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from random import Random
 
 from platemill.model.day import Day
-from platemill.planning.context import Crew
+from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.search.parts import split
 from platemill.planning.search.rounds import Round, RoundPlan
@@ -35,19 +35,19 @@ def filling_work(day: Day) -> float:
     return 0.05 + sum(1 + min(order.max_plates, 20) / 4 for order in day.orders) / 550
 
 
-async def fill_templates(crew: Crew, draft: Draft, *, share: float) -> Draft:
+async def fill_templates(context: SearchContext, draft: Draft, *, share: float) -> Draft:
     """Design every slab of the draft's templates afresh, on at most this share of what is left of the run."""
-    return await refill(crew, draft, filling_work(crew.day), share * crew.clock.left) or draft
+    return await refill(context, draft, filling_work(context.day), share * context.clock.left) or draft
 
 
-async def refill(crew: Crew, draft: Draft, work: float, most: float) -> Draft | None:
+async def refill(context: SearchContext, draft: Draft, work: float, most: float) -> Draft | None:
     """The draft after a round of this much work in all, or None if `most` is too short a time for it."""
-    return await _round(crew, draft, _REFILL, work, most)
+    return await _round(context, draft, _REFILL, work, most)
 
 
-async def improve(crew: Crew, *, refill_first: bool = False) -> str:
+async def improve(context: SearchContext, *, refill_first: bool = False) -> str:
     """Play rounds on the best plan, each time of the kind that last paid best. Returns why it stopped."""
-    incumbent, clock, whole_work = crew.incumbent, crew.clock, filling_work(crew.day)
+    incumbent, clock, whole_work = context.incumbent, context.clock, filling_work(context.day)
     kinds = (_REFILL, _REVISE_PARTS, _REVISE_ALL) if refill_first else (_REVISE_ALL, _REFILL, _REVISE_PARTS)
     for intensity in _INTENSITIES:
         promise = dict.fromkeys(kinds, math.inf)
@@ -55,7 +55,7 @@ async def improve(crew: Crew, *, refill_first: bool = False) -> str:
             if incumbent.is_optimal(incumbent.draft):
                 return "optimal"
             kind, before, began = max(promise, key=promise.__getitem__), incumbent.draft, clock.spent
-            after = await _round(crew, before, kind, intensity * whole_work, clock.left)
+            after = await _round(context, before, kind, intensity * whole_work, clock.left)
             if after is None and kind.revises and _REFILL in promise:
                 del promise[kind]  # a refill needs less time
                 continue
@@ -71,24 +71,24 @@ async def improve(crew: Crew, *, refill_first: bool = False) -> str:
     return "converged"
 
 
-async def _round(crew: Crew, draft: Draft, kind: _Kind, whole_work: float, most: float) -> Draft | None:
+async def _round(context: SearchContext, draft: Draft, kind: _Kind, whole_work: float, most: float) -> Draft | None:
     """The draft after a round that takes at most so long, or None if that is too short to be of use."""
-    slots, charges = crew.solvers.slots, len(draft.free_places)
+    slots, charges = context.solvers.slots, len(draft.free_places)
     parts = max(1, math.ceil(charges / kind.max_charges))
     if kind.spreads or parts > slots:
         most_parts = len(draft.free_casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
         parts = max(1, min(math.ceil(parts / slots) * slots, most_parts))
     waves = math.ceil(parts / slots)
     closing_s = 0.3 + 0.03 * charges / parts + 5e-5 * len(draft.day.orders)
-    if not crew.clock.counts_work:
+    if not context.clock.counts_work:
         most -= waves * closing_s
     wanted = kind.effort * whole_work / parts
     # The last round takes what would be too little for one more.
     work = most / waves if most < 1.5 * waves * wanted else wanted
     if work < kind.least_share * wanted and (kind.revises or work < 1):
         return None
-    found = await asyncio.to_thread(split, draft, parts, Random(crew.clock.seed()), whole_casts=kind.revises)
+    found = await asyncio.to_thread(split, draft, parts, Random(context.clock.seed()), whole_casts=kind.revises)
     moves = math.ceil(len(found) / slots) * slots
     return await Round(
-        crew, draft, found, RoundPlan(moves=moves, revises=kind.revises, work=work, closing_s=closing_s)
+        context, draft, found, RoundPlan(moves=moves, revises=kind.revises, work=work, closing_s=closing_s)
     ).run()

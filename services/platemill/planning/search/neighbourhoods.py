@@ -7,13 +7,13 @@ from random import Random
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Cast
-from platemill.planning.context import Crew
+from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft, Place
 from platemill.planning.search.improvement import filling_work
 from platemill.planning.search.parts import Part, sole_part
 from platemill.planning.search.rounds import Round, RoundPlan
 from platemill.planning.shares import open_orders
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.reach import Reach
 from platemill.rules.diagnosis.supply import cast_supplies
 from platemill.rules.geometry.mother_plates import patterns_of
@@ -24,25 +24,25 @@ _CLOSING_S = 0.4
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Scope:
+class Neighbourhood:
     revises: bool
     size: int  # in charges, or in casts if it revises
     work: float  # at most; a small day needs less
 
 
-SCOPES = (
-    Scope(revises=False, size=3, work=0.3),
-    Scope(revises=False, size=10, work=1.2),
-    Scope(revises=True, size=1, work=1.5),
-    Scope(revises=True, size=3, work=5),
-    Scope(revises=True, size=1000, work=20),
+NEIGHBOURHOODS = (
+    Neighbourhood(revises=False, size=3, work=0.3),
+    Neighbourhood(revises=False, size=10, work=1.2),
+    Neighbourhood(revises=True, size=1, work=1.5),
+    Neighbourhood(revises=True, size=3, work=5),
+    Neighbourhood(revises=True, size=1000, work=20),
 )
 
 
-def scopes_for(draft: Draft, order: Order) -> list[Scope]:
+def neighbourhoods_for(draft: Draft, order: Order) -> list[Neighbourhood]:
     """Refilling is of use only if some charge or stock item can give the order a plate."""
-    has_steel = suitable_places(draft, order) or any(works_of(draft.day).fitting_items(order))
-    return [scope for scope in SCOPES if scope.revises or has_steel]
+    has_steel = suitable_places(draft, order) or any(grade_index(draft.day).fitting_items(order))
+    return [neighbourhood for neighbourhood in NEIGHBOURHOODS if neighbourhood.revises or has_steel]
 
 
 def suitable_places(draft: Draft, order: Order) -> list[Place]:
@@ -62,17 +62,23 @@ def spare_t(draft: Draft, place: Place) -> float:
     return draft.day.plant.caster_by_id[draft.casts[place[0]].caster].max_charge_t - _ledger(draft, place).order_slab_t
 
 
-def focus(draft: Draft, order: Order, scope: Scope, rng: Random) -> Part:
+def part_around(draft: Draft, order: Order, neighbourhood: Neighbourhood, rng: Random) -> Part:
     """It takes in whatever holds a rejected pattern too, since that has to be designed anew in any case."""
-    day, rejected = draft.day, draft.ties.rejected
+    day, rejected = draft.day, draft.preferences.rejected
     places = {
-        *(_casts(draft, order, scope, rng) if scope.revises else _charges(draft, order, scope, rng)),
-        *(place for place in draft.free_places if _holds_rejected(draft, place) and not scope.revises),
+        *(
+            _casts(draft, order, neighbourhood, rng)
+            if neighbourhood.revises
+            else _charges(draft, order, neighbourhood, rng)
+        ),
+        *(place for place in draft.free_places if _holds_rejected(draft, place) and not neighbourhood.revises),
     }
     grades = {
         grade for c, at in places for grade in day.plant.grade_set_by_id[draft.casts[c].charges[at].grade_set].grades
     }
-    if scope.revises:  # the order may bring in a charge or a cast of other grades, which other orders must then fill
+    if (
+        neighbourhood.revises
+    ):  # the order may bring in a charge or a cast of other grades, which other orders must then fill
         homes = [each for each in day.plant.grade_sets if order.grade in each.grades]
         near = {name for home in homes for name in (home.id, *home.followed_by)}
         grades.update(grade for name in near for grade in day.plant.grade_set_by_id[name].grades)
@@ -80,9 +86,9 @@ def focus(draft: Draft, order: Order, scope: Scope, rng: Random) -> Part:
     others.sort(
         key=lambda other: (other.grade, other.thickness_mm) != (order.grade, order.thickness_mm) and rng.random()
     )
-    size = max(scope.size, len(places)) * (2 if scope.revises else 1)
+    size = max(neighbourhood.size, len(places)) * (2 if neighbourhood.revises else 1)
     items = sorted(
-        works_of(day).fitting_items(order), key=lambda item: (item.item_id in draft.ledger.item_ids, rng.random())
+        grade_index(day).fitting_items(order), key=lambda item: (item.item_id in draft.ledger.item_ids, rng.random())
     )
     on_facility = [use for use in draft.stock if order.facilities and _shared_t(tally_stock_use(day, use), order)]
     item_ids = [
@@ -94,24 +100,26 @@ def focus(draft: Draft, order: Order, scope: Scope, rng: Random) -> Part:
     return sole_part(draft, sorted(places), item_ids, order_ids)
 
 
-async def redesign(crew: Crew, draft: Draft, part: Part, scope: Scope, *, moves: int = 1) -> Draft:
+async def redesign(
+    context: SearchContext, draft: Draft, part: Part, neighbourhood: Neighbourhood, *, moves: int = 1
+) -> Draft:
     """The best of these moves on the part, or the draft as it was if none finds better."""
-    work = min(scope.work, 2 * filling_work(crew.day), crew.clock.left / 2)
-    plan = RoundPlan(moves=moves, revises=scope.revises, work=work, closing_s=_CLOSING_S)
-    return await Round(crew, draft, [part], plan).run()
+    work = min(neighbourhood.work, 2 * filling_work(context.day), context.clock.left / 2)
+    plan = RoundPlan(moves=moves, revises=neighbourhood.revises, work=work, closing_s=_CLOSING_S)
+    return await Round(context, draft, [part], plan).run()
 
 
-def _charges(draft: Draft, order: Order, scope: Scope, rng: Random) -> list[Place]:
+def _charges(draft: Draft, order: Order, neighbourhood: Neighbourhood, rng: Random) -> list[Place]:
     """The suitable charges with most room, and some that take up the order's facilities."""
     places = sorted(suitable_places(draft, order), key=lambda place: -(1 + spare_t(draft, place)) * rng.uniform(0.5, 1))
     rivals = Counter(
         {place: _shared_t(_ledger(draft, place), order) for place in draft.free_places if order.facilities}
     )
-    chosen = places[: max(scope.size, _charges_needed(draft.day, order))]
-    return chosen + [place for place, shared_t in rivals.most_common(scope.size // 3) if shared_t]
+    chosen = places[: max(neighbourhood.size, _charges_needed(draft.day, order))]
+    return chosen + [place for place, shared_t in rivals.most_common(neighbourhood.size // 3) if shared_t]
 
 
-def _casts(draft: Draft, order: Order, scope: Scope, rng: Random) -> list[Place]:
+def _casts(draft: Draft, order: Order, neighbourhood: Neighbourhood, rng: Random) -> list[Place]:
     """Casts whose section suits the order, and of those the ones with grades nearest to its own."""
     day, sets = draft.day, draft.day.plant.grade_set_by_id
     homes = {each.id for each in day.plant.grade_sets if order.grade in each.grades}
@@ -123,7 +131,7 @@ def _casts(draft: Draft, order: Order, scope: Scope, rng: Random) -> list[Place]
 
     places: list[Place] = []
     for taken, number in enumerate(sorted(draft.free_casts, key=promise, reverse=True)):
-        if taken < scope.size or len(places) < _charges_needed(day, order):
+        if taken < neighbourhood.size or len(places) < _charges_needed(day, order):
             places += ((number, at) for at in range(len(draft.casts[number].charges)))
     return places
 
@@ -135,13 +143,13 @@ def _charges_needed(day: Day, order: Order) -> int:
 
 
 def _can_roll(day: Day, cast: Cast, order: Order) -> bool:
-    caster, needed = day.plant.caster_by_id[cast.caster], works_of(day).needed(order)
+    caster, needed = day.plant.caster_by_id[cast.caster], grade_index(day).needed(order)
     sections = ((cast.thickness_mm, width_mm) for width_mm in set(cast.strand_widths_mm))
     return any(Reach(cast_supplies(day.plant, caster, section)).covers(needed) for section in sections)
 
 
 def _holds_rejected(draft: Draft, place: Place) -> bool:
-    cast, rejected = draft.casts[place[0]], draft.ties.rejected
+    cast, rejected = draft.casts[place[0]], draft.preferences.rejected
     alone = Cast(caster=cast.caster, thickness_mm=cast.thickness_mm, charges=(cast.charges[place[1]],))
     return bool(rejected and rejected.intersection(patterns_of([alone])))
 

@@ -38,7 +38,7 @@ def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[P
         item_ids[dealer.part_for(item.grade, item.thickness_mm)].append(item.item_id)
     stock = [tuple(use_of[item_id] for item_id in own if item_id in use_of) for own in item_ids]
     ledgers = [_ledger(draft, places, uses) for places, uses in zip(groups, stock, strict=True)]
-    kept = tally(day, draft.ties.kept.values(), ())
+    kept = tally(day, draft.preferences.kept.values(), ())
     orders = _deal_orders(draft, ledgers, dealer, rng)
     sizes = [len(places) + 1 for places in groups]
     spare_charges = _deal_spare_charges(draft, ledgers, rng)

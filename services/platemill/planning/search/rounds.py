@@ -9,7 +9,7 @@ from itertools import groupby
 from platemill.model.design import CastTemplate, FilledCast
 from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse, ReviseTemplatesRequest
 from platemill.model.plan import Cast, Charge, StockUse
-from platemill.planning.context import Crew, log
+from platemill.planning.context import SearchContext, log
 from platemill.planning.draft import Draft, Place
 from platemill.planning.search.parts import Part
 from platemill.planning.shares import less
@@ -37,13 +37,13 @@ class _Move:
 
 
 class Round:
-    def __init__(self, crew: Crew, draft: Draft, parts: Sequence[Part], plan: RoundPlan) -> None:
-        self._crew, self._base, self._parts, self._plan = crew, draft, parts, plan
+    def __init__(self, context: SearchContext, draft: Draft, parts: Sequence[Part], plan: RoundPlan) -> None:
+        self._context, self._base, self._parts, self._plan = context, draft, parts, plan
         self.draft = draft
         self._kept: dict[int, _Move] = {}
 
     async def run(self) -> Draft:
-        clock, slots = self._crew.clock, self._crew.solvers.slots
+        clock, slots = self._context.clock, self._context.solvers.slots
         moves, free_slots = self._plan.moves, asyncio.Semaphore(slots)
         clock.spend(-(-moves // slots) * self._plan.work)
 
@@ -62,27 +62,29 @@ class Round:
         return self.draft
 
     async def _move(self, number: int, seed: int) -> _Move | None:
-        crew, part, work = self._crew, self._parts[number], self._plan.work
+        context, part, work = self._context, self._parts[number], self._plan.work
         casts = [opened(self._base.casts[cast], charges) for cast, charges in _by_cast(part.places).items()]
-        share = self._base.ties.steer(part.share)
+        share = self._base.preferences.steer(part.share)
         if self._plan.revises:
-            began, templates = crew.clock.spent, await self._revised(part, casts, seed)
-            casts = carried_over(crew.day.plant, casts, templates, anywhere=bool(share.favoured))
+            began, templates = context.clock.spent, await self._revised(part, casts, seed)
+            casts = carried_over(context.day.plant, casts, templates, anywhere=bool(share.favoured))
             # A plant with few templates to try ends its revision early, and the filling gets that time.
-            took = work if crew.clock.counts_work else crew.clock.spent - began
+            took = work if context.clock.counts_work else context.clock.spent - began
             work -= min(took, _REVISION_SHARE * work)
-        budget = crew.clock.budget(work, seed, closing_s=self._plan.closing_s)
+        budget = context.clock.budget(work, seed, closing_s=self._plan.closing_s)
         if not budget.seconds:
             return None
-        filled = await crew.ask(FillTemplatesRequest(share=share, casts=tuple(casts), stock=part.stock, budget=budget))
+        filled = await context.ask(
+            FillTemplatesRequest(share=share, casts=tuple(casts), stock=part.stock, budget=budget)
+        )
         if not filled or [cast.template for cast in filled.casts] != [cast.template for cast in casts]:
             return None
         return await self._arranged(number, seed, filled)
 
     async def _revised(self, part: Part, casts: list[FilledCast], seed: int) -> tuple[CastTemplate, ...]:
         """Templates for what the part's stock leaves open. Filling may then use the stock differently."""
-        crew, share, templates = self._crew, part.share, tuple(cast.template for cast in casts)
-        from_stock = tally(crew.day, (), part.stock)
+        context, share, templates = self._context, part.share, tuple(cast.template for cast in casts)
+        from_stock = tally(context.day, (), part.stock)
         share = replace(
             share,
             made_plates=from_stock.made + Counter(share.made_plates),
@@ -90,18 +92,18 @@ class Round:
             room=less(share.room, from_stock.used),
             wanted=less(share.wanted, from_stock.used),
         )
-        budget = crew.clock.budget(self._plan.work * _REVISION_SHARE, seed, closing_s=self._plan.closing_s)
-        revised = await crew.ask(ReviseTemplatesRequest(share=share, templates=templates, budget=budget))
+        budget = context.clock.budget(self._plan.work * _REVISION_SHARE, seed, closing_s=self._plan.closing_s)
+        revised = await context.ask(ReviseTemplatesRequest(share=share, templates=templates, budget=budget))
         return revised.templates if revised else templates
 
     async def _arranged(self, number: int, seed: int, filled: FillTemplatesResponse) -> _Move:
         room_t = self._parts[number].share.room.mill_t.items()
-        spare_t = spare_mill_t(self._crew.day.plant, room_t, filled.casts, filled.stock)
+        spare_t = spare_mill_t(self._context.day.plant, room_t, filled.casts, filled.stock)
         work = min(_MAX_ARRANGING_WORK, _ARRANGING_WORK_SHARE * self._plan.work)
-        return _Move(number, seed, filled, await self._crew.arrange(filled.casts, spare_t, work=work, seed=seed))
+        return _Move(number, seed, filled, await self._context.arrange(filled.casts, spare_t, work=work, seed=seed))
 
     async def _merge(self, move: _Move) -> None:
-        draft = await self._crew.check(self.draft, *self._compose(move))
+        draft = await self._context.check(self.draft, *self._compose(move))
         if draft is None and not self._plan.revises and self._kept:
             # Another part may have moved the strands of a shared cast apart: arrange again, beside its new charges.
             casts, places = self.draft.casts, _by_cast(self._parts[move.part].places)
@@ -110,12 +112,12 @@ class Round:
                 for filled, (cast, charges) in zip(move.filled.casts, places.items(), strict=True)
             )
             move = await self._arranged(move.part, move.seed, replace(move.filled, casts=tuple(refreshed)))
-            draft = await self._crew.check(self.draft, *self._compose(move))
+            draft = await self._context.check(self.draft, *self._compose(move))
         gain = draft.score - self.draft.score if draft else None
         log.debug("move_ended", revises=self._plan.revises, parts=len(self._parts), work=self._plan.work, gain=gain)
         if draft and draft.score > self.draft.score:
             self.draft, self._kept[move.part] = draft, move
-            self._crew.incumbent.offer(draft)
+            self._context.incumbent.offer(draft)
 
     def _compose(self, move: _Move) -> tuple[list[Cast], list[StockUse]]:
         """The plan with this move and those kept from other parts. What does not change keeps its identity."""

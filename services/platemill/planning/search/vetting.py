@@ -9,7 +9,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
 from platemill.planning.clock import Clock
-from platemill.planning.context import Crew
+from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.search.approvals import Approvals
 from platemill.planning.search.improvement import filling_work, refill
@@ -26,14 +26,17 @@ _MAX_FRUITLESS_ROUNDS = 10
 
 
 async def search_vetted(
-    crew: Crew, approvals: Approvals, search: Callable[[Crew], Awaitable[str]], seconds_left: Callable[[], float]
+    context: SearchContext,
+    approvals: Approvals,
+    search: Callable[[SearchContext], Awaitable[str]],
+    seconds_left: Callable[[], float],
 ) -> str:
     """Returns why it stopped."""
-    incumbent = crew.incumbent
+    incumbent = context.incumbent
     least_s, most_s = _MIN_RESERVE_SHARE * seconds_left(), _MAX_RESERVE_SHARE * seconds_left()
-    round_s = 1 + _MENDING_WORK_SHARE * filling_work(crew.day) / crew.solvers.slots
+    round_s = 1 + _MENDING_WORK_SHARE * filling_work(context.day) / context.solvers.slots
     # Most of the approved plates that a replan starts with will stay.
-    settled = incumbent.best.ledger.mother_plates if incumbent.best.ties.earlier else 0
+    settled = incumbent.best.ledger.mother_plates if incumbent.best.preferences.earlier else 0
 
     def search_s() -> float:
         asking_s = approvals.pattern_s * max(0, incumbent.draft.ledger.mother_plates - settled)
@@ -41,35 +44,37 @@ async def search_vetted(
 
     async def look_ahead() -> None:
         asked_value = None
-        while not crew.clock.counts_work:  # what it has asked by a given moment cannot be repeated
+        while not context.clock.counts_work:  # what it has asked by a given moment cannot be repeated
             draft = incumbent.draft
             if draft.ledger.made and (asked_value is None or draft.metrics.value > asked_value):
                 asked_value = draft.metrics.value + _WORTH_ASKING * abs(draft.metrics.value)
-                await _judge(crew, approvals, draft, seconds_left)
+                await _judge(context, approvals, draft, seconds_left)
             await asyncio.sleep(_LOOK_GAP_S)
 
     looking = asyncio.create_task(look_ahead())
     try:
-        reason = await search(replace(crew, clock=Clock(crew.settings, search_s)))
+        reason = await search(replace(context, clock=Clock(context.settings, search_s)))
     finally:
         looking.cancel()
     incumbent.begin("pattern check")
-    await _mend(crew, approvals, seconds_left, goes_on=reason == "deadline")
+    await _mend(context, approvals, seconds_left, goes_on=reason == "deadline")
     incumbent.record(incumbent.best)
     if not approvals.kept_up:
         return "deadline" if seconds_left() < 2 * _closing_s(incumbent.draft) else "no pattern checker"
     return "converged" if reason == "optimal" and not incumbent.is_optimal(incumbent.best) else reason
 
 
-async def _mend(crew: Crew, approvals: Approvals, seconds_left: Callable[[], float], *, goes_on: bool) -> None:
+async def _mend(
+    context: SearchContext, approvals: Approvals, seconds_left: Callable[[], float], *, goes_on: bool
+) -> None:
     """Refill until nothing in the draft is rejected. Each round's new patterns are judged before the next.
 
     A search that was cut short `goes_on` in this way, with the time that mending did not need.
     """
-    incumbent, favour, fruitless = crew.incumbent, _FIRST_FAVOUR, 0
+    incumbent, favour, fruitless = context.incumbent, _FIRST_FAVOUR, 0
     while fruitless < _MAX_FRUITLESS_ROUNDS:
         before = incumbent.best
-        if not await _judge(crew, approvals, incumbent.draft, seconds_left):
+        if not await _judge(context, approvals, incumbent.draft, seconds_left):
             return
         approvals.kept_up = True
         if approvals.approves(incumbent.draft):
@@ -77,19 +82,21 @@ async def _mend(crew: Crew, approvals: Approvals, seconds_left: Callable[[], flo
                 return
             favour = _FIRST_FAVOUR
         incumbent.draft = await asyncio.to_thread(approvals.steer, incumbent.draft, favour)
-        if not await refill(crew, incumbent.draft, _MENDING_WORK_SHARE * filling_work(crew.day), crew.clock.left / 2):
+        if not await refill(
+            context, incumbent.draft, _MENDING_WORK_SHARE * filling_work(context.day), context.clock.left / 2
+        ):
             return
         favour, fruitless = min(_MAX_FAVOUR, 2 * favour), 0 if incumbent.best is not before else fruitless + 1
 
 
-async def _judge(crew: Crew, approvals: Approvals, draft: Draft, seconds_left: Callable[[], float]) -> bool:
+async def _judge(context: SearchContext, approvals: Approvals, draft: Draft, seconds_left: Callable[[], float]) -> bool:
     """Ask about the draft, and publish what is approved of it as the answers come. Whether all of it was judged."""
     patterns, closing_s = patterns_of(draft.casts, draft.stock), _closing_s(draft)
     asking = asyncio.create_task(approvals.ask(patterns, lambda: seconds_left() - closing_s))
     try:
         while True:
             is_over = bool((await asyncio.wait([asking], timeout=_PUBLISH_GAP_S + 5 * closing_s))[0])
-            crew.incumbent.publish(await asyncio.to_thread(crew.incumbent.approved_part, draft))
+            context.incumbent.publish(await asyncio.to_thread(context.incumbent.approved_part, draft))
             if is_over:
                 return asking.result()
     finally:

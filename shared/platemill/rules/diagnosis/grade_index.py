@@ -11,7 +11,7 @@ from platemill.rules.geometry.rolling import EPS
 from platemill.rules.per_day import once_per_day
 
 
-class Works:
+class GradeIndex:
     def __init__(self, plant: Plant, stock: Iterable[StockItem]) -> None:
         self._plant = plant
         self._cast = {caster.id: list(cast_supplies(plant, caster)) for caster in plant.casters}
@@ -68,5 +68,5 @@ def holds_plate(item: StockItem, order: Order) -> bool:
 
 
 @once_per_day
-def works_of(day: Day) -> Works:
-    return Works(day.plant, day.stock)
+def grade_index(day: Day) -> GradeIndex:
+    return GradeIndex(day.plant, day.stock)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from platemill.model.day import Day, Order
 from platemill.model.objective import Wishes
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.geometry.rolling import EPS
 
@@ -15,10 +15,10 @@ def obstacle(day: Day, order: Order) -> str:
         return detail
     if order.earliest_date and order.earliest_date > day.plan_date:
         return f"It may not be made before {order.earliest_date}."
-    plant, items = day.plant, list(works_of(day).fitting_items(order))
+    plant, items = day.plant, list(grade_index(day).fitting_items(order))
     order_t = order.min_plates * day.plate_t(order)
     stock_t = [(item.kind, plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)) for item in items]
-    casters = [plant.caster_by_id[name] for name in works_of(day).casters[order.grade]]
+    casters = [plant.caster_by_id[name] for name in grade_index(day).casters[order.grade]]
     cast_t = sum(
         each.capacity_charges * each.max_charge_t for each in casters if each.capacity_charges >= each.min_charges
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from platemill.model.day import Day, Order
 from platemill.model.plant import Cutting, Mill
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.min_yield import MotherSizes, YieldSearch
 from platemill.rules.diagnosis.reach import Block, Limit, Size, roll
 from platemill.rules.diagnosis.supply import Supply
@@ -19,11 +19,11 @@ _PATTERNS_FOR_A_DAY = 20_000
 @once_per_day
 def unproducible(day: Day) -> Mapping[str, str]:
     """By order id, a sentence on what blocks the order. Capacities and the order's earliest date play no part."""
-    works, found = works_of(day), {}
+    index, found = grade_index(day), {}
     yields = _Yields(day) if day.plant.cutting.min_yield else None
     for order in day.orders:
-        is_cast = works.cast_reach(works.casters[order.grade]).covers(works.needed(order))
-        if not (is_cast or any(works.fitting_items(order))):
+        is_cast = index.cast_reach(index.casters[order.grade]).covers(index.needed(order))
+        if not (is_cast or any(index.fitting_items(order))):
             found[order.order_id] = _size_detail(day, order)
         elif yields and yields.is_out_of_reach(order):
             found[order.order_id] = f"{_yield_detail(day.plant.cutting).capitalize()}."
@@ -35,7 +35,7 @@ def blocks_by_mill(day: Day, order: Order) -> dict[str, str]:
     supplies, blocks = _supplies(day, order), {}
     for mill in day.plant.mills:
         own = [supply for supply in supplies if supply.mill is mill]
-        if nearest := _nearest_block(own, works_of(day).needed(order)):
+        if nearest := _nearest_block(own, grade_index(day).needed(order)):
             blocks[mill.id] = _describe(day.plant.cutting, order, mill, nearest, own)
         elif not own:
             blocks[mill.id] = _supply_detail(day, order, mill.id)
@@ -45,9 +45,9 @@ def blocks_by_mill(day: Day, order: Order) -> dict[str, str]:
 
 
 def _supplies(day: Day, order: Order) -> list[Supply]:
-    works = works_of(day)
-    from_stock = (supply for item in works.items[order.grade] for supply in works.item_reach(item).supplies)
-    return [*works.cast_reach(works.casters[order.grade]).supplies, *from_stock]
+    index = grade_index(day)
+    from_stock = (supply for item in index.items[order.grade] for supply in index.item_reach(item).supplies)
+    return [*index.cast_reach(index.casters[order.grade]).supplies, *from_stock]
 
 
 def _nearest_block(supplies: Sequence[Supply], needed: Size) -> Block | None:
@@ -61,12 +61,12 @@ def _nearest_block(supplies: Sequence[Supply], needed: Size) -> Block | None:
 
 
 def _size_detail(day: Day, order: Order) -> str:
-    works = works_of(day)
+    index = grade_index(day)
     # Where the grade can be cast, the casters' limits are the ones that matter to a planner.
-    supplies = works.cast_reach(works.casters[order.grade]).supplies or _supplies(day, order)
+    supplies = index.cast_reach(index.casters[order.grade]).supplies or _supplies(day, order)
     if not supplies:
         return f"No mill can roll it: {_supply_detail(day, order, 'any mill')}. No stock item can give it either."
-    blocks = ((block, s.mill) for s in supplies if isinstance(block := roll(s, works.needed(order)), Block))
+    blocks = ((block, s.mill) for s in supplies if isinstance(block := roll(s, index.needed(order)), Block))
     block, mill = max(blocks, key=lambda pair: pair[0])
     limit = _describe(day.plant.cutting, order, mill, block, supplies)
     return f"No mill can roll it, and no stock item can give it. {mill.id} comes nearest: {limit}."
@@ -74,7 +74,7 @@ def _size_detail(day: Day, order: Order) -> str:
 
 def _supply_detail(day: Day, order: Order, mills: str) -> str:
     plant, grade = day.plant, order.grade
-    if works_of(day).casters[grade]:
+    if grade_index(day).casters[grade]:
         return f"no caster gives a slab that suits the slab limits of {mills} and fits in a cast slab and a charge"
     sets = [row for row in plant.grade_sets if grade in row.grades]
     if not sets:
@@ -125,7 +125,7 @@ class _Yields:
     """Asks of order after order whether min_yield rules it out, within the day's allowance of patterns."""
 
     def __init__(self, day: Day) -> None:
-        self._plant, self._works = day.plant, works_of(day)
+        self._plant, self._index = day.plant, grade_index(day)
         self._patterns_left = _PATTERNS_FOR_A_DAY
         self._sizes: dict[tuple[tuple[str, ...] | str, float], MotherSizes] = {}
         self._peers: dict[tuple[str, float], list[Order]] = defaultdict(list)
@@ -144,13 +144,13 @@ class _Yields:
             if not is_proven:
                 return False
         # The rule holds for mother plates only.
-        return not any(item.kind == "plate" for item in self._works.fitting_items(order))
+        return not any(item.kind == "plate" for item in self._index.fitting_items(order))
 
     def _origins(self, order: Order) -> Iterator[tuple[tuple[str, ...] | str, Sequence[Supply], tuple[str, ...]]]:
         """The casters, then each grade of stock: its name, its slabs, and the grades that may share a mother plate."""
-        works, items = self._works, self._works.items[order.grade]
-        casters = works.casters[order.grade]
-        yield casters, works.cast_reach(casters).supplies, (order.grade,)
+        index, items = self._index, self._index.items[order.grade]
+        casters = index.casters[order.grade]
+        yield casters, index.cast_reach(casters).supplies, (order.grade,)
         for grade in dict.fromkeys(item.grade for item in items):
-            supplies = [supply for item in items if item.grade == grade for supply in works.item_reach(item).supplies]
+            supplies = [supply for item in items if item.grade == grade for supply in index.item_reach(item).supplies]
             yield grade, supplies, self._plant.grades_served(grade)

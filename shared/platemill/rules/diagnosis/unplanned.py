@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Unplanned
-from platemill.rules.diagnosis.grade_index import works_of
+from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.diagnosis.reach import Reach
 from platemill.rules.diagnosis.supply import cast_supplies
@@ -28,7 +28,7 @@ def list_unplanned(day: Day, ledger: Ledger) -> tuple[Unplanned, ...]:
 
 class _Reasons:
     def __init__(self, day: Day, ledger: Ledger) -> None:
-        self._day, self._ledger, self._works, self._blocked = day, ledger, works_of(day), unproducible(day)
+        self._day, self._ledger, self._index, self._blocked = day, ledger, grade_index(day), unproducible(day)
         plant, limits, used = day.plant, capacities(day.plant), ledger.used
         self._caster_room = _room(limits.caster_charges, used.caster_charges)
         self._refiner_room = _room(limits.refiner_charges, used.refiner_charges)
@@ -64,14 +64,14 @@ class _Reasons:
         return self._steel_reason(order, plate_t)
 
     def _steel_reason(self, order: Order, plate_t: float) -> Reason:
-        works = self._works
-        casters, needed = works.casters[order.grade], works.needed(order)
-        if not works.cast_reach(casters).covers(needed):
-            if all(item.item_id in self._ledger.item_ids for item in works.fitting_items(order)):
+        index = self._index
+        casters, needed = index.casters[order.grade], index.needed(order)
+        if not index.cast_reach(casters).covers(needed):
+            if all(item.item_id in self._ledger.item_ids for item in index.fitting_items(order)):
                 return "STOCK_TAKEN", "Only stock can give it, and every item that could is used for other orders."
             return "OUTRANKED", "Only stock can give it, and the search found no better plan that uses stock for it."
         open_mills = tuple([mill for mill, room_t in self._mill_room_t.items() if room_t + EPS >= plate_t])
-        if len(open_mills) < len(self._mill_room_t) and not works.cast_reach(casters, open_mills).covers(needed):
+        if len(open_mills) < len(self._mill_room_t) and not index.cast_reach(casters, open_mills).covers(needed):
             full = ", ".join(mill for mill in self._mill_room_t if mill not in open_mills)
             return (
                 "MILLS_FULL",

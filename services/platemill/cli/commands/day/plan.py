@@ -41,7 +41,7 @@ def plan(
     with launch() as private:
         # These load while the services do.
         from platemill.cli.commands.day.delivery import deliver
-        from platemill.cli.commands.day.supervise import attending
+        from platemill.cli.commands.day.supervise import supervising
         from platemill.planning.horizon import next_day
         from platemill.report.output import prepare_output
 
@@ -51,14 +51,14 @@ def plan(
         for place in folders:
             spare_the_input(folder, options, place)
             prepare_output(place)
-        with attending(private, run.deadline_s) as attendant:
+        with supervising(private, run.deadline_s) as supervisor:
             for done, place in enumerate(folders):
-                day, ended, best = attendant.see_through(day, run, share=1 / (days - done))
+                day, ended, best = supervisor.see_through(day, run, share=1 / (days - done))
                 best = replace(best, notes=(*best.notes, *reading.notes))
-                if place is folders[-1] or attendant.interrupted:
+                if place is folders[-1] or supervisor.interrupted:
                     break  # it is written once the workers are gone
                 deliver(day, ended, best, place, as_json=as_json)
-                if attendant.interrupted:
+                if supervisor.interrupted:
                     return
                 day, run = next_day(day, best), replace(run, wishes=Wishes())  # the day carries them on
     deliver(day, ended, best, place, as_json=as_json)

@@ -48,7 +48,7 @@ def replan(
     with launch() as private:
         # These load while the services do.
         from platemill.cli.commands.day.delivery import deliver
-        from platemill.cli.commands.day.supervise import attending
+        from platemill.cli.commands.day.supervise import supervising
         from platemill.cli.display import warn
         from platemill.report.output import prepare_output
 
@@ -56,8 +56,8 @@ def replan(
         reading = load_and_warn(folder, replace(options, plan_date=options.plan_date or earlier.plan_date))
         warn(_not_carried_over(earlier_day, reading.day, run))
         prepare_output(out)
-        with attending(private, run.deadline_s) as attendant:
-            day, ended, best = attendant.see_through(
+        with supervising(private, run.deadline_s) as supervisor:
+            day, ended, best = supervisor.see_through(
                 reading.day, run, (PlanSource(day=earlier_day, plan=earlier), steadiness)
             )
     deliver(day, ended, replace(best, notes=(*best.notes, *reading.notes)), out, as_json=as_json)

@@ -35,11 +35,11 @@ _STARTING_S = 60  # for the call that starts a run
 
 
 @contextmanager
-def attending(private: PrivateStack, deadline_s: float) -> Iterator["Attendant"]:
+def supervising(private: PrivateStack, deadline_s: float) -> Iterator["Supervisor"]:
     with Client(private.stack.wait_for_address(min(60, deadline_s)), token=private.token) as client:
         _wait_for_workers(client, private.stack.workers, min(60, _MAX_START_SHARE * deadline_s))
         try:
-            yield Attendant(client)
+            yield Supervisor(client)
         except ServerError as error:
             raise CommandError(str(error)) from None
 
@@ -51,7 +51,7 @@ def _closing_s(day: Day, start_s: float) -> float:
     return slowness * (_CLOSING_S + _CLOSING_S_PER_ORDER * len(day.orders) + _CLOSING_S_PER_SHEET * sheets)
 
 
-class Attendant:
+class Supervisor:
     """It keeps a copy of the saved plan, in case the coordinator does not answer when the time is up."""
 
     def __init__(self, client: Client) -> None:
