@@ -12,7 +12,6 @@ from itertools import islice
 from typing import Any
 
 import openpyxl  # type: ignore[import-untyped,unused-ignore]
-from platemill.rules.spelling import suggestion
 
 from platemill.files.errors import InputError, quoted
 from platemill.files.formats.grid import Grid, Typed, too_many_rows, unpadded
@@ -25,6 +24,7 @@ from platemill.files.limits import (
     MAX_WORKBOOK_TEXTS,
     MIB,
 )
+from platemill.rules.validation.spelling import suggestion
 
 _MAX_HELD_TAGS = 500_000
 _ZERO_PADDED = re.compile(r"0{2,}")
