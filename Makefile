@@ -11,12 +11,13 @@ demo: $(INSTALLED)
 
 # Fault tests mostly wait, so more of them run at once.
 test: $(INSTALLED)
-	$(BIN)/pytest --ignore tests/faults -m 'not alone' $(SIDE_BY_SIDE) 2
-	$(BIN)/pytest -m alone
-	$(BIN)/pytest tests/faults $(SIDE_BY_SIDE) 6
+	$(BIN)/pytest --ignore tests/faults -m 'not alone and not soak' $(SIDE_BY_SIDE) 2
+	$(BIN)/pytest -m 'alone and not soak'
+	$(BIN)/pytest tests/faults -m 'not soak' $(SIDE_BY_SIDE) 6
 
 soak: $(INSTALLED)
 	SOAK_SITES=4 SOAK_FAULTS=26 $(BIN)/pytest tests/faults/test_soak.py $(SIDE_BY_SIDE) 4 -rP --show-capture=stdout
+	$(BIN)/pytest -m soak -rPs --show-capture=stdout
 
 install: $(INSTALLED)
 
