@@ -21,6 +21,8 @@ class OrderRecord:
     report_version: int = 0
     release_run_id: str = ""  # the last released run that gave it plates
     update_time: datetime | None = None
+    resent: bool = False  # it is closed, and an event has named it since `update_time`
+    problem: str = ""  # why runs leave it out; worked out for each answer, and never stored
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,6 +33,17 @@ class ItemRecord:
     state: Literal["available", "consumed", "removed"] = "available"
     release_run_id: str = ""  # the released run that consumed it
     update_time: datetime | None = None
+    resent: bool = False  # it is closed, and an event has named it since `update_time`
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AbsentRecords:
+    """The open orders and available items that a full export lacks, and how many the book has in all."""
+
+    orders: tuple[OrderRecord, ...] = ()
+    items: tuple[ItemRecord, ...] = ()
+    open_orders: int = 0
+    stock_items: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

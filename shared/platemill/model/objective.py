@@ -44,7 +44,7 @@ class Targets:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Wishes:
-    """What a planner asks of single orders. A hold is a rule; a must is a penalty, since it may be out of reach."""
+    """What a planner asks of single orders. `held` is a hard rule; `must_make` may be impossible, so it is soft."""
 
     must_make: tuple[str, ...] = ()
     held: tuple[str, ...] = ()

@@ -1,8 +1,9 @@
-"""The plant: its machines, their limits, and what it wishes for. Limits include their ends."""
+"""The plant: its machines, their limits and its targets. Limits include their ends."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
 from platemill.model.objective import Objective, Targets
 
@@ -136,6 +137,7 @@ class Plant:
     substitutions: tuple[Substitution, ...] = ()
     objective: Objective = field(default_factory=Objective)
     targets: Targets = field(default_factory=Targets)
+    time_zone: str = ""  # an IANA name
 
     @cached_property
     def caster_by_id(self) -> dict[str, Caster]:
@@ -148,6 +150,10 @@ class Plant:
     @cached_property
     def mill_by_id(self) -> dict[str, Mill]:
         return {mill.id: mill for mill in self.mills}
+
+    def today(self) -> date:
+        """The date at the plant now. If the plant names no time zone, this machine's is used."""
+        return datetime.now(ZoneInfo(self.time_zone) if self.time_zone else None).date()
 
     def tonnes(self, thickness_mm: float, width_mm: float, length_mm: float) -> float:
         return thickness_mm * width_mm * length_mm * self.density_t_m3 / 1e9

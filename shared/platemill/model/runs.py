@@ -18,7 +18,7 @@ MAX_CHANGE_WEIGHT = 100
 @dataclass(frozen=True, kw_only=True)
 class Retention:
     run_days: float = 30  # after its end; a released run is kept for ever
-    closed_days: float = 180  # after the last change to a closed order or item, whose version holds off late events
+    closed_days: float = 180  # after the last event about a closed order or item; until then, repeats are recognised
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -78,6 +78,7 @@ class Run:
     statistics: RunStatistics = field(default_factory=RunStatistics)
     steadiness: Steadiness | None = None  # of a replan
     pattern_checker: str = ""  # its address
+    left_out: tuple[str, ...] = ()  # what it could not take from the book, and why
 
     @property
     def ended(self) -> bool:

@@ -38,6 +38,8 @@ class OrderRecord(_message.Message):
     REPORT_VERSION_FIELD_NUMBER: _builtins.int
     RELEASE_RUN_ID_FIELD_NUMBER: _builtins.int
     UPDATE_TIME_FIELD_NUMBER: _builtins.int
+    RESENT_FIELD_NUMBER: _builtins.int
+    PROBLEM_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     version: _builtins.int
@@ -56,13 +58,17 @@ class OrderRecord(_message.Message):
     """Of the last report."""
     release_run_id: _builtins.str
     """The last released run that gave it plates."""
+    resent: _builtins.bool
+    """It is closed, and an event has named it since `update_time`, so it is kept for another retention period."""
+    problem: _builtins.str
+    """Why runs leave this open order out; empty if they can plan it."""
     @_builtins.property
     def order(self) -> _day_pb2.Order:
         """As ordered; absent if its cancellation came first."""
 
     @_builtins.property
     def update_time(self) -> _timestamp_pb2.Timestamp:
-        """When it last changed."""
+        """When it last changed, or when its retention period last began anew."""
 
     def __init__(
         self,
@@ -78,10 +84,12 @@ class OrderRecord(_message.Message):
         report_version: _builtins.int = ...,
         release_run_id: _builtins.str = ...,
         update_time: _timestamp_pb2.Timestamp | None = ...,
+        resent: _builtins.bool = ...,
+        problem: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "open_plates", b"open_plates", "order", b"order", "order_id", b"order_id", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "report_version", b"report_version", "scrapped_plates", b"scrapped_plates", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "open_plates", b"open_plates", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -99,6 +107,7 @@ class ItemRecord(_message.Message):
     STATE_FIELD_NUMBER: _builtins.int
     RELEASE_RUN_ID_FIELD_NUMBER: _builtins.int
     UPDATE_TIME_FIELD_NUMBER: _builtins.int
+    RESENT_FIELD_NUMBER: _builtins.int
     item_id: _builtins.str
     """The item."""
     version: _builtins.int
@@ -107,13 +116,15 @@ class ItemRecord(_message.Message):
     """"available", "consumed" or "removed"."""
     release_run_id: _builtins.str
     """The released run that consumed it."""
+    resent: _builtins.bool
+    """It is closed, and an event has named it since `update_time`, so it is kept for another retention period."""
     @_builtins.property
     def item(self) -> _day_pb2.StockItem:
         """Absent if its removal came first."""
 
     @_builtins.property
     def update_time(self) -> _timestamp_pb2.Timestamp:
-        """When it last changed."""
+        """When it last changed, or when its retention period last began anew."""
 
     def __init__(
         self,
@@ -124,14 +135,53 @@ class ItemRecord(_message.Message):
         state: _builtins.str = ...,
         release_run_id: _builtins.str = ...,
         update_time: _timestamp_pb2.Timestamp | None = ...,
+        resent: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "item_id", b"item_id", "release_run_id", b"release_run_id", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "item_id", b"item_id", "release_run_id", b"release_run_id", "resent", b"resent", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ItemRecord: _TypeAlias = ItemRecord  # noqa: Y015
+
+@_typing.final
+class AbsentRecords(_message.Message):
+    """What the book holds and a full export does not."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDERS_FIELD_NUMBER: _builtins.int
+    ITEMS_FIELD_NUMBER: _builtins.int
+    OPEN_ORDERS_FIELD_NUMBER: _builtins.int
+    STOCK_ITEMS_FIELD_NUMBER: _builtins.int
+    open_orders: _builtins.int
+    """All open orders of the book, for comparison."""
+    stock_items: _builtins.int
+    """All available items of the book, for comparison."""
+    @_builtins.property
+    def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderRecord]:
+        """Open orders."""
+
+    @_builtins.property
+    def items(self) -> _containers.RepeatedCompositeFieldContainer[Global___ItemRecord]:
+        """Available items, except surplus that a release added and no event has named."""
+
+    def __init__(
+        self,
+        *,
+        orders: _abc.Iterable[Global___OrderRecord] | None = ...,
+        items: _abc.Iterable[Global___ItemRecord] | None = ...,
+        open_orders: _builtins.int = ...,
+        stock_items: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["items", b"items", "open_orders", b"open_orders", "orders", b"orders", "stock_items", b"stock_items"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AbsentRecords: _TypeAlias = AbsentRecords  # noqa: Y015
 
 @_typing.final
 class Placement(_message.Message):

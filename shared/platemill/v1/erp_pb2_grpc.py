@@ -45,6 +45,11 @@ class ErpServiceStub:
                 request_serializer=platemill_dot_v1_dot_erp__pb2.PublishEventsRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_erp__pb2.PublishEventsResponse.FromString,
                 _registered_method=True)
+        self.FindAbsent = channel.unary_unary(
+                '/platemill.v1.ErpService/FindAbsent',
+                request_serializer=platemill_dot_v1_dot_erp__pb2.FindAbsentRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_erp__pb2.FindAbsentResponse.FromString,
+                _registered_method=True)
 
 
 class ErpServiceServicer:
@@ -65,6 +70,13 @@ class ErpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FindAbsent(self, request, context):
+        """Returns the open orders and available items that a full export lacks. It changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ErpServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +89,11 @@ def add_ErpServiceServicer_to_server(servicer, server):
                     servicer.PublishEvents,
                     request_deserializer=platemill_dot_v1_dot_erp__pb2.PublishEventsRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_erp__pb2.PublishEventsResponse.SerializeToString,
+            ),
+            'FindAbsent': grpc.unary_unary_rpc_method_handler(
+                    servicer.FindAbsent,
+                    request_deserializer=platemill_dot_v1_dot_erp__pb2.FindAbsentRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_erp__pb2.FindAbsentResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +151,33 @@ class ErpService:
             '/platemill.v1.ErpService/PublishEvents',
             platemill_dot_v1_dot_erp__pb2.PublishEventsRequest.SerializeToString,
             platemill_dot_v1_dot_erp__pb2.PublishEventsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindAbsent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.ErpService/FindAbsent',
+            platemill_dot_v1_dot_erp__pb2.FindAbsentRequest.SerializeToString,
+            platemill_dot_v1_dot_erp__pb2.FindAbsentResponse.FromString,
             options,
             channel_credentials,
             insecure,

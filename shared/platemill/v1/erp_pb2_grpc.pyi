@@ -37,6 +37,8 @@ class ErpServiceStub:
     """Replaces the plant for all later runs."""
     PublishEvents: _grpc.StreamStreamMultiCallable[_erp_pb2.PublishEventsRequest, _erp_pb2.PublishEventsResponse]
     """Applies batches of events, and answers each once it is on disk."""
+    FindAbsent: _grpc.UnaryUnaryMultiCallable[_erp_pb2.FindAbsentRequest, _erp_pb2.FindAbsentResponse]
+    """Returns the open orders and available items that a full export lacks. It changes nothing."""
 
 @_typing.type_check_only
 class ErpServiceAsyncStub(ErpServiceStub):
@@ -47,6 +49,8 @@ class ErpServiceAsyncStub(ErpServiceStub):
     """Replaces the plant for all later runs."""
     PublishEvents: _aio.StreamStreamMultiCallable[_erp_pb2.PublishEventsRequest, _erp_pb2.PublishEventsResponse]  # type: ignore[assignment]
     """Applies batches of events, and answers each once it is on disk."""
+    FindAbsent: _aio.UnaryUnaryMultiCallable[_erp_pb2.FindAbsentRequest, _erp_pb2.FindAbsentResponse]  # type: ignore[assignment]
+    """Returns the open orders and available items that a full export lacks. It changes nothing."""
 
 class ErpServiceServicer(metaclass=_abc_1.ABCMeta):
     """Keeps the plant, the order book and the stock current. It needs the ERP role."""
@@ -66,5 +70,13 @@ class ErpServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_erp_pb2.PublishEventsResponse], _abc.AsyncIterator[_erp_pb2.PublishEventsResponse]]:
         """Applies batches of events, and answers each once it is on disk."""
+
+    @_abc_1.abstractmethod
+    def FindAbsent(
+        self,
+        request: _erp_pb2.FindAbsentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_erp_pb2.FindAbsentResponse, _abc.Awaitable[_erp_pb2.FindAbsentResponse]]:
+        """Returns the open orders and available items that a full export lacks. It changes nothing."""
 
 def add_ErpServiceServicer_to_server(servicer: ErpServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -30,7 +30,7 @@ from platemill.v1 import questions_pb2 as platemill_dot_v1_dot_questions__pb2
 from platemill.v1 import runs_pb2 as platemill_dot_v1_dot_runs__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bplatemill/v1/operator.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x17platemill/v1/plan.proto\x1a\x1cplatemill/v1/questions.proto\x1a\x17platemill/v1/runs.proto\"\x8b\x01\n\x0fStartRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12\x14\n\x0c\x61\x66ter_run_id\x18\x04 \x01(\t\"2\n\x10StartRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\xcf\x01\n\x10ReplanRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12)\n\x07\x65\x61rlier\x18\x04 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12,\n\nsteadiness\x18\x05 \x01(\x0b\x32\x18.platemill.v1.Steadiness\"3\n\x11ReplanRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\x1f\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"0\n\x0eGetRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.platemill.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"2\n\x10WatchRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"3\n\x11\x43\x61ncelRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"5\n\x0eGetPlanRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x13\n\x0binclude_day\x18\x02 \x01(\x08\"S\n\x0fGetPlanResponse\x12 \n\x04plan\x18\x01 \x01(\x0b\x32\x12.platemill.v1.Plan\x12\x1e\n\x03\x64\x61y\x18\x02 \x01(\x0b\x32\x11.platemill.v1.Day\"#\n\x11ReleaseRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"4\n\x12ReleaseRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"3\n\x0fGetOrderRequest\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06run_id\x18\x02 \x01(\t\"=\n\x10GetOrderResponse\x12)\n\x06lookup\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderLookup\"\x81\x01\n\x13\x45xplainOrderRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\x10\n\x08order_id\x18\x02 \x01(\t\x12.\n\x07options\x18\x03 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\"F\n\x14\x45xplainOrderResponse\x12.\n\x0b\x65xplanation\x18\x01 \x01(\x0b\x32\x19.platemill.v1.Explanation\"\xa4\x01\n\x12QuoteOrdersRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12&\n\tenquiries\x18\x02 \x03(\x0b\x32\x13.platemill.v1.Order\x12\x0c\n\x04\x64\x61ys\x18\x03 \x01(\x05\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\":\n\x13QuoteOrdersResponse\x12#\n\x06quotes\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Quote\"h\n\x13\x43omparePlansRequest\x12(\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\'\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x18.platemill.v1.PlanSource\"D\n\x14\x43omparePlansResponse\x12,\n\ncomparison\x18\x01 \x01(\x0b\x32\x18.platemill.v1.Comparison\"R\n\x11ListOrdersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"X\n\x12ListOrdersResponse\x12)\n\x06orders\x18\x01 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"Q\n\x10ListStockRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"U\n\x11ListStockResponse\x12\'\n\x05items\x18\x01 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"<\n\x13ListRefusalsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"X\n\x14ListRefusalsResponse\x12\'\n\x08refusals\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x12\n\x10GetStatusRequest\"?\n\x11GetStatusResponse\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.SystemStatus2\xff\t\n\x0fOperatorService\x12I\n\x08StartRun\x12\x1d.platemill.v1.StartRunRequest\x1a\x1e.platemill.v1.StartRunResponse\x12L\n\tReplanRun\x12\x1e.platemill.v1.ReplanRunRequest\x1a\x1f.platemill.v1.ReplanRunResponse\x12\x43\n\x06GetRun\x12\x1b.platemill.v1.GetRunRequest\x1a\x1c.platemill.v1.GetRunResponse\x12I\n\x08ListRuns\x12\x1d.platemill.v1.ListRunsRequest\x1a\x1e.platemill.v1.ListRunsResponse\x12K\n\x08WatchRun\x12\x1d.platemill.v1.WatchRunRequest\x1a\x1e.platemill.v1.WatchRunResponse0\x01\x12L\n\tCancelRun\x12\x1e.platemill.v1.CancelRunRequest\x1a\x1f.platemill.v1.CancelRunResponse\x12\x46\n\x07GetPlan\x12\x1c.platemill.v1.GetPlanRequest\x1a\x1d.platemill.v1.GetPlanResponse\x12O\n\nReleaseRun\x12\x1f.platemill.v1.ReleaseRunRequest\x1a .platemill.v1.ReleaseRunResponse\x12I\n\x08GetOrder\x12\x1d.platemill.v1.GetOrderRequest\x1a\x1e.platemill.v1.GetOrderResponse\x12U\n\x0c\x45xplainOrder\x12!.platemill.v1.ExplainOrderRequest\x1a\".platemill.v1.ExplainOrderResponse\x12R\n\x0bQuoteOrders\x12 .platemill.v1.QuoteOrdersRequest\x1a!.platemill.v1.QuoteOrdersResponse\x12U\n\x0c\x43omparePlans\x12!.platemill.v1.ComparePlansRequest\x1a\".platemill.v1.ComparePlansResponse\x12O\n\nListOrders\x12\x1f.platemill.v1.ListOrdersRequest\x1a .platemill.v1.ListOrdersResponse\x12L\n\tListStock\x12\x1e.platemill.v1.ListStockRequest\x1a\x1f.platemill.v1.ListStockResponse\x12U\n\x0cListRefusals\x12!.platemill.v1.ListRefusalsRequest\x1a\".platemill.v1.ListRefusalsResponse\x12L\n\tGetStatus\x12\x1e.platemill.v1.GetStatusRequest\x1a\x1f.platemill.v1.GetStatusResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bplatemill/v1/operator.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x17platemill/v1/plan.proto\x1a\x1cplatemill/v1/questions.proto\x1a\x17platemill/v1/runs.proto\"\x8b\x01\n\x0fStartRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12\x14\n\x0c\x61\x66ter_run_id\x18\x04 \x01(\t\"2\n\x10StartRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\xcf\x01\n\x10ReplanRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12)\n\x07\x65\x61rlier\x18\x04 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12,\n\nsteadiness\x18\x05 \x01(\x0b\x32\x18.platemill.v1.Steadiness\"3\n\x11ReplanRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\x1f\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"0\n\x0eGetRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.platemill.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"2\n\x10WatchRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"3\n\x11\x43\x61ncelRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"5\n\x0eGetPlanRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x13\n\x0binclude_day\x18\x02 \x01(\x08\"S\n\x0fGetPlanResponse\x12 \n\x04plan\x18\x01 \x01(\x0b\x32\x12.platemill.v1.Plan\x12\x1e\n\x03\x64\x61y\x18\x02 \x01(\x0b\x32\x11.platemill.v1.Day\"<\n\x11ReleaseRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x17\n\x0f\x61llow_same_date\x18\x02 \x01(\x08\"4\n\x12ReleaseRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"3\n\x0fGetOrderRequest\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06run_id\x18\x02 \x01(\t\"=\n\x10GetOrderResponse\x12)\n\x06lookup\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderLookup\"\x81\x01\n\x13\x45xplainOrderRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\x10\n\x08order_id\x18\x02 \x01(\t\x12.\n\x07options\x18\x03 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\"F\n\x14\x45xplainOrderResponse\x12.\n\x0b\x65xplanation\x18\x01 \x01(\x0b\x32\x19.platemill.v1.Explanation\"\xa4\x01\n\x12QuoteOrdersRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12&\n\tenquiries\x18\x02 \x03(\x0b\x32\x13.platemill.v1.Order\x12\x0c\n\x04\x64\x61ys\x18\x03 \x01(\x05\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\":\n\x13QuoteOrdersResponse\x12#\n\x06quotes\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Quote\"h\n\x13\x43omparePlansRequest\x12(\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\'\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x18.platemill.v1.PlanSource\"D\n\x14\x43omparePlansResponse\x12,\n\ncomparison\x18\x01 \x01(\x0b\x32\x18.platemill.v1.Comparison\"R\n\x11ListOrdersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"X\n\x12ListOrdersResponse\x12)\n\x06orders\x18\x01 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"Q\n\x10ListStockRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"U\n\x11ListStockResponse\x12\'\n\x05items\x18\x01 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"<\n\x13ListRefusalsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"X\n\x14ListRefusalsResponse\x12\'\n\x08refusals\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x12\n\x10GetStatusRequest\"?\n\x11GetStatusResponse\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.SystemStatus2\xff\t\n\x0fOperatorService\x12I\n\x08StartRun\x12\x1d.platemill.v1.StartRunRequest\x1a\x1e.platemill.v1.StartRunResponse\x12L\n\tReplanRun\x12\x1e.platemill.v1.ReplanRunRequest\x1a\x1f.platemill.v1.ReplanRunResponse\x12\x43\n\x06GetRun\x12\x1b.platemill.v1.GetRunRequest\x1a\x1c.platemill.v1.GetRunResponse\x12I\n\x08ListRuns\x12\x1d.platemill.v1.ListRunsRequest\x1a\x1e.platemill.v1.ListRunsResponse\x12K\n\x08WatchRun\x12\x1d.platemill.v1.WatchRunRequest\x1a\x1e.platemill.v1.WatchRunResponse0\x01\x12L\n\tCancelRun\x12\x1e.platemill.v1.CancelRunRequest\x1a\x1f.platemill.v1.CancelRunResponse\x12\x46\n\x07GetPlan\x12\x1c.platemill.v1.GetPlanRequest\x1a\x1d.platemill.v1.GetPlanResponse\x12O\n\nReleaseRun\x12\x1f.platemill.v1.ReleaseRunRequest\x1a .platemill.v1.ReleaseRunResponse\x12I\n\x08GetOrder\x12\x1d.platemill.v1.GetOrderRequest\x1a\x1e.platemill.v1.GetOrderResponse\x12U\n\x0c\x45xplainOrder\x12!.platemill.v1.ExplainOrderRequest\x1a\".platemill.v1.ExplainOrderResponse\x12R\n\x0bQuoteOrders\x12 .platemill.v1.QuoteOrdersRequest\x1a!.platemill.v1.QuoteOrdersResponse\x12U\n\x0c\x43omparePlans\x12!.platemill.v1.ComparePlansRequest\x1a\".platemill.v1.ComparePlansResponse\x12O\n\nListOrders\x12\x1f.platemill.v1.ListOrdersRequest\x1a .platemill.v1.ListOrdersResponse\x12L\n\tListStock\x12\x1e.platemill.v1.ListStockRequest\x1a\x1f.platemill.v1.ListStockResponse\x12U\n\x0cListRefusals\x12!.platemill.v1.ListRefusalsRequest\x1a\".platemill.v1.ListRefusalsResponse\x12L\n\tGetStatus\x12\x1e.platemill.v1.GetStatusRequest\x1a\x1f.platemill.v1.GetStatusResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -66,41 +66,41 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETPLANRESPONSE']._serialized_start=1108
   _globals['_GETPLANRESPONSE']._serialized_end=1191
   _globals['_RELEASERUNREQUEST']._serialized_start=1193
-  _globals['_RELEASERUNREQUEST']._serialized_end=1228
-  _globals['_RELEASERUNRESPONSE']._serialized_start=1230
-  _globals['_RELEASERUNRESPONSE']._serialized_end=1282
-  _globals['_GETORDERREQUEST']._serialized_start=1284
-  _globals['_GETORDERREQUEST']._serialized_end=1335
-  _globals['_GETORDERRESPONSE']._serialized_start=1337
-  _globals['_GETORDERRESPONSE']._serialized_end=1398
-  _globals['_EXPLAINORDERREQUEST']._serialized_start=1401
-  _globals['_EXPLAINORDERREQUEST']._serialized_end=1530
-  _globals['_EXPLAINORDERRESPONSE']._serialized_start=1532
-  _globals['_EXPLAINORDERRESPONSE']._serialized_end=1602
-  _globals['_QUOTEORDERSREQUEST']._serialized_start=1605
-  _globals['_QUOTEORDERSREQUEST']._serialized_end=1769
-  _globals['_QUOTEORDERSRESPONSE']._serialized_start=1771
-  _globals['_QUOTEORDERSRESPONSE']._serialized_end=1829
-  _globals['_COMPAREPLANSREQUEST']._serialized_start=1831
-  _globals['_COMPAREPLANSREQUEST']._serialized_end=1935
-  _globals['_COMPAREPLANSRESPONSE']._serialized_start=1937
-  _globals['_COMPAREPLANSRESPONSE']._serialized_end=2005
-  _globals['_LISTORDERSREQUEST']._serialized_start=2007
-  _globals['_LISTORDERSREQUEST']._serialized_end=2089
-  _globals['_LISTORDERSRESPONSE']._serialized_start=2091
-  _globals['_LISTORDERSRESPONSE']._serialized_end=2179
-  _globals['_LISTSTOCKREQUEST']._serialized_start=2181
-  _globals['_LISTSTOCKREQUEST']._serialized_end=2262
-  _globals['_LISTSTOCKRESPONSE']._serialized_start=2264
-  _globals['_LISTSTOCKRESPONSE']._serialized_end=2349
-  _globals['_LISTREFUSALSREQUEST']._serialized_start=2351
-  _globals['_LISTREFUSALSREQUEST']._serialized_end=2411
-  _globals['_LISTREFUSALSRESPONSE']._serialized_start=2413
-  _globals['_LISTREFUSALSRESPONSE']._serialized_end=2501
-  _globals['_GETSTATUSREQUEST']._serialized_start=2503
-  _globals['_GETSTATUSREQUEST']._serialized_end=2521
-  _globals['_GETSTATUSRESPONSE']._serialized_start=2523
-  _globals['_GETSTATUSRESPONSE']._serialized_end=2586
-  _globals['_OPERATORSERVICE']._serialized_start=2589
-  _globals['_OPERATORSERVICE']._serialized_end=3868
+  _globals['_RELEASERUNREQUEST']._serialized_end=1253
+  _globals['_RELEASERUNRESPONSE']._serialized_start=1255
+  _globals['_RELEASERUNRESPONSE']._serialized_end=1307
+  _globals['_GETORDERREQUEST']._serialized_start=1309
+  _globals['_GETORDERREQUEST']._serialized_end=1360
+  _globals['_GETORDERRESPONSE']._serialized_start=1362
+  _globals['_GETORDERRESPONSE']._serialized_end=1423
+  _globals['_EXPLAINORDERREQUEST']._serialized_start=1426
+  _globals['_EXPLAINORDERREQUEST']._serialized_end=1555
+  _globals['_EXPLAINORDERRESPONSE']._serialized_start=1557
+  _globals['_EXPLAINORDERRESPONSE']._serialized_end=1627
+  _globals['_QUOTEORDERSREQUEST']._serialized_start=1630
+  _globals['_QUOTEORDERSREQUEST']._serialized_end=1794
+  _globals['_QUOTEORDERSRESPONSE']._serialized_start=1796
+  _globals['_QUOTEORDERSRESPONSE']._serialized_end=1854
+  _globals['_COMPAREPLANSREQUEST']._serialized_start=1856
+  _globals['_COMPAREPLANSREQUEST']._serialized_end=1960
+  _globals['_COMPAREPLANSRESPONSE']._serialized_start=1962
+  _globals['_COMPAREPLANSRESPONSE']._serialized_end=2030
+  _globals['_LISTORDERSREQUEST']._serialized_start=2032
+  _globals['_LISTORDERSREQUEST']._serialized_end=2114
+  _globals['_LISTORDERSRESPONSE']._serialized_start=2116
+  _globals['_LISTORDERSRESPONSE']._serialized_end=2204
+  _globals['_LISTSTOCKREQUEST']._serialized_start=2206
+  _globals['_LISTSTOCKREQUEST']._serialized_end=2287
+  _globals['_LISTSTOCKRESPONSE']._serialized_start=2289
+  _globals['_LISTSTOCKRESPONSE']._serialized_end=2374
+  _globals['_LISTREFUSALSREQUEST']._serialized_start=2376
+  _globals['_LISTREFUSALSREQUEST']._serialized_end=2436
+  _globals['_LISTREFUSALSRESPONSE']._serialized_start=2438
+  _globals['_LISTREFUSALSRESPONSE']._serialized_end=2526
+  _globals['_GETSTATUSREQUEST']._serialized_start=2528
+  _globals['_GETSTATUSREQUEST']._serialized_end=2546
+  _globals['_GETSTATUSRESPONSE']._serialized_start=2548
+  _globals['_GETSTATUSRESPONSE']._serialized_end=2611
+  _globals['_OPERATORSERVICE']._serialized_start=2614
+  _globals['_OPERATORSERVICE']._serialized_end=3893
 # @@protoc_insertion_point(module_scope)

@@ -411,16 +411,20 @@ class ReleaseRunRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     RUN_ID_FIELD_NUMBER: _builtins.int
+    ALLOW_SAME_DATE_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """A run that has ended."""
+    allow_same_date: _builtins.bool
+    """Release it even if another plan is released for its date. Each plan books a whole day's capacity."""
     def __init__(
         self,
         *,
         run_id: _builtins.str = ...,
+        allow_same_date: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["run_id", b"run_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allow_same_date", b"allow_same_date", "run_id", b"run_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -173,7 +173,8 @@ class OperatorServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ReleaseRun(self, request, context):
-        """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale.
+        """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
+        already released for its date.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

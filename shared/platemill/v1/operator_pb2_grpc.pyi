@@ -50,7 +50,9 @@ class OperatorServiceStub:
     GetPlan: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetPlanRequest, _operator_pb2.GetPlanResponse]
     """Returns a run's plan: the last saved one while it runs."""
     ReleaseRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ReleaseRunRequest, _operator_pb2.ReleaseRunResponse]
-    """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale."""
+    """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
+    already released for its date.
+    """
     GetOrder: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetOrderRequest, _operator_pb2.GetOrderResponse]
     """Says where an order's plates are, or why it is not planned."""
     ExplainOrder: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ExplainOrderRequest, _operator_pb2.ExplainOrderResponse]
@@ -90,7 +92,9 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     GetPlan: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetPlanRequest, _operator_pb2.GetPlanResponse]  # type: ignore[assignment]
     """Returns a run's plan: the last saved one while it runs."""
     ReleaseRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.ReleaseRunRequest, _operator_pb2.ReleaseRunResponse]  # type: ignore[assignment]
-    """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale."""
+    """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
+    already released for its date.
+    """
     GetOrder: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetOrderRequest, _operator_pb2.GetOrderResponse]  # type: ignore[assignment]
     """Says where an order's plates are, or why it is not planned."""
     ExplainOrder: _aio.UnaryUnaryMultiCallable[_operator_pb2.ExplainOrderRequest, _operator_pb2.ExplainOrderResponse]  # type: ignore[assignment]
@@ -175,7 +179,9 @@ class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operator_pb2.ReleaseRunRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_operator_pb2.ReleaseRunResponse, _abc.Awaitable[_operator_pb2.ReleaseRunResponse]]:
-        """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale."""
+        """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
+        already released for its date.
+        """
 
     @_abc_1.abstractmethod
     def GetOrder(

@@ -481,6 +481,7 @@ class Plant(_message.Message):
     SUBSTITUTIONS_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     TARGETS_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Free text."""
     plan_date: _builtins.str
@@ -493,6 +494,8 @@ class Plant(_message.Message):
     """The hard limit on the surplus ratio."""
     max_surplus_slab_ratio: _builtins.float
     """The hard limit on the surplus-slab ratio; 1 if absent."""
+    time_zone: _builtins.str
+    """An IANA name such as "Asia/Seoul", which decides what date today is. Empty means the machine's own zone."""
     @_builtins.property
     def cutting(self) -> Global___Cutting:
         """The cutting line."""
@@ -552,10 +555,11 @@ class Plant(_message.Message):
         substitutions: _abc.Iterable[Global___Substitution] | None = ...,
         objective: _objective_pb2.Objective | None = ...,
         targets: _objective_pb2.Targets | None = ...,
+        time_zone: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "cutting", b"cutting", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "objective", b"objective", "targets", b"targets"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "casters", b"casters", "cutting", b"cutting", "density_t_m3", b"density_t_m3", "facilities", b"facilities", "grade_sets", b"grade_sets", "max_surplus_ratio", b"max_surplus_ratio", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "mills", b"mills", "name", b"name", "objective", b"objective", "plan_date", b"plan_date", "refiners", b"refiners", "rush_days", b"rush_days", "sensitive_grades", b"sensitive_grades", "substitutions", b"substitutions", "targets", b"targets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "casters", b"casters", "cutting", b"cutting", "density_t_m3", b"density_t_m3", "facilities", b"facilities", "grade_sets", b"grade_sets", "max_surplus_ratio", b"max_surplus_ratio", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "mills", b"mills", "name", b"name", "objective", b"objective", "plan_date", b"plan_date", "refiners", b"refiners", "rush_days", b"rush_days", "sensitive_grades", b"sensitive_grades", "substitutions", b"substitutions", "targets", b"targets", "time_zone", b"time_zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_surplus_slab_ratio: _TypeAlias = _typing.Literal["max_surplus_slab_ratio"]  # noqa: Y015
     _WhichOneofArgType__max_surplus_slab_ratio: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio"]  # noqa: Y015

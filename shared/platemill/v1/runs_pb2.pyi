@@ -95,7 +95,7 @@ class RunOptions(_message.Message):
     reserved_s: _builtins.float
     """The part of the deadline that the caller keeps for itself."""
     plan_date: _builtins.str
-    """As YYYY-MM-DD. Empty means the plant's date, or else today."""
+    """As YYYY-MM-DD. Empty means the plant's date, or else today in the plant's time zone."""
     preset: _builtins.str
     """"balanced" (if absent), "rush" or "lean"."""
     @_builtins.property
@@ -302,6 +302,7 @@ class Run(_message.Message):
     STATISTICS_FIELD_NUMBER: _builtins.int
     STEADINESS_FIELD_NUMBER: _builtins.int
     PATTERN_CHECKER_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """Given by the coordinator."""
     state: _builtins.str
@@ -362,6 +363,10 @@ class Run(_message.Message):
     def steadiness(self) -> Global___Steadiness:
         """Present if it is a replan."""
 
+    @_builtins.property
+    def left_out(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The orders, items and wishes that it could not take from the book, each with its reason. A long list is cut short."""
+
     def __init__(
         self,
         *,
@@ -386,10 +391,11 @@ class Run(_message.Message):
         statistics: Global___RunStatistics | None = ...,
         steadiness: Global___Steadiness | None = ...,
         pattern_checker: _builtins.str = ...,
+        left_out: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

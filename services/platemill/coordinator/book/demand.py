@@ -1,7 +1,7 @@
 """Open demand: what was ordered, less what was released, plus what was scrapped."""
 
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 
 from platemill.coordinator.book.state import State
 from platemill.model.book import OrderRecord
@@ -39,7 +39,7 @@ def as_planned(day: Day, options: RunOptions) -> Day:
     """The day with the date, the weights and the wishes that a run with these options uses."""
     plant = replace(
         day.plant,
-        plan_date=options.plan_date or day.plant.plan_date or date.today(),
+        plan_date=options.plan_date or day.plant.plan_date or day.plant.today(),
         objective=replace(day.plant.objective, **PRESETS[options.preset]),
     )
     return replace(day, plant=plant, wishes=day.wishes if options.wishes == Wishes() else options.wishes)

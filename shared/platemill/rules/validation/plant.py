@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any
+from zoneinfo import available_timezones
 
 from platemill.model.plant import Caster, Cutting, GradeSet, Mill, Plant, PlateLimit, SlabLimit
 from platemill.rules.geometry.rolling import slab_limit
@@ -47,6 +49,7 @@ def plant_problems(plant: Plant) -> list[Flaw]:
     return [
         *flaws,
         *date_flaws("plan_date", plant.plan_date),
+        *_time_zone_flaws(plant.time_zone),
         *_id_flaws(plant),
         *_grade_flaws(plant),
         *_reference_flaws(plant),
@@ -55,7 +58,7 @@ def plant_problems(plant: Plant) -> list[Flaw]:
 
 
 def plant_doubts(plant: Plant) -> Iterator[Flaw]:
-    """What is allowed, but more likely a slip than meant."""
+    """Warnings about values that are allowed, but are probably mistakes."""
     cast_grades = {grade for grade_set in plant.grade_sets for grade in grade_set.grades}
     for index, grade in enumerate(plant.sensitive_grades):
         if grade not in cast_grades:
@@ -108,6 +111,16 @@ def _list_flaws(entries: tuple[Any, ...], path: str, most: int) -> Iterator[Flaw
             yield from _record_flaws(entry, f"{path}[{index}].")
         elif not isinstance(entry, str):
             yield from thickness_flaws(f"{path}[{index}]", entry)
+
+
+def _time_zone_flaws(name: str) -> Iterator[Flaw]:
+    if name and name not in _time_zones():
+        yield Flaw("time_zone", f"{name[:60]!r} is not a time zone; write an IANA name such as Asia/Seoul or UTC")
+
+
+@cache
+def _time_zones() -> set[str]:
+    return available_timezones() - {"localtime"}  # some systems list their own setting under this name
 
 
 def _id_flaws(plant: Plant) -> Iterator[Flaw]:
