@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager, contextmanager
 from platemill.model.patterns import Pattern, Verdict
 from platemill.model.plan import Cast
 from platemill.model.questions import QuestionOptions
-from platemill.planning.questions.trials import Bench
+from platemill.planning.questions.trials import QuestionContext
 from platemill.planning.search.approvals import CheckerError
 from tests import builders as b
 from tests.solvers import DirectSolvers
@@ -38,12 +38,12 @@ def strict_plant(charges: int, **overrides) -> dict:
     } | overrides
 
 
-def bench(**fields) -> Bench:
+def question_context(**fields) -> QuestionContext:
     @asynccontextmanager
     async def solvers_for(day):
         yield DirectSolvers(day)
 
-    return Bench(solvers_for=solvers_for, options=QuestionOptions(include_plans=True), **fields)
+    return QuestionContext(solvers_for=solvers_for, options=QuestionOptions(include_plans=True), **fields)
 
 
 class ScriptedChecker:

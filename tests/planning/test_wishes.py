@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from platemill.coordinator.errors import RefusedError
-from platemill.coordinator.runs.replanning import Replan, check_kept, starting_draft
 from platemill.model.objective import MUST_MAKE_PENALTY, Wishes
 from platemill.model.runs import Steadiness
 from platemill.model.settings import Settings
 from platemill.planning.design_day import design_day
+from platemill.planning.errors import RefusedError
 from platemill.planning.incumbent import Incumbent
+from platemill.planning.replan.start import Replan, check_kept, starting_draft
 from platemill.rules.checker import check_plan
 from platemill.rules.scoring.ledger import tally
 from tests import builders as b

@@ -4,8 +4,6 @@ import asyncio
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import structlog
-
 from platemill.model.day import Day
 from platemill.model.design import FilledCast, Resources
 from platemill.model.jobs import ArrangeCastRequest, Job, Response
@@ -14,9 +12,8 @@ from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
+from platemill.planning.logs import log
 from platemill.planning.solvers import JobFailedError, Solvers
-
-log = structlog.get_logger()
 
 _MAX_FAILURES_IN_A_ROW = 8
 

@@ -7,9 +7,9 @@ from platemill.coordinator.book import event_forms
 from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.intake import take_plant
 from platemill.coordinator.book.state import Change
-from platemill.coordinator.errors import RefusedError
 from platemill.model.events import Event
 from platemill.model.plant import Facility
+from platemill.planning.errors import RefusedError
 from platemill.rpc import codec
 from tests import builders as b
 from tests.coordinator.books import added, book_of, cancelled, placed, removed, reported, send

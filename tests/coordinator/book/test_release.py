@@ -8,11 +8,11 @@ from platemill.coordinator.book.expiry import expire
 from platemill.coordinator.book.intake import take_plant
 from platemill.coordinator.book.release import release
 from platemill.coordinator.book.state import Change, StoredRun, now
-from platemill.coordinator.errors import RefusedError
 from platemill.coordinator.runs.saved_plans import SavedPlan
 from platemill.model.book import Placement
 from platemill.model.plan import StockUse
 from platemill.model.runs import Retention, Run
+from platemill.planning.errors import RefusedError
 from tests import builders as b
 from tests.coordinator.books import added, book_of, cancelled, placed, removed, reported, send
 

@@ -1,8 +1,9 @@
 import pytest
 
-from platemill.coordinator.errors import RefusedError
-from platemill.coordinator.runs.replanning import Replan, check_replan
+from platemill.coordinator.runs.replanning import check_replan
 from platemill.model.runs import Steadiness
+from platemill.planning.errors import RefusedError
+from platemill.planning.replan.start import Replan
 from tests import builders as b
 from tests.system import free_address
 from tests.tiny_plans import cast_for, example_checker, singles

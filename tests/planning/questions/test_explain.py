@@ -8,14 +8,14 @@ from platemill.model.plant import Facility
 from platemill.planning.questions.explain import explain
 from platemill.rules.checker import check_plan
 from tests import builders as b
-from tests.tiny_plans import bench, cast_for, singles, strict_plant
+from tests.tiny_plans import cast_for, question_context, singles, strict_plant
 
 RUSH = singles("R", 10)
 
 
 async def explained(order, orders=RUSH, planned=RUSH, seconds=600, wishes=None, **plant):
     day = replace(b.day(dict.fromkeys([*orders, order]), **strict_plant(1) | plant), wishes=wishes or Wishes())
-    found = await explain(bench(), day, b.plan(day, [cast_for(planned)]), order, lambda: seconds)
+    found = await explain(question_context(), day, b.plan(day, [cast_for(planned)]), order, lambda: seconds)
     if found.trial:
         assert check_plan(found.trial.day, found.trial.plan) == []
     return found

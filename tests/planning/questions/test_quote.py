@@ -9,7 +9,7 @@ from platemill.rules.checker import check_plan
 from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.ledger import tally
 from tests import builders as b
-from tests.tiny_plans import RUSH_ORDER, ScriptedChecker, bench, cast_for, singles, strict_plant
+from tests.tiny_plans import RUSH_ORDER, ScriptedChecker, cast_for, question_context, singles, strict_plant
 
 RUSH, ENQUIRY = singles("R", 10), b.order("NEW")
 FULL = b.day(RUSH, **strict_plant(1))
@@ -17,7 +17,7 @@ FULL = b.day(RUSH, **strict_plant(1))
 
 async def quoted(day, enquiry=ENQUIRY, *, days=1, kept=(), seconds=600, **fields):
     plan = replace(b.plan(day, [cast_for(day.orders[:10])]), kept_casts=kept)
-    (found,) = await quote(bench(**fields), day, plan, [enquiry], days, lambda: seconds)
+    (found,) = await quote(question_context(**fields), day, plan, [enquiry], days, lambda: seconds)
     for trial in filter(None, (answer.trial for answer in found.days)):
         assert check_plan(trial.day, trial.plan) == []
         assert tally(trial.day, trial.plan.casts, trial.plan.stock).made["NEW"] == enquiry.min_plates

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from platemill.coordinator.runs.replanning import starting_draft
 from platemill.model.plan import Vetting
 from platemill.model.runs import Steadiness
 from platemill.model.settings import Settings
 from platemill.planning.design_day import design_day
 from platemill.planning.incumbent import Incumbent
+from platemill.planning.replan.start import starting_draft
 from platemill.planning.search.approvals import Approvals
 from platemill.rules.checker import check_plan
 from platemill.rules.geometry.mother_plates import patterns_of

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from google.protobuf.message import Message
 
-from platemill.coordinator.errors import RefusedError
+from platemill.planning.errors import RefusedError
 from platemill.rpc.codec import from_message
 from platemill.rules.validation.flaws import MAX_RECORDS
 

@@ -13,9 +13,9 @@ from platemill.coordinator.book import event_forms
 from platemill.coordinator.book.intake import take_events, take_plant
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.cluster.leadership import Leadership
-from platemill.coordinator.errors import RefusedError
 from platemill.model.events import Receipt
 from platemill.model.plant import Plant
+from platemill.planning.errors import RefusedError
 from platemill.rpc.codec import to_message
 from platemill.v1 import erp_pb2 as pb
 

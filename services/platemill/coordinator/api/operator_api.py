@@ -10,11 +10,11 @@ from google.protobuf.message import Message
 from platemill.coordinator.api.arguments import page_of, read_argument
 from platemill.coordinator.book.state import now
 from platemill.coordinator.cluster.leadership import Leadership
-from platemill.coordinator.errors import RefusedError
-from platemill.coordinator.runs.replanning import Replan
 from platemill.model.day import Day, Order
 from platemill.model.questions import PlanSource, QuestionOptions
 from platemill.model.runs import RunOptions, Steadiness
+from platemill.planning.errors import RefusedError
+from platemill.planning.replan.start import Replan
 from platemill.rpc.codec import to_message
 from platemill.v1 import operator_pb2 as pb
 from platemill.v1.operator_pb2_grpc import OperatorServiceServicer

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, replace
 
 from platemill.coordinator.book.demand import open_order, settled
 from platemill.coordinator.book.state import Change, State, now
-from platemill.coordinator.errors import RefusedError, listed
 from platemill.model.book import ItemRecord, OrderRecord
 from platemill.model.day import Order, StockItem
 from platemill.model.events import Event, PlatesReported, Receipt, Refusal
 from platemill.model.plant import Plant
+from platemill.planning.errors import RefusedError, listed
 from platemill.rules.validation.day import item_problems, order_problems, plant_problems
 
 MAX_BATCH_EVENTS = 10_000

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from platemill.coordinator.book.demand import open_order, settled
 from platemill.coordinator.book.state import Change, State, StoredRun, now
-from platemill.coordinator.errors import RefusedError, listed
 from platemill.model.book import ItemRecord
 from platemill.model.day import Day
 from platemill.model.plan import Plan
+from platemill.planning.errors import RefusedError, listed
 from platemill.planning.horizon import surplus_items
 from platemill.rules.checker import check_plan
 from platemill.rules.scoring.ledger import tally

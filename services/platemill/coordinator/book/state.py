@@ -4,11 +4,11 @@ from collections import deque
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from platemill.coordinator.errors import RefusedError
 from platemill.model.book import ItemRecord, OrderRecord
 from platemill.model.events import Refusal
 from platemill.model.plant import Plant
 from platemill.model.runs import Run
+from platemill.planning.errors import RefusedError
 
 KEPT_REFUSALS = 10_000
 

@@ -15,10 +15,10 @@ from platemill.coordinator.book.event_feed import EventFeed, provision_events
 from platemill.coordinator.book.expiry import expire
 from platemill.coordinator.book.state import Change, State, now
 from platemill.coordinator.book.store import Store
-from platemill.coordinator.errors import RefusedError
 from platemill.coordinator.runs.lifecycle import Runs
 from platemill.model.book import OrderLookup
 from platemill.model.runs import Retention, SystemStatus
+from platemill.planning.errors import RefusedError
 from platemill.rpc.binding import SOLVER_SERVICES
 
 _GAUGE_GAP_S = 2

@@ -13,8 +13,8 @@ from platemill.bus.connection import Bus, BusError, DamagedError, StoreFullError
 from platemill.bus.lease import Lease
 from platemill.coordinator import gauges
 from platemill.coordinator.cluster.leader import Leader
-from platemill.coordinator.errors import RefusedError
 from platemill.model.runs import Retention
+from platemill.planning.errors import RefusedError
 
 log = structlog.get_logger()
 

@@ -11,19 +11,21 @@ import structlog
 
 from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher
-from platemill.coordinator.book.demand import as_planned, open_day
+from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.release import release
 from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.coordinator.book.store import Store
-from platemill.coordinator.errors import Code, RefusedError, listed
-from platemill.coordinator.runs.replanning import Replan, check_kept, check_replan
+from platemill.coordinator.runs.replanning import check_replan
 from platemill.coordinator.runs.runner import Runner
 from platemill.coordinator.runs.saved_plans import SavedPlans
 from platemill.model.day import Day
 from platemill.model.objective import PRESETS
 from platemill.model.runs import MAX_DEADLINE_S, Run, RunOptions
 from platemill.model.settings import MIN_DEADLINE_S
+from platemill.planning.errors import Code, RefusedError, listed
 from platemill.planning.horizon import next_day
+from platemill.planning.replan.start import Replan, check_kept
+from platemill.planning.runs.options import as_planned
 from platemill.rpc import codec
 from platemill.rules.validation.day import day_problems, wish_problems
 

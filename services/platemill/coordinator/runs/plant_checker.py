@@ -6,8 +6,8 @@ from typing import Self
 
 import grpc
 
-from platemill.coordinator.runs.loops import run_on
 from platemill.model.patterns import Pattern, Verdict
+from platemill.planning.runs.loops import run_on
 from platemill.planning.search.approvals import CheckerError
 from platemill.rpc.codec import from_message, to_message
 from platemill.v1.pattern_checker_pb2 import CheckPatternsRequest

@@ -4,9 +4,9 @@ import asyncio
 
 from platemill.bus.objects import Objects
 from platemill.coordinator.book.state import StoredRun
-from platemill.coordinator.errors import RefusedError
 from platemill.model.day import Day
 from platemill.model.plan import Plan
+from platemill.planning.errors import RefusedError
 from platemill.report.placements import Placements
 from platemill.rpc import codec
 

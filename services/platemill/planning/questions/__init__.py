@@ -1,1 +1,1 @@
-"""Questions about a finished plan, which the search's own moves answer."""
+"""Questions about a finished plan, answered with the moves of the improvement search."""

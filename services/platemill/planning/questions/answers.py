@@ -1,4 +1,4 @@
-"""What a search has found, in the form in which it leaves the coordinator."""
+"""Turning an insertion into the trial that an answer reports."""
 
 from dataclasses import replace
 
@@ -8,14 +8,14 @@ from platemill.model.plan import Plan
 from platemill.model.questions import Trial
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
-from platemill.planning.questions.trials import Bench, Found
+from platemill.planning.questions.trials import Insertion, QuestionContext
 from platemill.planning.replan.preferences import Preferences
 from platemill.report.placements import Placements
 from platemill.rules.checker import check_plan
 
 
-def trial_of(bench: Bench, before: Plan, base: Draft, order: Order, found: Found) -> Trial:
-    """Slow for a large plan."""
+def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order, found: Insertion) -> Trial:
+    """The insertion's figures and, if they are asked for, its day and checked plan. Slow for a large plan."""
     draft, day, wishes = found.draft, found.draft.day, base.day.wishes
     had = base.ledger.made[order.order_id]
     earned = (draft.ledger.made[order.order_id] - had) * day.plate_value(order) + day.completion_value(order)
@@ -27,7 +27,7 @@ def trial_of(bench: Bench, before: Plan, base: Draft, order: Order, found: Found
         placements=Placements(day, bare).of(order.order_id),
         metrics=draft.metrics,
     )
-    if not bench.options.include_plans:
+    if not question.options.include_plans:
         return trial
     must_make = tuple(dict.fromkeys((*wishes.must_make, order.order_id)))
     day = replace(day, wishes=Wishes(must_make=must_make, held=day.wishes.held))
@@ -37,6 +37,6 @@ def trial_of(bench: Bench, before: Plan, base: Draft, order: Order, found: Found
     if breaches := check_plan(day, plan):
         raise BrokenDraftError(str(breaches[0]))
     # The checker was asked only about the new patterns, so it vouches for the whole plan only if it did for the old.
-    if bench.approvals and before.vetting and before.vetting.checker == bench.approvals.address:
-        plan = replace(plan, vetting=bench.approvals.vetting())
+    if question.approvals and before.vetting and before.vetting.checker == question.approvals.address:
+        plan = replace(plan, vetting=question.approvals.vetting())
     return replace(trial, day=day, plan=plan)

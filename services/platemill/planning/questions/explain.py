@@ -10,7 +10,7 @@ from platemill.model.questions import Explanation
 from platemill.planning.draft import Draft
 from platemill.planning.questions.answers import trial_of
 from platemill.planning.questions.bottlenecks import bottlenecks
-from platemill.planning.questions.trials import Bench, Forcing, steady_draft
+from platemill.planning.questions.trials import InsertionSearch, QuestionContext, draft_to_change
 from platemill.report.placements import Placements
 from platemill.rules.diagnosis.obstacles import obstacle
 from platemill.rules.diagnosis.producible import blocks_by_mill
@@ -19,18 +19,20 @@ from platemill.rules.diagnosis.unplanned import list_unplanned
 _TRIES = 2
 
 
-async def explain(bench: Bench, day: Day, plan: Plan, order: Order, seconds_left: Callable[[], float]) -> Explanation:
-    base = await asyncio.to_thread(steady_draft, day, plan)
+async def explain(
+    question: QuestionContext, day: Day, plan: Plan, order: Order, seconds_left: Callable[[], float]
+) -> Explanation:
+    base = await asyncio.to_thread(draft_to_change, day, plan)
     facts = await asyncio.to_thread(_facts, base, plan, order)
     if facts.status != "undecided":
         return facts
-    forcing = await asyncio.to_thread(Forcing, bench, base, order, seconds_left(), gently=False)
-    if found := await forcing.run(tries=_TRIES):
-        trial = await asyncio.to_thread(trial_of, bench, plan, base, order, found)
+    search = await asyncio.to_thread(InsertionSearch, question, base, order, seconds_left(), avoid_displacing=False)
+    if found := await search.run(tries=_TRIES):
+        trial = await asyncio.to_thread(trial_of, question, plan, base, order, found)
         facts = replace(facts, status="left_out", trial=trial)
-    elif forcing.is_exhaustive:
+    elif search.is_exhaustive:
         facts = replace(facts, status="no_plan_found")
-    return replace(facts, problems=tuple(bench.problems))
+    return replace(facts, problems=tuple(question.problems))
 
 
 def _facts(base: Draft, plan: Plan, order: Order) -> Explanation:

@@ -15,7 +15,7 @@ from platemill.planning.draft import Draft
 from platemill.planning.horizon import next_day
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.questions.answers import trial_of
-from platemill.planning.questions.trials import Bench, Forcing, steady_draft
+from platemill.planning.questions.trials import InsertionSearch, QuestionContext, draft_to_change
 from platemill.planning.solvers import JobFailedError
 from platemill.rules.diagnosis.obstacles import obstacle, why_unproducible
 
@@ -24,7 +24,12 @@ _FAIR_SHARES = 2  # of the time that is left, the most that one enquiry takes: m
 
 
 async def quote(
-    bench: Bench, day: Day, plan: Plan, enquiries: Sequence[Order], days: int, seconds_left: Callable[[], float]
+    question: QuestionContext,
+    day: Day,
+    plan: Plan,
+    enquiries: Sequence[Order],
+    days: int,
+    seconds_left: Callable[[], float],
 ) -> list[Quote]:
     """Each enquiry is taken alone. It goes on to the next day until one has room that displaces nothing."""
     answers: dict[str, list[DayQuote]] = {order.order_id: [] for order in enquiries}
@@ -32,13 +37,13 @@ async def quote(
     for days_left in range(days, 0, -1):
         later_s = seconds_left() * (days_left - 1) / days_left
         if days_left < days:
-            # A later day's plan is a forecast, with which the plant's checker is not troubled.
-            bench, day = replace(bench, approvals=None), await asyncio.to_thread(next_day, day, plan)
-            plan = await _forecast(bench, day, _PLANNING_SHARE * (seconds_left() - later_s))
-        base = await asyncio.to_thread(steady_draft, day, plan)
+            # A later day's plan is only a forecast, so the pattern checker is not asked about it.
+            question, day = replace(question, approvals=None), await asyncio.to_thread(next_day, day, plan)
+            plan = await _forecast(question, day, _PLANNING_SHARE * (seconds_left() - later_s))
+        base = await asyncio.to_thread(draft_to_change, day, plan)
         for done, order in enumerate(waiting):
             seconds = (seconds_left() - later_s) * min(1, _FAIR_SHARES / (len(waiting) - done))
-            answers[order.order_id].append(await _quote(bench, plan, base, order, seconds))
+            answers[order.order_id].append(await _quote(question, plan, base, order, seconds))
         waiting = [order for order in waiting if answers[order.order_id][-1].verdict not in ("from_stock", "fits")]
         if not (days_left > 1 and (waiting := await asyncio.to_thread(_producible, day, waiting))):
             break
@@ -47,34 +52,36 @@ async def quote(
             order_id=order_id,
             days=tuple(own),
             earliest_date=next((answer.plan_date for answer in own if answer.trial), None),
-            problems=tuple(dict.fromkeys(bench.problems)),
+            problems=tuple(dict.fromkeys(question.problems)),
         )
         for order_id, own in answers.items()
     ]
 
 
-async def _quote(bench: Bench, plan: Plan, base: Draft, order: Order, seconds: float) -> DayQuote:
+async def _quote(question: QuestionContext, plan: Plan, base: Draft, order: Order, seconds: float) -> DayQuote:
     today = base.day.plan_date
     if detail := await asyncio.to_thread(obstacle, base.day, order):
         return DayQuote(plan_date=today, verdict="not_today", detail=detail)
     if seconds > 0:
-        forcing = await asyncio.to_thread(Forcing, bench, base, order, seconds, gently=True)
-        if found := await forcing.run(tries=1):
+        search = await asyncio.to_thread(InsertionSearch, question, base, order, seconds, avoid_displacing=True)
+        if found := await search.run(tries=1):
             verdict: QuoteVerdict = "from_stock" if found.from_stock else "displaces" if found.displaced else "fits"
-            trial = await asyncio.to_thread(trial_of, bench, plan, base, order, found)
+            trial = await asyncio.to_thread(trial_of, question, plan, base, order, found)
             return DayQuote(plan_date=today, verdict=verdict, trial=trial)
-        if forcing.is_exhaustive:
+        if search.is_exhaustive:
             return DayQuote(plan_date=today, verdict="not_today", detail="The search found no plan that completes it.")
     return DayQuote(plan_date=today, verdict="undecided", detail="The search was cut short before it found a plan.")
 
 
-async def _forecast(bench: Bench, day: Day, seconds: float) -> Plan:
+async def _forecast(question: QuestionContext, day: Day, seconds: float) -> Plan:
     ends_at, incumbent = time.monotonic() + seconds, Incumbent(day, elapsed_s=lambda: 0)
     with suppress(TimeoutError, JobFailedError):
-        async with asyncio.timeout(seconds), bench.solvers_for(day) as solvers:
-            await design_day(incumbent, solvers, Settings(seed=bench.options.seed), lambda: ends_at - time.monotonic())
+        async with asyncio.timeout(seconds), question.solvers_for(day) as solvers:
+            await design_day(
+                incumbent, solvers, Settings(seed=question.options.seed), lambda: ends_at - time.monotonic()
+            )
     if incumbent.phase != "improvement" and day.orders:
-        bench.problems.append(f"there was too little time to plan {day.plan_date}, so it may seem to have more room")
+        question.problems.append(f"there was too little time to plan {day.plan_date}, so it may seem to have more room")
     return Plan(plan_date=day.plan_date, casts=incumbent.best.casts, stock=incumbent.best.stock)
 
 

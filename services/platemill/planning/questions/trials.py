@@ -36,54 +36,60 @@ from platemill.rules.geometry.mother_plates import patterns_of
 _CHANGE_WEIGHT = 4
 _STOCK_WORK = 0.1
 _FORCED_MOVES = 2  # in a small part, one unlucky arrangement of cast slabs costs more than the order does
-_MAX_MENDS = 8
-_EFFORT = 1000  # more than any scope takes
+_MAX_REPAIRS = 8
+_EFFORT = 1000  # more than any neighbourhood takes
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bench:
-    """What a question is answered with."""
+class QuestionContext:
+    """The solvers and options with which a question is answered."""
 
     solvers_for: Callable[[Day], AbstractAsyncContextManager[Solvers]]
     options: QuestionOptions
     approvals: Approvals | None = None
-    problems: list[str] = field(default_factory=list)  # they gather here
+    problems: list[str] = field(default_factory=list)  # each failure is added here
 
 
 @dataclass(frozen=True, slots=True)
-class Found:
+class Insertion:
+    """A draft that completes the order, and what it changes."""
+
     draft: Draft
     value_change: float
     displaced: tuple[OrderChange, ...]
     from_stock: bool = False
 
 
-def steady_draft(day: Day, plan: Plan) -> Draft:
-    """The plan, tied to itself. The casts that it had to keep stay kept."""
+def draft_to_change(day: Day, plan: Plan) -> Draft:
+    """The plan as a draft in which each change has a penalty. The casts that it had to keep stay kept."""
     preferences = Preferences.to(plan, Steadiness(keep_casts=plan.kept_casts, change_weight=_CHANGE_WEIGHT))
     return Draft.empty(day, preferences).changed(plan.casts, plan.stock)
 
 
-class Forcing:
-    """The search for one order. With `gently`, a plan that displaces nothing beats any that does."""
+class InsertionSearch:
+    """The search for room for one order. With `avoid_displacing`, a plan that displaces nothing beats any that does."""
 
-    def __init__(self, bench: Bench, base: Draft, order: Order, seconds: float, *, gently: bool) -> None:
-        self._bench, self._order, self._gently = bench, order, gently
-        self._ends_at, self._rng = time.monotonic() + seconds, Random(bench.options.seed)
+    def __init__(
+        self, question: QuestionContext, base: Draft, order: Order, seconds: float, *, avoid_displacing: bool
+    ) -> None:
+        self._question, self._order, self._avoid_displacing = question, order, avoid_displacing
+        self._ends_at, self._rng = time.monotonic() + seconds, Random(question.options.seed)
         self._base = base.under(_with_musts(base.day, order), base.preferences)
-        self._reference = base.metrics.value  # of the best plan that the last scope gave without forcing the order
-        self._found: list[Found] = []
+        self._reference = (
+            base.metrics.value
+        )  # of the best plan that the last neighbourhood gave without forcing the order
+        self._found: list[Insertion] = []
         self.is_exhaustive = False  # whether it tried all that it meant to
 
-    async def run(self, *, tries: int) -> Found | None:
-        """The best plan found with the order, after this many scopes have each given one."""
-        problems = len(self._bench.problems)
+    async def run(self, *, tries: int) -> Insertion | None:
+        """The best plan found with the order, after this many neighbourhoods have each given one."""
+        problems = len(self._question.problems)
         with suppress(TimeoutError, JobFailedError):
-            async with asyncio.timeout(self._seconds_left()), self._bench.solvers_for(self._base.day) as solvers:
-                if self._gently and await self._try_stock(solvers):
+            async with asyncio.timeout(self._seconds_left()), self._question.solvers_for(self._base.day) as solvers:
+                if self._avoid_displacing and await self._try_stock(solvers):
                     return replace(self._found[0], from_stock=True)
-                self.is_exhaustive = await self._try_scopes(solvers, tries)
-        self.is_exhaustive &= len(self._bench.problems) == problems
+                self.is_exhaustive = await self._try_neighbourhoods(solvers, tries)
+        self.is_exhaustive &= len(self._question.problems) == problems
         return self._best()
 
     async def _try_stock(self, solvers: Solvers) -> bool:
@@ -100,7 +106,7 @@ class Forcing:
                 return await self._consider(context, draft) and self._found[-1].draft is draft
         return False
 
-    async def _try_scopes(self, solvers: Solvers, tries: int) -> bool:
+    async def _try_neighbourhoods(self, solvers: Solvers, tries: int) -> bool:
         base, plant = self._base, self._base.day.plant
         has_spare_charges = base.ledger.charges < sum(caster.capacity_charges for caster in plant.casters)
         for neighbourhood in await asyncio.to_thread(neighbourhoods_for, base, self._order):
@@ -116,7 +122,7 @@ class Forcing:
         return True
 
     async def _try(self, solvers: Solvers, neighbourhood: Neighbourhood) -> bool:
-        """The same move with the order and without it: what the search would gain anyway is no merit of the order."""
+        """Make the same move with the order and without it, so that a gain that needs no order is not counted."""
         base, order, context = self._base, self._order, self._context(self._base, solvers)
         part = await asyncio.to_thread(part_around, base, order, neighbourhood, self._rng)
         # The forced move is taken however much it changes, so this one is too. Both favour the same mother plates.
@@ -128,42 +134,44 @@ class Forcing:
         self._reference = max(base.metrics.value, control.metrics.value)
         if not await self._consider(context, forced):
             return False
-        if self._gently and (best := self._best()) and best.displaced:
+        if self._avoid_displacing and (best := self._best()) and best.displaced:
             made = base.ledger.made
             complete = (each for each in base.day.orders if made[each.order_id] >= each.min_plates)
             guarded = await asyncio.to_thread(base.under, _with_musts(base.day, *complete), base.preferences)
-            async with self._bench.solvers_for(guarded.day) as guarded_solvers:
+            async with self._question.solvers_for(guarded.day) as guarded_solvers:
                 context = self._context(guarded, guarded_solvers)
                 await self._consider(context, await redesign(context, guarded, part, neighbourhood))
         return True
 
     async def _consider(self, context: SearchContext, draft: Draft | None) -> bool:
         """Note the draft if it completes the order, once any patterns of it that are rejected have been replaced."""
-        approvals, order = self._bench.approvals, self._order
-        for _ in range(_MAX_MENDS):
+        approvals, order = self._question.approvals, self._order
+        for _ in range(_MAX_REPAIRS):
             if draft is None or draft.ledger.made[order.order_id] < order.min_plates:
                 return False
             if approvals and not await approvals.ask(patterns_of(draft.casts, draft.stock), self._seconds_left_to_ask):
-                self._bench.problems.append(approvals.problem(patterns_of(draft.casts, draft.stock)))
+                self._question.problems.append(approvals.problem(patterns_of(draft.casts, draft.stock)))
                 raise TimeoutError
             if not approvals or approvals.approves(draft):
-                self._found.append(Found(draft, draft.metrics.value - self._reference, _displaced(self._base, draft)))
+                self._found.append(
+                    Insertion(draft, draft.metrics.value - self._reference, _displaced(self._base, draft))
+                )
                 return True
             draft = await asyncio.to_thread(approvals.steer, draft, _CHANGE_WEIGHT)
             part = await asyncio.to_thread(part_around, draft, order, NEIGHBOURHOODS[0], self._rng)
             draft = await redesign(context, draft, part, NEIGHBOURHOODS[1])
         return False
 
-    def _best(self) -> Found | None:
-        def rank(found: Found) -> tuple[bool, float]:
+    def _best(self) -> Insertion | None:
+        def rank(found: Insertion) -> tuple[bool, float]:
             change = _CHANGE_WEIGHT * self._base.preferences.given_up(found.draft.casts, found.draft.stock)
-            return self._gently and not found.displaced, found.value_change - change
+            return self._avoid_displacing and not found.displaced, found.value_change - change
 
         return max(self._found, key=rank, default=None)
 
     def _context(self, draft: Draft, solvers: Solvers) -> SearchContext:
         # Limited by work, a move is not cut short by a worker that is busy or has only just started.
-        settings = Settings(seed=self._bench.options.seed, effort=_EFFORT)
+        settings = Settings(seed=self._question.options.seed, effort=_EFFORT)
         incumbent = Incumbent(draft.day, elapsed_s=lambda: 0, draft=draft)
         return SearchContext(incumbent, solvers, settings, Clock(settings, self._seconds_left))
 

@@ -9,8 +9,9 @@ from itertools import groupby
 from platemill.model.design import CastTemplate, FilledCast
 from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse, ReviseTemplatesRequest
 from platemill.model.plan import Cast, Charge, StockUse
-from platemill.planning.context import SearchContext, log
+from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft, Place
+from platemill.planning.logs import log
 from platemill.planning.search.parts import Part
 from platemill.planning.shares import less
 from platemill.planning.templates import carried_over, cast_of, opened, spare_mill_t

@@ -1,4 +1,4 @@
-"""Why the coordinator refuses a request."""
+"""Why a request is refused."""
 
 from collections.abc import Sequence
 from typing import Literal

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from platemill.coordinator.runs.loops import run_apart, run_on
+from platemill.planning.runs.loops import run_in_thread, run_on
 
 
 async def test_work_that_blocks_its_own_loop_leaves_ours_turning():
@@ -16,7 +16,7 @@ async def test_work_that_blocks_its_own_loop_leaves_ours_turning():
         home.call_soon_threadsafe(gate.set)
         return gate.wait(10), await run_on(home, whose_loop())
 
-    assert await run_apart(work()) == (True, home)
+    assert await run_in_thread(work()) == (True, home)
 
 
 async def test_an_error_comes_back():
@@ -24,7 +24,7 @@ async def test_an_error_comes_back():
         raise ZeroDivisionError
 
     with pytest.raises(ZeroDivisionError):
-        await run_apart(work())
+        await run_in_thread(work())
 
 
 async def test_a_cancellation_reaches_what_the_work_awaits_on_our_loop():
@@ -37,7 +37,7 @@ async def test_a_cancellation_reaches_what_the_work_awaits_on_our_loop():
         finally:
             withdrawn.set()
 
-    task = asyncio.create_task(run_apart(run_on(home, job())))
+    task = asyncio.create_task(run_in_thread(run_on(home, job())))
     await began.wait()
     task.cancel()
     await asyncio.wait_for(withdrawn.wait(), 10)

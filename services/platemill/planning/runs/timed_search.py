@@ -1,0 +1,154 @@
+"""The method under a run's deadline. It can be cancelled at any moment, and only checked plans come out of it."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.runs import Run
+from platemill.planning.design_day import design_day
+from platemill.planning.incumbent import Incumbent
+from platemill.planning.logs import log
+from platemill.planning.replan.start import starting_draft
+from platemill.planning.runs.job_log import JobLog
+from platemill.planning.runs.loops import run_in_thread
+from platemill.planning.search.approvals import Approvals
+from platemill.planning.solvers import JobFailedError, Solvers
+from platemill.rules.checker import check_plan
+
+_OVERRUN_S = 0.3  # by which the method may miss the end that it aims for
+_MIN_CLOSING_S = 0.2
+_MAX_CLOSING_SHARE = 0.3
+_MIN_SAVE_GAP_S = 2
+_SAVE_GAP_FACTOR = 20  # checking and saving take at most a twentieth of the time
+
+Save = Callable[[Plan], Awaitable[bool]]  # stores a plan, and returns whether it could
+
+
+class BrokenPlanError(Exception):
+    """The best plan failed the whole check."""
+
+
+class TimedSearch:
+    """Call `prepare`, `search` and `checked_plan` in turn. `started` is the run's start on the monotonic clock."""
+
+    def __init__(self, run: Run, started: float, jobs: JobLog, on_change: Callable[[], None]) -> None:
+        self._run, self._started, self._jobs, self._on_change = run, started, jobs, on_change
+        self._problems = list(run.problems)
+        self._incumbent: Incumbent | None = None
+        self._unsaved = asyncio.Event()
+        self._save_s = 0.0
+        self.cancelled = threading.Event()  # any thread may set it
+
+    def view(self) -> Run:
+        """The run as it stands now."""
+        run, problems = self._run, tuple(dict.fromkeys((*self._problems, *self._jobs.problems)))
+        if self._incumbent:
+            run = replace(run, phase=self._incumbent.phase, metrics=self._incumbent.metrics)
+        return replace(
+            run,
+            time_left_s=max(0, run.options.deadline_s - self._elapsed_s()),
+            degraded=bool(problems),
+            problems=problems,
+            statistics=self._jobs.statistics(),
+        )
+
+    def ended(self, reason: str) -> Run:
+        cancelled = self.cancelled.is_set()
+        return replace(self.view(), state="cancelled" if cancelled else "finished", stop_reason=reason, time_left_s=0)
+
+    def seconds_left(self) -> float:
+        """Until the method must end, for the last plan to be checked and saved in time."""
+        options = self._run.options
+        closing_s = min(_MIN_CLOSING_S + 2 * self._save_s, _MAX_CLOSING_SHARE * options.deadline_s)
+        return options.deadline_s - options.reserved_s - closing_s - _OVERRUN_S - self._elapsed_s()
+
+    async def prepare(
+        self, day: Day, earlier: Plan | None, saved: Plan | None = None, approvals: Approvals | None = None
+    ) -> Incumbent:
+        """The plan to start from. A replan has an `earlier` plan, and a run that resumes has a `saved` one."""
+        draft, loop = None, asyncio.get_running_loop()
+        if earlier and self._run.steadiness:
+            draft = await asyncio.to_thread(starting_draft, day, earlier, self._run.steadiness, approvals)
+
+        def changed() -> None:
+            loop.call_soon_threadsafe(self._changed)
+
+        self._incumbent = await asyncio.to_thread(
+            Incumbent, day, elapsed_s=self._elapsed_s, start=saved, draft=draft, approvals=approvals, on_change=changed
+        )
+        return self._incumbent
+
+    async def search(self, incumbent: Incumbent, solvers: Solvers, save: Save | None = None) -> str:
+        """Improve the incumbent, and return why the search stopped."""
+        if self.seconds_left() <= 0:
+            return "deadline"
+        self._changed()
+        settings = self._run.options.settings
+        method = asyncio.create_task(run_in_thread(design_day(incumbent, solvers, settings, self.seconds_left)))
+        saving = asyncio.create_task(self._keep_saving(incumbent, save))
+        try:
+            while not (method.done() or self.cancelled.is_set()) and (left_s := self.seconds_left() + _OVERRUN_S) > 0:
+                await asyncio.wait([method], timeout=min(left_s, 0.1))
+        finally:
+            method.cancel()
+            saving.cancel()
+            await asyncio.wait([method, saving], timeout=1)
+        if not method.done() or method.cancelled():
+            return "cancelled" if self.cancelled.is_set() else "deadline"
+        if error := method.exception():
+            self.note(error)
+            return "failed"
+        return method.result()
+
+    def checked_plan(self, incumbent: Incumbent, reason: str) -> Plan:
+        """The best plan, checked whole, since the method checks only what it changes. Slow for a large plan."""
+        plan = incumbent.plan(reason)
+        if breaches := check_plan(incumbent.day, plan):
+            raise BrokenPlanError(f"the best plan was withheld, since it breaks a rule: {breaches[0]}")
+        if plan.vetting and plan.vetting.problem:
+            self._problems.append(plan.vetting.problem)
+        notes = (f"The run was degraded: {problem}" for problem in (*self._problems, *self._jobs.problems))
+        return replace(plan, notes=tuple(dict.fromkeys((*plan.notes, *notes))))
+
+    def has_failed(self, plan: Plan) -> bool:
+        """Whether a fault left the plan empty. Such a plan would pass for a day with nothing to make."""
+        awaits_checker = plan.vetting and plan.vetting.problem  # and says so, however empty
+        return self.view().degraded and not (plan.casts or plan.stock or awaits_checker)
+
+    def note(self, error: BaseException, *, expected: bool = False) -> None:
+        """Mark the run as degraded. An error that is not expected is logged with its traceback."""
+        while isinstance(error, BaseExceptionGroup):
+            error = error.exceptions[0]
+        expected = expected or isinstance(error, JobFailedError | BrokenPlanError)
+        log.error("run_degraded", error=str(error), exc_info=None if expected else error)
+        problem = str(error) if expected else f"the method failed with {type(error).__name__}: {error}"
+        if problem[:500] not in self._problems:
+            self._problems.append(problem[:500])
+
+    def _elapsed_s(self) -> float:
+        return time.monotonic() - self._started
+
+    def _changed(self) -> None:
+        self._unsaved.set()
+        self._on_change()
+
+    async def _keep_saving(self, incumbent: Incumbent, save: Save | None) -> None:
+        """Even with nowhere to save, the checks measure how long the last one will take."""
+        while True:
+            await self._unsaved.wait()
+            self._unsaved.clear()
+            began = time.monotonic()
+            try:
+                plan = await asyncio.to_thread(self.checked_plan, incumbent, "")
+                if save and not await save(plan):
+                    self._unsaved.set()
+                else:
+                    took_s = time.monotonic() - began
+                    self._save_s = max(took_s, (self._save_s + took_s) / 2)
+            except BrokenPlanError as error:
+                self.note(error)
+            await asyncio.sleep(max(_MIN_SAVE_GAP_S, _SAVE_GAP_FACTOR * self._save_s))
