@@ -7,10 +7,10 @@ from datetime import timedelta
 
 import pytest
 
-from platemill.cli.folders import read_output
 from platemill.files.clean import orders_csv
 from platemill.files.day import write_day
 from platemill.report.output import write_output
+from platemill.report.saved import read_output
 from platemill.rules.checker import check_plan
 from tests import builders as b
 from tests.system import free_address, platemill

@@ -15,8 +15,8 @@ import pytest
 import yaml
 
 from platemill.cli.commands.system.serve import ROLES
-from platemill.cli.display import as_document
 from platemill.rpc.client import Client
+from platemill.rpc.run_file import as_document
 from tests.system import ROOT, environment, eventually, free_address, run_to_end, running, tiny_day
 
 TEXT = (ROOT / "docker-compose.yml").read_text()

@@ -2,22 +2,13 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import typer
-from google.protobuf import json_format
 
 from platemill.model.book import Placement
-from platemill.rpc.codec import to_message
+from platemill.rpc.run_file import as_document
 
 _PLACES = ("cast", "caster", "charge", "strand", "cast_slab", "slab", "item_id", "mill", "mother_plate")
-
-
-def as_document(value: object) -> dict[str, Any]:
-    """The proto3 JSON form, as grpcurl would show it, with the protos' own field names."""
-    return json_format.MessageToDict(
-        to_message(value), preserving_proto_field_name=True, always_print_fields_with_no_presence=True
-    )
 
 
 def print_json(value: object) -> None:

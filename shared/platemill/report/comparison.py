@@ -33,7 +33,7 @@ def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
 
 
 def _routes(day: Day, plan: Plan) -> dict[str, Counter[object]]:
-    """By order, its plates on each way through the plant. Numbers of casts and charges shift, so they play no part."""
+    """Each order's plates, counted by route. Cast and charge numbers are left out: they differ between plans."""
     routes: dict[str, Counter[object]] = defaultdict(Counter)
     for sheet in sheets(day, plan, list(placed_slabs(day, plan))):
         route: tuple[object, ...] = (sheet.item_id,)

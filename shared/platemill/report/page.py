@@ -14,26 +14,20 @@ import jinja2
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.report import chart
-from platemill.report.places import Sheet
+from platemill.report.places import PlacedSheet
 from platemill.report.summary import summarize
-from platemill.report.tables import Table
+from platemill.report.tables import OutputTable
 
 _SCRIPTS = ("base.js", "casts.js", "plates.js", "orders.js", "start.js")
 
 
-def report_html(day: Day, plan: Plan, tables: Mapping[str, Table], sheets: Sequence[Sheet]) -> bytes:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"number": _number, "percent": lambda ratio: f"{100 * ratio:.1f}%"}
+def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> bytes:
     script = "".join(map(_asset, _SCRIPTS))
-    page = environment.from_string(_asset("report.html")).render(
-        day=day,
-        plan=plan,
-        summary=summarize(day, plan),
-        chart=chart.value_chart(plan),
-        frame=chart,
-        style=_asset("report.css"),
+    page = render(
+        "report.html",
+        day,
+        plan,
+        style=_asset("drawing.css") + _asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=_data(day, tables, sheets),
@@ -41,7 +35,19 @@ def report_html(day: Day, plan: Plan, tables: Mapping[str, Table], sheets: Seque
     return page.encode()
 
 
-def _data(day: Day, tables: Mapping[str, Table], sheets: Sequence[Sheet]) -> str:
+def render(template: str, day: Day, plan: Plan, **values: object) -> str:
+    """Fill a template of assets/ with the plan's summary and chart. Every value is escaped."""
+    loader, strict = jinja2.FunctionLoader(_asset), jinja2.StrictUndefined
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=strict, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"number": _number, "percent": lambda ratio: f"{100 * ratio:.1f}%", "base64": _base64}
+    return environment.get_template(template).render(
+        day=day, plan=plan, summary=summarize(day, plan), chart=chart.value_chart(plan), frame=chart, **values
+    )
+
+
+def _data(day: Day, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> str:
     lists = {"slabs": tables["casting_list"], "orders": tables["order_status"], "stock": tables["stock_used"]}
     data: dict[str, object] = {key: {"columns": table.columns, "rows": table.rows} for key, table in lists.items()}
     data["sheets"] = {
@@ -72,6 +78,10 @@ def _data(day: Day, tables: Mapping[str, Table], sheets: Sequence[Sheet]) -> str
 
 def _asset(name: str) -> str:
     return files("platemill.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _base64(text: str) -> str:
+    return base64.b64encode(text.encode()).decode()
 
 
 def _number(value: float, decimals: int = 0) -> str:

@@ -26,7 +26,7 @@ class PlacedSlab(NamedTuple):
     item_id: str
 
 
-class Sheet(NamedTuple):
+class PlacedSheet(NamedTuple):
     """What the cutting line cuts: a mother plate, or a stock plate, which has no slab."""
 
     slab: PlacedSlab | None
@@ -62,13 +62,15 @@ def placed_slabs(day: Day, plan: Plan) -> Iterator[PlacedSlab]:
             yield PlacedSlab(slab, item.thickness_mm, item.width_mm, use.mill, name(slab), None, item.item_id)
 
 
-def sheets(day: Day, plan: Plan, slabs: list[PlacedSlab]) -> Iterator[Sheet]:
+def sheets(day: Day, plan: Plan, slabs: list[PlacedSlab]) -> Iterator[PlacedSheet]:
     """The mother plates of these slabs, and then the plan's stock plates."""
     for placed in slabs:
         if plate := placed.slab.mother_plate:
             size = plate.thickness_mm, plate.width_mm, plate.length_mm
-            yield Sheet(placed, placed.item_id, placed.slab.grade, *size, plate.pieces)
+            yield PlacedSheet(placed, placed.item_id, placed.slab.grade, *size, plate.pieces)
     for use in plan.stock:
         item = day.item_by_id[use.item_id]
         if item.kind == "plate":
-            yield Sheet(None, item.item_id, item.grade, item.thickness_mm, item.width_mm, item.length_mm, use.pieces)
+            yield PlacedSheet(
+                None, item.item_id, item.grade, item.thickness_mm, item.width_mm, item.length_mm, use.pieces
+            )

@@ -1,4 +1,4 @@
-"""What the top of the report says of a plan: its value, its use of the plant, and what needs a planner's eye."""
+"""What the top of the report says of a plan: its value, its use of the plant, and what needs attention."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ _WISHES = {
 
 
 @dataclass(frozen=True, slots=True)
-class Usage:
+class CapacityUse:
     kind: str
     id: str
     unit: str
@@ -67,7 +67,7 @@ class Alert:
 class Summary:
     terms: list[tuple[str, float]]
     penalties: list[tuple[str, float]]
-    usage: list[Usage]
+    usage: list[CapacityUse]
     alerts: list[Alert]
     rush_orders: int
     rush_complete: int
@@ -95,16 +95,20 @@ def summarize(day: Day, plan: Plan) -> Summary:
     )
 
 
-def _usage(day: Day, ledger: Ledger) -> Iterator[Usage]:
+def _usage(day: Day, ledger: Ledger) -> Iterator[CapacityUse]:
     plant, used = day.plant, ledger.used
     for c in plant.casters:
-        yield Usage("Caster", c.id, "charges", used.caster_charges.get(c.id, 0), c.capacity_charges, c.target_charges)
+        yield CapacityUse(
+            "Caster", c.id, "charges", used.caster_charges.get(c.id, 0), c.capacity_charges, c.target_charges
+        )
     for r in plant.refiners:
-        yield Usage("Refiner", r.id, "charges", used.refiner_charges.get(r.id, 0), r.capacity_charges, r.target_charges)
+        yield CapacityUse(
+            "Refiner", r.id, "charges", used.refiner_charges.get(r.id, 0), r.capacity_charges, r.target_charges
+        )
     for m in plant.mills:
-        yield Usage("Mill", m.id, "t", used.mill_t.get(m.id, 0), m.capacity_t, m.target_t)
+        yield CapacityUse("Mill", m.id, "t", used.mill_t.get(m.id, 0), m.capacity_t, m.target_t)
     for f in plant.facilities:
-        yield Usage("Facility", f.id, "t", used.facility_t.get(f.id, 0), f.capacity_t, f.target_t)
+        yield CapacityUse("Facility", f.id, "t", used.facility_t.get(f.id, 0), f.capacity_t, f.target_t)
 
 
 def _order_alerts(day: Day, plan: Plan, ledger: Ledger, late: Sequence[Order]) -> Iterator[Alert]:
@@ -118,7 +122,7 @@ def _order_alerts(day: Day, plan: Plan, ledger: Ledger, late: Sequence[Order]) -
         yield Alert(f"{_orders_are(unproducible, 'order')} beyond what the plant and its stock can make.", "unplanned")
 
 
-def _plant_alerts(usage: Sequence[Usage]) -> Iterator[Alert]:
+def _plant_alerts(usage: Sequence[CapacityUse]) -> Iterator[Alert]:
     for row in usage:
         if row.shortfall >= 0.5:
             unit = "charge" if row.unit == "charges" and row.shortfall == 1 else row.unit

@@ -9,7 +9,7 @@ from datetime import date
 
 from platemill.model.day import Day
 from platemill.model.plan import Plan
-from platemill.report.places import PlacedSlab, Sheet
+from platemill.report.places import PlacedSheet, PlacedSlab
 from platemill.rules.geometry.cutting import is_mosaic
 
 Cell = str | int | float | date | None
@@ -34,7 +34,7 @@ COLUMNS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class OutputTable:
     name: str
     rows: list[Row]
 
@@ -43,7 +43,9 @@ class Table:
         return COLUMNS[self.name].split()
 
 
-def make_tables(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Sequence[Sheet]) -> dict[str, Table]:
+def make_tables(
+    day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Sequence[PlacedSheet]
+) -> dict[str, OutputTable]:
     rush_ids = {order.order_id for order in day.orders if day.is_rush(order)}
     rows = {
         "casting_list": _casting(day, plan, slabs),
@@ -52,10 +54,10 @@ def make_tables(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Seque
         "stock_used": _stock(day, plan),
         "order_status": _orders(day, plan, sheets, rush_ids),
     }
-    return {name: Table(name, list(made)) for name, made in rows.items()}
+    return {name: OutputTable(name, list(made)) for name, made in rows.items()}
 
 
-def table_csv(table: Table) -> bytes:
+def table_csv(table: OutputTable) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.columns)
@@ -79,7 +81,7 @@ def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab]) -> Iterator[Row]
             )
 
 
-def _rolling(day: Day, sheets: Sequence[Sheet], rush_ids: set[str]) -> Iterator[Row]:
+def _rolling(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
     position = {mill.id: i for i, mill in enumerate(day.plant.mills)}
     rolled = ((sheet.slab, sheet) for sheet in sheets if sheet.slab)
     for placed, sheet in sorted(rolled, key=lambda pair: position[pair[0].mill]):
@@ -95,7 +97,7 @@ def _rolling(day: Day, sheets: Sequence[Sheet], rush_ids: set[str]) -> Iterator[
         )
 
 
-def _cutting(day: Day, sheets: Sequence[Sheet], rush_ids: set[str]) -> Iterator[Row]:
+def _cutting(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
     for sheet in sheets:
         for number, piece in enumerate(sorted(sheet.pieces, key=lambda piece: (piece.x_mm, piece.y_mm)), 1):
             order = day.order_by_id.get(piece.order_id)
@@ -125,7 +127,7 @@ def _stock(day: Day, plan: Plan) -> Iterator[Row]:
         )
 
 
-def _orders(day: Day, plan: Plan, sheets: Sequence[Sheet], rush_ids: set[str]) -> Iterator[Row]:
+def _orders(day: Day, plan: Plan, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
     made = Counter([piece.order_id for sheet in sheets for piece in sheet.pieces])
     reasons = {entry.order_id: (entry.reason, entry.detail) for entry in plan.unplanned}
     for order in day.orders:

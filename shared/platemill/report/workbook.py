@@ -13,7 +13,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import xlsxwriter  # type: ignore[import-untyped]
 from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
 
-from platemill.report.tables import Cell, Table
+from platemill.report.tables import Cell, OutputTable
 
 _MAX_TEXT = 32_767  # characters in a cell
 _MAX_COLUMN_WIDTH = 70
@@ -25,7 +25,7 @@ _UNSAFE = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
-def workbook_xlsx(tables: Sequence[Table], plan_date: date) -> bytes:
+def workbook_xlsx(tables: Sequence[OutputTable], plan_date: date) -> bytes:
     frame, styles = _frame(tables, plan_date)
     by_part = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables, 1)}
     result = io.BytesIO()
@@ -36,7 +36,7 @@ def workbook_xlsx(tables: Sequence[Table], plan_date: date) -> bytes:
     return result.getvalue()
 
 
-def _frame(tables: Sequence[Table], plan_date: date) -> tuple[io.BytesIO, dict[str, int | None]]:
+def _frame(tables: Sequence[OutputTable], plan_date: date) -> tuple[io.BytesIO, dict[str, int | None]]:
     """The workbook without data, and the index of the style for each ending of a column's name."""
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
@@ -60,7 +60,7 @@ def _frame(tables: Sequence[Table], plan_date: date) -> tuple[io.BytesIO, dict[s
     return frame, {unit: style.xf_index for unit, style in formats.items()}
 
 
-def _with_rows(sheet_xml: str, table: Table, styles: dict[str, int | None]) -> str:
+def _with_rows(sheet_xml: str, table: OutputTable, styles: dict[str, int | None]) -> str:
     numbers = [str(number) for number in range(2, len(table.rows) + 2)]
     columns = [[f'<row r="{number}">' for number in numbers]]
     for i, (name, cells) in enumerate(zip(table.columns, zip(*table.rows, strict=True), strict=False)):

@@ -1,4 +1,4 @@
-"""The solver services as the protos define them, and the tie from each RPC to a plain function."""
+"""The solver services as the protos define them, and the plain function that answers each RPC."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

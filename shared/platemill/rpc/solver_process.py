@@ -1,4 +1,4 @@
-"""A worker's one slot: a long-lived child process that solves, and that is killed when it must stop."""
+"""A long-lived child process that solves one job at a time, and is killed if a job has to be stopped."""
 
 import asyncio
 import os
@@ -29,10 +29,13 @@ class SolverProcess:
     _child: subprocess.Popen[bytes]
     _day: bytes | None  # what the child holds
 
-    def __init__(self, bindings: Sequence[Binding], grace_s: float = DEFAULT_GRACE_S) -> None:
+    def __init__(
+        self, bindings: Sequence[Binding], grace_s: float = DEFAULT_GRACE_S, *, detached: bool = False
+    ) -> None:
+        """A detached child prints nothing, and gets no signal from the terminal."""
         self.services = tuple(binding.service for binding in bindings)
         self._functions = {method: name for binding in bindings for method, name in binding.functions.items()}
-        self._grace_s = grace_s
+        self._grace_s, self._detached = grace_s, detached
         self._slot = asyncio.Lock()
         self._spawn()
 
@@ -69,6 +72,11 @@ class SolverProcess:
         self._child.kill()
         self._child.wait()
 
+    def close(self) -> None:
+        """Kill the child and close its socket. No solve may be in progress."""
+        self.kill()
+        self._link.close()
+
     async def _wait(self, exchange: asyncio.Task[Answer], seconds: float) -> None:
         """Time that the child spends compiling is not counted."""
         spared_s = 0.0
@@ -84,17 +92,20 @@ class SolverProcess:
         self._day, self._compiling = None, False
         self._link, theirs = socket.socketpair()
         self._link.setblocking(False)
+        output = subprocess.DEVNULL if self._detached else None
         with theirs:
             self._child = subprocess.Popen(
                 [sys.executable, "-P", "-m", solver_child.__name__, str(theirs.fileno()), *self._functions.values()],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=self._detached,
                 env=os.environ | _ONE_THREAD,
             )
 
     def _replace(self) -> None:
-        self.kill()
-        self._link.close()
+        self.close()
         self._spawn()
 
     async def _exchange(self, call: Call) -> Answer:

@@ -1,4 +1,4 @@
-"""`platemill check`: hold a plan against every rule."""
+"""`platemill check`: check a plan against every rule."""
 
 from pathlib import Path
 from typing import Annotated

@@ -10,16 +10,16 @@ from typing import Annotated
 import typer
 
 from platemill.cli import STARTED
-from platemill.cli.commands.day.questions import DEFAULT_DEADLINE, Deadline, named
+from platemill.cli.commands.day.questions import DEFAULT_DEADLINE, Deadline, list_changes
 from platemill.cli.display import figure, print_json, print_table, say
 from platemill.cli.errors import CommandError
-from platemill.cli.folders import read_output
 from platemill.cli.options.flags import AsJson
 from platemill.files.errors import InputError, plural
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.questions import Comparison
 from platemill.report import comparison
+from platemill.report.saved import read_output
 from platemill.rules.checker import check_plan
 
 
@@ -50,7 +50,7 @@ def compare(
     plates = plural(found.before.mother_plates, "mother plate")
     say(f"\nUnchanged in B: {found.unchanged_mother_plates:,} of A's {plates}.")
     for kind, changes in (("Gained", found.gained), ("Lost", found.lost), ("Moved", found.moved)):
-        say(f"{kind} {plural(len(changes), 'order')}{': ' if changes else ''}{named(changes)}.")
+        say(f"{kind} {plural(len(changes), 'order')}{': ' if changes else ''}{list_changes(changes)}.")
     for note in found.notes:
         say(note)
 

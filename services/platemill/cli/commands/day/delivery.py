@@ -1,24 +1,23 @@
 """The end of a run: its output folder, and its figures."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
 import typer
 
-from platemill.cli.display import as_document, figure, print_json, print_table, say
-from platemill.files.atomic import write_atomically
+from platemill.cli.display import figure, print_json, print_table, say
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.runs import Run
 from platemill.report.output import write_output
+from platemill.rpc.run_file import write_run
 
 
 def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = False) -> None:
     """Write a run's output folder, and print its figures."""
     write_output(day, plan, folder)
-    write_atomically(folder / "run.json", json.dumps(as_document(run), indent=1).encode() + b"\n")
+    write_run(run, folder)
     if as_json:
         print_json(run)
         return

@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.commands.day.questions import asking, named, question_options, save
-from platemill.cli.folders import SavedFolder, read_output, spare_the_plan, try_writing
+from platemill.cli.commands.day.questions import list_changes, question_client, question_options, save
+from platemill.cli.folders import SavedFolder, check_writable, protect_saved_plan
 from platemill.cli.options.flags import AsJson, with_groups
 from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.errors import plural
 from platemill.model.day import Order
 from platemill.model.questions import Explanation, PlanSource, QuestionOptions
+from platemill.report.saved import read_output
 
 _ENDINGS = {
     "no_plan_found": "The search found no plan that completes it. That is no proof that there is none.",
@@ -34,13 +35,13 @@ def explain(
 ) -> None:
     """Show where an order's plates are, what blocks it, or what it would cost to force it in."""
     if out:
-        spare_the_plan(saved, out)
-        try_writing(out)
+        protect_saved_plan(saved, out)
+        check_writable(out)
     with launch() as private:
         from platemill.cli.display import print_json, warn  # it loads while the services do
 
         day, plan = read_output(saved)
-        with asking(private, options, plans=bool(out), sheets=plan.metrics.mother_plates) as (client, options):
+        with question_client(private, options, plans=bool(out), sheets=plan.metrics.mother_plates) as (client, options):
             found = client.explain_order(PlanSource(day=day, plan=plan), order_id, options)
     if out and found.trial:
         found = replace(found, trial=save(found.trial, out))
@@ -74,7 +75,7 @@ def _show(order: Order, found: Explanation, out: Path | None) -> None:
             say("\nNo one capacity binds: the plant has room for its tonnes.")
         terms = f"it earns {trial.order_value:,.1f} and costs {trial.order_value - trial.value_change:z,.1f}"
         say(f"\nForcing it in changes the value by {trial.value_change:+z,.1f}: {terms}.")
-        say(f"Pushed out (plates): {named(trial.displaced)}." if trial.displaced else "No order is pushed out.")
+        say(f"Pushed out (plates): {list_changes(trial.displaced)}." if trial.displaced else "No order is pushed out.")
         print_placements(trial.placements)
         say("This is the best plan found with it, which need not be the best there is.")
         if out:

@@ -1,4 +1,4 @@
-"""Seeing a run of `plan` or `replan` through, so that there is a plan to write, and time left to write it."""
+"""Following a run of `plan` or `replan` to its end, early enough that its plan can be written by the deadline."""
 
 import signal
 import time
@@ -35,11 +35,11 @@ _STARTING_S = 60  # for the call that starts a run
 
 
 @contextmanager
-def supervising(private: PrivateStack, deadline_s: float) -> Iterator["Supervisor"]:
+def following(private: PrivateStack, deadline_s: float) -> Iterator["RunFollower"]:
     with Client(private.stack.wait_for_address(min(60, deadline_s)), token=private.token) as client:
         _wait_for_workers(client, private.stack.workers, min(60, _MAX_START_SHARE * deadline_s))
         try:
-            yield Supervisor(client)
+            yield RunFollower(client)
         except ServerError as error:
             raise CommandError(str(error)) from None
 
@@ -51,8 +51,8 @@ def _closing_s(day: Day, start_s: float) -> float:
     return slowness * (_CLOSING_S + _CLOSING_S_PER_ORDER * len(day.orders) + _CLOSING_S_PER_SHEET * sheets)
 
 
-class Supervisor:
-    """It keeps a copy of the saved plan, in case the coordinator does not answer when the time is up."""
+class RunFollower:
+    """Starts runs and waits for them. It keeps a copy of the plan, in case the coordinator stops answering."""
 
     def __init__(self, client: Client) -> None:
         self._client, self._start_s = client, _elapsed_s()
@@ -60,10 +60,10 @@ class Supervisor:
         self._copy: Plan | None = None
         self.interrupted = False
 
-    def see_through(
+    def run(
         self, day: Day, options: RunOptions, replan: tuple[PlanSource, Steadiness] | None = None, *, share: float = 1
     ) -> tuple[Day, Run, Plan]:
-        """The day as planned, the run and its plan, in this share of the time left. Ctrl-C then only ends runs."""
+        """The day as planned, the run and its plan, in this share of the time left. From here on, Ctrl-C cancels."""
         reserve_s, client = _closing_s(day, self._start_s), self._client
         deadline_s = max(MIN_DEADLINE_S, options.deadline_s - (1 - share) * max(0, options.deadline_s - _elapsed_s()))
         options = replace(options, deadline_s=deadline_s, reserved_s=min(deadline_s, _elapsed_s() + reserve_s))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.folders import spare_the_input
+from platemill.cli.folders import protect_input
 from platemill.cli.options.day_options import DayFolder, load_and_warn, with_day_options
 from platemill.cli.options.flags import AsJson, OutFolder, with_groups
 from platemill.cli.options.run_flags import run_options
@@ -37,11 +37,11 @@ def plan(
     """Plan a day. Ctrl-C ends the search early, and keeps the best plan so far."""
     if run.deadline_s < days * MIN_DEADLINE_S:
         raise InputError(f"--deadline is for all {days} days together: give at least {days * MIN_DEADLINE_S}s")
-    spare_the_input(folder, options, out)
+    protect_input(folder, options, out)
     with launch() as private:
         # These load while the services do.
         from platemill.cli.commands.day.delivery import deliver
-        from platemill.cli.commands.day.supervise import supervising
+        from platemill.cli.commands.day.follow import following
         from platemill.planning.horizon import next_day
         from platemill.report.output import prepare_output
 
@@ -49,16 +49,16 @@ def plan(
         day = reading.day
         folders = [out, *(out / str(day.plan_date + timedelta(later)) for later in range(1, days))]
         for place in folders:
-            spare_the_input(folder, options, place)
+            protect_input(folder, options, place)
             prepare_output(place)
-        with supervising(private, run.deadline_s) as supervisor:
+        with following(private, run.deadline_s) as follower:
             for done, place in enumerate(folders):
-                day, ended, best = supervisor.see_through(day, run, share=1 / (days - done))
+                day, ended, best = follower.run(day, run, share=1 / (days - done))
                 best = replace(best, notes=(*best.notes, *reading.notes))
-                if place is folders[-1] or supervisor.interrupted:
+                if place is folders[-1] or follower.interrupted:
                     break  # it is written once the workers are gone
                 deliver(day, ended, best, place, as_json=as_json)
-                if supervisor.interrupted:
+                if follower.interrupted:
                     return
                 day, run = next_day(day, best), replace(run, wishes=Wishes())  # the day carries them on
     deliver(day, ended, best, place, as_json=as_json)

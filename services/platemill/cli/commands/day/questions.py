@@ -1,4 +1,4 @@
-"""What `explain` and `quote` share: their flags, a private stack to ask, and the words for a trial."""
+"""What `explain` and `quote` share: their flags, a private stack to ask, and saving and describing a trial."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -43,7 +43,7 @@ def question_options(
 
 
 @contextmanager
-def asking(
+def question_client(
     private: PrivateStack, options: QuestionOptions, *, plans: int, sheets: int
 ) -> Iterator[tuple["Client", QuestionOptions]]:
     """A client, and options that leave the time to write this many plans before the command's deadline."""
@@ -68,6 +68,6 @@ def save(trial: Trial, folder: Path) -> Trial:
     return replace(trial, day=None, plan=None)
 
 
-def named(changes: Sequence[OrderChange]) -> str:
+def list_changes(changes: Sequence[OrderChange]) -> str:
     names = [f"{each.order_id} ({each.plates_before} → {each.plates_after})" for each in changes[:_MAX_NAMED]]
     return ", ".join(names) + (f" and {len(changes) - _MAX_NAMED:,} more" if len(changes) > _MAX_NAMED else "")

@@ -7,14 +7,15 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.commands.day.questions import asking, named, question_options, save
-from platemill.cli.folders import SavedFolder, read_output, spare_the_plan, try_writing
+from platemill.cli.commands.day.questions import list_changes, question_client, question_options, save
+from platemill.cli.folders import SavedFolder, check_writable, protect_saved_plan
 from platemill.cli.options.day_options import warn_of, with_table_options
 from platemill.cli.options.flags import AsJson, with_groups
 from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.day import load_orders
 from platemill.files.options import ReadOptions
 from platemill.model.questions import MAX_DAYS, DayQuote, PlanSource, QuestionOptions, Quote
+from platemill.report.saved import read_output
 
 _COLUMNS = ("enquiry", "day", "answer", "earns", "costs", "value change", "remarks")
 
@@ -38,14 +39,14 @@ def quote(
 ) -> None:
     """Say whether each enquiry can be made from stock, fits, displaces other orders, or has to wait."""
     if out:
-        try_writing(out)
+        check_writable(out)
     with launch() as private:
         from platemill.cli.display import print_json, print_table, say, warn  # it loads while the services do
 
         day, plan = read_output(saved)
         enquiries = warn_of(load_orders(path, day.plant, options)).day.orders
         plans = len(enquiries) * days if out else 0
-        with asking(private, question, plans=plans, sheets=plan.metrics.mother_plates) as (client, question):
+        with question_client(private, question, plans=plans, sheets=plan.metrics.mother_plates) as (client, question):
             quotes = client.quote_orders(PlanSource(day=day, plan=plan), enquiries, days=days, options=question)
     if out:
         quotes = [_saved(each, number, out, saved) for number, each in enumerate(quotes, 1)]
@@ -65,7 +66,7 @@ def _saved(found: Quote, number: int, out: Path, saved: Path) -> Quote:
     def answers() -> Iterator[DayQuote]:
         for answer in found.days:
             folder = out / f"{number}-{answer.plan_date}"
-            spare_the_plan(saved, folder)
+            protect_saved_plan(saved, folder)
             yield replace(answer, trial=answer.trial and save(answer.trial, folder))
 
     return replace(found, days=tuple(answers()))
@@ -76,7 +77,7 @@ def _row(found: Quote, answer: DayQuote) -> tuple[object, ...]:
     if not (trial := answer.trial):
         return (*start, "", "", "", answer.detail)
     sources = dict.fromkeys(each.item_id or f"cast {each.cast}" for each in trial.placements)
-    remarks = f"from {', '.join(sources)}" + (f"; displaces {named(trial.displaced)}" if trial.displaced else "")
+    remarks = f"from {', '.join(sources)}" + (f"; displaces {list_changes(trial.displaced)}" if trial.displaced else "")
     cost = trial.order_value - trial.value_change
     return (*start, f"{trial.order_value:,.1f}", f"{cost:z,.1f}", f"{trial.value_change:+z,.1f}", remarks)
 

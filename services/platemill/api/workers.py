@@ -1,0 +1,117 @@
+"""The solver services on local processes. Jobs wait in one queue, and travel in the same encoding as on a cluster."""
+
+import asyncio
+import itertools
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import NamedTuple
+
+from platemill.api.arguments import typed
+from platemill.cast_slab import service as cast_slab
+from platemill.files.errors import InputError
+from platemill.inventory import service as inventory
+from platemill.model import jobs
+from platemill.model.day import Day
+from platemill.model.jobs import Job, Response
+from platemill.mother_plate import service as mother_plate
+from platemill.planning.runs.job_log import JobLog
+from platemill.planning.runs.loops import run_on
+from platemill.rpc import codec
+from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
+from platemill.rpc.solver_child import Answer
+from platemill.rpc.solver_process import SolverProcess
+from platemill.sequencing import service as sequencing
+from platemill.width import service as width
+
+_BINDINGS = [service.BINDING for service in (inventory, mother_plate, width, sequencing, cast_slab)]
+_TRIES = 3  # of a job whose solver fails or dies
+
+
+class _WaitingJob(NamedTuple):
+    rank: tuple[int, int]  # its service's place in SOLVER_SERVICES, then its arrival
+    method: str
+    request: bytes
+    seconds: float
+    day: bytes
+    answered: asyncio.Future[tuple[str, Answer]]  # with the worker's name
+
+
+class WorkerPool:
+    """It belongs to the event loop that made it. On Linux its processes die with that loop's thread, come what may."""
+
+    def __init__(self, size: int) -> None:
+        self.size, self.loop, self.is_closed = size, asyncio.get_running_loop(), False
+        self._queue = asyncio.PriorityQueue[_WaitingJob]()
+        self._arrivals = itertools.count()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        processes: list[SolverProcess] = []
+        tasks: list[asyncio.Task[None]] = []
+        try:
+            for number in range(1, self.size + 1):
+                processes.append(SolverProcess(_BINDINGS, detached=True))
+                tasks.append(asyncio.create_task(self._work(f"worker-{number}", processes[-1])))
+            yield
+        finally:
+            self.is_closed = True
+            for task, process in zip(tasks, processes, strict=True):
+                task.cancel()
+                process.kill()  # now, or a cancelled solve would be given time to finish
+            await asyncio.gather(*tasks, return_exceptions=True)
+            for process in processes:
+                process.close()
+
+    async def solve(self, method: str, request: bytes, seconds: float, day: bytes) -> tuple[str, Answer]:
+        """The first answer without an error, or else the last try's. Cancelling the call withdraws the job."""
+        for _ in range(_TRIES):
+            rank = list(SOLVER_SERVICES).index(SERVICE_OF_METHOD[method]), next(self._arrivals)
+            job = _WaitingJob(rank, method, request, seconds, day, self.loop.create_future())
+            self._queue.put_nowait(job)
+            worker, answer = await job.answered
+            if not answer.error:
+                break
+        return worker, answer
+
+    async def _work(self, name: str, process: SolverProcess) -> None:
+        while True:
+            if not (job := await self._queue.get()).answered.cancelled():
+                async with asyncio.TaskGroup() as group:
+                    solving = group.create_task(self._answer(name, process, job))
+                    job.answered.add_done_callback(lambda _, task=solving: task.cancel())  # type: ignore[misc]
+
+    async def _answer(self, name: str, process: SolverProcess, job: _WaitingJob) -> None:
+        try:
+            answer = await process.solve(job.method, job.request, job.seconds, job.day)
+        except OSError as error:
+            answer = Answer(error=f"no solver process could be started ({error.strerror})")
+        if not job.answered.done():
+            job.answered.set_result((name, answer))
+
+
+class LocalSolvers:
+    """The method's `Solvers` for one day. Slow to make for a large day."""
+
+    def __init__(self, pool: WorkerPool, day: Day, job_log: JobLog) -> None:
+        self.slots, self.day = pool.size, codec.encode(day)
+        self._pool, self._job_log = pool, job_log
+
+    async def call(self, request: Job[Response]) -> Response:
+        method, data = type(request).__name__.removesuffix("Request"), codec.encode(request)
+        if self._pool.is_closed:
+            raise asyncio.CancelledError
+        worker, answer = await run_on(self._pool.loop, self._pool.solve(method, data, request.budget.seconds, self.day))
+        self._job_log.count(method, worker, answer.busy_s, data, answer.response, answer.summary)
+        response: Response = codec.decode(getattr(jobs, f"{method}Response"), answer.response)
+        return response
+
+
+def worker_count(workers: int | None) -> int:
+    """As many as the caller asks for, or else one for each core that this process may use."""
+    if workers is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count: int = typed(int, workers, "workers")
+    if count < 1:
+        raise InputError(f"workers is {count}: give 1 or more")
+    return count
