@@ -1,4 +1,5 @@
 import pytest
+from structlog.testing import capture_logs
 
 from platemill.model.plan import StockUse
 from platemill.planning.draft import BrokenDraftError
@@ -40,3 +41,33 @@ def test_only_a_better_draft_replaces_the_plan():
 def test_a_wrong_answer_never_becomes_a_draft(casts, stock, rule):
     with pytest.raises(BrokenDraftError, match=rule):
         Incumbent(DAY, elapsed_s=lambda: 0).draft.changed(casts, stock)
+
+
+@pytest.mark.parametrize("bound_comes_first", [True, False])
+def test_a_bound_under_a_valid_plan_is_dropped_and_reported(bound_comes_first):
+    incumbent = Incumbent(DAY, elapsed_s=lambda: 0)
+    steps = [
+        lambda: incumbent.offer_bound(10),
+        lambda: incumbent.offer(incumbent.draft.changed((), [use("S1"), use("S2")])),
+    ]
+    with capture_logs() as logs:
+        for step in steps if bound_comes_first else reversed(steps):
+            step()
+    plan = incumbent.plan()
+    assert plan.bound is None and not incumbent.is_optimal(incumbent.draft)
+    assert [note for note in plan.notes if note.startswith("The upper bound of 10.0 was dropped")]
+    assert [(log["event"], log["bound"]) for log in logs] == [("bound_dropped", 10)]
+
+
+def test_a_bound_that_the_plan_meets_but_for_rounding_stands():
+    incumbent = Incumbent(DAY, elapsed_s=lambda: 0)
+    incumbent.offer(incumbent.draft.changed((), [use("S1"), use("S2")]))
+    incumbent.offer_bound(17.4 - 1e-9)
+    assert incumbent.is_optimal(incumbent.draft) and incumbent.plan().bound.gap == 0
+
+
+@pytest.mark.parametrize(("bound", "gap"), [(400, 1), (0, 1), (-25, 0.75), (-100, 0)])
+def test_the_gap_of_a_plan_that_loses_is_at_most_the_whole(bound, gap):
+    incumbent = Incumbent(b.day([b.order()], mills=[b.mill(target_t=200)]), elapsed_s=lambda: 0)
+    incumbent.offer_bound(bound)
+    assert (incumbent.metrics.value, incumbent.plan().bound.gap) == (-100, gap)

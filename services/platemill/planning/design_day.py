@@ -32,7 +32,7 @@ async def design_day(
     """Improve the incumbent until time or progress ends, and return which. A plan with casts skips to the search."""
     context = SearchContext(incumbent, solvers, settings, Clock(settings, seconds_left))
     if not incumbent.day.orders:
-        incumbent.bound = incumbent.metrics.value
+        incumbent.offer_bound(incumbent.metrics.value)
         return "converged"
     if incumbent.approvals:
         return await search_vetted(context, incumbent.approvals, _search, seconds_left)
@@ -119,7 +119,7 @@ async def _prove_bound(context: SearchContext) -> None:
     if context.incumbent.bound is None:
         budget = context.clock.budget(_BOUND_SHARE * context.clock.left, seed=0)
         if proven := await context.ask(BoundValueRequest(budget=budget)):
-            context.incumbent.bound = proven.value
+            context.incumbent.offer_bound(proven.value)
 
 
 def _empty(context: SearchContext) -> Draft:

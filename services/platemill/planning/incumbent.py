@@ -6,6 +6,7 @@ from platemill.model.day import Day
 from platemill.model.objective import Wishes
 from platemill.model.plan import Bound, Metrics, PhaseRecord, Plan, ValuePoint, Vetting
 from platemill.planning.draft import Draft
+from platemill.planning.logs import log
 from platemill.planning.notes import notes_on
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from platemill.planning.search.approvals import Approvals
@@ -14,6 +15,7 @@ from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.value import penalties
 
 _LEAST_GAIN = 1e-6
+_BOUND_ROUNDING = 1e-9  # the share of a bound by which a plan that meets it may pass it, in the last digits
 
 
 class Incumbent:
@@ -32,7 +34,11 @@ class Incumbent:
         if start and approvals:
             approvals.trust(patterns_of(start.casts, start.stock))
         self.best = self.approved_part(self.draft)
-        self.bound = start.bound.value if start and start.bound else None
+        self.bound: float | None = None
+        self.dropped_bound: float | None = None  # one that a valid plan has proved false
+        self._highest_value = max(self.draft.metrics.value, self.best.metrics.value)
+        if start and start.bound:
+            self.offer_bound(start.bound.value)
         self._phases = start.phases if start else ()
         self._progress = start.progress if start else ()
 
@@ -41,9 +47,21 @@ class Incumbent:
         return self.best.metrics
 
     def is_optimal(self, draft: Draft) -> bool:
-        return self.bound is not None and draft.score >= self.bound - _LEAST_GAIN
+        return self.bound is not None and min(draft.score, draft.metrics.value) >= self.bound - _LEAST_GAIN
+
+    def offer_bound(self, bound: float) -> None:
+        """The bound stands for as long as no valid plan is worth more."""
+        self.bound = bound
+        self._test_bound(self.draft)
+
+    def _test_bound(self, draft: Draft) -> None:
+        self._highest_value = value = max(self._highest_value, draft.metrics.value)
+        if self.bound is not None and value > self.bound + _LEAST_GAIN + _BOUND_ROUNDING * abs(self.bound):
+            log.warning("bound_dropped", bound=self.bound, value=value)
+            self.bound, self.dropped_bound = None, self.bound
 
     def offer(self, draft: Draft) -> None:
+        self._test_bound(draft)
         if draft.score > self.draft.score + _LEAST_GAIN:
             self.draft = draft
             if not self.approvals:
@@ -56,6 +74,7 @@ class Incumbent:
         return without_losing_casts(salvage(draft, draft.casts, draft.stock, self.approvals.is_approved))
 
     def publish(self, approved: Draft) -> None:
+        self._test_bound(approved)
         if approved.score > self.best.score + _LEAST_GAIN:
             self.best = approved
             self._progress += (ValuePoint(elapsed_s=self._elapsed_s(), value=approved.metrics.value),)
@@ -71,11 +90,8 @@ class Incumbent:
         self._phases = (*earlier, PhaseRecord(phase=self.phase, elapsed_s=self._elapsed_s(), metrics=draft.metrics))
 
     def plan(self, stop_reason: str = "") -> Plan:
-        day, draft, bound = self.day, self.best, None
-        if self.bound is not None:
-            # The bound is proven. Where a plan meets it, the two can still differ in their last digits.
-            gap = max(0.0, self.bound - draft.metrics.value)
-            bound = Bound(value=self.bound, gap=gap / max(abs(self.bound), abs(draft.metrics.value), _LEAST_GAIN))
+        day, draft, proven = self.day, self.best, self.bound
+        bound = None if proven is None else Bound(value=proven, gap=_gap(proven, draft.metrics.value))
         casts, kept_casts = draft.preferences.in_place(draft.casts)
         change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
         unplanned, vetting = list_unplanned(day, draft.ledger), self._vetting(has_ended=bool(stop_reason))
@@ -91,7 +107,7 @@ class Incumbent:
             phases=self._phases,
             progress=self._progress,
             stop_reason=stop_reason,
-            notes=notes_on(draft, unplanned, vetting, stop_reason),
+            notes=notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound),
             wishes=day.wishes if day.wishes != Wishes() else None,
             kept_casts=kept_casts,
             vetting=vetting,
@@ -104,3 +120,12 @@ class Incumbent:
         return approvals.vetting(
             approvals.problem(patterns_of(self.draft.casts, self.draft.stock)) if fell_behind else ""
         )
+
+
+def _gap(bound: float, value: float) -> float:
+    """From 0 to 1: the share of the bound that the value lacks, or of a loss, the share that might be avoided.
+
+    A plan that loses, where the bound allows a gain, lacks all of it.
+    """
+    lacking = bound - value
+    return min(1.0, lacking / max(abs(bound), abs(value))) if lacking > _LEAST_GAIN else 0.0

@@ -8,7 +8,7 @@ from platemill.planning.draft import Draft
 
 
 def notes_on(
-    draft: Draft, unplanned: Sequence[Unplanned], vetting: Vetting | None, stop_reason: str
+    draft: Draft, unplanned: Sequence[Unplanned], vetting: Vetting | None, stop_reason: str, dropped_bound: float | None
 ) -> tuple[str, ...]:
     notes = list(_why_no_cast(draft, stop_reason if not vetting else ""))
     notes += (
@@ -25,6 +25,11 @@ def notes_on(
         judged, rejected = plural(vetting.asked, "pattern"), sum(vetting.rejected.values())
         notes.append(
             f"The pattern checker judged {judged} and rejected {rejected:,}. The plan holds only approved ones."
+        )
+    if dropped_bound is not None:
+        notes.append(
+            f"The upper bound of {dropped_bound:,.1f} was dropped, because a valid plan is worth more. "
+            "This is a fault in computing the bound; the plan has passed every check."
         )
     return tuple(notes)
 
