@@ -11,6 +11,7 @@ from platemill.master.integer.anneal import anneal
 from platemill.master.integer.dive import Dive, round_greedily
 from platemill.master.integer.exact import select_exactly
 from platemill.master.integer.selection import Selection
+from platemill.master.model.columns import Columns
 from platemill.master.model.costing import make_columns
 from platemill.master.model.problem import Problem
 from platemill.master.pricing.prices import Prices
@@ -157,3 +158,20 @@ def test_the_master_reaches_the_optimum_of_brute_force(seed):
     _, selection = Master(problem, meter(0.2), seed).solve()
     assert selection.is_within_limits
     assert selection.score == pytest.approx(best_score(problem.day, max_mm))
+
+
+def test_annealing_tells_columns_apart_even_if_their_keys_collide(monkeypatch):
+    problem = problem_of([b.order("many", 12, thickness_mm=10), b.order("one", 1, thickness_mm=40)], pool(500))
+    columns = Columns.join([single_order_columns(problem), relaxed(problem).lp.columns])
+    monkeypatch.setattr(Columns, "claim_keys", lambda self: np.zeros(len(self), np.int64))
+    selection = anneal(problem, columns, Selection(problem), Prices.guessed(problem), meter(), np.random.default_rng(0))
+    assert made(problem, selection) == {"many": 12, "one": 1}
+
+
+def test_annealing_leaves_out_what_its_start_has_over_an_order():
+    problem = problem_of([b.order("O1", 2)], pool(500))
+    columns, start = single_order_columns(problem), Selection(problem)
+    for _ in range(50):
+        start.add(columns, 0, 0)
+    selection = anneal(problem, columns, start, Prices.guessed(problem), meter(), np.random.default_rng(0))
+    assert made(problem, selection) == {"O1": 2}

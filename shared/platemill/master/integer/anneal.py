@@ -40,7 +40,10 @@ def anneal(
     state = _empty_state(problem, slots=2 * len(start.picks) + 64)
     position = np.argsort(by_bundle)
     for column, feed in start.picks:
-        moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
+        # The kernel checks no index, and `holders` has room only for the plates that an order may get.
+        claims = columns.claims[column]
+        if (state.made[claims] + columns.counts[column] <= demand.most[claims]).all():
+            moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
 
     wall = _WALL[0], _WALL[1] * max(10, demand.bonus.max())
     work = min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS
@@ -78,7 +81,7 @@ def _tabulate(problem: Problem, columns: Columns, prices: Prices) -> tuple[Ints,
     keys, net_value = columns.claim_keys(), columns.value - prices.resource_cost(problem, columns)
     lowest_claim = np.where(columns.counts > 0, columns.claims, len(problem.demand)).min(axis=1)
     by_bundle = np.lexsort((-net_value, keys, lowest_claim))
-    first_column = run_starts(keys[by_bundle])
+    first_column = _bundle_starts(columns, by_bundle)
     best = columns[by_bundle[first_column[:-1]]]
     gain = prices.gain(problem, best)
     bundle, entry = np.nonzero(best.counts)
@@ -99,6 +102,14 @@ def _tabulate(problem: Problem, columns: Columns, prices: Prices) -> tuple[Ints,
         problem.feeds.row, problem.feeds.sensitive_row,
     )  # fmt: skip
     return by_bundle, bundles, routes
+
+
+def _bundle_starts(columns: Columns, by_bundle: Ints) -> Ints:
+    """Where the claims change. Keys only bring equal claims together: two that collide must not make one bundle."""
+    entries = np.where(columns.counts > 0, (columns.claims << 32) + columns.counts, 0)
+    entries = np.sort(entries, axis=1)[by_bundle]
+    changes = (entries[1:] != entries[:-1]).any(axis=1)
+    return run_starts(np.cumsum(np.append(False, changes))[: len(entries)])
 
 
 def _empty_state(problem: Problem, slots: int) -> moves.State:
