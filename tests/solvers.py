@@ -4,6 +4,8 @@ import asyncio
 import time
 from collections.abc import Callable
 
+from structlog.testing import capture_logs
+
 from platemill.cast_slab.arrange import arrange_cast
 from platemill.inventory.allocate import allocate_stock
 from platemill.model import jobs
@@ -20,6 +22,7 @@ from platemill.sequencing.candidates import design_casts
 from platemill.sequencing.revision.anneal import revise_templates
 from platemill.sequencing.selection import select_casts
 from platemill.width.choose import choose_widths
+from tests import builders as b
 
 _FUNCTIONS: dict[type, Callable] = {
     jobs.AllocateStockRequest: allocate_stock,
@@ -53,3 +56,13 @@ def planned(day: Day, *, effort: int = 1, seed: int = 0, solvers: DirectSolvers 
     plan = incumbent.plan(asyncio.run(run))
     assert check_plan(day, plan) == []
     return plan
+
+
+def plan_random_day(seed: int) -> None:
+    """The plan is valid and within its bound, and no solver has handed the checker a draft that breaks a rule."""
+    day = b.random_day(seed)
+    with capture_logs() as logs:
+        plan = planned(day, seed=seed, solvers=DirectSolvers(day, slots=1 + (seed % 4 == 0)))
+    faults = [log for log in logs if log["event"] in ("draft_refused", "bound_dropped")]
+    assert faults == [], faults
+    assert b.plan(day).metrics.value <= plan.metrics.value <= plan.bound.value + 1e-6

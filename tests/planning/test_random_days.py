@@ -3,25 +3,21 @@
 from dataclasses import fields
 
 import pytest
-from structlog.testing import capture_logs
 
 from platemill.model.objective import Objective
 from platemill.rules.validation.day import day_problems
 from tests import builders as b
-from tests.solvers import DirectSolvers, planned
+from tests.solvers import plan_random_day, planned
 
 BOOK = [b.order("O1", 4), b.order("O2", 4, length_mm=12000)]
 WEIGHTS = [field.name for field in fields(Objective)]
+AT_THE_SURPLUS_LIMITS = [32, 128, 189]  # days on which cast-slab design shifts a ratio past rule K3
+SOAK_SEEDS = [pytest.param(seed, marks=pytest.mark.soak) for seed in range(200, 300)]
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_a_random_day_gets_a_valid_plan_within_its_bound(seed):
-    day = b.random_day(seed)
-    with capture_logs() as logs:
-        plan = planned(day, seed=seed, solvers=DirectSolvers(day, slots=1 + (seed % 4 == 0)))
-    assert b.plan(day).metrics.value <= plan.metrics.value <= plan.bound.value + 1e-6
-    # A total can break when cast-slab design drops a slab or a cast. Any other refusal is the fault of one solver.
-    assert [log for log in logs if log["event"] == "draft_refused" and not log["breach"].startswith("K")] == []
+@pytest.mark.parametrize("seed", [*range(25), *AT_THE_SURPLUS_LIMITS, *SOAK_SEEDS])
+def test_a_random_day_gets_a_valid_plan_within_its_bound_and_no_draft_is_refused(seed):
+    plan_random_day(seed)
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from platemill.model.day import Day
-from platemill.model.design import FilledCast, Resources
+from platemill.model.design import FilledCast, Resources, Share
 from platemill.model.jobs import ArrangeCastRequest, Job, Response
-from platemill.model.plan import Cast, Charge, StockUse
+from platemill.model.plan import Cast, StockUse
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.logs import log
 from platemill.planning.solvers import JobFailedError, Solvers
+from platemill.planning.surplus import Production, within_surplus_limits
+from platemill.planning.templates import cast_of, spare_mill_t
 
 _MAX_FAILURES_IN_A_ROW = 8
 
@@ -51,14 +53,18 @@ class SearchContext:
             return None
 
     async def arrange(
-        self, casts: Sequence[FilledCast], spare_mill_t: dict[str, float], *, work: float, seed: int
-    ) -> list[tuple[Charge, ...]]:
-        """Cast-slab design: the open charges of each cast, or none where it found no way to cast them."""
-        room = Resources(mill_t={mill: max(0, tonnes) / len(casts) for mill, tonnes in spare_mill_t.items() if casts})
+        self, share: Share, casts: Sequence[FilledCast], stock: Sequence[StockUse] = (), *, work: float, seed: int
+    ) -> Production | None:
+        """Cast-slab design for what was designed for the share. None if it cannot keep the share's surplus limits."""
+        spare_t = spare_mill_t(self.day.plant, share.room.mill_t.items(), casts, stock)
+        room = Resources(mill_t={mill: max(0, tonnes) / len(casts) for mill, tonnes in spare_t.items() if casts})
         budget = self.clock.budget(work, seed)
         answers = await asyncio.gather(
             *(self.ask(ArrangeCastRequest(cast=cast, room=room, budget=budget)) for cast in casts)
         )
-        arranged = [answer.charges if answer else () for answer in answers]
-        open_charges = (sum(not charge.kept for charge in cast.template.charges) for cast in casts)
-        return [charges if len(charges) == count else () for charges, count in zip(arranged, open_charges, strict=True)]
+        arranged = []
+        for cast, answer in zip(casts, answers, strict=True):
+            charges, open_charges = answer.charges if answer else (), sum(not c.kept for c in cast.template.charges)
+            arranged.append(cast_of(cast.template, charges if len(charges) == open_charges else ()))
+        production = Production(tuple(arranged), tuple(stock))
+        return await asyncio.to_thread(within_surplus_limits, self.day, share.slack, production)

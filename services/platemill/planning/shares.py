@@ -1,7 +1,8 @@
 """What a plan leaves open for a job."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from platemill.model.day import Day, Order
@@ -9,7 +10,7 @@ from platemill.model.design import Resources, Share
 from platemill.model.plant import Plant
 from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import Ledger
-from platemill.rules.scoring.value import slack
+from platemill.rules.scoring.value import slack, surplus_slack_t
 
 
 def open_orders(day: Day, ledger: Ledger) -> list[Order]:
@@ -25,6 +26,19 @@ def rest_of_day(day: Day, ledger: Ledger, orders: Iterable[Order]) -> Share:
         room=less(capacities(day.plant), ledger.used),
         wanted=less(usage_targets(day.plant), ledger.used),
         slack=slack(day, ledger),
+    )
+
+
+def left_by(day: Day, share: Share, ledger: Ledger) -> Share:
+    """What is left of the share once this much of it is settled."""
+    surplus_t = {name: share.slack.get(name, 0) + own for name, own in surplus_slack_t(day, ledger).items()}
+    return replace(
+        share,
+        made_plates=ledger.made + Counter(share.made_plates),
+        capped_plates={order_id: cap - ledger.made[order_id] for order_id, cap in share.capped_plates.items()},
+        room=less(share.room, ledger.used),
+        wanted=less(share.wanted, ledger.used),
+        slack={**share.slack, **surplus_t},
     )
 
 

@@ -12,13 +12,12 @@ from platemill.model.plant import Plant
 def opened(cast: Cast, open_charges: Container[int]) -> FilledCast:
     """The cast's template, with the order slabs of the open charges. The other charges are kept."""
     slabs: list[DesignedSlab] = []
-    charges, gap_mm = [], 0
+    charges = []
     for index, charge in enumerate(cast.charges):
         charges.append(
             ChargeTemplate(grade_set=charge.grade_set, refiner=charge.refiner, kept=index not in open_charges)
         )
         if index not in open_charges:
-            gap_mm += charge.strands[0].length_mm - charge.strands[-1].length_mm
             continue
         for strand, width_mm in zip(charge.strands, cast.strand_widths_mm, strict=True):
             for cast_slab in strand.cast_slabs:
@@ -31,9 +30,14 @@ def opened(cast: Cast, open_charges: Container[int]) -> FilledCast:
         thickness_mm=cast.thickness_mm,
         strand_widths_mm=cast.strand_widths_mm,
         charges=tuple(charges),
-        kept_gap_mm=gap_mm,
+        kept_gap_mm=gap_mm(charge for at, charge in enumerate(cast.charges) if at not in open_charges),
     )
     return FilledCast(template=template, slabs=tuple(slabs))
+
+
+def gap_mm(charges: Iterable[Charge]) -> int:
+    """The first strand's length less the second's."""
+    return sum(charge.strands[0].length_mm - charge.strands[-1].length_mm for charge in charges)
 
 
 def carried_over(

@@ -15,7 +15,6 @@ from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.phases.order_lists import offer_orders
 from platemill.planning.shares import combine, open_orders, rest_of_day
-from platemill.planning.templates import cast_of, spare_mill_t
 from platemill.rules.geometry.rolling import Route, slab_limit
 
 _QUICK_ORDERS = 1500  # for a design by BFD alone
@@ -80,15 +79,12 @@ async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: i
     selected = await context.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))
     if not (selected and selected.casts):
         return None
-    spare_t = spare_mill_t(day.plant, share.room.mill_t.items(), selected.casts)
-    before = draft
-    for filled, charges in zip(
-        selected.casts, await context.arrange(selected.casts, spare_t, work=0, seed=seed), strict=True
-    ):
-        if charges:
-            draft = await context.check(draft, (*draft.casts, cast_of(filled.template, charges)), draft.stock) or draft
-    context.incumbent.offer(draft)
-    return None if draft is before else draft
+    arranged = await context.arrange(share, selected.casts, work=0, seed=seed)
+    casts = [cast for cast in arranged.casts if cast.charges] if arranged else []
+    # The casts join the draft together, since one may offset the surplus of another.
+    if larger := await context.check(draft, (*draft.casts, *casts), draft.stock) if casts else None:
+        context.incumbent.offer(larger)
+    return larger
 
 
 async def _candidates(context: SearchContext, mould: _Mould, share: Share, work: float, seed: int) -> list[FilledCast]:

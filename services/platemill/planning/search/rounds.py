@@ -1,23 +1,24 @@
 """A round of redesign: all replicas work on parts of the plan at once, and what is better is kept."""
 
 import asyncio
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from platemill.model.design import CastTemplate, FilledCast
-from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse, ReviseTemplatesRequest
-from platemill.model.plan import Cast, Charge, StockUse
+from platemill.model.design import CastTemplate, FilledCast, Share
+from platemill.model.jobs import FillTemplatesRequest, ReviseTemplatesRequest
+from platemill.model.plan import Cast, StockUse
 from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft, Place
 from platemill.planning.logs import log
 from platemill.planning.search.parts import Part
-from platemill.planning.shares import less
-from platemill.planning.templates import carried_over, cast_of, opened, spare_mill_t
+from platemill.planning.shares import left_by
+from platemill.planning.surplus import Production
+from platemill.planning.templates import carried_over, cast_of, gap_mm, opened
 from platemill.rules.scoring.ledger import tally
 
 _REVISION_SHARE = 0.55  # of a move's work, if it revises its templates
+_RETRY_WORK_SHARE = 0.3  # of a filling's work, for the next one if a cast has to keep its slabs
 _ARRANGING_WORK_SHARE, _MAX_ARRANGING_WORK = 0.02, 1
 
 
@@ -33,8 +34,7 @@ class RoundPlan:
 class _Move:
     part: int
     seed: int
-    filled: FillTemplatesResponse
-    charges: list[tuple[Charge, ...]]  # for each filled cast, its open charges
+    production: Production
 
 
 class Round:
@@ -42,6 +42,7 @@ class Round:
         self._context, self._base, self._parts, self._plan = context, draft, parts, plan
         self.draft = draft
         self._kept: dict[int, _Move] = {}
+        self._arranging_work = min(_MAX_ARRANGING_WORK, _ARRANGING_WORK_SHARE * plan.work)
 
     async def run(self) -> Draft:
         clock, slots = self._context.clock, self._context.solvers.slots
@@ -55,7 +56,10 @@ class Round:
         tasks = [asyncio.create_task(attempt(at % len(self._parts), clock.seed())) for at in range(moves)]
         try:
             for task in tasks if clock.counts_work else asyncio.as_completed(tasks):
-                if move := await task:
+                move = await task
+                if move and self._kept and not self._plan.revises:
+                    move = await self._levelled(move)
+                if move:
                     await self._merge(move)
         finally:
             for task in tasks:
@@ -72,48 +76,60 @@ class Round:
             # A plant with few templates to try ends its revision early, and the filling gets that time.
             took = work if context.clock.counts_work else context.clock.spent - began
             work -= min(took, _REVISION_SHARE * work)
+            production = await self._produce(share, casts, part.stock, work, seed)
+        else:
+            production = await self._refill(part, share, casts, seed)
+        return _Move(number, seed, production) if production else None
+
+    async def _produce(
+        self, share: Share, casts: Sequence[FilledCast], stock: tuple[StockUse, ...], work: float, seed: int
+    ) -> Production | None:
+        """Template filling, and then cast-slab design."""
+        context = self._context
         budget = context.clock.budget(work, seed, closing_s=self._plan.closing_s)
         if not budget.seconds:
             return None
-        filled = await context.ask(
-            FillTemplatesRequest(share=share, casts=tuple(casts), stock=part.stock, budget=budget)
-        )
+        filled = await context.ask(FillTemplatesRequest(share=share, casts=tuple(casts), stock=stock, budget=budget))
         if not filled or [cast.template for cast in filled.casts] != [cast.template for cast in casts]:
             return None
-        return await self._arranged(number, seed, filled)
+        return await context.arrange(share, filled.casts, filled.stock, work=self._arranging_work, seed=seed)
+
+    async def _refill(self, part: Part, share: Share, casts: Sequence[FilledCast], seed: int) -> Production | None:
+        """A cast that cannot be cast with its new slabs keeps its old ones, and the others are filled around it."""
+        result = [
+            cast_of(filled.template, tuple(self._base.casts[cast].charges[at] for at in charges))
+            for filled, (cast, charges) in zip(casts, _by_cast(part.places).items(), strict=True)
+        ]
+        changing, work = list(range(len(casts))), self._plan.work
+        while production := await self._produce(share, [casts[at] for at in changing], part.stock, work, seed):
+            new = dict(zip(changing, production.casts, strict=True))
+            if not (failed := [at for at in changing if not new[at].charges]):
+                return Production(tuple(new.get(at, old) for at, old in enumerate(result)), production.stock)
+            share = left_by(self._context.day, share, tally(self._context.day, [result[at] for at in failed], ()))
+            changing, work = [at for at in changing if at not in failed], work * _RETRY_WORK_SHARE
+        return None
 
     async def _revised(self, part: Part, casts: list[FilledCast], seed: int) -> tuple[CastTemplate, ...]:
         """Templates for what the part's stock leaves open. Filling may then use the stock differently."""
-        context, share, templates = self._context, part.share, tuple(cast.template for cast in casts)
-        from_stock = tally(context.day, (), part.stock)
-        share = replace(
-            share,
-            made_plates=from_stock.made + Counter(share.made_plates),
-            capped_plates={order_id: cap - from_stock.made[order_id] for order_id, cap in share.capped_plates.items()},
-            room=less(share.room, from_stock.used),
-            wanted=less(share.wanted, from_stock.used),
-        )
+        context, templates = self._context, tuple(cast.template for cast in casts)
+        share = left_by(context.day, part.share, tally(context.day, (), part.stock))
         budget = context.clock.budget(self._plan.work * _REVISION_SHARE, seed, closing_s=self._plan.closing_s)
         revised = await context.ask(ReviseTemplatesRequest(share=share, templates=templates, budget=budget))
         return revised.templates if revised else templates
 
-    async def _arranged(self, number: int, seed: int, filled: FillTemplatesResponse) -> _Move:
-        room_t = self._parts[number].share.room.mill_t.items()
-        spare_t = spare_mill_t(self._context.day.plant, room_t, filled.casts, filled.stock)
-        work = min(_MAX_ARRANGING_WORK, _ARRANGING_WORK_SHARE * self._plan.work)
-        return _Move(number, seed, filled, await self._context.arrange(filled.casts, spare_t, work=work, seed=seed))
+    async def _levelled(self, move: _Move) -> _Move | None:
+        """Parts of a refill share casts. Where another has used up the gap between the strands, arrange again."""
+        context, part, (casts, _) = self._context, self._parts[move.part], self._compose(move)
+        places, casters = _by_cast(part.places), context.day.plant.caster_by_id
+        if all(abs(gap_mm(casts[at].charges)) <= casters[casts[at].caster].max_cast_gap_mm for at in places):
+            return move
+        filled, stock = [opened(casts[at], charges) for at, charges in places.items()], move.production.stock
+        production = await context.arrange(part.share, filled, stock, work=self._arranging_work, seed=move.seed)
+        is_whole = production and all(cast.charges for cast in production.casts)
+        return replace(move, production=production) if production and is_whole else None
 
     async def _merge(self, move: _Move) -> None:
         draft = await self._context.check(self.draft, *self._compose(move))
-        if draft is None and not self._plan.revises and self._kept:
-            # Another part may have moved the strands of a shared cast apart: arrange again, beside its new charges.
-            casts, places = self.draft.casts, _by_cast(self._parts[move.part].places)
-            refreshed = (
-                replace(filled, template=opened(casts[cast], charges).template)
-                for filled, (cast, charges) in zip(move.filled.casts, places.items(), strict=True)
-            )
-            move = await self._arranged(move.part, move.seed, replace(move.filled, casts=tuple(refreshed)))
-            draft = await self._context.check(self.draft, *self._compose(move))
         gain = draft.score - self.draft.score if draft else None
         log.debug("move_ended", revises=self._plan.revises, parts=len(self._parts), work=self._plan.work, gain=gain)
         if draft and draft.score > self.draft.score:
@@ -130,16 +146,15 @@ class Round:
         stock = [use for use in self._base.stock if use.item_id not in opened_items]
         for number, part in enumerate(self._parts):
             chosen = move if number == move.part else self._kept.get(number)
-            stock += chosen.filled.stock if chosen else part.stock
+            stock += chosen.production.stock if chosen else part.stock
             places = _by_cast(part.places)
             if self._plan.revises and not chosen:
                 casts += (self._base.casts[cast] for cast in places)
             elif self._plan.revises and chosen:
-                arranged = zip(chosen.filled.casts, chosen.charges, strict=True)
-                casts += (cast_of(filled.template, charges) for filled, charges in arranged if charges)
+                casts += (cast for cast in chosen.production.casts if cast.charges)
             elif chosen is move:
-                for (cast, open_charges), charges in zip(places.items(), move.charges, strict=True):
-                    new = dict(zip(open_charges, charges, strict=False))
+                for (cast, open_charges), refilled in zip(places.items(), move.production.casts, strict=True):
+                    new = dict(zip(open_charges, refilled.charges, strict=True))
                     casts[cast] = replace(
                         casts[cast], charges=tuple(new.get(at, old) for at, old in enumerate(casts[cast].charges))
                     )
