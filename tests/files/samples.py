@@ -13,6 +13,7 @@ from platemill.model.plant import Facility
 from tests import builders
 
 PLANT = builders.plant(
+    density_t_m3=7.85,
     grade_sets=[builders.grade_set(grades=["A36", "AH36"])],
     facilities=[Facility(id="UT", capacity_t=100), Facility(id="NORM", capacity_t=100)],
 )

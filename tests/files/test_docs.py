@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from platemill.files.columns.headings import meanings
+from platemill.files.columns.mapping import read_formats
+from platemill.files.columns.schema import ORDERS, STOCK
 from platemill.files.findings import Findings
 from platemill.files.options import ReadOptions
-from platemill.files.tables.headers import find_header
-from platemill.files.tables.mapping import TableFormat, read_formats
-from platemill.files.tables.vocabulary import ORDERS, STOCK
+from platemill.files.words.vocabulary import SECTIONS, load_vocabulary
 from platemill.model import day, objective, plan, plant
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -25,12 +26,18 @@ def test_every_key_is_in_the_reference(module):
 
 
 def test_every_header_that_is_shown_is_known():
-    rows = re.findall(r"^\| `(\w+)` \|(.*)\|$", INPUT_FILES, re.MULTILINE)
+    rows = re.findall(r"^\| `(\w+)` \|[^|]*\|(.*)\|$", (DOCS / "columns.md").read_text(encoding="utf-8"), re.MULTILINE)
     assert {column for column, _ in rows} == {*ORDERS.columns, *STOCK.columns}
     for column, headers in rows:
         schema = ORDERS if column in ORDERS.columns else STOCK
         for header in re.split("[|,]", headers):
-            assert list(find_header([[header.strip()]], schema, TableFormat()).candidates) == [column]
+            column = "unit" if column == "size_unit" else column  # the cells tell the two apart
+            assert column in [heading.column for heading in meanings(header.strip(), schema, load_vocabulary())]
+
+
+def test_every_key_of_a_language_file_is_explained():
+    named = set(re.findall(r"`\[?(\w+)\]?`", (DOCS / "languages.md").read_text(encoding="utf-8")))
+    assert {*SECTIONS, *(key for keys in SECTIONS.values() for key in keys if not key.isdigit())} - named == set()
 
 
 def test_the_mapping_that_is_shown_can_be_read(tmp_path):

@@ -8,28 +8,36 @@ from typing import TypeVar
 
 from platemill.files.atomic import write_atomically
 from platemill.files.clean import orders_csv, plant_json, stock_csv
+from platemill.files.columns.context import TableContext
+from platemill.files.columns.mapping import TableFormat, read_formats
+from platemill.files.columns.schema import ORDERS, STOCK, Schema
 from platemill.files.errors import InputError, Problem
 from platemill.files.findings import Findings
 from platemill.files.folder import DayFiles, find_files
+from platemill.files.layout import Layout
 from platemill.files.options import ReadOptions
 from platemill.files.plant import examine_plant
-from platemill.files.tables.doubts import Placed, doubts
-from platemill.files.tables.mapping import TableFormat, read_formats
-from platemill.files.tables.records import Records
-from platemill.files.tables.rows import RowReader, read_rows
-from platemill.files.tables.table import read_table
-from platemill.files.tables.vocabulary import ORDERS, STOCK, Schema
+from platemill.files.tables.opening import open_table
+from platemill.files.tables.plausibility import Placed, plausibility_warnings
+from platemill.files.tables.records import OrderBuilder, StockBuilder
+from platemill.files.tables.rows import Builder, read_rows
+from platemill.files.tables.statuses import mark_left_out
+from platemill.files.words.vocabulary import load_vocabulary
 from platemill.model.day import Day, Order, StockItem
-from platemill.model.plant import Plant
+from platemill.model.plant import Cutting, Plant
 
 R = TypeVar("R", Order, StockItem)
+
+# Stands in for a plant whose file cannot be read, so that the tables are still checked.
+_NO_PLANT = Plant(density_t_m3=7.85, cutting=Cutting())
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
     day: Day
     warnings: tuple[Problem, ...] = ()
-    notes: tuple[str, ...] = ()  # the rows that were left out, for the plan's own notes
+    notes: tuple[str, ...] = ()  # the rows that were left out or rounded, for the plan's own notes
+    layouts: tuple[Layout, ...] = ()
 
 
 def read_day(folder: Path | None, options: ReadOptions | None = None) -> Day:
@@ -70,31 +78,39 @@ def write_day(day: Day, folder: Path) -> None:
 def _reading(day: Day | None, findings: Findings) -> Reading:
     if day is None:
         raise InputError(*findings.errors)
-    return Reading(day, tuple(findings.warnings), tuple(findings.notes))
+    return Reading(day, tuple(findings.warnings), tuple(findings.notes), tuple(findings.layouts))
 
 
 def _read_tables(files: DayFiles, plant: Plant | None, options: ReadOptions, findings: Findings) -> Day | None:
     plan_date = options.plan_date or (plant.plan_date if plant else None) or date.today()
-    formats, records = read_formats(options, findings), Records(plant)
+    formats = read_formats(options, findings)
+    vocabulary = load_vocabulary([Path(name) for name in formats.words])
+    spellings: dict[str, str] = {}
 
     def read(
-        path: Path | None, schema: Schema, given: TableFormat, build: Callable[[RowReader], list[R]]
+        path: Path | None, schema: Schema, given: TableFormat, builder: Callable[..., Builder[R]]
     ) -> list[Placed[R]]:
         if path is None:
             return []
+        context = TableContext(
+            schema=schema, given=given, vocabulary=vocabulary, plant=plant or _NO_PLANT, plan_date=plan_date
+        )
         try:
-            table = read_table(path, schema, given, findings)
-            rows = read_rows(table, build, findings, plan_date=plan_date, skip_bad_rows=options.skip_bad_rows)
+            table = open_table(path, context, findings)
+            mark_left_out(table, findings)
+            build = builder(table, spellings, has_plant=plant is not None)
+            rows = read_rows(table, build, findings, skip_bad_rows=options.skip_bad_rows)
         except InputError as error:
             findings.errors += error.problems
             return []
+        findings.layouts.append(table.layout())
         return [Placed(table, row, record) for row, record in rows]
 
-    orders = read(files.orders, ORDERS, formats.orders, records.order)
-    stock = read(files.stock, STOCK, formats.stock, records.stock)
+    orders = read(files.orders, ORDERS, formats.orders, OrderBuilder)
+    stock = read(files.stock, STOCK, formats.stock, StockBuilder)
     if plant is None:
         return None
-    findings.warnings += doubts(plant, orders, stock)
+    findings.warnings += plausibility_warnings(plant, orders, stock)
     if findings.errors:
         return None
     return Day(

@@ -1,7 +1,7 @@
 """What is wrong with an input, said so that its owner can mend it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _MAX_SHOWN_CHARACTERS = 60
 
@@ -59,3 +59,9 @@ def either(words: Iterable[str]) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def counted(first: Problem, rows: int) -> Problem:
+    """One problem that stands for several rows."""
+    more = f" (likewise in {plural(rows - 1, 'more row')})" if rows > 1 else ""
+    return replace(first, message=first.message + more)

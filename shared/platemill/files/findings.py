@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 
 from platemill.files.errors import Problem
+from platemill.files.layout import Layout
 
 
 @dataclass(slots=True)
 class Findings:
     errors: list[Problem | str] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)  # read as it stands, but it may not be what was meant
-    notes: list[str] = field(default_factory=list)  # rows that were left out; these belong in the plan too
-    layouts: list[str] = field(default_factory=list)  # how each table was understood
+    notes: list[str] = field(default_factory=list)  # rows that were left out or rounded; these belong in the plan too
+    layouts: list[Layout] = field(default_factory=list)  # how each table was understood, even one that was refused

@@ -88,7 +88,7 @@ def test_a_footer_is_left_with_a_warning(tmp_path):
         ("", "is empty"),
         ("\n".join(ROWS), "has no header row"),
         (CLEAN.replace("due_date", "When"), "row 1: has no column for due_date (not known: 'When')"),
-        (book("Qty", "3", header="Qty (kg)"), "has no column for quantity"),
+        (book("Qty", "3", header="Qty (boxes)"), "has no column for quantity"),
         (ENGLISH.replace("Finishing", "Delivery date"), "due_date could be 'Due' or 'Delivery date'"),
         (f'{HEADER},Remark\n{ROWS[0]},"open\n{ROWS[1]},\n', "row 2: has a quote that is never closed"),
         (CLEAN.replace("13.75", "13,75"), "row 2, value 'UT|NORM': has more cells than the header"),

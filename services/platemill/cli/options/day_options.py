@@ -1,6 +1,7 @@
 """The options for reading a day, which every command that reads one shares."""
 
 import inspect
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,9 @@ import typer
 
 from platemill.cli.options.flags import Command, PlanDate, declare, with_groups
 from platemill.files.day import Reading, load_day
-from platemill.files.options import DateOrder, DecimalMark, ReadOptions, Unit
+from platemill.files.errors import InputError, quoted
+from platemill.files.layout import Layout
+from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
 
 DayFolder = Annotated[
     Path | None,
@@ -23,9 +26,13 @@ def _option(flag: str, text: str, **more: Any) -> Any:
     return typer.Option(flag, help=text, rich_help_panel="Reading the day", show_default=False, **more)
 
 
+def _repeated(flag: str, metavar: str, text: str) -> Any:
+    return Annotated[list[str] | None, _option(flag, f"{text} May be repeated.", metavar=metavar)]
+
+
 _FLAGS: dict[str, Any] = {
-    "orders": Annotated[Path | None, _option("--orders", "The orders, if elsewhere: CSV, TSV or xlsx.")],
-    "stock": Annotated[Path | None, _option("--stock", "The stock, if elsewhere: CSV, TSV or xlsx.")],
+    "orders": Annotated[Path | None, _option("--orders", "The orders, if elsewhere: a text or a workbook.")],
+    "stock": Annotated[Path | None, _option("--stock", "The stock, if elsewhere: a text or a workbook.")],
     "plant": Annotated[Path | None, _option("--plant", "The plant, if elsewhere: JSON or YAML.")],
     "plan_date": PlanDate,
     "mapping": Annotated[Path | None, _option("--mapping", "A file that names your own headers, units and sheets.")],
@@ -35,7 +42,18 @@ _FLAGS: dict[str, Any] = {
     "date_order": Annotated[DateOrder | None, _option("--date-order", "The order of day, month and year.")],
     "unit": Annotated[Unit | None, _option("--unit", "The unit of dimensions that name none. Otherwise mm.")],
     "skip_bad_rows": Annotated[bool, _option("--skip-bad-rows", "Leave out the rows that have faults, and list them.")],
+    "quantity_unit": Annotated[
+        QuantityUnit | None, _option("--quantity-unit", "The unit of the orders' quantities that name none.")
+    ],
+    "fill": _repeated("--fill", "COLUMN=VALUE", "The value of a column that a table lacks, as due_date=2026-03-20."),
+    "ignore": _repeated("--ignore", "HEADER", "A column that is not to be read."),
+    "keep": _repeated("--keep", "STATUS", "A status whose rows are planned."),
+    "leave_out": _repeated("--leave-out", "STATUS", "A status whose rows are left out."),
+    "hidden_rows": Annotated[RowUse | None, _option("--hidden-rows", "What to do with hidden or filtered rows.")],
+    "struck_rows": Annotated[RowUse | None, _option("--struck-rows", "What to do with rows that are struck through.")],
+    "words": _repeated("--words", "FILE", "A language file with your own words."),
 }
+_REPEATED = ("fill", "ignore", "keep", "leave_out", "words")
 
 
 def with_day_options(command: Command) -> Command:
@@ -50,14 +68,24 @@ def with_table_options(command: Command) -> Command:
 
 def _with_options(command: Command, flags: dict[str, Any]) -> Command:
     def read_options(**given: Any) -> ReadOptions:
+        given |= {name: tuple(given[name] or ()) for name in _REPEATED}
+        given |= {"fill": dict(map(_column_and_value, given["fill"])), "words": tuple(map(Path, given["words"]))}
         return ReadOptions(**given)
 
+    defaults = {name: None if name in _REPEATED else getattr(ReadOptions(), name) for name in flags}
     parameters = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(ReadOptions(), name), annotation=flag)
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name], annotation=flag)
         for name, flag in flags.items()
     ]
     declare(read_options, parameters)
     return with_groups(options=read_options)(command)
+
+
+def _column_and_value(text: str) -> tuple[str, str]:
+    column, _, value = text.partition("=")
+    if not value.strip():
+        raise InputError(f"--fill: {quoted(text)} gives no value; write it as in due_date=2026-03-20")
+    return column.strip(), value
 
 
 def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
@@ -65,7 +93,15 @@ def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
     return warn_of(load_day(folder, options))
 
 
+def tell_layouts(layouts: Iterable[Layout]) -> None:
+    """Say which columns were ignored, and what was assumed."""
+    for layout in layouts:
+        for remark in layout.remarks():
+            typer.echo(f"note: {remark}", err=True)
+
+
 def warn_of(reading: Reading) -> Reading:
+    tell_layouts(reading.layouts)
     for label, remarks in (("warning", reading.warnings), ("note", reading.notes)):
         for remark in remarks[:_MAX_SHOWN]:
             typer.echo(f"{label}: {remark}", err=True)

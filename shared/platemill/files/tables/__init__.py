@@ -1,1 +1,1 @@
-"""Orders and stock as planners have them: from a file to a grid, to a table with known columns, to records."""
+"""A table's rows as orders or as stock, once its columns are known."""

@@ -1,95 +1,117 @@
 """A row as an order, or as stock."""
 
-import re
+import math
 from dataclasses import replace
 from datetime import date
+from typing import cast
 
+from platemill.files.tables.facilities import Facilities
+from platemill.files.tables.ids import Ids
+from platemill.files.tables.quantities import Quantities
 from platemill.files.tables.rows import RowReader
-from platemill.files.tables.vocabulary import QUANTITIES, STOCK_KINDS, word_key
-from platemill.model.day import Order, StockItem
-from platemill.model.plant import Cutting, Plant
+from platemill.files.tables.table import Table
+from platemill.model.day import Order, StockItem, StockKind
 from platemill.rules.validation.day import item_problems, order_problems
 from platemill.rules.validation.flaws import range_flaws
-from platemill.rules.validation.plant import plant_grades
 
 _MAX_ITEMS_OF_A_ROW = 1_000
-_NO_FACILITY = ("-", "–", "—", "none", "n/a")
+_THINNEST_SLAB_MM = 150  # of a plant that does not say
 
 
-class Records:
+class _RecordBuilder:
     """Builds records whose grades and facilities are spelt as the plant spells them."""
 
-    def __init__(self, plant: Plant | None) -> None:
-        """Without a plant, as when its file cannot be read, all but the facilities are still checked."""
-        self._knows_facilities = plant is not None
-        self._plant = plant or Plant(density_t_m3=0, cutting=Cutting())
-        self._grades = {grade.casefold(): grade for _, grade in plant_grades(self._plant)}
-        names = [facility.id for facility in self._plant.facilities]
-        self._facilities = {name.casefold(): name for name in names} | {name: name for name in names}
+    def __init__(self, table: Table, spellings: dict[str, str], *, has_plant: bool) -> None:
+        """`spellings` gathers the grades that the plant lacks. Without a plant, all but the facilities are checked."""
+        self._table, self._plant, self._has_plant = table, table.context.plant, has_plant
+        self._grades, self._spellings = table.context.grades, spellings
+        self._ids, self._quantities = Ids(table), Quantities(table)
 
-    def order(self, row: RowReader) -> list[Order]:
-        low = _quantity_column(row, "min_plates", "quantity", "max_plates")
-        high = _quantity_column(row, "max_plates", "quantity", "min_plates")
-        # An order is complete only once it is used, so a minimum of 0 means the same as 1.
-        min_plates = max(1, row.value(low, 1))
-        order = Order(
-            order_id=row.text("order_id"),
-            grade=self._grade(row),
-            thickness_mm=row.value("thickness_mm", 1),
-            width_mm=row.value("width_mm", 1),
-            length_mm=row.value("length_mm", 1),
-            min_plates=min_plates,
-            max_plates=row.value(high, min_plates),
-            due_date=row.value("due_date", date.max),
-            facilities=self._route(row.row.cells["facilities"])
-            if row.has("facilities") and self._knows_facilities
-            else (),
-            earliest_date=row.value("earliest_date", None) if row.has("earliest_date") else None,
-        )
-        row.add_flaws(order_problems(self._plant, order), min_plates=low, max_plates=high)
-        return [order]
-
-    def stock(self, row: RowReader) -> list[StockItem]:
-        """A row for several like items gives one for each, numbered after its id."""
-        kind = STOCK_KINDS.get(word_key(row.text("kind")))
-        if kind is None:
-            row.fault("kind", "is not a kind of stock; write plate, slab or cast_slab")
-        item = StockItem(
-            item_id=row.text("item_id"),
-            kind=kind or "plate",
-            grade=self._grade(row),
-            thickness_mm=row.value("thickness_mm", 1),
-            width_mm=row.value("width_mm", 1),
-            length_mm=row.value("length_mm", 1),
-        )
-        count = row.value("quantity", 1) if row.has("quantity") else 1
-        row.add_flaws(range_flaws("quantity", count, 1, _MAX_ITEMS_OF_A_ROW))
-        items = [item]
-        if count > 1 and item.item_id and not row.faults:
-            items = [replace(item, item_id=f"{item.item_id}#{number}") for number in range(1, count + 1)]
-        row.add_flaws(item_problems(items[-1]))
-        row.made_ids = [item.item_id for item in items]
-        return items
-
-    def _grade(self, row: RowReader) -> str:
+    def _sheet(self, row: RowReader) -> tuple[str, float, int, int]:
         """A grade that the plant lacks keeps its first spelling, so that stock and orders still meet."""
         grade = row.text("grade")
-        return self._grades.setdefault(grade.casefold(), grade)
+        grade = self._grades.get(grade.casefold()) or self._spellings.setdefault(grade.casefold(), grade)
+        return grade, row.value("thickness_mm", 1), row.value("width_mm", 1), row.value("length_mm", 1)
 
-    def _route(self, cell: str) -> tuple[str, ...]:
-        if cell.casefold() in _NO_FACILITY and cell.casefold() not in self._facilities:
-            return ()
-        names: list[str] = []
-        for part in cell.split("|"):
-            whole = self._facility(part)
-            names += [whole] if whole in self._facilities else map(self._facility, re.split(r"[,;+/]", part))
-        return tuple(dict.fromkeys(filter(None, names)))
-
-    def _facility(self, name: str) -> str:
-        name = name.strip()
-        return self._facilities.get(name) or self._facilities.get(name.casefold(), name)
+    def _plate_t(self, row: RowReader, thickness_mm: float, width_mm: int, length_mm: int) -> float:
+        """A row with a faulty size gets a stand-in, so that its weight is not blamed too."""
+        return (not row.faults and self._plant.tonnes(thickness_mm, width_mm, length_mm)) or 1
 
 
-def _quantity_column(row: RowReader, *preferred: str) -> str:
-    """The first that is filled in, so that a single quantity serves as both minimum and maximum."""
-    return next(filter(row.has, preferred), None) or next(name for name in QUANTITIES if name in row.row.cells)
+class OrderBuilder(_RecordBuilder):
+    def __init__(self, table: Table, spellings: dict[str, str], *, has_plant: bool) -> None:
+        super().__init__(table, spellings, has_plant=has_plant)
+        self._facilities = Facilities(table)
+
+    def __call__(self, row: RowReader) -> list[Order]:
+        is_plain = self._ids.is_plain(row)
+        order_id = row.text("order_id") if is_plain else ""
+        grade, thickness_mm, width_mm, length_mm = self._sheet(row)
+        least, most, columns = self._quantities.of_order(row, self._plate_t(row, thickness_mm, width_mm, length_mm))
+        if row.row.left_out:
+            return []
+        due_date = row.value("due_date", date.max)
+        if not is_plain:
+            order_id = self._ids.of_order(row, f"{grade}-{thickness_mm:g}x{width_mm}x{length_mm}-{due_date:%Y%m%d}")
+        order = Order(
+            order_id=order_id,
+            grade=grade,
+            thickness_mm=thickness_mm,
+            width_mm=width_mm,
+            length_mm=length_mm,
+            min_plates=least,
+            max_plates=max(least, most) if columns["max_plates"] in row.faults else most,
+            due_date=due_date,
+            facilities=self._facilities.of_order(row) if self._has_plant else (),
+            earliest_date=row.value("earliest_date", None) if row.has("earliest_date") else None,
+        )
+        row.add_flaws(order_problems(self._plant, order), **columns)
+        row.ids = (order_id,)
+        return [order]
+
+
+class StockBuilder(_RecordBuilder):
+    def __init__(self, table: Table, spellings: dict[str, str], *, has_plant: bool) -> None:
+        super().__init__(table, spellings, has_plant=has_plant)
+        casters, mills = self._plant.casters, self._plant.mills
+        self._thinnest_slab_mm = min((t for c in casters for t in c.thicknesses_mm), default=_THINNEST_SLAB_MM)
+        self._widest_slab_mm = max((caster.max_width_mm for caster in casters), default=math.inf)
+        self._thickest_plate_mm = max((row.max_thickness_mm for mill in mills for row in mill.plate_limits), default=0)
+        self._longest_slab_mm = max((row.max_length_mm for mill in mills for row in mill.slab_limits), default=math.inf)
+
+    def __call__(self, row: RowReader) -> list[StockItem]:
+        grade, thickness_mm, width_mm, length_mm = self._sheet(row)
+        count, column = self._quantities.of_stock(row, self._plate_t(row, thickness_mm, width_mm, length_mm))
+        if row.row.left_out:
+            return []
+        kind = (
+            self._kind(row) if "kind" in row.row.cells else self._kind_by_size(row, thickness_mm, width_mm, length_mm)
+        )
+        row.add_flaws(range_flaws(column, count, 1, _MAX_ITEMS_OF_A_ROW))
+        ids = self._ids.of_stock(row, f"{grade}-{thickness_mm:g}x{width_mm}x{length_mm}", 1 if row.faults else count)
+        item = StockItem(
+            item_id=ids[-1], kind=kind, grade=grade, thickness_mm=thickness_mm, width_mm=width_mm, length_mm=length_mm
+        )
+        row.add_flaws(item_problems(item))
+        row.ids = [row.row.cells["item_id"], *ids] if self._ids.is_plain(row) else ids
+        return [*(replace(item, item_id=name) for name in ids[:-1]), item]
+
+    def _kind(self, row: RowReader) -> StockKind:
+        kind = self._table.context.vocabulary.sense("kinds", row.text("kind"))
+        if kind is None:
+            row.fault("kind", "is not a kind of stock; write plate, slab or cast_slab, or add the word with --words")
+        return cast(StockKind, kind or "plate")
+
+    def _kind_by_size(self, row: RowReader, thickness_mm: float, width_mm: int, length_mm: int) -> StockKind:
+        """What is as thick as the plant casts is a slab, and a cast slab if it is too long for every mill."""
+        self._table.assume("it has no kind, so each row is a plate, a slab or a cast slab by its size")
+        is_slab = thickness_mm >= self._thinnest_slab_mm
+        may_be_plate = thickness_mm <= self._thickest_plate_mm
+        if is_slab and may_be_plate and width_mm > self._widest_slab_mm:
+            return "plate"
+        kind: StockKind = "plate" if not is_slab else "slab" if length_mm <= self._longest_slab_mm else "cast_slab"
+        is_thick = thickness_mm >= _THINNEST_SLAB_MM
+        if (is_slab and may_be_plate) or (is_thick and not is_slab):
+            fix = "add a column for the kind, or give --fill kind=…"
+            row.warn("thickness_mm", "kind", f"could be a plate or a slab, and was read as a {kind}; {fix}")
+        return kind

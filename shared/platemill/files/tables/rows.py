@@ -1,22 +1,22 @@
 """From a table's rows to records: what is an error, and what may be left out."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from platemill.files.errors import AmbiguousError, CellError, InputError, Problem, plural, quoted
+from platemill.files.errors import AmbiguousError, CellError, InputError, Problem, counted, quoted
 from platemill.files.findings import Findings
+from platemill.files.formats.grid import Unreadable
 from platemill.files.limits import MAX_PROBLEMS
-from platemill.files.tables.columns import Columns
 from platemill.files.tables.table import Row, Table
-from platemill.files.tables.vocabulary import QUANTITIES
+from platemill.files.tables.values import Values
 from platemill.rules.validation.flaws import MAX_RECORDS, Flaw
 
 T = TypeVar("T")
 
 _SPREADSHEET_ERRORS = frozenset(["#N/A", "#NV", "#REF!", "#BEZUG!", "#VALUE!", "#WERT!", "#NAME?", "#DIV/0!", "#NUM!"])
+_MAX_WARNED_ROWS = 10  # for one cause in one column; the last stands for the rest
 
 
 @dataclass(slots=True)
@@ -24,11 +24,13 @@ class RowReader:
     """Reads one row's cells, and gathers every fault in them. A faulty cell gives a stand-in, so that checks go on."""
 
     table: Table
-    columns: Columns
+    values: Values
     row: Row
     faults: dict[str, Problem] = field(default_factory=dict)  # the first in each column
-    ambiguous: set[str] = field(default_factory=set)
-    made_ids: Sequence[str] = ()  # of its records, if it gives several
+    ambiguous: tuple[str, ...] = ()
+    warnings: tuple[tuple[str, str, str], ...] = ()  # each with its column, its cause and its message
+    notes: tuple[str, ...] = ()
+    ids: Sequence[str] = ()  # that it takes up
 
     def has(self, column: str) -> bool:
         return bool(self.row.cells.get(column))
@@ -37,73 +39,95 @@ class RowReader:
         cell = self.row.cells[column]
         if not cell:
             self.fault(column, "is empty; fill it in")
+        elif isinstance(cell, Unreadable):
+            self.fault(column, cell.reason)
         elif cell in _SPREADSHEET_ERRORS:
             self.fault(column, "is a spreadsheet's error; mend the formula")
         return str(cell)
 
     def value(self, column: str, stand_in: Any) -> Any:
-        if not self.text(column):
-            return stand_in
-        value = self.columns.value(column, self.row.cells[column])
-        if isinstance(value, CellError):
-            self.fault(column, str(value))
-            if isinstance(value, AmbiguousError):
-                self.ambiguous.add(column)
-            return stand_in
-        return value
+        value = self.values.value(column, self.row.cells[column])
+        if value is not None and not isinstance(value, CellError):
+            return value
+        self.text(column)
+        self.fault(column, str(value), is_ambiguous=isinstance(value, AmbiguousError))
+        return stand_in
 
-    def fault(self, column: str, message: str) -> None:
-        self.faults.setdefault(column, self.table.problem(self.row, column, message))
+    def peek(self, column: str) -> Any:
+        """The value of a cell that only serves as a check, or None."""
+        value = self.values.value(column, self.row.cells[column])
+        return None if isinstance(value, CellError) else value
+
+    def fault(self, column: str, message: str, *, is_ambiguous: bool = False) -> None:
+        if column not in self.faults:
+            self.faults[column] = self.table.problem(self.row, column, message)
+            self.ambiguous += (column,) if is_ambiguous else ()
 
     def add_flaws(self, flaws: Iterable[Flaw], **columns: str) -> None:
         """`columns` names the column of each field that was read from one of another name."""
         for flaw in flaws:
             self.fault(columns.get(flaw.field, flaw.field), flaw.message)
 
+    def warn(self, column: str, cause: str, message: str) -> None:
+        self.warnings += ((column, cause, message),)
 
-def read_rows(
-    table: Table, build: Callable[[RowReader], list[T]], findings: Findings, *, plan_date: date, skip_bad_rows: bool
-) -> list[tuple[Row, T]]:
+    def note(self, message: str) -> None:
+        self.notes += (message,)
+
+    def leave_out(self, reason: str) -> None:
+        """Whatever else is in the row, unless its cells are under the wrong headers."""
+        self.row.left_out = "" if self.row.overflow else reason
+
+
+Builder = Callable[[RowReader], list[T]]
+
+
+def read_rows(table: Table, build: Builder[T], findings: Findings, *, skip_bad_rows: bool) -> list[tuple[Row, T]]:
     """The records of the good rows, each with its row. Raises InputError if the table as a whole cannot be used."""
-    _check_count(table, len(table.rows))
-    columns = Columns(table, plan_date)
-    findings.warnings += columns.warnings
+    _check_count(table, sum(not row.left_out for row in table.rows))
+    values = Values(table)
+    findings.warnings += values.warnings
     records: list[tuple[Row, T]] = []
     errors: list[Problem] = []
     first_rows: dict[str, int] = {}
-    ambiguities: dict[str, Problem] = {}
-    ambiguous_rows: Counter[str] = Counter()
+    ambiguities: dict[str, list[Problem]] = defaultdict(list)
+    warnings: dict[tuple[str, str], list[tuple[Row, str]]] = defaultdict(list)
     for row in table.rows:
-        reader = RowReader(table, columns, row)
-        if _is_for_nothing(reader):
-            findings.notes.append(f"{_left_out(table, row)}: its quantity is 0.")
+        reader = RowReader(table, values, row)
+        built = [] if row.left_out else build(reader)
+        for column, cause, message in reader.warnings:
+            warnings[column, cause].append((row, message))
+        if row.left_out:
+            table.left_out[row.left_out] += 1
+            findings.notes.append(f"Left out {_place(table, row)}: {row.left_out}.")
             continue
-        built = build(reader)
-        _check_id(reader, first_rows)
-        faults = _faults(reader)
-        for column in sorted(reader.ambiguous):
-            ambiguities.setdefault(column, reader.faults[column])
-            ambiguous_rows[column] += 1
+        for name in reader.ids:
+            if (first := first_rows.setdefault(name, row.number)) != row.number:
+                reader.fault(table.id_column, f"repeats the id of row {first}; give each row its own")
+        faults = _faults(reader) if reader.faults or row.overflow else []
+        for column in reader.ambiguous:
+            ambiguities[column].append(reader.faults[column])
         if faults and skip_bad_rows:
-            findings.notes.append(f"{_left_out(table, row)}: {' '.join(map(_cause, faults))}")
+            table.left_out["it has a fault"] += 1
+            findings.notes.append(f"Left out {_place(table, row)}: {' '.join(map(_cause, faults))}")
         elif faults:
             errors += faults
         elif not reader.ambiguous:
             records += [(row, record) for record in built]
+            findings.notes += [f"Rounded {_place(table, row)}: {note}." for note in reader.notes]
         if len(errors) >= MAX_PROBLEMS:
             errors.append(Problem(file=table.file, message=f"was not checked past row {row.number}; mend these first"))
             break
         _check_count(table, len(records))  # a row of stock may give several
     # One option settles a whole column, so it is asked for once.
-    findings.errors += [counted(problem, ambiguous_rows[column]) for column, problem in ambiguities.items()]
+    findings.errors += [counted(problems[0], len(problems)) for problems in ambiguities.values()]
     findings.errors += errors
+    for (column, cause), warned in warnings.items():
+        *listed, last = (
+            table.problem(row, column, text) for row, text in warned[: _MAX_WARNED_ROWS if cause == "weight" else 1]
+        )
+        findings.warnings += [*listed, counted(last, len(warned) - len(listed))]
     return records
-
-
-def counted(first: Problem, rows: int) -> Problem:
-    """One problem that stands for several rows."""
-    more = f" (likewise in {plural(rows - 1, 'more row')})" if rows > 1 else ""
-    return replace(first, message=first.message + more)
 
 
 def _check_count(table: Table, records: int) -> None:
@@ -111,30 +135,16 @@ def _check_count(table: Table, records: int) -> None:
         raise InputError(f"{table.file}: has over {MAX_RECORDS:,} records, the limit; remove those not needed today")
 
 
-def _is_for_nothing(reader: RowReader) -> bool:
-    """A cancelled line is skipped, whatever else is in it."""
-    cells = reader.row.cells
-    counts = [reader.columns.value(column, cells[column]) for column in QUANTITIES if reader.has(column)]
-    return bool(counts) and all(count == 0 for count in counts) and not reader.row.overflow
-
-
-def _check_id(reader: RowReader, first_rows: dict[str, int]) -> None:
-    column, number = reader.table.schema.id_column, reader.row.number
-    for name in (reader.row.cells[column], *reader.made_ids):
-        if (first := first_rows.setdefault(name, number)) != number:
-            reader.fault(column, f"repeats the id of row {first}; give each row its own")
-
-
 def _faults(reader: RowReader) -> list[Problem]:
     if reader.row.overflow:  # its cells are under the wrong headers, so their own faults mean nothing
         message = 'has more cells than the header; put quotes round any that holds the separator, as in "13,75"'
         return [Problem(file=reader.table.file, row=reader.row.number, value=reader.row.overflow, message=message)]
-    return [fault for column, fault in reader.faults.items() if column not in reader.ambiguous]
+    return list(dict.fromkeys(fault for column, fault in reader.faults.items() if column not in reader.ambiguous))
 
 
-def _left_out(table: Table, row: Row) -> str:
-    name = row.cells[table.schema.id_column]
-    return f"Left out row {row.number} of {table.file}{f' ({quoted(name)})' if name else ''}"
+def _place(table: Table, row: Row) -> str:
+    name = row.cells.get(table.id_column)
+    return f"row {row.number} of {table.file}{f' ({quoted(name)})' if name else ''}"
 
 
 def _cause(fault: Problem) -> str:

@@ -1,159 +1,91 @@
-"""A file as a table: its header found, and its rows cut down to the columns that are read."""
+"""A file as a table: its header found, its columns chosen, and its rows cut down to those columns."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
-from itertools import islice
-from pathlib import Path
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 
-from platemill.files.errors import InputError, Problem, either, quoted
-from platemill.files.findings import Findings
-from platemill.files.formats.detect import read_grids
+from platemill.files.columns.choice import Choice
+from platemill.files.columns.context import TableContext
+from platemill.files.columns.headings import Heading
+from platemill.files.errors import Problem
 from platemill.files.formats.grid import Grid
-from platemill.files.limits import MAX_TITLE_ROWS
-from platemill.files.tables.headers import Header, Heading, find_header, header_problems
-from platemill.files.tables.mapping import TableFormat
-from platemill.files.tables.vocabulary import DIMENSIONS, TOTALS, UNITS, Schema, fold, word_key
-from platemill.files.text import guess_warning
+from platemill.files.layout import ColumnUse, Layout
 
-_RULING = "-=_*`~ "  # a row of these alone is a line drawn across the table
+_EXAMPLES = 3
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Row:
     number: int
-    cells: dict[str, str]  # by our name for the column
+    cells: dict[str, str]  # by the keys of the table's headings
     overflow: str = ""  # the first cell that lies beyond the header's last
+    left_out: str = ""  # why it is not to be planned
 
 
 @dataclass(slots=True)
 class Table:
-    file: str
-    schema: Schema
-    given: TableFormat
-    headings: dict[str, Heading]
+    choice: Choice
     rows: list[Row] = field(default_factory=list)
+    proposal: list[Heading] = field(default_factory=list)
+    passed_over: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    left_out: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def grid(self) -> Grid:
+        return self.choice.grid
+
+    @property
+    def file(self) -> str:
+        return self.choice.grid.file
+
+    @property
+    def context(self) -> TableContext:
+        return self.choice.context
+
+    @property
+    def id_column(self) -> str:
+        return self.choice.context.schema.id_column
+
+    @property
+    def headings(self) -> dict[str, Heading]:
+        return self.choice.headings
+
+    def keys_of(self, *columns: str) -> list[str]:
+        """The keys of those columns that a table may have several of."""
+        return [key for key, heading in self.headings.items() if heading.column in columns]
 
     def problem(self, row: Row, column: str, message: str) -> Problem:
-        heading = self.headings[column].text
-        return Problem(file=self.file, row=row.number, column=heading, value=row.cells[column], message=message)
+        heading = self.headings[column].text if column in self.headings else ""
+        value = str(row.cells.get(column, ""))
+        return Problem(file=self.file, row=row.number, column=heading, value=value, message=message)
 
+    def assume(self, assumption: str) -> None:
+        if assumption not in self.choice.assumptions:
+            self.choice.assumptions.append(assumption)
 
-def read_table(path: Path, schema: Schema, given: TableFormat, findings: Findings) -> Table:
-    """Raises InputError if the file as a whole cannot be used."""
-    grid, header = _choose(read_grids(path, sheet=given.sheet, encoding=given.encoding), schema, given)
-    if problems := list(header_problems(header, schema, given, grid.file)):
-        raise InputError(*problems)
-    table = Table(grid.file, schema, given, {column: found[0] for column, found in header.candidates.items()})
-    totals = _fill(table, grid, header)
-    findings.warnings += _drop_footer(table)
-    read = {heading.index for heading in table.headings.values()}
-    ignored = [cell for index, cell in enumerate(header.cells) if cell and index not in read]
-    findings.warnings += _near_misses(table, header, ignored)
-    findings.warnings += islice(_code_page_doubts(table, grid), 1)
-    findings.layouts.append(_layout(table, grid, header, ignored, totals))
-    return table
+    def layout(self) -> Layout:
+        return Layout(
+            table=self.context.schema.name,
+            file=self.file,
+            form=self.grid.form,
+            sheet=self.grid.sheet,
+            header_row=self.choice.header.row,
+            columns=tuple(self._use(index, text) for index, text in enumerate(self.choice.header.texts) if text),
+            assumptions=tuple(self.choice.assumptions),
+            passed_over={kind: tuple(sorted(rows)) for kind, rows in self.passed_over.items()},
+            left_out=dict(self.left_out),
+        )
 
-
-def _choose(grids: Iterable[Grid], schema: Schema, given: TableFormat) -> tuple[Grid, Header]:
-    """The grid with a whole header or, failing that, the one that comes nearest."""
-    tried: list[tuple[Grid, Header]] = []
-    refusals: list[InputError] = []
-    for grid in grids:
-        try:
-            header = find_header(islice(grid.rows(), MAX_TITLE_ROWS), schema, given)
-        except InputError as refusal:  # it may come of the wrong delimiter, or be on a sheet that is not needed
-            refusals.append(refusal)
-            continue
-        if not header.missing and grid.sheet is None:
-            return grid, header
-        tried.append((grid, header))
-    whole = [grid for grid, header in tried if not header.missing]
-    if len(whole) > 1:
-        option = "--sheet" if schema.name == "orders" else "`sheet` in a --mapping file"
-        sheets = either(grid.form for grid in whole)
-        raise InputError(f"{whole[0].file}: the {schema.name} could be {sheets}; choose one with {option}")
-    if refusals and not whole:
-        raise refusals[0]
-    return max(tried, key=lambda pair: (not pair[1].missing, len(pair[1].candidates)))
-
-
-def _fill(table: Table, grid: Grid, header: Header) -> list[int]:
-    """Add the rows that are not blank, a header again, units or totals. Returns the numbers of the totals rows."""
-    width, totals = len(header.cells), []
-    places = [(column, heading.index) for column, heading in table.headings.items()]
-    titles = {column: heading.text for column, heading in table.headings.items()}
-    for number, cells in islice(enumerate(grid.rows(), 1), header.row, None):
-        if not "".join(cells).strip(_RULING):
-            continue
-        cells += [""] * (width - len(cells))
-        # In a workbook, a cell beyond the header is a remark in the margin. In a text, the row's cells have slipped.
-        overflow = next(filter(None, cells[width:]), "") if grid.sheet is None else ""
-        row = Row(number, {column: cells[index] for column, index in places}, overflow)
-        if _is_totals(row, cells):
-            totals.append(number)
-        elif number == header.row + 1 and _take_units(table, row):
-            continue
-        elif any(row.cells.values()) and row.cells != titles:
-            table.rows.append(row)
-    return totals
-
-
-def _is_totals(row: Row, cells: list[str]) -> bool:
-    """A record has a grade and a date or kind, so an order that is called `Total` is not taken for one."""
-    marks = [row.cells.get(column, "") for column in ("grade", "due_date", "kind")]
-    if marks[0] and any(marks[1:]):
-        return False
-    label = next(filter(None, cells))
-    return not TOTALS.isdisjoint([word_key(label), word_key(label.split()[0])]) and "-" not in label
-
-
-def _take_units(table: Table, row: Row) -> bool:
-    """Some headers have their units in a second row."""
-    units = {column: UNITS.get(fold(row.cells[column]).strip("()[]")) for column in DIMENSIONS}
-    if not all(units.values()):
-        return False
-    table.headings |= {column: replace(table.headings[column], unit=unit) for column, unit in units.items()}
-    return True
-
-
-def _drop_footer(table: Table) -> Iterator[Problem]:
-    """Under the last record there may be lines of prose, and one row of sums without a label."""
-    footer, has_sums = [], False
-    while table.rows:
-        filled = {column: cell for column, cell in table.rows[-1].cells.items() if cell}
-        is_prose = len(filled) == 1 and len(next(iter(filled.values())).split()) > 1
-        is_sum = filled.keys().isdisjoint([table.schema.id_column, "grade", "due_date", "kind"])
-        if not is_prose and (has_sums or not is_sum):
-            break
-        has_sums |= not is_prose
-        message = "was taken for a footer, and not read; if it is a record, fill in its other cells"
-        footer.append(table.problem(table.rows.pop(), next(iter(filled)), message))
-    return reversed(footer)
-
-
-def _near_misses(table: Table, header: Header, ignored: list[str]) -> Iterator[Problem]:
-    """A misspelt optional column raises no error, and its limits would be lost."""
-    absent = {word_key(column): column for column in table.schema.columns if column not in table.headings}
-    for cell in ignored:
-        if close := get_close_matches(word_key(cell[:100]), absent, n=1, cutoff=0.8):
-            message = f"is not read; if it is {absent[close[0]]}, rename it or name it with --mapping"
-            yield Problem(file=table.file, row=header.row, column=cell, message=message)
-
-
-def _code_page_doubts(table: Table, grid: Grid) -> Iterator[Problem]:
-    """A guess at the code page matters only for the cells that are read, and only if no header has proved it."""
-    if grid.guessed_code_page and all(heading.text.isascii() for heading in table.headings.values()):
-        for row in table.rows:
-            for column, cell in row.cells.items():
-                if not cell.isascii():
-                    yield table.problem(row, column, f"the file {guess_warning(grid.guessed_code_page)}")
-
-
-def _layout(table: Table, grid: Grid, header: Header, ignored: list[str], totals: list[int]) -> str:
-    renamed = [
-        f"{quoted(heading.text)} as {column}" for column, heading in table.headings.items() if heading.text != column
-    ]
-    lists = {"read": renamed, "ignored": [quoted(cell) for cell in ignored], "totals in row": list(map(str, totals))}
-    details = [f"{label} {', '.join(entries[:20])}" for label, entries in lists.items() if entries]
-    return "; ".join([f"{table.file}: {grid.form}, header in row {header.row}", *details])
+    def _use(self, index: int, text: str) -> ColumnUse:
+        read = [heading for heading in self.headings.values() if heading.index == index]
+        proposed = next((heading for heading in self.proposal if heading.index == index), None)
+        heading = next(iter(read), proposed)
+        names = [f"facility {each.facility}" if each.facility else each.column for each in read]
+        return ColumnUse(
+            index=index,
+            header=text,
+            read_as=tuple(names or filter(None, [self.choice.unit_columns.get(index)])),
+            proposed=proposed.column if proposed else None,
+            unit=heading.unit if heading and heading.unit_index is None else None,
+            evidence=heading.evidence if heading else "",
+            examples=tuple(str(row[index]) for row in self.choice.sample.rows[:_EXAMPLES]),
+        )

@@ -8,11 +8,9 @@ from difflib import get_close_matches
 from itertools import islice, pairwise
 from typing import Generic, TypeVar
 
-from platemill.files.errors import Problem, either
+from platemill.files.cells.numbers import MM_PER, USUAL_MM
+from platemill.files.errors import Problem, counted, either
 from platemill.files.options import Unit
-from platemill.files.tables.columns import USUAL_MM
-from platemill.files.tables.numbers import MM_PER
-from platemill.files.tables.rows import counted
 from platemill.files.tables.table import Row, Table
 from platemill.model.day import Order, StockItem
 from platemill.model.plant import Plant
@@ -37,12 +35,12 @@ class Placed(Generic[R_co]):
 _Group = Sequence[Placed[Order | StockItem]]
 
 
-def doubts(plant: Plant, orders: _Group, stock: _Group) -> Iterator[Problem]:
+def plausibility_warnings(plant: Plant, orders: _Group, stock: _Group) -> Iterator[Problem]:
     for table in (orders, stock):
         yield from _odd_sizes(table)
-        if mangled := [one for one in table if _MANGLED_ID.fullmatch(one.row.cells[one.table.schema.id_column])]:
+        if mangled := [one for one in table if _MANGLED_ID.fullmatch(one.row.cells.get(one.table.id_column, ""))]:
             message = "looks like a long id that a spreadsheet has rounded; export the column as text"
-            yield _at(mangled, mangled[0].table.schema.id_column, message)
+            yield _at(mangled, mangled[0].table.id_column, message)
     yield from islice(_near_gauges([*orders, *stock]), _MAX_OF_A_KIND)
     yield from islice(_unknown_grades(plant, orders, stock), _MAX_OF_A_KIND)
 

@@ -2,26 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from platemill.files.cells import numbers
+from platemill.files.cells.dates import Dated, DateParser, date_orders
+from platemill.files.cells.numbers import MM_PER, USUAL_MM, Number, Weight
+from platemill.files.columns.schema import AMOUNTS, DATES, DEDUCTIONS, DIMENSIONS, OPEN, WEIGHTS
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
-from platemill.files.formats.grid import Typed
+from platemill.files.formats.grid import Typed, Unreadable
 from platemill.files.limits import MAX_PROBLEMS
-from platemill.files.options import DateOrder, DecimalMark, Unit
-from platemill.files.tables import numbers
-from platemill.files.tables.dates import Dated, date_orders, parse_date
-from platemill.files.tables.numbers import MM_PER, Number
+from platemill.files.options import DateOrder, DecimalMark
 from platemill.files.tables.table import Row, Table
-from platemill.files.tables.vocabulary import DATES, DIMENSIONS, QUANTITIES
 
 T = TypeVar("T")
 
-# Outside these, a size is more likely in another unit than meant. A thickness may be a slab's.
-USUAL_MM = {"thickness_mm": (3, 600), "width_mm": (300, 6_000), "length_mm": (1_000, 60_000)}
-
 _MONTHS_IN_A_YEAR = 12
+_FEWEST_PADDED = 3  # different quantities
 
 
 @dataclass(frozen=True)
@@ -32,47 +29,70 @@ class _Cell(Generic[T]):
     parsed: T
 
 
-class Columns:
-    """The sizes, counts and dates of a table."""
+class Values:
+    """The sizes, quantities and dates of a table. A quantity is a count, or a tuple of the weights that it may be."""
 
-    def __init__(self, table: Table, plan_date: date) -> None:
+    def __init__(self, table: Table) -> None:
         self.warnings: list[Problem] = []
         self._table = table
         self._values: dict[tuple[str, type, str], Any] = {}
         self._read_numbers()
-        self._read_dates(plan_date)
+        self._read_dates()
 
     def value(self, column: str, cell: str) -> Any:
-        """What a cell holds, or the CellError that says why it cannot be read."""
-        return self._values[column, type(cell), cell]
+        """What a cell holds, or the CellError that says why it cannot be read. None if it holds nothing."""
+        return self._values.get((column, type(cell), cell))
 
     def _read_numbers(self) -> None:
         table = self._table
-        units = {column: table.headings[column].unit or table.given.units.get(column) for column in DIMENSIONS}
+        given, vocabulary = table.context.given, table.context.vocabulary
+        units = {column: table.headings[column].unit or given.units.get(column) for column in DIMENSIONS}
         sizes = {
-            column: self._parse(column, partial(numbers.parse_size, column=column, column_unit=unit or "mm"))
+            column: self._parse(
+                column, partial(numbers.parse_size, column=column, column_unit=unit or "mm", vocabulary=vocabulary)
+            )
             for column, unit in units.items()
         }
-        counts = {column: self._parse(column, numbers.parse_count) for column in QUANTITIES}
-        every = (cell.parsed for cells in (sizes | counts).values() for cell in cells)
-        mark = table.given.decimal or numbers.decimal_mark(every)
+        amounts = {column: self._parse_amounts(column) for column in AMOUNTS if column in table.headings}
+        counts = [cell for cells in amounts.values() for cell in cells if not cell.parsed.unit]
+        every = [*counts, *(cell for cells in sizes.values() for cell in cells)]
+        mark = given.decimal or numbers.decimal_mark(cell.parsed for cell in every)
+        for cells in amounts.values():
+            mark = mark or numbers.decimal_mark(cell.parsed for cell in (*every, *cells)) or _mark_of_padding(cells)
         for column, cells in sizes.items():
             has_inches = any(cell.parsed.is_fraction or cell.parsed.unit == "in" for cell in cells)
             self._settle(column, cells, partial(_size, column, units[column], mark, has_inches))
             if units[column] not in ("in", "ft"):
                 fractions = (cell for cell in cells if cell.parsed.is_fraction and not cell.parsed.unit)
                 self._warn(column, fractions, 'fractions were read as inches; add " to them, or write decimals')
-        for column, cells in counts.items():
-            self._settle(column, cells, lambda number: int(number.value(mark)))
-            if not table.given.decimal:
+        for column, cells in amounts.items():
+            own_mark = numbers.decimal_mark(cell.parsed for cell in cells if cell.parsed.unit)
+            weight_mark = given.decimal or table.headings[column].decimal or own_mark or mark
+            self._settle(column, cells, partial(_quantity, mark, weight_mark))
+            if not given.decimal:
                 grouped = (cell for cell in cells if cell.parsed.is_grouped)
                 self._warn(column, grouped, "was read as thousands of plates; if it is so, --decimal confirms it")
 
-    def _read_dates(self, plan_date: date) -> None:
+    def _parse_amounts(self, column: str) -> list[_Cell[Number]]:
+        unit, vocabulary = self._table.headings[column].unit, self._table.context.vocabulary
+
+        def parse(cell: str) -> Number:
+            number = numbers.parse_quantity(cell, unit, vocabulary, is_balance=column in (*OPEN, *DEDUCTIONS))
+            if column in WEIGHTS and not number.unit and any(number.readings.values()):
+                raise CellError("has no unit of weight; add one")
+            return number
+
+        return self._parse(column, parse)
+
+    def _read_dates(self) -> None:
         table = self._table
         for column in (column for column in DATES if column in table.headings):
-            told = table.given.date_order or table.headings[column].date_order
-            cells = self._parse(column, partial(parse_date, near=None if told else plan_date))
+            heading, context = table.headings[column], table.context
+            told = context.given.date_order or heading.date_order
+            parser = DateParser(
+                context.vocabulary, context.plan_date, bool(told), heading.holds_weeks, table.grid.date_1904
+            )
+            cells = self._parse(column, parser.parse)
             orders: set[DateOrder] = {told} if told else date_orders(cell.parsed for cell in cells)
             unsure = [cell for cell in cells if len({cell.parsed.readings.get(o) for o in orders} - {None}) > 1]
             if unsure and all(
@@ -82,12 +102,16 @@ class Columns:
                 self._warn(column, iter(unsure), "dates with dots were read day first; if not, give --date-order mdy")
             self._settle(column, cells, partial(Dated.value, orders=orders))
             self._warn(column, _maybe_swapped(column, cells), _SWAPPED)
+            if doubtful := next((cell for cell in cells if cell.parsed.doubt), None):
+                self._warn(column, iter([doubtful]), doubtful.parsed.doubt)
+            for remark in {cell.parsed.remark for cell in cells} - {""}:
+                table.assume(remark)
 
     def _parse(self, column: str, parse: Callable[[str], T]) -> list[_Cell[T]]:
         cells, unreadable = [], 0
         for row in self._table.rows if column in self._table.headings else ():
             text = row.cells[column]
-            if text and (key := (column, type(text), text)) not in self._values:
+            if text and not isinstance(text, Unreadable) and (key := (column, type(text), text)) not in self._values:
                 self._values[key] = outcome = _attempt(parse, text)
                 if not isinstance(outcome, CellError):
                     cells.append(_Cell(row, outcome))
@@ -116,7 +140,24 @@ def _attempt(function: Callable[[Any], T], argument: object) -> T | CellError:
         return error.with_traceback(None)
 
 
-def _size(column: str, unit: Unit | None, mark: DecimalMark | None, has_inches: bool, number: Number) -> float:
+def _mark_of_padding(cells: list[_Cell[Number]]) -> DecimalMark | None:
+    """SAP and 1C write every quantity with three decimals. No book has only whole thousands of plates."""
+    readings = [cell.parsed.readings for cell in cells if any(cell.parsed.readings.values())]
+    has_counts = any(not cell.parsed.unit for cell in cells)
+    if not has_counts or len(readings) < _FEWEST_PADDED or any(len(set(each.values())) == 1 for each in readings):
+        return None
+    marks = {min(each, key=each.__getitem__) for each in readings}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _quantity(mark: DecimalMark | None, weight_mark: DecimalMark | None, number: Number) -> int | tuple[Weight, ...]:
+    if not number.unit:
+        return int(number.value(mark))
+    values = [number.readings[weight_mark]] if weight_mark in number.readings else sorted(set(number.readings.values()))
+    return tuple(Weight.of(value, number.unit) for value in values)
+
+
+def _size(column: str, unit: str | None, mark: DecimalMark | None, has_inches: bool, number: Number) -> float:
     value, (low, high) = number.value(mark), USUAL_MM[column]
     if number.unit:
         unit = number.unit

@@ -1,0 +1,1 @@
+"""What the text of one cell says: a size, a quantity or a date."""

@@ -1,0 +1,149 @@
+"""Choosing all of a table's columns."""
+
+from dataclasses import replace
+
+from platemill.files.columns.choice import Choice, prefer
+from platemill.files.columns.context import TableContext
+from platemill.files.columns.headers import Header, is_named
+from platemill.files.columns.headings import Heading, Rank
+from platemill.files.columns.quantity_columns import choose_quantities
+from platemill.files.columns.sample import Sample
+from platemill.files.columns.schema import DATES, DIMENSIONS, ORDERS, QUANTITIES
+from platemill.files.columns.size_columns import choose_sizes
+from platemill.files.errors import quoted
+from platemill.files.formats.grid import Grid
+from platemill.rules.validation.spelling import suggestion
+
+
+def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
+    """The sizes come before the quantities, whose evidence is the weight of a plate."""
+    choice = Choice(grid, header, Sample(grid, header, context), context)
+    if context.schema is ORDERS:
+        for column in DATES:
+            choice.choose(column, choice.suitable(column, choice.sample.holds_dates))
+        _choose_facilities(choice)
+    else:
+        _choose_kind(choice)
+    choose_sizes(choice)
+    _fill(choice, *DIMENSIONS)
+    _choose_grade(choice)
+    _choose_flags(choice)
+    choose_quantities(choice)
+    _choose_statuses(choice)
+    _choose_id(choice)
+    _fill(choice, *(column for column in context.given.fill if column not in DIMENSIONS))
+    return choice
+
+
+def _fill(choice: Choice, *columns: str) -> None:
+    for column in columns:
+        if (value := choice.context.given.fill.get(column)) is None:
+            continue
+        own = next(filter(None, map(choice.headings.get, QUANTITIES if column == "quantity" else [column])), None)
+        if own:
+            choice.assumptions.append(f"{column} is read from {quoted(own.text)}, and not from --fill")
+        else:
+            choice.headings[column] = Heading(column=column, text=f"--fill {column}", value=value.strip())
+
+
+def _choose_kind(choice: Choice) -> None:
+    def holds_kinds(heading: Heading) -> bool:
+        return choice.sample.share(heading, lambda cell: choice.context.vocabulary.sense("kinds", cell)) >= 0.5
+
+    named = [h for h in choice.candidates("kind") if h.rank <= Rank.USUAL or holds_kinds(h)]
+    others = [replace(h, evidence="its cells are kinds of stock") for h in choice.unused("kind") if holds_kinds(h)]
+    choice.choose("kind", prefer(named, holds_kinds) or others[:1])
+
+
+def _choose_grade(choice: Choice) -> None:
+    context, sample = choice.context, choice.sample
+
+    def holds_grades(heading: Heading) -> bool:
+        return sample.share(heading, lambda cell: cell.casefold() in context.grades) >= 0.5
+
+    candidates = choice.candidates("grade")
+    if all(heading.rank > Rank.USUAL for heading in candidates):  # such as `Material`, which may be a part's number
+        candidates = prefer(candidates, holds_grades)
+    joint = next((heading for heading in choice.headings.values() if heading.size_order), None)
+    if joint and not any(not heading.is_vague or holds_grades(heading) for heading in candidates):
+        described = replace(joint, column="grade", evidence="its cells name the plant's grades")
+        candidates = [described] if holds_grades(described) else candidates
+    if choice.choose("grade", candidates) or "grade" in context.given.fill:
+        return
+    if any(map(context.grade_within, sample.headings_of_groups)):
+        choice.headings["grade"] = Heading(column="grade", text="grade")
+        choice.assumptions.append("each row's grade is that in the heading of its group")
+
+
+def _choose_id(choice: Choice) -> None:
+    schema, sample = choice.context.schema, choice.sample
+
+    def is_unique(heading: Heading) -> bool:
+        return len(set(sample.cells(heading))) == len(sample.rows)
+
+    def best(column: str) -> list[Heading]:
+        candidates = choice.candidates(column)
+        first = [heading for heading in candidates if heading.rank == min(other.rank for other in candidates)]
+        return prefer(first, is_unique) if schema is not ORDERS else first
+
+    named = choice.choose(schema.id_column, best(schema.id_column))
+    lines = best("line") if schema is ORDERS else []
+    if lines and named:
+        choice.headings["line"] = lines[0]  # any will do to tell an order's rows apart
+    elif lines and is_unique(lines[0]):
+        choice.headings["order_id"] = replace(lines[0], column="order_id")
+
+
+def _holds_answers(choice: Choice, heading: Heading) -> bool:
+    answer = choice.context.vocabulary.answer
+    return all(answer(cell) is not None for cell in choice.sample.filled(heading))
+
+
+def _holds_quantities(choice: Choice, heading: Heading) -> bool:
+    return not _holds_answers(choice, heading) and choice.sample.holds_numbers(heading)
+
+
+def _choose_facilities(choice: Choice) -> None:
+    """A column may list facilities, name a treatment, or say yes or no for one facility."""
+    context = choice.context
+    ids = [facility.id for facility in context.plant.facilities]
+    for facility, text in context.given.facility_columns.items():
+        named = [heading for heading in choice.unused("facility") if is_named(heading.text, [text])]
+        if facility not in ids:
+            choice.refuse(f"the mapping names the facility {quoted(facility)}; {suggestion(facility, ids)}")
+        elif not named:
+            choice.refuse(f"has no column {quoted(text)}, which the mapping names for {facility}; add it")
+        else:
+            choice.add(replace(named[0], facility=facility, rank=Rank.MAPPED))
+    choice.choose("facilities", choice.candidates("facilities"))
+    for heading in choice.candidates("treatment"):
+        choice.add(heading)
+    for heading in choice.unknown("facility"):
+        work = context.work_within(heading.text)
+        is_whole = len(heading.text) > 1 and context.facility(heading.text)
+        if (is_whole and not _holds_quantities(choice, heading)) or (work and _holds_answers(choice, heading)):
+            choice.add(replace(heading, facility=context.facility(heading.text) or context.facility_for(work)))
+
+
+def _choose_flags(choice: Choice) -> None:
+    """A column such as `Cancelled` or `Active` may hold yes and no. With numbers, it is a quantity."""
+    context, sample = choice.context, choice.sample
+    for heading in choice.candidates("hold"):
+        choice.add(heading)
+    amounts = {h.index for column in context.schema.columns for h in choice.candidates(column)}
+    for heading in choice.unused():
+        is_live = context.status_within(heading.text)
+        cells = sample.filled(heading)
+        is_amount = heading.index in amounts and bool(cells) and sample.holds_numbers(heading)
+        if is_live is None or is_amount or (is_live and not cells) or not _holds_answers(choice, heading):
+            continue
+        if cells or heading.index not in amounts:
+            choice.add(replace(heading, column="live" if is_live else "hold"))
+
+
+def _choose_statuses(choice: Choice) -> None:
+    def holds_statuses(heading: Heading) -> bool:
+        return choice.sample.share(heading, lambda cell: choice.context.is_live(cell) is not None) > 0
+
+    for heading in choice.suitable("status", holds_statuses):
+        choice.add(heading)

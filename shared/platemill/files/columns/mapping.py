@@ -1,0 +1,102 @@
+"""The mapping file: a user's own headers, units and conventions, for each table."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from platemill.files.cells.numbers import MM_PER, TONNES_PER
+from platemill.files.codec import decode
+from platemill.files.columns.schema import AMOUNTS, DATES, DIMENSIONS, ORDERS, STOCK, WEIGHTS, Schema
+from platemill.files.documents import read_document
+from platemill.files.errors import InputError, Problem, either, quoted
+from platemill.files.findings import Findings
+from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
+from platemill.rules.validation.spelling import suggestion
+
+FILLABLE = ("grade", *DIMENSIONS, "quantity", *DATES, "facilities", "kind")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TableFormat:
+    """What the user has said about one table."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # the file's header for each of our columns
+    units: Mapping[str, Literal[Unit, QuantityUnit]] = field(default_factory=dict)
+    fill: Mapping[str, str] = field(default_factory=dict)  # the value of a column that the table lacks
+    facility_columns: Mapping[str, str] = field(default_factory=dict)  # the header of each facility's yes or no
+    ignore: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    leave_out: tuple[str, ...] = ()
+    hidden_rows: RowUse | None = None
+    struck_rows: RowUse | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Formats:
+    orders: TableFormat = TableFormat()
+    stock: TableFormat = TableFormat()
+    words: tuple[str, ...] = ()  # the paths of language files
+
+
+def read_formats(options: ReadOptions, findings: Findings) -> Formats:
+    """The mapping file, with its gaps filled from the options, which speak of both tables at once."""
+    formats, words = Formats(), [str(path) for path in options.words]
+    if options.mapping:
+        file = str(options.mapping)
+        formats = decode(Formats, read_document(options.mapping, findings, options.encoding), file)
+        if problems := [*_faults(formats.orders, ORDERS, file), *_faults(formats.stock, STOCK, file)]:
+            raise InputError(*problems)
+        words += [str(options.mapping.parent / name) for name in formats.words]
+    for column in options.fill:
+        if column not in FILLABLE:
+            raise InputError(f"--fill: {quoted(column)} cannot be filled; {suggestion(column, FILLABLE)}")
+    units = {column: unit for column in AMOUNTS if (unit := options.quantity_unit) and _suits(unit, column)}
+    orders = replace(
+        formats.orders, sheet=options.sheet or formats.orders.sheet, units=units | {**formats.orders.units}
+    )
+    return Formats(
+        orders=_filled(orders, ORDERS.columns, options),
+        stock=_filled(formats.stock, set(STOCK.columns) - {"quantity"}, options),
+        words=tuple(words),
+    )
+
+
+def _filled(given: TableFormat, fillable: Collection[str], options: ReadOptions) -> TableFormat:
+    return replace(
+        given,
+        units={**(dict.fromkeys(DIMENSIONS, options.unit) if options.unit else {}), **given.units},
+        fill={**{column: value for column, value in options.fill.items() if column in fillable}, **given.fill},
+        ignore=(*given.ignore, *options.ignore),
+        keep=(*given.keep, *options.keep),
+        leave_out=(*given.leave_out, *options.leave_out),
+        hidden_rows=given.hidden_rows or options.hidden_rows,
+        struck_rows=given.struck_rows or options.struck_rows,
+        encoding=given.encoding or options.encoding,
+        decimal=given.decimal or options.decimal,
+        date_order=given.date_order or options.date_order,
+    )
+
+
+def _units_of(column: str) -> list[str]:
+    return list(MM_PER) if column in DIMENSIONS else [*([] if column in WEIGHTS else ["pcs"]), *TONNES_PER]
+
+
+def _suits(unit: str, column: str) -> bool:
+    return unit in _units_of(column)
+
+
+def _faults(given: TableFormat, schema: Schema, file: str) -> Iterator[Problem]:
+    sections = {"columns": schema.columns, "units": (*DIMENSIONS, *AMOUNTS), "fill": FILLABLE}
+    for section, columns in sections.items():
+        known = [column for column in columns if column in schema.columns]
+        for name, value in getattr(given, section).items():
+            if name not in known:
+                message = f"is not one of platemill's columns, which go before the colon; {suggestion(name, known)}"
+                yield Problem(file=file, key=f"{schema.name}.{section}", value=name, message=message)
+            elif section == "units" and not _suits(value, name):
+                message = f"is not a unit of this column; write {either(_units_of(name))}"
+                yield Problem(file=file, key=f"{schema.name}.units.{name}", value=value, message=message)

@@ -1,0 +1,84 @@
+"""Warnings of columns that are not read, and may bear on the plan."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from itertools import combinations
+
+from platemill.files.columns.choice import Choice
+from platemill.files.columns.headings import Heading, words_within
+from platemill.files.columns.schema import DEDUCTIONS, DIMENSIONS, OPEN, QUANTITIES, STOCK
+from platemill.files.errors import quoted
+from platemill.files.words.vocabulary import word_key
+
+_MAX_STOCK_COUNT = 1_000
+_MAX_TRIED = 60
+_OPTIONAL = ("facilities", "earliest_date", "min_plates", "max_plates", "quantity", "status", "order_id", "item_id")
+_STAGES = ("open", "delivered", "produced", "reserved", "blocked")
+_AMOUNT_WORDS = {"quantity", "pieces", "weight", "pcs"}
+
+
+def warn_of_unread(choice: Choice) -> None:
+    warned = {warning.column for warning in choice.warnings}
+    for heading in choice.unused()[:_MAX_TRIED]:
+        if heading.text not in warned and (message := next(_concerns(choice, heading), None)):
+            choice.warn(heading, f"is not read; {message}; --ignore {quoted(heading.text)} ends this warning")
+    _warn_of_parts(choice)
+
+
+def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
+    context, sample, read = choice.context, choice.sample, choice.headings
+    absent = {word_key(c): c for c in _OPTIONAL if c in context.schema.columns and c not in read}
+    is_unknown = heading in choice.unknown()
+    if is_unknown and (close := get_close_matches(word_key(heading.text), absent, n=1, cutoff=0.8)):
+        yield f"if it is {absent[close[0]]}, rename it or name it with --mapping"
+    senses = {word.sense for word in words_within(heading.text, context.vocabulary)}
+    answers = {context.vocabulary.answer(cell) for cell in sample.filled(heading)}
+    if not answers - {False}:
+        return
+    stages = {stage for stage in _STAGES if stage in senses and f"{stage}_quantity" not in read}
+    is_amount = sample.holds_numbers(heading) and not (is_unknown and senses.isdisjoint(_AMOUNT_WORDS))
+    is_settled = any(column in context.given.columns for column in QUANTITIES) or any(c in read for c in OPEN)
+    if stages and is_amount and not is_settled:
+        yield "if it changes the number of plates, name the open_quantity or the delivered_quantity with --mapping"
+    if not sample.holds_numbers(heading) and context.status_within(heading.text) is False:
+        yield "if it marks the rows to leave out, name it as hold with --mapping"
+    if context.schema is not STOCK:
+        if context.work_within(heading.text):
+            yield "if it asks for a facility, name it under facility_columns in a --mapping file"
+        if "treatment" in senses and None not in answers:
+            yield "if its yes needs a facility, name it under facility_columns in a --mapping file"
+        return
+    is_order = any(each.index == heading.index for each in choice.candidates("order_id") if not each.is_vague)
+    if is_order and "" in sample.cells(heading):
+        yield "if stock with an order is not free, name it as hold with --mapping"
+    may_count = is_unknown and senses.isdisjoint(["unrelated", *DIMENSIONS]) and _holds_counts(choice, heading)
+    if may_count and read.keys().isdisjoint(QUANTITIES):
+        yield "each row was read as one item; if this is their count, name it as quantity with --mapping"
+
+
+def _holds_counts(choice: Choice, heading: Heading) -> bool:
+    counts = [count for count in choice.sample.counts(heading) if count is not None]
+    if len(counts) < len(choice.sample.filled(heading)):
+        return False
+    is_running_number = len(counts) > 1 and counts == [counts[0] + step for step in range(len(counts))]
+    return 1 < max(counts) <= _MAX_STOCK_COUNT and not is_running_number
+
+
+def _warn_of_parts(choice: Choice) -> None:
+    """Two columns that add up to the quantity are likely what is delivered and what is open."""
+    total = choice.headings.get("quantity")
+    if (
+        not total
+        or not choice.headings.keys().isdisjoint([*OPEN, *DEDUCTIONS])
+        or "quantity" in choice.context.given.columns
+    ):
+        return
+    totals = choice.sample.counts(total)
+    columns = {heading.text: choice.sample.counts(heading) for heading in choice.unknown()[:_MAX_TRIED]}
+    for one, other in combinations([text for text, counts in columns.items() if any(counts)], 2):
+        if len(totals) > 1 and all(
+            (a or 0) + (b or 0) == c for a, b, c in zip(columns[one], columns[other], totals, strict=True)
+        ):
+            parts = f"{quoted(one)} and {quoted(other)}"
+            choice.warn(total, f"is the sum of {parts}; if one of them is what is open, name it with --mapping")
+            return

@@ -1,0 +1,80 @@
+"""From a file to a table with its rows."""
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from platemill.files.columns.choice import Choice
+from platemill.files.columns.choosing import choose_columns
+from platemill.files.columns.context import TableContext
+from platemill.files.columns.mapping import FILLABLE
+from platemill.files.columns.proposal import propose, propose_id
+from platemill.files.columns.sheets import choose_grid
+from platemill.files.columns.unread import warn_of_unread
+from platemill.files.errors import InputError, Problem, either, quoted
+from platemill.files.findings import Findings
+from platemill.files.formats.detect import read_grids
+from platemill.files.tables.body import read_body
+from platemill.files.tables.table import Table
+from platemill.files.text import guess_warning
+from platemill.rules.validation.spelling import suggestion
+
+
+def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
+    """Raises InputError if the file as a whole cannot be used."""
+    grids = read_grids(path, sheet=context.given.sheet, encoding=context.given.encoding)
+    grid, header = choose_grid(grids, context, findings)
+    if not header.row:
+        needed = ", ".join(group[0] for group in context.schema.required)
+        message = f"has no header row; add one with {needed}, or name your own with --mapping"
+        raise InputError(Problem(file=grid.file, message=message))
+    choice = choose_columns(grid, header, context)
+    table = Table(choice)
+    if missing := list(_missing(choice)):
+        table.proposal = propose(choice)
+    if missing or choice.errors:
+        findings.layouts.append(table.layout())
+        raise InputError(*_explained(missing, table), *choice.errors)
+    if table.id_column not in table.headings:
+        table.proposal = list(islice(propose_id(choice), 1))
+    for heading in table.proposal:
+        choice.warn(heading, f"is not read, so ids are made up; if it is {heading.column}, name it with --mapping")
+    warn_of_unread(choice)
+    findings.warnings += choice.warnings
+    findings.warnings += read_body(table)
+    findings.warnings += islice(_code_page_doubts(table), 1)
+    return table
+
+
+def _missing(choice: Choice) -> Iterator[str]:
+    context = choice.context
+    for column, text in context.given.columns.items():
+        if column not in choice.header.candidates:
+            others = [heading.text for heading in choice.unused()]
+            near = suggestion(text, others) if others else "add it"
+            yield f"has no column {quoted(text)}, which the mapping names for {column}; {near}"
+    unknown = [quoted(heading.text) for heading in choice.unused()]
+    for group in context.schema.required:
+        is_reported = any(c in context.given.columns and c not in choice.header.candidates for c in group)
+        if choice.headings.keys().isdisjoint(group) and not is_reported:
+            listed = f" (not known: {', '.join(unknown[:12])})" if unknown else ""
+            fill = f"; if all rows have one value, give --fill {group[0]}=…" if group[0] in FILLABLE else ""
+            wanted = either(column for column in group if column in (group[0], "weight"))
+            yield f"has no column for {wanted}{listed}; add it, or name its header with --mapping{fill}"
+
+
+def _explained(missing: list[str], table: Table) -> Iterator[Problem]:
+    guesses = ", ".join(f"{quoted(heading.text)} as {heading.column}" for heading in table.proposal)
+    advice = f"its contents suggest {guesses}; check that, and keep it with `platemill validate --write-mapping FILE`"
+    for message in [*missing, advice] if table.proposal else missing:
+        yield Problem(file=table.file, row=table.choice.header.row, message=message)
+
+
+def _code_page_doubts(table: Table) -> Iterator[Problem]:
+    """A guess at the code page matters only for the cells that are read, and only if no header has proved it."""
+    code_page = table.grid.guessed_code_page
+    if code_page and all(heading.text.isascii() for heading in table.headings.values()):
+        for row in table.rows:
+            for column, cell in row.cells.items():
+                if not cell.isascii():
+                    yield table.problem(row, column, f"the file {guess_warning(code_page)}")
