@@ -3,8 +3,9 @@
 import asyncio
 import itertools
 import os
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import Future, InvalidStateError
+from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
 
 from platemill.api.arguments import typed
@@ -16,7 +17,6 @@ from platemill.model.day import Day
 from platemill.model.jobs import Job, Response
 from platemill.mother_plate import service as mother_plate
 from platemill.planning.runs.job_log import JobLog
-from platemill.planning.runs.loops import run_on
 from platemill.rpc import codec
 from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
 from platemill.rpc.solver_child import Answer
@@ -34,14 +34,14 @@ class _WaitingJob(NamedTuple):
     request: bytes
     seconds: float
     day: bytes
-    answered: asyncio.Future[tuple[str, Answer]]  # with the worker's name
+    answered: Future[tuple[str, Answer]]  # with the worker's name; cancelling it withdraws the job
 
 
 class WorkerPool:
-    """It belongs to the event loop that made it. On Linux its processes die with that loop's thread, come what may."""
+    """The worker processes. They are tended on the loop that made the pool, and `solve` may be called from any loop."""
 
     def __init__(self, size: int) -> None:
-        self.size, self.loop, self.is_closed = size, asyncio.get_running_loop(), False
+        self.size, self._loop = size, asyncio.get_running_loop()
         self._queue = asyncio.PriorityQueue[_WaitingJob]()
         self._arrivals = itertools.count()
 
@@ -55,7 +55,6 @@ class WorkerPool:
                 tasks.append(asyncio.create_task(self._work(f"worker-{number}", processes[-1])))
             yield
         finally:
-            self.is_closed = True
             for task, process in zip(tasks, processes, strict=True):
                 task.cancel()
                 process.kill()  # now, or a cancelled solve would be given time to finish
@@ -67,9 +66,9 @@ class WorkerPool:
         """The first answer without an error, or else the last try's. Cancelling the call withdraws the job."""
         for _ in range(_TRIES):
             rank = list(SOLVER_SERVICES).index(SERVICE_OF_METHOD[method]), next(self._arrivals)
-            job = _WaitingJob(rank, method, request, seconds, day, self.loop.create_future())
-            self._queue.put_nowait(job)
-            worker, answer = await job.answered
+            job = _WaitingJob(rank, method, request, seconds, day, Future())
+            self._call_soon(self._queue.put_nowait, job)
+            worker, answer = await asyncio.wrap_future(job.answered)
             if not answer.error:
                 break
         return worker, answer
@@ -78,16 +77,21 @@ class WorkerPool:
         while True:
             if not (job := await self._queue.get()).answered.cancelled():
                 async with asyncio.TaskGroup() as group:
-                    solving = group.create_task(self._answer(name, process, job))
-                    job.answered.add_done_callback(lambda _, task=solving: task.cancel())  # type: ignore[misc]
+                    group.create_task(self._answer(name, process, job))
 
     async def _answer(self, name: str, process: SolverProcess, job: _WaitingJob) -> None:
+        if task := asyncio.current_task():
+            job.answered.add_done_callback(lambda _: self._call_soon(task.cancel))
         try:
             answer = await process.solve(job.method, job.request, job.seconds, job.day)
         except OSError as error:
             answer = Answer(error=f"no solver process could be started ({error.strerror})")
-        if not job.answered.done():
+        with suppress(InvalidStateError):  # it was withdrawn just now
             job.answered.set_result((name, answer))
+
+    def _call_soon(self, function: Callable[..., object], *arguments: object) -> None:
+        with suppress(RuntimeError):  # the run has ended and closed its loop, while the method is still winding up
+            self._loop.call_soon_threadsafe(function, *arguments)
 
 
 class LocalSolvers:
@@ -99,9 +103,7 @@ class LocalSolvers:
 
     async def call(self, request: Job[Response]) -> Response:
         method, data = type(request).__name__.removesuffix("Request"), codec.encode(request)
-        if self._pool.is_closed:
-            raise asyncio.CancelledError
-        worker, answer = await run_on(self._pool.loop, self._pool.solve(method, data, request.budget.seconds, self.day))
+        worker, answer = await self._pool.solve(method, data, request.budget.seconds, self.day)
         self._job_log.count(method, worker, answer.busy_s, data, answer.response, answer.summary)
         response: Response = codec.decode(getattr(jobs, f"{method}Response"), answer.response)
         return response

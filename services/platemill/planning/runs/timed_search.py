@@ -91,6 +91,7 @@ class TimedSearch:
         method = asyncio.create_task(run_in_thread(design_day(incumbent, solvers, settings, self.seconds_left)))
         saving = asyncio.create_task(self._keep_saving(incumbent, save))
         try:
+            await asyncio.sleep(0)  # the method must have begun before it can be cancelled
             while not (method.done() or self.cancelled.is_set()) and (left_s := self.seconds_left() + _OVERRUN_S) > 0:
                 await asyncio.wait([method], timeout=min(left_s, 0.1))
         finally:
