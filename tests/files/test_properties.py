@@ -17,9 +17,11 @@ from platemill.files.plan import read_plan
 from platemill.rules.checker import check_plan
 from platemill.rules.validation.day import day_problems, plant_problems
 from tests import builders
+from tests.files.formats import test_sheet, writers
+from tests.files.formats.workbooks import test_xlsx
 from tests.files.plants import read_plant
 from tests.files.samples import CLEAN, HEADER, PLANT, ROWS
-from tests.files.tables import test_table, test_workbook
+from tests.files.tables import test_table
 from tests.files.test_plan import PLAN
 
 seeded = settings(
@@ -92,7 +94,8 @@ TABLES = [
     CLEAN.encode("utf-16"),
     test_table.GERMAN.encode("cp1252"),
     test_table.KOREAN.encode("cp949"),
-    test_workbook.workbook({"Open": [test_workbook.HEADER, test_workbook.FIRST]}),
+    test_xlsx.workbook({"Open": [test_xlsx.HEADER, test_xlsx.FIRST]}),
+    *(write(test_sheet.BOOK) for write in [*writers.WORKBOOKS, writers.html]),
 ]
 
 

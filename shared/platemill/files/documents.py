@@ -15,7 +15,7 @@ def read_document(path: Path, findings: Findings, encoding: str | None = None) -
     content, file = read_bytes(path, MAX_DOCUMENT_BYTES), str(path)
     text = certain_text(content, file, encoding)
     if text is None:
-        code_page, text = next(possible_texts(content, file))
+        code_page, text = next(possible_texts(content))
         line = next((line.strip() for line in text.splitlines() if not line.isascii()), None)
         findings.warnings.append(Problem(file=file, value=line, message=guess_warning(code_page)))
     if not text.strip():

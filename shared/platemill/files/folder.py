@@ -7,7 +7,22 @@ from platemill.files.errors import InputError, Problem, either
 from platemill.files.findings import Findings
 from platemill.files.options import ReadOptions
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_TABLES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".prn",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".fods",
+    ".xml",
+    ".html",
+    ".htm",
+    ".mhtml",
+    ".mht",
+)
 _SUFFIXES = {"plant": (".json", ".yaml", ".yml"), "orders": _TABLES, "stock": _TABLES}
 
 

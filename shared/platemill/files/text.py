@@ -1,14 +1,13 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
-import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from platemill.files.code_pages import ranked_code_pages
 from platemill.files.errors import InputError
 from platemill.files.limits import MIB
 
@@ -20,16 +19,18 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = ("cp1252", "cp949", "gb18030", "cp932", "cp950", "cp1250", "cp1251")
-_FOREIGN_WORD = re.compile(rb"[\x80-\xff][\x40-\xff]{0,199}")
-_SAMPLE_WORDS = 2_000
-
-# Western text has its accents and signs one or two at a time. Other scripts, read as cp1252, give runs of them.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽž€£§°±²³µ¼½¾·–—‘’‚“”„…«»®©™\xa0]")
-
-# Chinese bytes are often valid Korean too, but then give rare syllables: this is a common one, letter by letter.
-_COMMON_HANGUL = re.compile(r"[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎ-ᄒ][ᅡᅢᅥ-ᅧᅩᅪᅬᅭᅮᅯᅱ-ᅳᅵ][ᆨᆫᆯᆷᆸᆼ]?")
-_COMMON_HANGUL_SHARE = 0.85
+_OPENING_BYTES = 8192
+_LABELS = {"windows-31j": "cp932", "x-sjis": "cp932", "windows-949": "cp949", "x-gbk": "gbk", "windows-874": "cp874"}
+_SUPERSETS = {
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "euc_kr": "cp949",
+    "shift_jis": "cp932",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "big5": "cp950",
+}
+_CODE_PAGE_FAMILIES = ("cp", "iso8859", "euc", "shift_jis", "gb", "big5", "koi8", "mac")
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -61,18 +62,45 @@ def certain_text(content: bytes, file: str, encoding: str | None) -> str | None:
     return None
 
 
-def possible_texts(content: bytes, file: str) -> Iterator[tuple[str, str]]:
+def possible_texts(content: bytes) -> Iterator[tuple[str, str]]:
     """Each code page that can read the bytes, with its text. The likeliest comes first."""
-    readable = [name for name in _CODE_PAGES if _can_decode(content, name)]
-    if not readable:
-        raise InputError(f"{file}: its encoding is not known; name it with --encoding, or save the file as UTF-8")
-    first = _likeliest(content, readable)
-    for name in sorted(readable, key=lambda name: name != first):
-        yield name, content.decode(name)
+    for name in ranked_code_pages(content):  # some of them read any bytes, so there is always one
+        try:
+            text = content.decode(name)
+        except UnicodeDecodeError:
+            continue
+        yield name, text
+
+
+def declared_text(
+    content: bytes, file: str, encoding: str | None, declared: Iterable[str | None]
+) -> tuple[str, str | None]:
+    """The text of a file that may state its own encoding, and the code page if that had to be guessed."""
+    if not encoding and not _unicode_form(content) and not _can_decode(content, "utf-8"):
+        code_pages = (_code_page(label) for label in declared if label)
+        encoding = next((name for name in code_pages if name and _can_decode(content, name)), None)
+    if (text := certain_text(content, file, encoding)) is not None:
+        return text, None
+    code_page, text = next(possible_texts(content))
+    return text, code_page
+
+
+def opening_text(content: bytes) -> str:
+    """The start of a file, good enough to find ASCII words in."""
+    return content[:_OPENING_BYTES].decode(_unicode_form(content) or "utf-8", errors="replace").lstrip("\ufeff")
 
 
 def guess_warning(code_page: str) -> str:
     return f"is not Unicode, and was read as {code_page}; if this text looks wrong, name the code page with --encoding"
+
+
+def _code_page(label: str) -> str | None:
+    """The code page that a label stands for in practice, which often has more characters than the one that it names."""
+    try:
+        name = codecs.lookup(_LABELS.get(label.lower(), label)).name
+    except (LookupError, ValueError):
+        return None
+    return _SUPERSETS.get(name, name) if name.startswith(_CODE_PAGE_FAMILIES) else None
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -109,25 +137,3 @@ def _can_decode(content: bytes, code_page: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _is_korean(text: str) -> bool:
-    letters = [letter for letter in text if not letter.isascii()]
-    common = sum(bool(_COMMON_HANGUL.fullmatch(unicodedata.normalize("NFD", letter))) for letter in letters)
-    return common >= _COMMON_HANGUL_SHARE * len(letters)
-
-
-def _likeliest(content: bytes, readable: list[str]) -> str:
-    """A table has too few words for statistics alone, so the plain cases are settled first."""
-    sample = b" ".join(word[0] for word in islice(_FOREIGN_WORD.finditer(content), _SAMPLE_WORDS))
-    if "cp1252" in readable and not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
-        return "cp1252"
-    if "cp949" in readable and _is_korean(sample.decode("euc_kr", errors="replace")):
-        return "cp949"
-    if "gb18030" in readable and _can_decode(sample, "gb2312"):
-        return "gb18030"
-
-    from charset_normalizer import from_bytes  # slow to import, and seldom needed
-
-    best = from_bytes(sample, cp_isolation=readable).best()
-    return best.encoding if best else readable[0]

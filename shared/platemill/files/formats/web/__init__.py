@@ -1,0 +1,1 @@
+"""Tables in web pages and web archives, which many programs export under the suffix .xls."""

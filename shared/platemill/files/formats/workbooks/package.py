@@ -1,0 +1,99 @@
+"""Zip packages and XML, read so that a small file cannot take much memory or time, or reach outside itself."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import IO, Any
+from xml.etree.ElementTree import Element, XMLPullParser
+
+from platemill.files.errors import InputError, quoted
+from platemill.files.formats.grid import too_many_rows
+from platemill.files.formats.sheet import SMALLER_FILE
+from platemill.files.limits import MAX_HELD_TAGS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_TEXTS, MIB
+
+_ENTITY = b"<!ENTITY"
+
+
+class Package(zipfile.ZipFile):
+    """An xlsx or ods file."""
+
+    def __init__(self, content: bytes, file: str) -> None:
+        super().__init__(io.BytesIO(content))
+        self.file = file
+        # zipfile never unpacks more than a part declares.
+        if sum(part.file_size for part in self.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"{file}: unpacks to over {MAX_UNPACKED_BYTES // MIB} MiB, the limit; {SMALLER_FILE}")
+
+    def chunks(self, name: str) -> Iterator[bytes]:
+        with super().open(name) as stream:
+            yield from iter(partial(stream.read, MIB), b"")
+
+    def open(self, name: Any, *args: Any, **options: Any) -> IO[bytes]:
+        """openpyxl opens parts with this. One that it could not parse safely is refused from its raw bytes."""
+        rows = texts = held_tags = 0
+        for chunk in _without_entities(self.chunks(name), self.file):
+            new_rows, new_texts = (_count_ends(chunk, tag) for tag in (b"row", b"si"))
+            rows, texts = rows + new_rows, texts + new_texts
+            # The parser lets go of what it has read only where a row or a shared text ends.
+            held_tags = 0 if new_rows or new_texts else held_tags + chunk.count(b"<")
+            if rows > MAX_ROWS:
+                raise too_many_rows(self.file)
+            if texts > MAX_WORKBOOK_TEXTS or held_tags > MAX_HELD_TAGS:
+                raise InputError(f"{self.file}: its part {quoted(name)} is too large to read; {SMALLER_FILE}")
+        return super().open(name, *args, **options)
+
+
+def xml_events(chunks: Iterable[bytes], file: str, row_tag: str) -> Iterator[tuple[str, str, Element]]:
+    """`start` or `end`, the tag without its namespace, and the element. A row is let go of after its end."""
+    parser: Any = XMLPullParser(["start", "end"])
+    parents: list[Element] = []
+    held = held_before_row = 0
+    for chunk in _without_entities(chunks, file):
+        parser.feed(chunk)
+        for event, element in parser.read_events():
+            tag = element.tag = element.tag.rpartition("}")[2]
+            if event == "start":
+                if element.attrib:
+                    element.attrib = _without_namespaces(element.attrib)
+                held_before_row = held if tag == row_tag else held_before_row
+                held += 1
+                if held > MAX_HELD_TAGS:
+                    raise InputError(f"{file}: has a part that is too large to read; {SMALLER_FILE}")
+                parents.append(element)
+                yield event, tag, element
+            else:
+                parents.pop()
+                yield event, tag, element
+                if tag == row_tag:
+                    parents[-1].remove(element)
+                    held = held_before_row
+    parser.close()
+
+
+def text_chunks(text: str) -> Iterator[bytes]:
+    """XML that is already decoded. Its declaration goes, as that may name another encoding."""
+    text = text.lstrip()
+    start = text.index("?>") + 2 if text.startswith("<?xml") else 0
+    step = MIB // 16
+    return (text[index : index + step].encode() for index in range(start, len(text), step))
+
+
+def _without_namespaces(attributes: dict[str, str]) -> dict[str, str]:
+    """Of two with one name the later wins: LibreOffice states a value's type again, and more exactly."""
+    return {name.rpartition("}")[2]: value for name, value in attributes.items()}
+
+
+def _without_entities(chunks: Iterable[bytes], file: str) -> Iterator[bytes]:
+    """An entity can stand for another file, or for gigabytes of text. No spreadsheet program declares one."""
+    tail = b""
+    for chunk in chunks:
+        window = tail + chunk.replace(b"\0", b"")  # so that UTF-16 is seen through
+        if _ENTITY in window:
+            raise InputError(f"{file}: declares XML entities, which are not read; save it again as xlsx or CSV")
+        tail = window[-len(_ENTITY) :]
+        yield chunk
+
+
+def _count_ends(xml: bytes, tag: bytes) -> int:
+    return xml.count(b"</%s>" % tag) + xml.count(b"</x:%s>" % tag)

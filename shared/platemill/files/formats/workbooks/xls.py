@@ -1,0 +1,133 @@
+"""Excel's binary workbooks, of 2003 and before."""
+
+import io
+import struct
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import olefile
+import xlrd
+
+from platemill.files.errors import InputError
+from platemill.files.formats.cells import EAST_ASIAN_DATE_FORMATS, error_cell, number_cell, text_cell, truth_cell
+from platemill.files.formats.grid import unpadded
+from platemill.files.formats.sheet import CellBudget, CellStyle, Sheet, Tab, Workbook, has_password, refusing_damage
+
+KIND = "an old .xls workbook"
+# The types of the records that xlrd passes over, or tells too little of.
+_FORMULA, _END, _PASSWORD, _WINDOW, _SHEET, _CALCULATED_BY = 0x06, 0x0A, 0x2F, 0x3D, 0x85, 0x1C1
+_FIRST_UNICODE_VERSION = 80
+
+
+def read_xls(content: bytes, file: str, encoding: str | None) -> Workbook:
+    stream = _workbook_stream(content, file)
+    head = defaultdict(list)
+    for record, data in _records(stream, 0):
+        head[record].append(data)
+    if _PASSWORD in head:
+        raise has_password(file)
+    book = xlrd.open_workbook(
+        file_contents=stream,
+        logfile=io.StringIO(),
+        encoding_override=encoding,
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+    )
+    # The list of sheets has charts too, which xlrd leaves out. Before Excel 5 a file is one sheet, and has no list.
+    listed = [struct.unpack_from("<IBB", data) for data in head[_SHEET]] or [(0, 0, 0)]
+    worksheets = [(place, start, state) for place, (start, state, kind) in enumerate(listed) if kind == 0]
+    active = int.from_bytes(head[_WINDOW][0][10:12], "little") if head[_WINDOW] else 0
+    budget, styles = CellBudget(file), _styles(book)
+    tabs = [
+        Tab(
+            name=name,
+            sheet=Sheet(budget, calculated=_CALCULATED_BY in head),
+            fill=partial(_fill, file, book, index, styles, _records(stream, start)),
+            hidden=bool(state & 3),
+            active=place == active,
+        )
+        for index, (name, (place, start, state)) in enumerate(zip(book.sheet_names(), worksheets, strict=True))
+    ]
+    is_guess = book.biff_version < _FIRST_UNICODE_VERSION and not (book.codepage or encoding)
+    return Workbook(tabs, bool(book.datemode), book.encoding if is_guess else None)
+
+
+def _workbook_stream(content: bytes, file: str) -> bytes:
+    """olefile opens the container, as xlrd's own code for that can loop for ever on a damaged one."""
+    if not content.startswith(olefile.MAGIC):
+        return content
+    with olefile.OleFileIO(io.BytesIO(content)) as container:
+        if container.exists("EncryptedPackage"):
+            raise has_password(file)
+        for name in ("Workbook", "Book"):
+            if container.exists(name):
+                if container.get_size(name) > len(content):
+                    raise ValueError("the workbook is longer than its file")
+                return bytes(container.openstream(name).read())
+    raise InputError(f"{file}: is an Office document, but no workbook; copy the table into one, or save it as CSV")
+
+
+def _records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
+    """The type and the data of each record, up to the end of a sheet or of the workbook's head."""
+    while True:
+        record, size = struct.unpack_from("<HH", stream, start)
+        if record == _END:
+            return
+        if record in (_FORMULA, _PASSWORD, _WINDOW, _SHEET, _CALCULATED_BY):
+            yield record, stream[start + 4 : start + 4 + size]
+        start += 4 + size
+
+
+def _styles(book: Any) -> dict[int, CellStyle]:
+    stated = {key: entry.format_str for key, entry in book.format_map.items() if entry.format_str}
+    formats = EAST_ASIAN_DATE_FORMATS | stated
+    return {
+        index: CellStyle(formats.get(style.format_key, "General"), _is_struck(book, style.font_index))
+        for index, style in enumerate(book.xf_list)
+    }
+
+
+def _is_struck(book: Any, font: int) -> bool:
+    return font < len(book.font_list) and bool(book.font_list[font].struck_out)
+
+
+def _fill(
+    file: str, book: Any, index: int, styles: dict[int, CellStyle], records: Iterator[tuple[int, bytes]], sheet: Sheet
+) -> None:
+    plain = CellStyle()
+    with refusing_damage(file, KIND):
+        page = book.sheet_by_index(index)
+        book.unload_sheet(index)
+        formulas = {struct.unpack_from("<HH", data) for record, data in records if record == _FORMULA}
+        for row in range(page.nrows):
+            for column, kind in enumerate(page.row_types(row)):
+                if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                    style = styles.get(page.cell_xf_index(row, column), plain)
+                    cell, struck = _cell(book, page, row, column, style)
+                    sheet.put(row + 1, column, cell, struck=struck, formula="…" if (row, column) in formulas else None)
+        for row, info in page.rowinfo_map.items():
+            if info.hidden or (info.height == 0 and info.height_mismatch):
+                sheet.hide_rows(row + 1)
+        for column, info in page.colinfo_map.items():
+            if info.hidden or info.width == 0:
+                sheet.hide_columns(column)
+        for top, bottom, left, right in page.merged_cells:
+            sheet.merge(top + 1, left, bottom - top, right - left)
+
+
+def _cell(book: Any, page: Any, row: int, column: int, style: CellStyle) -> tuple[str, bool]:
+    kind, value = page.cell_type(row, column), page.cell_value(row, column)
+    if kind == xlrd.XL_CELL_TEXT:
+        if fonts := page.rich_text_runlist_map.get((row, column)):
+            starts = [0, *(start for start, _ in fonts), len(value)]
+            struck = [style.struck, *(_is_struck(book, font) for _, font in fonts)]
+            return text_cell([(value[starts[run] : starts[run + 1]], state) for run, state in enumerate(struck)])
+        return unpadded(value), style.struck
+    if kind == xlrd.XL_CELL_ERROR:
+        return error_cell(xlrd.error_text_from_code.get(value, "")), style.struck
+    if kind == xlrd.XL_CELL_BOOLEAN:
+        return truth_cell(value), style.struck
+    return number_cell(value, style.number_format, bool(book.datemode)), style.struck
