@@ -157,6 +157,11 @@ def _is_rest_of_cell(left: _Stretch, right: _Stretch) -> bool:
     return _gap(left, right) == 1 and not right.header
 
 
+def _is_rest_of_long_cell(left: _Stretch, right: _Stretch) -> bool:
+    """Values that reach beyond their header. Where the two end together, what follows is more likely the next cell."""
+    return _is_rest_of_cell(left, right) and left.header.bit_length() < left.stop
+
+
 def _is_header_to_the_right(left: _Stretch, right: _Stretch) -> bool:
     return not left.header and not right.values
 
@@ -172,10 +177,11 @@ def _is_start_of_column(left: _Stretch, right: _Stretch) -> bool:
 _JOINING_RULES = [
     _are_words_of_a_header,
     _is_misaligned_pair,
-    _is_rest_of_cell,
+    _is_rest_of_long_cell,
     _is_header_to_the_right,
     _is_rest_of_header,
     _is_start_of_column,
+    _is_rest_of_cell,
 ]
 
 

@@ -22,9 +22,9 @@ def is_ruled(start: str) -> bool:
         return False
     lines = [line.strip() for line in start.splitlines()]
     barred = [line for line in lines if len(_BAR.findall(line)) >= _FEWEST_BARS]
-    if len(barred) < 2:
+    if len(barred) < 2 or '|"' in barred[0]:
         return False
-    is_framed = barred[0][0] in _BARS and barred[0][-1] in _BARS and '|"' not in barred[0]
+    is_framed = barred[0][0] in _BARS and barred[0][-1] in _BARS
     return is_framed or any(is_rule(line) and _DRAWN.search(line) for line in lines) or "│" in barred[0]
 
 

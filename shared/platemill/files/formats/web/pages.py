@@ -9,10 +9,10 @@ from html import unescape
 from itertools import islice
 
 from platemill.files.errors import InputError
-from platemill.files.formats.sheet import CellBudget, Sheet, Tab, Workbook
+from platemill.files.formats.sheet import SMALLER_FILE, CellBudget, Sheet, Tab, Workbook
 from platemill.files.formats.web.styles import StyleRules
 from platemill.files.formats.web.tables import WebTable, read_tables
-from platemill.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
+from platemill.files.limits import MAX_COLUMNS, MAX_SHEETS, MAX_TITLE_ROWS
 from platemill.files.text import declared_text
 
 KIND = "a web page"
@@ -42,6 +42,8 @@ def read_archive(content: bytes, file: str, encoding: str | None) -> Workbook:
             page, guess = _page_text(body, file, encoding, part.get_content_charset())
             pages[f"{number}/{part.get('Content-Location', '')}"] = page
             guessed = guessed or guess
+    if len(pages) > 2 * MAX_SHEETS:
+        raise InputError(f"{file}: holds over {2 * MAX_SHEETS} web pages, the limit; {SMALLER_FILE}")
     return replace(_workbook(pages, style_sheets, file), guessed_code_page=guessed)
 
 

@@ -18,6 +18,7 @@ _UNSHOWN = ("script", "style", "title", "xml", "template", "noscript", "select",
 _BREAKS = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _WHITE_SPACE = re.compile(r"[ \t\r\n\f]+")
 _ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
+_MAX_HEADING_CHARACTERS = 200
 _MAX_DEPTH = 2_000
 
 
@@ -97,7 +98,7 @@ class _TableCollector:
             self._break_line()
         elif tag == "table":
             self._break_line()
-            self._open.append(_OpenTable(WebTable(self._heading, look.hidden)))
+            self._open.append(_OpenTable(WebTable(self._heading[:_MAX_HEADING_CHARACTERS], look.hidden)))
             self._heading = ""
         elif self._open:
             self._start_in_table(self._open[-1], tag, attributes, look)
@@ -119,7 +120,7 @@ class _TableCollector:
         elif tag in _BREAKS:
             self._break_line()
             if tag == "caption" and self._open:
-                self._open[-1].table.heading, self._heading = self._heading, ""
+                self._open[-1].table.heading, self._heading = self._heading[:_MAX_HEADING_CHARACTERS], ""
         elif self._open and tag in ("td", "th", "tr", "tfoot", "table"):
             current = self._open[-1]
             self._end_cell(current)

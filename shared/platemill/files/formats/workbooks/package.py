@@ -66,7 +66,7 @@ def xml_events(chunks: Iterable[bytes], file: str, row_tag: str) -> Iterator[tup
                 parents.pop()
                 yield event, tag, element
                 if tag == row_tag:
-                    parents[-1].remove(element)
+                    del parents[-1][:]
                     held = held_before_row
     parser.close()
 
