@@ -8,19 +8,21 @@ from typing import Any, Self, TypeVar
 
 import grpc
 
-from platemill.model.book import ItemRecord, OrderLookup, OrderRecord
+from platemill.model.book import AbsentRecords, ItemRecord, OrderLookup, OrderRecord
 from platemill.model.day import Day, Order
 from platemill.model.events import Event, Receipt, Refusal
 from platemill.model.plan import Plan
 from platemill.model.plant import Plant
 from platemill.model.questions import Comparison, Explanation, PlanSource, QuestionOptions, Quote
 from platemill.model.runs import Run, RunOptions, Steadiness, SystemStatus
+from platemill.rpc import keepalive
 from platemill.rpc.codec import from_message, to_message
 from platemill.v1 import erp_pb2, erp_pb2_grpc, operator_pb2_grpc
 from platemill.v1 import operator_pb2 as pb
 
 Value = TypeVar("Value")
 
+_TIMEOUT_S = 55.0
 _BATCH_EVENTS = 2000
 _PAGE_SIZE = 1000
 _OPTIONS = (
@@ -49,16 +51,18 @@ class Client:
         token: str = "",
         tls: bool = False,
         tls_ca: Path | None = None,
-        timeout_s: float = 60,
+        timeout_s: float = _TIMEOUT_S,
     ) -> None:
         self.server = server
-        self.timeout_s = timeout_s  # of each call but the two streams; a question has its deadline on top
+        self.timeout_s = timeout_s  # for each answer; a question has its deadline on top
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        options = (*_OPTIONS, *keepalive.client_options())
         if tls or tls_ca:
             credentials = grpc.ssl_channel_credentials(tls_ca.read_bytes() if tls_ca else None)
-            self._channel = grpc.secure_channel(server, credentials, _OPTIONS)
+            self._channel = grpc.secure_channel(server, credentials, options)
         else:
-            self._channel = grpc.insecure_channel(server, _OPTIONS)
+            self._channel = grpc.insecure_channel(server, options)
+        self._watchdog = keepalive.Watchdog(self._channel)
         self._erp = erp_pb2_grpc.ErpServiceStub(self._channel)
         self._operator = operator_pb2_grpc.OperatorServiceStub(self._channel)
 
@@ -80,14 +84,18 @@ class Client:
         batches = iter(lambda: list(islice(messages, _BATCH_EVENTS)), [])
         requests = (erp_pb2.PublishEventsRequest(events=batch, assign_versions=assign_versions) for batch in batches)
         total = erp_pb2.PublishEventsResponse().receipt
-        with self._translating():
-            for number, response in enumerate(self._erp.PublishEvents(requests, metadata=self._metadata)):
-                total.applied += response.receipt.applied
-                total.ignored += response.receipt.ignored
-                for refusal in response.receipt.refusals:
-                    refusal.index += number * _BATCH_EVENTS
-                    total.refusals.append(refusal)
+        for number, response in enumerate(self._stream(self._erp.PublishEvents, requests)):
+            total.applied += response.receipt.applied
+            total.ignored += response.receipt.ignored
+            for refusal in response.receipt.refusals:
+                refusal.index += number * _BATCH_EVENTS
+                total.refusals.append(refusal)
         return from_message(Receipt, total)
+
+    def find_absent(self, order_ids: Iterable[str], item_ids: Iterable[str]) -> AbsentRecords:
+        """The book's open orders and available items that a full export with these ids lacks."""
+        request = erp_pb2.FindAbsentRequest(order_ids=order_ids, item_ids=item_ids)
+        return from_message(AbsentRecords, self._call(self._erp.FindAbsent, request).absent)
 
     def start_run(
         self,
@@ -132,16 +140,16 @@ class Client:
 
     def watch_run(self, run_id: str, *, timeout_s: float | None = None) -> Iterator[Run]:
         """Yield the run as it changes. The last one has ended."""
-        with self._translating():
-            request = pb.WatchRunRequest(run_id=run_id)
-            for response in self._operator.WatchRun(request, metadata=self._metadata, timeout=timeout_s):
-                yield from_message(Run, response.run)
+        for response in self._stream(self._operator.WatchRun, pb.WatchRunRequest(run_id=run_id), timeout_s):
+            yield from_message(Run, response.run)
 
     def cancel_run(self, run_id: str) -> Run:
         return from_message(Run, self._call(self._operator.CancelRun, pb.CancelRunRequest(run_id=run_id)).run)
 
-    def release_run(self, run_id: str) -> Run:
-        return from_message(Run, self._call(self._operator.ReleaseRun, pb.ReleaseRunRequest(run_id=run_id)).run)
+    def release_run(self, run_id: str, *, allow_same_date: bool = False) -> Run:
+        """Without `allow_same_date`, it is refused if another plan is released for the same date."""
+        request = pb.ReleaseRunRequest(run_id=run_id, allow_same_date=allow_same_date)
+        return from_message(Run, self._call(self._operator.ReleaseRun, request).run)
 
     def get_plan(self, run_id: str) -> Plan:
         return from_message(Plan, self._call(self._operator.GetPlan, pb.GetPlanRequest(run_id=run_id)).plan)
@@ -191,7 +199,19 @@ class Client:
 
     def _call(self, method: Any, request: object, longer_s: float = 0) -> Any:
         with self._translating():
-            return method(request, metadata=self._metadata, timeout=self.timeout_s + longer_s)
+            call = method.future(request, metadata=self._metadata, timeout=self.timeout_s + longer_s)
+            return self._watchdog.wait(call, call.result)
+
+    def _stream(self, method: Any, request: object, timeout_s: float | None = None) -> Iterator[Any]:
+        """A stream may last any time, so the limit is on the wait for each of its messages."""
+        with self._translating():
+            call = method(request, metadata=self._metadata, timeout=timeout_s)
+            limit_s = max(self.timeout_s, _TIMEOUT_S)  # a short timeout is meant for single calls
+            try:
+                while (response := self._watchdog.wait(call, lambda: next(call, None), limit_s)) is not None:
+                    yield response
+            finally:
+                call.cancel()
 
     def _ask(self, method: Any, request: Any, options: QuestionOptions | None) -> Any:
         request.options.CopyFrom(to_message(options := options or QuestionOptions()))
@@ -211,10 +231,14 @@ class Client:
         try:
             yield
         except grpc.RpcError as error:
-            code, details = error.code().name, error.details() or ""
-            if code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
-                details = f"the coordinator at {self.server} is not available: {details}"
-            raise ServerError(code, details) from None
+            raise self._error(error.code().name, error.details() or "") from None
+        except keepalive.NoAnswerError as error:
+            raise self._error(error.code, str(error)) from None
+
+    def _error(self, code: str, details: str) -> ServerError:
+        if code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+            details = f"the coordinator at {self.server} is not available: {details}"
+        return ServerError(code, details)
 
 
 def _source(plan: str | PlanSource) -> Any:

@@ -1,4 +1,4 @@
-"""A gRPC server with TLS, tokens, health checks and reflection."""
+"""A gRPC server with TLS, tokens, keepalive, health checks and reflection."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -8,6 +8,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from platemill.files.errors import InputError
+from platemill.rpc import keepalive
 from platemill.rpc.access import Security, roles_for
 
 MAX_REQUEST_BYTES = 64 * 2**20
@@ -20,7 +21,7 @@ class Server:
 
     def __init__(self, listen: str, security: Security) -> None:
         security.check_listen(listen)
-        self.grpc = grpc.aio.server(interceptors=[_Guard(security)], options=_OPTIONS)
+        self.grpc = grpc.aio.server(interceptors=[_Guard(security)], options=(*_OPTIONS, *keepalive.server_options()))
         self.services: list[str] = []
         self._health = health.aio.HealthServicer()
         try:
