@@ -16,13 +16,33 @@ from platemill.model import day, objective, plan, plant
 
 DOCS = Path(__file__).parents[2] / "docs"
 INPUT_FILES = (DOCS / "input-files.md").read_text(encoding="utf-8")
+FORMATS, RULES = ((DOCS / name).read_text(encoding="utf-8") for name in ("formats.md", "rules.md"))
+
+# The records whose keys stand in the rules, under these headings. The formats link to them.
+IN_THE_RULES = {
+    objective.Objective: ("Value", "Penalties"),
+    objective.Targets: ("Penalties",),
+    plan.Metrics: ("Metrics",),
+}
+
+
+def reference_of(kind):
+    if kind not in IN_THE_RULES:
+        return FORMATS
+    assert all(f"(rules.md#{heading.lower()})" in FORMATS for heading in IN_THE_RULES[kind])
+    return "".join(RULES.split(f"\n## {heading}\n")[1].split("\n## ")[0] for heading in IN_THE_RULES[kind])
 
 
 @pytest.mark.parametrize("module", [day, objective, plan, plant])
 def test_every_key_is_in_the_reference(module):
-    named = set(re.findall(r"`(\w+)(?:\[\])?`", (DOCS / "formats.md").read_text(encoding="utf-8")))
-    records = [kind for kind in vars(module).values() if is_dataclass(kind) and kind is not day.Day]
-    assert {field.name for kind in records for field in fields(kind)} - named == set()
+    for kind in (kind for kind in vars(module).values() if is_dataclass(kind) and kind is not day.Day):
+        named = set(re.findall(r"`(?:objective\.)?(\w+)(?:\[\])?`", reference_of(kind)))
+        assert {field.name for field in fields(kind)} - named == set()
+
+
+def test_weights_and_metrics_are_not_listed_again_in_the_formats():
+    rows = set(re.findall(r"^\| `(\w+)`", FORMATS, re.MULTILINE))
+    assert {field.name for kind in IN_THE_RULES for field in fields(kind)} & rows == set()
 
 
 def test_every_header_that_is_shown_is_known():
