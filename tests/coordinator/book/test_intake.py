@@ -8,7 +8,6 @@ from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.intake import take_plant
 from platemill.coordinator.book.state import Change
 from platemill.model.events import Event
-from platemill.model.plant import Facility
 from platemill.planning.errors import RefusedError
 from platemill.rpc import codec
 from tests import builders as b
@@ -62,17 +61,23 @@ def test_assigned_versions_rise_only_for_what_differs():
     state = book_of(b.day([b.order("SAME"), b.order("CHANGED"), b.order("GONE")]))
     send(state, cancelled("GONE"))
     orders = [b.order("SAME"), b.order("CHANGED", 4), b.order("GONE"), b.order("NEW")]
-    assert send(state, *(placed(order, 0) for order in orders), assign_versions=True).applied == 2
+    assert send(state, *(placed(order, 0) for order in orders), assign_versions=True).applied == 3
     found = {key: (record.version, record.state) for key, record in state.orders.items()}
-    assert found == {"SAME": (1, "open"), "CHANGED": (2, "open"), "GONE": (2, "cancelled"), "NEW": (1, "open")}
+    assert found == {"SAME": (1, "open"), "CHANGED": (2, "open"), "GONE": (3, "open"), "NEW": (1, "open")}
 
 
-def test_a_plant_is_refused_if_it_is_faulty_or_strands_an_open_order():
-    state = book_of(b.day([b.order(facilities=("KILN",))], facilities=[Facility(id="KILN", capacity_t=9)]))
+def test_without_versions_the_last_event_counts_and_its_repeat_does_not():
+    day, state = b.day([b.order()], [b.item()]), book_of(b.day())
+    opening, closing = [placed(b.order()), added(b.item())], [cancelled("O1"), removed("S1")]
+    for events, expected in [(opening, day), (closing, b.day()), (opening, day)]:
+        receipt = send(state, *events, *events, assign_versions=True)
+        assert (receipt.applied, receipt.ignored, open_day(state)) == (2, 2, expected)
+
+
+def test_a_faulty_plant_is_refused():
+    state = book_of(b.day())
     with pytest.raises(RefusedError, match="density_t_m3"):
         take_plant(state, b.plant(density_t_m3=0))
-    with pytest.raises(RefusedError, match=r"order O1.*KILN"):
-        take_plant(state, b.plant())
 
 
 @pytest.mark.parametrize(

@@ -3,16 +3,19 @@ from datetime import timedelta
 
 import pytest
 
+from platemill.coordinator.book.absence import find_absent
 from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.expiry import expire
-from platemill.coordinator.book.intake import take_plant
+from platemill.coordinator.book.intake import Batch, take_events, take_plant
 from platemill.coordinator.book.release import release
-from platemill.coordinator.book.state import Change, StoredRun, now
+from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.coordinator.runs.saved_plans import SavedPlan
 from platemill.model.book import Placement
 from platemill.model.plan import StockUse
+from platemill.model.plant import Facility
 from platemill.model.runs import Retention, Run
 from platemill.planning.errors import RefusedError
+from platemill.rpc import codec
 from tests import builders as b
 from tests.coordinator.books import added, book_of, cancelled, placed, removed, reported, send
 
@@ -124,3 +127,67 @@ def test_only_what_is_closed_and_old_expires_and_never_a_released_run():
     assert after(29) == Change()
     assert after(31) == Change(expired_run_ids=("r2",))
     assert after(9999) == Change(expired_run_ids=("r2",), expired_order_ids=("DONE",), expired_item_ids=("USED",))
+
+
+@pytest.mark.parametrize("assign_versions", [True, False])
+def test_what_is_still_sent_is_never_forgotten_and_is_seldom_written(assign_versions):
+    state, start, written = commit(book_of(DAY)), now(), 0
+    export = Batch([*map(placed, DAY.orders), *map(added, DAY.stock)], assign_versions)
+
+    def end_day(number):
+        state.apply(change := expire(state, Retention(closed_days=180), start + timedelta(days=number)))
+        return len(change.orders) + len(change.items)
+
+    for number in range(400):
+        change, receipt = take_events(state, [export])
+        state.apply(codec.decode(Change, codec.encode(change)))
+        written += len(change.orders) + len(change.items) + end_day(number)
+        assert receipt.applied == 0
+    assert written == 2 * 5  # DONE and USED were each marked three times and renewed twice
+    for number in range(400, 400 + 2 * 181):
+        end_day(number)
+        assert number >= 400 + 180 or ("DONE" in state.orders and "USED" in state.items)
+    assert "DONE" not in state.orders
+    assert "USED" not in state.items
+
+
+def test_without_versions_a_consumed_item_stays_as_it_is():
+    state = commit(book_of(DAY))
+    assert send(state, added(DAY.stock[0]), removed("USED"), added(DAY.stock[0]), assign_versions=True).applied == 0
+    assert state.items["USED"].state == "consumed"
+
+
+def test_surplus_is_absent_from_an_export_only_once_the_erp_has_sent_it():
+    state = commit(book_of(DAY))
+    send(state, added(state.items["r1-2"].item), assign_versions=True)
+    absent = find_absent(state, {"PART"}, {"SPARE"})
+    assert ([r.order_id for r in absent.orders], [r.item_id for r in absent.items]) == (["IDLE"], ["r1-2"])
+
+
+def test_surplus_takes_no_id_that_is_in_use():
+    state = book_of(DAY)
+    send(state, added(b.item("r1-1")))
+    assert commit(state).items["r1-1"].item == b.item("r1-1")
+    assert "r1-4" in state.items
+
+
+def test_a_plan_is_stale_once_a_facility_of_its_orders_has_gone():
+    orders = (replace(DONE, facilities=("KILN",)), PART)
+    day = replace(DAY, orders=orders, plant=replace(DAY.plant, facilities=(Facility(id="KILN", capacity_t=99),)))
+    state = book_of(day)
+    state.apply(take_plant(state, DAY.plant))
+    with pytest.raises(RefusedError, match=r"the plant has changed: order DONE.*KILN"):
+        release(state, ended("r1"), day, PLAN)
+
+
+def test_a_date_stays_booked_after_expiry_and_a_restart():
+    state, restarted = commit(book_of(DAY)), State()
+    state.apply(expire(state, Retention(), now() + timedelta(days=9999)))
+    restarted.apply(codec.decode(Change, codec.encode(state.snapshot())))
+    day, second = open_day(restarted), ended("r2")
+    plan = b.plan(day, [b.cast(b.charge(b.strand([b.slab("IDLE")])))])
+    with pytest.raises(RefusedError, match=rf"a plan for {b.TODAY} is already released \(r1\).*--allow-same-date"):
+        release(restarted, second, day, plan)
+    assert release(restarted, second, day, plan, allow_same_date=True).runs[0].run.release_time
+    tomorrow = replace(second, run=replace(second.run, plan_date=b.TODAY + timedelta(days=1)))
+    assert release(restarted, tomorrow, day, plan).runs[0].run.release_time

@@ -17,18 +17,18 @@ _MAX_PAGE_SIZE = 5000
 
 
 def read_argument(kind: type[Value], message: Message) -> Value:
-    _check_lengths(message)
+    check_lengths(message)
     try:
         return from_message(kind, message)
     except ValueError as error:
         raise RefusedError("INVALID_ARGUMENT", str(error)[:500]) from None
 
 
-def _check_lengths(message: Message) -> None:
-    """Before a value is made of each entry: millions of empty orders fit in one request."""
+def check_lengths(message: Message) -> None:
+    """Refuse overlong lists before they are converted: millions of empty orders fit in one request."""
     for field, value in message.ListFields():
         if isinstance(value, Message):
-            _check_lengths(value)
+            check_lengths(value)
         elif field.is_repeated and len(value) > MAX_RECORDS:
             fault = f"{field.name} has {len(value):,} entries: give {MAX_RECORDS:,} at most"
             raise RefusedError("INVALID_ARGUMENT", fault)

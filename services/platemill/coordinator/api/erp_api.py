@@ -1,5 +1,6 @@
-"""ErpService: the plant, and the stream of events."""
+"""ErpService: the plant, the stream of events, and the comparison with a full export."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from functools import partial
 from typing import Any
@@ -8,8 +9,9 @@ import grpc
 from google.protobuf.message import DecodeError
 
 from platemill.coordinator import gauges
-from platemill.coordinator.api.arguments import read_argument
+from platemill.coordinator.api.arguments import check_lengths, read_argument
 from platemill.coordinator.book import event_forms
+from platemill.coordinator.book.absence import find_absent
 from platemill.coordinator.book.intake import take_events, take_plant
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.cluster.leadership import Leadership
@@ -35,6 +37,9 @@ class ErpApi:
             "PublishEvents": grpc.stream_stream_rpc_method_handler(
                 self.PublishEvents, None, pb.PublishEventsResponse.SerializeToString
             ),
+            "FindAbsent": grpc.unary_unary_rpc_method_handler(
+                self.FindAbsent, pb.FindAbsentRequest.FromString, pb.FindAbsentResponse.SerializeToString
+            ),
         }
         server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler("platemill.v1.ErpService", handlers)])
 
@@ -56,6 +61,13 @@ class ErpApi:
                 receipt = await leader.store.transact_in_thread(partial(_decide, request))
             gauges.count_events(receipt)
             yield pb.PublishEventsResponse(receipt=to_message(receipt))
+
+    async def FindAbsent(self, request: pb.FindAbsentRequest, context: Any) -> pb.FindAbsentResponse:
+        async with self._answering(context) as leader:
+            check_lengths(request)
+            await leader.feed.catch_up()
+            absent = find_absent(leader.store.state, set(request.order_ids), set(request.item_ids))
+            return pb.FindAbsentResponse(absent=await asyncio.to_thread(to_message, absent))
 
 
 def _read_batch(data: bytes) -> pb.PublishEventsRequest:

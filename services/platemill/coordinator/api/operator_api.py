@@ -3,11 +3,13 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from dataclasses import replace
 from typing import Any
 
 from google.protobuf.message import Message
 
 from platemill.coordinator.api.arguments import page_of, read_argument
+from platemill.coordinator.book.plannable import with_problem
 from platemill.coordinator.book.state import now
 from platemill.coordinator.cluster.leadership import Leadership
 from platemill.model.day import Day, Order
@@ -85,11 +87,17 @@ class OperatorApi(OperatorServiceServicer):
     async def ReleaseRun(self, request: pb.ReleaseRunRequest, context: Any) -> pb.ReleaseRunResponse:
         async with self._answering(context) as leader:
             await leader.feed.catch_up()  # a cancellation that is acknowledged must count
-            return pb.ReleaseRunResponse(run=to_message(await leader.runs.release(request.run_id)))
+            run = await leader.runs.release(request.run_id, allow_same_date=request.allow_same_date)
+            return pb.ReleaseRunResponse(run=to_message(run))
 
     async def GetOrder(self, request: pb.GetOrderRequest, context: Any) -> pb.GetOrderResponse:
         async with self._answering(context) as leader:
-            return pb.GetOrderResponse(lookup=to_message(await leader.look_up(request.order_id, request.run_id)))
+            found = await leader.look_up(request.order_id, request.run_id)
+            if found.record:
+                found = replace(found, record=(record := with_problem(leader.store.state, found.record)))
+                if record.problem:
+                    found = replace(found, note=f"Runs leave this order out. {record.problem}")
+            return pb.GetOrderResponse(lookup=to_message(found))
 
     async def ExplainOrder(self, request: pb.ExplainOrderRequest, context: Any) -> pb.ExplainOrderResponse:
         arrival = time.monotonic()
@@ -116,7 +124,8 @@ class OperatorApi(OperatorServiceServicer):
             orders, closed = leader.store.state.orders, request.include_closed
             wanted = (key for key, record in orders.items() if closed or record.state == "open")
             keys, token = page_of(wanted, request.page_size, request.page_token)
-            return pb.ListOrdersResponse(orders=[to_message(orders[key]) for key in keys], next_page_token=token)
+            records = [with_problem(leader.store.state, orders[key]) for key in keys]
+            return pb.ListOrdersResponse(orders=map(to_message, records), next_page_token=token)
 
     async def ListStock(self, request: pb.ListStockRequest, context: Any) -> pb.ListStockResponse:
         async with self._answering(context) as leader:

@@ -28,7 +28,7 @@ log = structlog.get_logger()
 
 
 async def provision_events(bus: Bus, replicas: int, applied: int = 0) -> None:
-    """A stream that is made anew numbers on from the last message applied, or its first ones would pass for old."""
+    """A stream that is made anew numbers on from the last message applied, so its messages are not taken for old."""
     subjects, first = [JSON_SUBJECT, PROTO_SUBJECT], applied + 1 if applied else None
     await ensure_stream(bus, StreamConfig(name=STREAM, subjects=subjects, num_replicas=replicas, first_seq=first))
 

@@ -1,4 +1,4 @@
-"""Batches of events from their forms on the wire. One that cannot be read does not take its neighbours with it."""
+"""Decoding batches of events from protobuf and JSON. An unreadable event is refused, and the others are kept."""
 
 import json
 

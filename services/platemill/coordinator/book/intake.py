@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 
-from platemill.coordinator.book.demand import open_order, settled
+from platemill.coordinator.book.demand import recounted
 from platemill.coordinator.book.state import Change, State, now
 from platemill.model.book import ItemRecord, OrderRecord
 from platemill.model.day import Order, StockItem
@@ -22,7 +22,7 @@ _MAX_KEPT_CHARACTERS = 500
 
 @dataclass(frozen=True, slots=True)
 class Unreadable:
-    """What stood in a batch in place of an event."""
+    """An entry of a batch that could not be read as an event."""
 
     text: str
     reason: str
@@ -39,39 +39,37 @@ class _BadEventError(Exception):
 
 
 def take_plant(state: State, plant: Plant) -> Change:
+    """Open orders that need a facility which the new plant lacks stay in the book, and runs leave them out."""
     if problems := plant_problems(plant):
         raise RefusedError("INVALID_ARGUMENT", f"the plant has faults: {listed(problems)}")
-    orders = filter(None, map(open_order, state.orders.values()))
-    if clashes := [f"order {order.order_id}: {flaw}" for order in orders for flaw in order_problems(plant, order)]:
-        raise RefusedError("FAILED_PRECONDITION", f"change or cancel these open orders first: {listed(clashes)}")
     return Change(plant=plant, book_revision=state.book_revision + (plant != state.plant))
 
 
 def take_events(state: State, batches: Iterable[Batch]) -> tuple[Change, Receipt]:
     """Work out the change without making it."""
-    draft = _Draft(state)
+    pending = _PendingChange(state)
     applied, ignored, refusals = 0, 0, []
     for batch in batches:
         for index, event in enumerate(batch.events):
             try:
-                changed = draft.take(event, batch.assign_versions)
+                changed = pending.take(event, batch.assign_versions)
             except _BadEventError as error:
                 reason, text = str(error)[:_MAX_KEPT_CHARACTERS], _as_text(event)[:_MAX_KEPT_CHARACTERS]
-                refusals.append(Refusal(refuse_time=draft.time, index=index, reason=reason, event=text))
+                refusals.append(Refusal(refuse_time=pending.time, index=index, reason=reason, event=text))
             else:
                 applied += changed
                 ignored += not changed
     change = Change(
         book_revision=state.book_revision + bool(applied),
-        orders=tuple(draft.orders.values()),
-        items=tuple(draft.items.values()),
+        orders=tuple(pending.orders.values()),
+        items=tuple(pending.items.values()),
         refusals=tuple(refusals),
     )
     return change, Receipt(applied=applied, ignored=ignored, refusals=tuple(refusals))
 
 
-class _Draft:
-    """The records that have changed so far. Each step says whether it changed one; a version of None is the next."""
+class _PendingChange:
+    """The records to write. Each method returns whether its event counted. A version of None is to be assigned."""
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -99,33 +97,48 @@ class _Draft:
         raise _BadEventError(f"the event is empty: give one of {', '.join(_KINDS)}")
 
     def _order(self, order_id: str) -> OrderRecord:
+        """The record that an event names. A closed one is marked, so that it does not expire while it is sent."""
         _check_id("order_id", order_id)
-        return self.orders.get(order_id) or self._state.orders.get(order_id) or OrderRecord(order_id=order_id)
+        record = self.orders.get(order_id) or self._state.orders.get(order_id) or OrderRecord(order_id=order_id)
+        if record.state != "open" and not record.resent:
+            self.orders[order_id] = replace(record, resent=True)
+        return record
+
+    def _item(self, item_id: str) -> ItemRecord:
+        """As `_order`, for a stock item."""
+        _check_id("item_id", item_id)
+        record = self.items.get(item_id) or self._state.items.get(item_id) or ItemRecord(item_id=item_id)
+        if record.state != "available" and not record.resent:
+            self.items[item_id] = replace(record, resent=True)
+        return record
 
     def _set_order(self, order_id: str, order: Order | None, version: int | None) -> bool:
         record = self._order(order_id)
         if version is None:
-            version = record.version + (order != record.order if order else record.state != "cancelled")
+            current = None if record.state == "cancelled" else record.order
+            version = record.version + (not record.version or order != current)
         if version <= record.version:
             return False
         if order and (problems := order_problems(self._plant, order)):
             raise _BadEventError(f"order {order_id}: {listed(problems)}")
         record = replace(record, version=version, order=order or record.order, state="open" if order else "cancelled")
-        self.orders[order_id] = settled(record, self.time)
+        self.orders[order_id] = recounted(record, self.time)
         return True
 
     def _set_item(self, item_id: str, item: StockItem | None, version: int | None) -> bool:
-        _check_id("item_id", item_id)
-        record = self.items.get(item_id) or self._state.items.get(item_id) or ItemRecord(item_id=item_id)
+        record = self._item(item_id)
         if version is None:
-            version = record.version + (item != record.item if item else record.state != "removed")
+            current = None if record.state == "removed" or (record.state == "consumed" and not item) else record.item
+            version = record.version + (not record.version or item != current)
         if version <= record.version:
             return False
         if item and (problems := item_problems(item)):
             raise _BadEventError(f"item {item_id}: {listed(problems)}")
         if record.state != "consumed":  # no event undoes a release
             record = replace(record, state="available" if item else "removed")
-        self.items[item_id] = replace(record, version=version, item=item or record.item, update_time=self.time)
+        self.items[item_id] = replace(
+            record, version=version, item=item or record.item, update_time=self.time, resent=False
+        )
         return True
 
     def _report(self, report: PlatesReported, version: int | None) -> bool:
@@ -143,7 +156,7 @@ class _Draft:
                 "released: report totals from 0 up, and scrap only what was released"
             )
         record = replace(record, report_version=version, made_plates=made, scrapped_plates=scrapped)
-        self.orders[report.order_id] = settled(record, self.time)
+        self.orders[report.order_id] = recounted(record, self.time)
         return True
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import count
 
-from platemill.coordinator.book.demand import open_order, settled
+from platemill.coordinator.book.demand import open_order, recounted
 from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.model.book import ItemRecord
 from platemill.model.day import Day
@@ -12,16 +13,19 @@ from platemill.planning.errors import RefusedError, listed
 from platemill.planning.horizon import surplus_items
 from platemill.rules.checker import check_plan
 from platemill.rules.scoring.ledger import tally
+from platemill.rules.validation.day import order_problems
 
 
-def release(state: State, stored: StoredRun, day: Day, plan: Plan) -> Change:
-    """The whole release as one change, or a refusal that names what has made the plan stale."""
+def release(state: State, stored: StoredRun, day: Day, plan: Plan, *, allow_same_date: bool = False) -> Change:
+    """The whole release as one change. It is refused if the plan is stale, or if its date is already booked."""
     run_id, time = stored.run.run_id, now()
     made = {order_id: plates for order_id, plates in tally(day, plan.casts, plan.stock).made.items() if plates}
     if stale := [*_stale_orders(state, day, made), *_stale_items(state, day, plan), *_stale_plant(state, day, plan)]:
         raise RefusedError("FAILED_PRECONDITION", f"the plan of {run_id} is stale; start a new run: {listed(stale)}")
+    if not allow_same_date:
+        _check_date_is_free(state, stored)
     orders = [
-        settled(
+        recounted(
             replace(record, released_plates=record.released_plates + made[record.order_id], release_run_id=run_id), time
         )
         for record in map(state.orders.__getitem__, made)
@@ -30,7 +34,8 @@ def release(state: State, stored: StoredRun, day: Day, plan: Plan) -> Change:
         replace(state.items[use.item_id], state="consumed", release_run_id=run_id, update_time=time)
         for use in plan.stock
     ]
-    surplus = [replace(item, item_id=f"{run_id}-{number}") for number, item in enumerate(surplus_items(day, plan), 1)]
+    free_ids = (name for number in count(1) if (name := f"{run_id}-{number}") not in state.items)
+    surplus = [replace(item, item_id=next(free_ids)) for item in surplus_items(day, plan)]
     return Change(
         book_revision=state.book_revision + 1,
         orders=tuple(orders),
@@ -39,8 +44,18 @@ def release(state: State, stored: StoredRun, day: Day, plan: Plan) -> Change:
     )
 
 
+def _check_date_is_free(state: State, stored: StoredRun) -> None:
+    plan_date, runs = stored.run.plan_date, (other.run for other in state.runs.values())
+    if released := [run.run_id for run in runs if run.release_time and run.plan_date == plan_date]:
+        raise RefusedError(
+            "FAILED_PRECONDITION",
+            f"a plan for {plan_date} is already released ({listed(released)}), so this one would book the casters "
+            "and mills twice: plan another date with --date, or release it with --allow-same-date if that is meant",
+        )
+
+
 def _stale_orders(state: State, day: Day, made: Mapping[str, int]) -> Iterator[str]:
-    """A new due date, or a larger quantity, leaves every planned plate wanted."""
+    """A new due date or a larger quantity does not make a plan stale, since all its plates are still wanted."""
     for order_id in sorted(made):
         record, planned = state.orders.get(order_id), day.order_by_id[order_id]
         if record is None or record.state == "cancelled":
@@ -54,6 +69,9 @@ def _stale_orders(state: State, day: Day, made: Mapping[str, int]) -> Iterator[s
             current, due_date=planned.due_date, min_plates=planned.min_plates, max_plates=planned.max_plates
         ):
             yield f"order {order_id} was changed"
+        else:
+            flaws = order_problems(state.require_plant(), current)
+            yield from (f"the plant has changed: order {order_id}: {flaw}" for flaw in flaws)
 
 
 def _stale_items(state: State, day: Day, plan: Plan) -> Iterator[str]:
@@ -71,5 +89,5 @@ def _stale_plant(state: State, day: Day, plan: Plan) -> Iterator[str]:
     plant = replace(state.require_plant(), plan_date=day.plan_date, objective=day.plant.objective)
     if plant != day.plant:
         for breach in check_plan(replace(day, plant=plant), plan):
-            if breach.rule != "M1":  # other targets give other figures, and make nothing impossible
+            if breach.rule != "M1":  # new targets change the metrics, but the plan can still be made
                 yield f"the plant has changed: {breach}"

@@ -27,7 +27,7 @@ class StoredRun:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Change:
-    """It holds records as they are afterwards, not their causes, so that a later release replays it the same."""
+    """A journal entry. It holds the resulting records, not the events, so every version replays it the same way."""
 
     book_revision: int = 0
     event_sequence: int = 0

@@ -31,7 +31,7 @@ class Store:
         self._lock = asyncio.Lock()
 
     async def take_over(self, replicas: int) -> None:
-        """Load the state, fence off every earlier leader, and sweep up the objects that they left unused."""
+        """Load the state, fence off every earlier leader, and delete the objects that they left unused."""
         await self.objects.provision(replicas)
         await self._journal.provision(replicas)
         async for entry in self._journal.replay():
@@ -46,7 +46,7 @@ class Store:
         await self.objects.discard(*found - used - set(self._journal.object_keys))
 
     async def confirm(self) -> None:
-        """Before a read. A leader that wakes from a freeze may have a successor, and not know it yet."""
+        """Check before a read that this is still the leader: one that was frozen may have been replaced."""
         unseen = await self._journal.unseen_entries()
         if unseen > (1 if self._lock.locked() else 0):  # a transaction writes one entry at a time
             self.fenced.set()

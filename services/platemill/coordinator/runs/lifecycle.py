@@ -1,4 +1,4 @@
-"""The life of runs: they queue, run one at a time with every worker, end, and may be released."""
+"""The lifecycle of runs: they queue, run one at a time with every worker, end, and may be released."""
 
 import asyncio
 import secrets
@@ -11,7 +11,7 @@ import structlog
 
 from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher
-from platemill.coordinator.book.demand import open_day
+from platemill.coordinator.book.plannable import plannable_day
 from platemill.coordinator.book.release import release
 from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.coordinator.book.store import Store
@@ -44,7 +44,7 @@ class Runs:
         self._store = store
         self._dispatcher = dispatcher
         self._runner: Runner | None = None
-        self._fresh_days: dict[str, Day] = {}  # spares the run that starts at once a trip to the object store
+        self._fresh_days: dict[str, Day] = {}  # so a run that starts at once need not read its day back
         self._changed = asyncio.Event()
         store.on_runs_change = self._announce
 
@@ -56,7 +56,7 @@ class Runs:
         return [stored for stored in self._store.state.runs.values() if not stored.run.ended]
 
     async def carry_out(self) -> None:
-        """Take each run in turn, for ever."""
+        """Execute the queued runs one after another, until cancelled."""
         while True:
             changed = self._changed
             if not (active := self.active()):
@@ -98,7 +98,11 @@ class Runs:
                 return None, earlier.run_id
             if (ahead := len(self.active())) >= MAX_ACTIVE_RUNS:
                 raise RefusedError("RESOURCE_EXHAUSTED", f"{ahead} runs are running or queued: wait, or cancel some")
-            day = as_planned(given or await asyncio.to_thread(open_day, state), options)
+            if given:
+                day, left_out = as_planned(given, options), tuple[str, ...]()
+            else:
+                book, left_out = await asyncio.to_thread(plannable_day, state, options.wishes)
+                day = as_planned(book, replace(options, wishes=book.wishes))
             if problems := await asyncio.to_thread(day_problems, day):
                 code: Code = "INVALID_ARGUMENT" if given or wish_problems(day) else "FAILED_PRECONDITION"
                 raise RefusedError(code, f"the day has faults: {listed(problems)}")
@@ -117,6 +121,7 @@ class Runs:
                 start_time=None if ahead else arrival,
                 steadiness=steadiness,
                 pattern_checker=self.pattern_checker,
+                left_out=left_out,
             )
             day_key = await self._put(f"{run.run_id}-day", day)
             earlier_key = await self._put(f"{run.run_id}-earlier", replan.earlier) if replan else ""
@@ -151,7 +156,7 @@ class Runs:
                 self._runner.cancelled.set()
         return self.get(run_id)
 
-    async def release(self, run_id: str) -> Run:
+    async def release(self, run_id: str, *, allow_same_date: bool) -> Run:
         async def decide(state: State) -> tuple[Change | None, None]:
             stored = state.require_run(run_id)
             if stored.run.release_time:
@@ -161,7 +166,10 @@ class Runs:
             if not stored.run.book_revision:
                 raise RefusedError("FAILED_PRECONDITION", f"run {run_id} planned a day of its own, not the book")
             saved = await self.plans.plan(stored)
-            return await asyncio.to_thread(release, state, stored, saved.day, saved.plan), None
+            change = await asyncio.to_thread(
+                release, state, stored, saved.day, saved.plan, allow_same_date=allow_same_date
+            )
+            return change, None
 
         await self._store.transact(decide)
         log.info("run_released", run_id=run_id)

@@ -1,4 +1,4 @@
-"""Plans in the object store, with the last few at hand and indexed by order."""
+"""Plans in the object store, with a cache of the last few, indexed by order."""
 
 import asyncio
 
@@ -14,7 +14,7 @@ _CACHED_RUNS = 4
 
 
 class SavedPlan:
-    """Slow to make for a large plan, so make it in a thread."""
+    """A plan with its day and its indexes. Building one is slow for a large plan, so do it in a thread."""
 
     def __init__(self, day: Day, plan: Plan) -> None:
         self.day, self.plan = day, plan

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.display import print_json, print_placements, print_table, printable
+from platemill.cli.display import print_json, print_placements, print_table, printable, warn
 from platemill.cli.options.flags import AsJson
 from platemill.cli.options.remote import with_client
 from platemill.model.book import OrderRecord
@@ -29,6 +29,7 @@ def list_orders(
         print_json(records)
     else:
         print_table(_COLUMNS, map(_row, records))
+        warn(f"runs leave out order {record.order_id}: {record.problem}" for record in records if record.problem)
 
 
 @orders.command()
@@ -56,7 +57,7 @@ def show(
     if missing := found.unplanned:
         typer.echo(printable(f"Plates missing: {missing.missing_plates}. {missing.reason}: {missing.detail}"))
     if found.note:
-        typer.echo(found.note)
+        typer.echo(printable(found.note))
 
 
 def _row(record: OrderRecord) -> tuple[object, ...]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.display import print_json, print_table
+from platemill.cli.display import print_json, print_table, warn
 from platemill.cli.errors import CommandError
 from platemill.cli.options.flags import AsJson, OutFolder, PlanDate, with_groups
 from platemill.cli.options.remote import with_client
@@ -20,7 +20,7 @@ runs = typer.Typer(help="Start, follow and release runs.", no_args_is_help=True)
 
 RunId = Annotated[str, typer.Argument(metavar="ID", help="The run's id.")]
 
-_TAKEOVER_S = 30  # for which a watch waits for a coordinator that has gone
+_TAKEOVER_S = 30  # how long after its last message a watch keeps trying, since another coordinator may take over
 
 
 @runs.command()
@@ -39,6 +39,7 @@ def start(
     run = client.start_run(replace(options, plan_date=plan_date), idempotency_key=key)
     if not as_json:
         typer.echo(run.run_id)
+    _warn_of_left_out(run)
     if wait:
         with Progress() as progress:
             run = _follow(client, run.run_id, progress.show)
@@ -65,7 +66,9 @@ def list_runs(*, as_json: AsJson = False, client: Client) -> None:
 @with_client
 def watch(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
     """Follow a run until it ends. With --json, each line is the run at one moment."""
-    _report_problems(_follow(client, run_id, print_json if as_json else lambda run: typer.echo(summary(run))))
+    ended = _follow(client, run_id, print_json if as_json else lambda run: typer.echo(summary(run)))
+    _warn_of_left_out(ended)
+    _report_problems(ended)
 
 
 @runs.command()
@@ -95,15 +98,25 @@ def fetch(
 
     run = client.get_run(run_id)
     day, plan = client.get_day_and_plan(run_id)
+    plan = replace(plan, notes=(*plan.notes, *(f"Left out of the run: {each}" for each in run.left_out)))
     prepare_output(out)
     deliver(day, run, plan, out, as_json=as_json)
 
 
 @runs.command()
 @with_client
-def release(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
+def release(
+    run_id: RunId,
+    *,
+    allow_same_date: Annotated[
+        bool, typer.Option("--allow-same-date", help="Release it even if another plan is released for its date.")
+    ] = False,
+    as_json: AsJson = False,
+    client: Client,
+) -> None:
     """Commit a plan: its plates come off the demand, its stock is consumed, and its surplus becomes stock."""
-    run = client.release_run(run_id)
+    run = client.release_run(run_id, allow_same_date=allow_same_date)
+    _warn_of_left_out(run)
     if as_json:
         print_json(run)
     else:
@@ -126,7 +139,12 @@ def _follow(client: Client, run_id: str, show: Callable[[Run], None]) -> Run:
 
 
 def _remarks(run: Run) -> str:
-    return ", ".join(word for word, holds in (("released", run.release_time), ("degraded", run.degraded)) if holds)
+    remarks = {"released": run.release_time, "degraded": run.degraded, "part of the book left out": run.left_out}
+    return ", ".join(remark for remark, holds in remarks.items() if holds)
+
+
+def _warn_of_left_out(run: Run) -> None:
+    warn(f"left out of the run: {each}" for each in run.left_out)
 
 
 def _report_problems(run: Run) -> None:

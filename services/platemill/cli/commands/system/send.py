@@ -1,29 +1,70 @@
-"""`platemill send`: a day's files into a running system."""
+"""`platemill send`: load a day's files into a running system."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from typing import Annotated
 
 import typer
 
-from platemill.cli.display import print_json, printable
+from platemill.cli.display import print_json, printable, warn
+from platemill.cli.errors import CommandError
 from platemill.cli.options.day_options import DayFolder, load_and_warn, with_day_options
 from platemill.cli.options.flags import AsJson
 from platemill.cli.options.remote import with_client
+from platemill.files.errors import InputError
+from platemill.files.findings import Findings
+from platemill.files.folder import find_files
 from platemill.files.options import ReadOptions
-from platemill.model.events import Event
+from platemill.files.plant import examine_plant
+from platemill.model.book import AbsentRecords
+from platemill.model.day import Day
+from platemill.model.events import Event, OrderCancelled, StockRemoved
 from platemill.rpc.client import Client
+
+WholeBook = Annotated[
+    bool, typer.Option("--whole-book", help="Also cancel the orders and remove the stock that the files lack.")
+]
+Yes = Annotated[bool, typer.Option("--yes", help="With --whole-book: do not ask before closing what is absent.")]
+
+_MAX_SHOWN_IDS = 10
 
 
 @with_day_options
 @with_client
-def send(folder: DayFolder = None, *, as_json: AsJson = False, client: Client, options: ReadOptions) -> None:
-    """Load the plant, and send the orders and stock as events. What the book already has stays."""
-    day = load_and_warn(folder, options).day
-    # A plant without a date is read as today's; stored so, it would plan today for ever.
-    undated = options.plan_date is None and day.plan_date == date.today()
-    client.set_plant(replace(day.plant, plan_date=None) if undated else day.plant)
-    events = [*(Event(order_placed=order) for order in day.orders), *(Event(stock_added=item) for item in day.stock)]
-    receipt = client.publish_events(events, assign_versions=True)
+def send(
+    folder: DayFolder = None,
+    *,
+    whole_book: WholeBook = False,
+    yes: Yes = False,
+    as_json: AsJson = False,
+    client: Client,
+    options: ReadOptions,
+) -> None:
+    """Load the plant, and send the orders and stock as events. Without --whole-book, what the files lack stays."""
+    if whole_book and options.skip_bad_rows:
+        raise InputError("--whole-book would close the rows that --skip-bad-rows leaves out; give only one of them")
+    reading = load_and_warn(folder, options)
+    day, files = reading.day, find_files(folder, options, Findings())
+    if whole_book and reading.notes:
+        warn(["a row that was left out in reading counts as absent; see the notes above"])
+    events = _closing_events(client, day, has_stock_file=files.stock is not None, ask=not yes) if whole_book else []
+
+    # Reading gives an undated plant today's date. Stored with that date, it would plan the same day for ever.
+    written = files.plant and examine_plant(files.plant, Findings(), options.encoding)
+    plant = replace(day.plant, plan_date=options.plan_date or (written.plan_date if written else None))
+    if not (plant.plan_date or plant.time_zone):
+        warn(["the plant has no time_zone, so the coordinator's own zone decides what date today is; add one"])
+    client.set_plant(plant)
+
+    sent = [*(Event(order_placed=order) for order in day.orders), *(Event(stock_added=item) for item in day.stock)]
+    receipt = client.publish_events(sent, assign_versions=True)
+    if events:
+        closed = client.publish_events(events)
+        receipt = replace(
+            receipt, applied=receipt.applied + closed.applied, refusals=receipt.refusals + closed.refusals
+        )
+        changed = f"; {closed.ignored:,} had changed meanwhile, and were left alone" if closed.ignored else ""
+        typer.echo(f"Closed {closed.applied:,}{changed}.", err=True)
     if as_json:
         print_json(receipt)
     else:
@@ -32,3 +73,44 @@ def send(folder: DayFolder = None, *, as_json: AsJson = False, client: Client, o
             typer.echo(printable(refusal.reason), err=True)
     if receipt.refusals:
         raise typer.Exit(1)
+
+
+def _closing_events(client: Client, day: Day, *, has_stock_file: bool, ask: bool) -> list[Event]:
+    """Show what the book has and the day lacks, and once that is confirmed, return the events that close it."""
+    absent = client.find_absent(day.order_by_id, day.item_by_id)
+    if not has_stock_file:
+        warn(["there is no stock file, so the book's stock stays as it is"])
+        absent = replace(absent, items=())
+    _show(absent, day)
+    if not (absent.orders or absent.items):
+        return []
+    if ask:
+        if not _confirmed():
+            raise CommandError("nothing was sent; to close these, answer y, or give --yes in a script")
+    elif (absent.orders and not day.orders) or (absent.items and not day.stock):
+        raise CommandError("nothing was sent: a table has no rows, as after a failed export; confirm it without --yes")
+    # With explicit versions, a record that another sender changes in the meantime is not closed.
+    return [
+        *(Event(version=r.version + 1, order_cancelled=OrderCancelled(order_id=r.order_id)) for r in absent.orders),
+        *(Event(version=r.version + 1, stock_removed=StockRemoved(item_id=r.item_id)) for r in absent.items),
+    ]
+
+
+def _show(absent: AbsentRecords, day: Day) -> None:
+    def line(action: str, ids: Sequence[str], of: str, tonnes: float) -> None:
+        shown = ", ".join(ids[:_MAX_SHOWN_IDS]) + (", …" if len(ids) > _MAX_SHOWN_IDS else "")
+        typer.echo(printable(f"{action} {len(ids):,} of {of} ({tonnes:,.1f} t){': ' * bool(ids)}{shown}"), err=True)
+
+    order_t = sum(record.open_plates * day.plate_t(record.order) for record in absent.orders if record.order)
+    items = [record.item for record in absent.items if record.item]
+    stock_t = sum(day.plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm) for item in items)
+    line("To cancel:", [record.order_id for record in absent.orders], f"{absent.open_orders:,} open orders", order_t)
+    line("To remove:", [item.item_id for item in items], f"{absent.stock_items:,} stock items", stock_t)
+
+
+def _confirmed() -> bool:
+    try:
+        return typer.confirm("Close them?", err=True)
+    except typer.Abort:  # as when a script has no standard input
+        typer.echo(err=True)
+        return False

@@ -1,0 +1,57 @@
+"""The part of the book that a run can plan. What would make its day invalid is left out and reported."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from platemill.coordinator.book.demand import open_day, open_order
+from platemill.coordinator.book.state import State
+from platemill.model.book import OrderRecord
+from platemill.model.day import Day
+from platemill.model.objective import Wishes
+from platemill.rules.validation.day import Flaw, item_problems, order_problems
+from platemill.rules.validation.flaws import MAX_RECORDS
+
+_MAX_REPORTED = 20  # a run is stored with each saved plan, and sent whole to those who watch it
+_MAX_REASON_CHARACTERS = 500
+
+
+def plannable_day(state: State, wishes: Wishes) -> tuple[Day, tuple[str, ...]]:
+    """The day, and a sentence for each thing left out. A wish for an unknown id stays, so that it is refused."""
+    book = open_day(state)
+    bad_orders = {each.order_id: _reason(flaws) for each in book.orders if (flaws := order_problems(book.plant, each))}
+    bad_items = {each.item_id: _reason(flaws) for each in book.stock if (flaws := item_problems(each))}
+    orders = [order for order in book.orders if order.order_id not in bad_orders]
+    stock = [item for item in book.stock if item.item_id not in bad_items]
+    left_out = []
+    if (excess := len(orders) - MAX_RECORDS) > 0:
+        must_make = set(wishes.must_make)
+        orders = sorted(orders, key=lambda order: (order.order_id not in must_make, order.due_date))[:MAX_RECORDS]
+        left_out.append(f"the orders that are due last, {excess:,} in all: a run takes {MAX_RECORDS:,} at most")
+    if (excess := len(stock) - MAX_RECORDS) > 0:
+        del stock[MAX_RECORDS:]
+        left_out.append(f"the newest stock items, {excess:,} in all: a run takes {MAX_RECORDS:,} at most")
+    left_out += (f"order {order_id}: {reason}" for order_id, reason in bad_orders.items())
+    left_out += (f"item {item_id}: {reason}" for item_id, reason in bad_items.items())
+
+    day = Day(plant=book.plant, orders=tuple(orders), stock=tuple(stock))
+    dropped = {name for name in (*wishes.must_make, *wishes.held) if name in state.orders} - day.order_by_id.keys()
+    for order_id in sorted(dropped):
+        found = state.orders[order_id].state
+        left_out.append(f"the wish for order {order_id}: the order is {'left out' if found == 'open' else found}")
+    kept = Wishes(
+        must_make=tuple(name for name in wishes.must_make if name not in dropped),
+        held=tuple(name for name in wishes.held if name not in dropped),
+    )
+    if (excess := len(left_out) - _MAX_REPORTED) > 0:
+        left_out[_MAX_REPORTED:] = [f"and {excess:,} more; `platemill orders list` shows each order's problem"]
+    return replace(day, wishes=kept), tuple(left_out)
+
+
+def with_problem(state: State, record: OrderRecord) -> OrderRecord:
+    """The record as an operator sees it: with the reason, if runs leave the order out."""
+    order = open_order(record)
+    return replace(record, problem=_reason(order_problems(state.require_plant(), order))) if order else record
+
+
+def _reason(flaws: Iterable[Flaw]) -> str:
+    return "; ".join(map(str, flaws))[:_MAX_REASON_CHARACTERS]
