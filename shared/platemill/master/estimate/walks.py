@@ -86,7 +86,8 @@ def _choose(graph: Graph, terms: Terms, side: int, last: int, noise: float, take
         if terms.group[number] < 0 or used[terms.group[number]] >= terms.room[terms.group[number]]:
             continue
         for grade in graph.grades[number]:
-            taken[1, grade] = taken[0, grade]  # a trial, on a copy
+            if grade >= 0:
+                taken[1, grade] = taken[0, grade]  # a trial, on a copy
         value = _fill(graph, terms, number, taken[1])
         value -= abs(value) * noise * np.random.random() + (graph.transition_cost if number != last else 0)
         if value > best_value:
