@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from platemill.patterns.fbs import first_best_strip
-from platemill.patterns.layout import Layout, Offer, Plate, Sheet
+from platemill.patterns.layout import Layout, MosaicSheet, Offer, Plate
 from platemill.patterns.nbwm import matched_mosaics
 from tests import builders as b
 
@@ -44,7 +44,7 @@ def random_case(seed):
         for id, plates in zip("abc", (2, 2, 1), strict=True)
     ]
     limits = {"max_plates": rng.randint(3, 5), "max_orders": rng.randint(2, 3), "max_abreast": rng.randint(2, 3)}
-    return offers, Sheet(rng.randint(36, 43), rng.randint(30, 43)), b.cutting(kerf_mm=rng.randint(0, 2), **limits)
+    return offers, MosaicSheet(rng.randint(36, 43), rng.randint(30, 43)), b.cutting(kerf_mm=rng.randint(0, 2), **limits)
 
 
 @pytest.mark.parametrize("in_sections", [False, True])
@@ -62,24 +62,26 @@ def test_fbs_nearly_always_finds_the_mosaic_of_brute_force(in_sections):
 def test_fbs_leaves_out_a_plate_that_does_not_pay_for_its_area():
     # The two a earn 400 on an area that costs 200. With b, the sheet costs 200 more and earns 10.
     offers = [offer("a", 10, 20, plates=2), offer("b", 10, 20, prize=10)]
-    layout, _ = first_best_strip(offers, Sheet(20, 40, 0, 0.5), b.cutting(), in_sections=True, passes=200, seed=0)
+    layout, _ = first_best_strip(offers, MosaicSheet(20, 40, 0, 0.5), b.cutting(), in_sections=True, passes=200, seed=0)
     assert layout.counts() == {"a": 2}
 
 
 def test_fbs_gives_nothing_where_no_plates_lie_abreast():
-    found = first_best_strip([offer("a", 11, 10, 4)], Sheet(20, 40), b.cutting(), in_sections=False, passes=20, seed=0)
+    found = first_best_strip(
+        [offer("a", 11, 10, 4)], MosaicSheet(20, 40), b.cutting(), in_sections=False, passes=20, seed=0
+    )
     assert found[0] is None
 
 
 def test_nbwm_matches_for_the_whole_and_not_for_the_best_pair():
     # Only abreast do plates fit, up to a width of 20. The best pair, c with d, would leave a and b single.
     offers = [offer("a", 14, 30, prize=1), offer("b", 12, 30, prize=1), offer("c", 8, 30), offer("d", 6, 30)]
-    layouts = matched_mosaics(offers, Sheet(20, 30), b.cutting(), plates=4)
+    layouts = matched_mosaics(offers, MosaicSheet(20, 30), b.cutting(), plates=4)
     assert sorted(sorted(layout.counts()) for layout in layouts) == [["a", "d"], ["b", "c"]]
 
 
 def test_nbwm_grows_pairs_into_fours():
-    layouts = matched_mosaics([offer("a", 10, 10, plates=4)], Sheet(20, 20), b.cutting(), plates=6)
+    layouts = matched_mosaics([offer("a", 10, 10, plates=4)], MosaicSheet(20, 20), b.cutting(), plates=6)
     assert [layout.counts().total() for layout in layouts] == [2, 2, 4]
     assert layouts[-1].size_mm(0) == (20, 20)
 

@@ -28,7 +28,7 @@ class Mould:
         self.sides = tuple(self.widths_mm.index(width) for width in template.strand_widths_mm)  # of each strand
         self.t_per_mm = tuple(plant.tonnes(template.thickness_mm, width, 1) for width in self.widths_mm)
         self.fewest, self.most = max(1, caster.min_slabs_per_cast_slab), caster.max_slabs_per_cast_slab
-        self.surplus_price = max(_LEAST_PRICE, plant.objective.surplus_slab_t)
+        self.surplus_price = max(_LEAST_PRICE, plant.objective.cast_cost(surplus_slab_t=1))
         self.surplus_barred = plant.max_surplus_slab_ratio == 0
         self.routes = [
             {mill.id: Route(mill, template.thickness_mm, width, caster.id) for mill in plant.mills}

@@ -26,7 +26,7 @@ def count_charges(problem: Problem, lp: MasterLp, caster: Caster, charges: int) 
             taken_t[each] = min(left_t[each], caster.max_charge_t - sum(taken_t.values()))
         light_t = max(0, caster.min_charge_t - sum(taken_t.values()))
         value = sum(per_t[each] * tonnes for each, tonnes in taken_t.items())
-        return value - problem.plant.objective.surplus_slab_t * light_t, taken_t
+        return value - problem.plant.objective.cast_cost(surplus_slab_t=light_t), taken_t
 
     counts = [0] * len(problem.pools)
     for _ in range(charges):

@@ -100,7 +100,7 @@ class ChainSearch:
         if not set_ids:
             yield from ((set_id, (set_id,), 0) for set_id in self._mould.sets)
             return
-        weight = self._mould.plant.objective.transition
+        weight = self._mould.transition_cost
         cost = weight * sum(map(str.__ne__, set_ids, set_ids[1:]))
         for set_id in self._mould.after[set_ids[-1]]:
             yield set_id, (*set_ids, set_id), cost + weight * (set_id != set_ids[-1])

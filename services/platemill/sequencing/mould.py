@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from platemill.model.design import Resources
 from platemill.model.plant import Caster, Plant
-from platemill.rules.geometry.casting import charge_counts, may_follow, may_touch_boundary
+from platemill.rules.geometry.casting import charge_counts, may_follow, may_touch_boundary, transitions
 from platemill.rules.geometry.rolling import slab_limit
 from platemill.sequencing.refiners import Choice, share_out
 
@@ -24,13 +24,10 @@ class Padding:
 
 class Mould:
     def __init__(self, plant: Plant, caster: Caster, thickness_mm: float, width_mm: int, room: Resources) -> None:
-        self.plant, self.caster, self.thickness_mm, self.width_mm, self.room = (
-            plant,
-            caster,
-            thickness_mm,
-            width_mm,
-            room,
-        )
+        self.plant, self.caster, self.room = plant, caster, room
+        self.thickness_mm, self.width_mm = thickness_mm, width_mm
+        self.transition_cost = plant.objective.cast_cost(transitions=1)
+        self._surplus_t_cost = plant.objective.cast_cost(surplus_slab_t=1)
         self.room_charges = room.caster_charges.get(caster.id, 0)
         self.longest = min(caster.max_charges, self.room_charges)
         self._paddings: dict[SetIds, Padding | None] = {}
@@ -63,12 +60,10 @@ class Mould:
 
     def surplus_cost(self, order_slab_t: float) -> float:
         """What the surplus slabs cost that bring a charge up to its least weight."""
-        return self.plant.objective.surplus_slab_t * max(0.0, self.caster.min_charge_t - order_slab_t)
+        return self._surplus_t_cost * max(0.0, self.caster.min_charge_t - order_slab_t)
 
     def cast_cost(self, set_ids: SetIds, surplus_slab_t: float) -> float:
-        weights = self.plant.objective
-        transitions = sum(one != other for one, other in pairwise(set_ids))
-        return weights.cast + weights.transition * transitions + weights.surplus_slab_t * surplus_slab_t
+        return self.plant.objective.cast_cost(casts=1, transitions=transitions(set_ids), surplus_slab_t=surplus_slab_t)
 
     def padding(self, set_ids: SetIds) -> Padding | None:
         """The cheapest cast of this sequence and surplus charges at one of its ends, if rules and room allow one."""

@@ -103,9 +103,9 @@ def _limit_machines(mip: SmallMip, plant: Plant, share: Share, columns: Mapping[
         for machine, tonnes in column.machine_t.items():
             rows[machine][j] = tonnes
     room, wanted = by_machine(share.room), by_machine(share.wanted)
-    prices = {"mill": plant.objective.mill_shortfall_t, "facility": plant.objective.facility_shortfall_t}
     for machine, row in rows.items():
-        _limit(mip, row, room.get(machine, 0), wanted.get(machine, 0), prices[machine[0]])
+        price = plant.objective.shortfall_rate(f"{machine[0]}_t")
+        _limit(mip, row, room.get(machine, 0), wanted.get(machine, 0), price)
 
 
 def _limit_refiners(mip: SmallMip, plant: Plant, share: Share, columns: Mapping[int, _Column]) -> None:
@@ -125,7 +125,7 @@ def _limit_refiners(mip: SmallMip, plant: Plant, share: Share, columns: Mapping[
             treated[name][flow] = 1
     room, wanted = share.room.refiner_charges, share.wanted.refiner_charges
     for name, row in treated.items():
-        _limit(mip, row, room.get(name, 0), wanted.get(name, 0), plant.objective.charge_shortfall)
+        _limit(mip, row, room.get(name, 0), wanted.get(name, 0), plant.objective.shortfall_rate("refiner_charges"))
 
 
 def _limit_caster(mip: SmallMip, plant: Plant, caster: Caster, share: Share, columns: Mapping[int, _Column]) -> None:
@@ -133,7 +133,8 @@ def _limit_caster(mip: SmallMip, plant: Plant, caster: Caster, share: Share, col
     if not row:
         return
     room = max(0, share.room.caster_charges.get(caster.id, 0))
-    _limit(mip, row, room, share.wanted.caster_charges.get(caster.id, 0), plant.objective.charge_shortfall)
+    wanted = share.wanted.caster_charges.get(caster.id, 0)
+    _limit(mip, row, room, wanted, plant.objective.shortfall_rate("caster_charges"))
     # The charges left over are kept for later casts, or else stranded, at a price.
     best = max(0, *(columns[j].value / charges for j, charges in row.items()))
     stranded = mip.variable(-_STRANDED_SHARE * best, room, whole=False)

@@ -51,19 +51,19 @@ def pack_cliques(
     A grade set's lots are a grade-width clique. Cliques that share no slab are chosen for their value less the surplus
     slabs that fill up their charges. A component counts only if its cliques also pay for a cast of the least length.
     """
-    weights, mip = plant.objective, SmallMip()
+    cost, mip = plant.objective.cast_cost, SmallMip()
     cliques: dict[int, Lot] = {}
     holding: dict[str, dict[int, float]] = defaultdict(dict)
     for component in components:
         present = {tuple(sorted(grades & lots.keys())) for grades in component} - {()}
-        is_cast = mip.variable(-weights.cast)
-        surplus_charges = mip.variable(-weights.surplus_slab_t * caster.min_charge_t, caster.min_charges, whole=False)
+        is_cast = mip.variable(-cost(casts=1))
+        surplus_charges = mip.variable(-cost(surplus_slab_t=caster.min_charge_t), caster.min_charges, whole=False)
         least_length: dict[int, float] = {is_cast: caster.min_charges, surplus_charges: -1}
         for grades in sorted(present):
             lot = sum((lots[grade] for grade in grades), Lot())
             charges = math.ceil(lot.slab_t / caster.max_charge_t)
             surplus_t = max(0.0, charges * caster.min_charge_t - lot.slab_t)
-            chosen = mip.variable(lot.value - weights.surplus_slab_t * surplus_t)
+            chosen = mip.variable(lot.value - cost(surplus_slab_t=surplus_t))
             cliques[chosen], least_length[chosen] = lot, -charges
             for grade in grades:
                 holding[grade] |= {chosen: 1, is_cast: -1}

@@ -10,13 +10,15 @@ import time
 import highspy
 import numpy as np
 
-from platemill.bound.limits import Limits
-from platemill.bound.pricing import Choice, Pricer
-from platemill.bound.routes import WayFinder
+from platemill.bound.constraints import Constraints
+from platemill.bound.pricing import Choice, Subproblem
+from platemill.bound.routes import RouteFinder
 from platemill.bound.shares import Ints
 from platemill.model.day import Day
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.diagnosis.supply import Floats
+from platemill.rules.scoring.ledger import Ledger
+from platemill.rules.scoring.value import metrics
 
 _ROUNDS = 60
 _CLOSE_ENOUGH = 3e-4  # of the bound, between it and the LP's value
@@ -28,20 +30,20 @@ _ROUNDING = 1e-9  # of the bound, for the floats that it is summed in
 def upper_bound(day: Day, seconds: float = math.inf) -> float:
     """No valid plan of the day has a greater value. After `seconds`, it stops tightening the bound."""
     deadline = time.monotonic() + seconds
-    if_idle = 0.0 - day.plant.objective.mill_shortfall_t * sum(mill.target_t for mill in day.plant.mills)
+    if_idle = metrics(day, Ledger()).value
     blocked = unproducible(day)
     orders = [order for order in day.orders if day.may_start(order) and order.order_id not in blocked]
     if not orders:
         return if_idle
 
-    limits = Limits(day.plant)
-    finder = WayFinder(day, orders, limits)
-    pricer = Pricer(day, orders, list(finder.from_casts()), finder.from_stock(), limits)
-    master = _Master(limits, pricer.grade_count)
-    prices = best_prices = np.zeros(len(limits.amounts))
+    constraints = Constraints(day.plant)
+    finder = RouteFinder(day, orders, constraints)
+    subproblem = Subproblem(day, orders, list(finder.from_casts()), finder.from_stock(), constraints)
+    master = _BoundMaster(constraints, subproblem.grade_count)
+    prices = best_prices = np.zeros(len(constraints.amounts))
     best = math.inf
     for _ in range(_ROUNDS):
-        choice = pricer.choose(prices)
+        choice = subproblem.choose(prices)
         if (bound := float(choice.profits.sum()) + master.resource_value(prices)) < best:
             best, best_prices = bound, prices
         if time.monotonic() > deadline:
@@ -50,34 +52,36 @@ def upper_bound(day: Day, seconds: float = math.inf) -> float:
         if best - value <= _CLOSE_ENOUGH * max(1, abs(best)):
             break
         prices = _SMOOTHING * best_prices + (1 - _SMOOTHING) * duals
-    best = min(best, _price_stock_plates(pricer, master, limits, best_prices, deadline))
+    best = min(best, _price_stock_plates(subproblem, master, constraints, best_prices, deadline))
     return if_idle + best + _ROUNDING * max(1, abs(best))
 
 
-def _price_stock_plates(pricer: Pricer, master: "_Master", limits: Limits, prices: Floats, deadline: float) -> float:
+def _price_stock_plates(
+    subproblem: Subproblem, master: "_BoundMaster", constraints: Constraints, prices: Floats, deadline: float
+) -> float:
     """The least bound from subgradient steps that give each stock plate a price of its own."""
-    rows = np.array([row for heap in limits.stock_plates.values() for row in heap], dtype=int)
-    best, prices, tonnes = math.inf, prices.copy(), np.array(limits.amounts)[rows]
+    rows = np.array([row for group in constraints.stock_plates.values() for row in group], dtype=int)
+    best, prices, tonnes = math.inf, prices.copy(), np.array(constraints.amounts)[rows]
     for step in range(_STOCK_STEPS if len(rows) else 0):
         if time.monotonic() > deadline:
             break
-        choice = pricer.choose(prices)
+        choice = subproblem.choose(prices)
         best = min(best, float(choice.profits.sum()) + master.resource_value(prices))
         excess = np.bincount(choice.rows, choice.amounts, len(prices))[rows] / tonnes - 1
         prices[rows] = np.maximum(0, prices[rows] + _FIRST_STOCK_STEP * _STOCK_STEP_DECAY**step * np.minimum(1, excess))
     return best
 
 
-class _Master:
+class _BoundMaster:
     """Dantzig-Wolfe's master problem: for each grade, a mix of the choices that it has made so far.
 
     The stock plates of a grade share the first one's row here. With a row for each, it would take far more rounds.
     """
 
-    def __init__(self, limits: Limits, grade_count: int) -> None:
-        columns, self._grade_count = limits.columns, grade_count
-        self._amounts = np.array(limits.amounts, dtype=float)
-        self._exact = np.array(list(limits.mills.values()), dtype=int)  # these rows' prices may be negative
+    def __init__(self, constraints: Constraints, grade_count: int) -> None:
+        columns, self._grade_count = constraints.columns, grade_count
+        self._amounts = np.array(constraints.amounts, dtype=float)
+        self._exact = np.array(list(constraints.mills.values()), dtype=int)  # these rows' prices may be negative
         self._gains = np.array([column.gain for column in columns], dtype=float)
         self._most = np.array([column.most for column in columns], dtype=float)
         self._owners = np.array([at for at, column in enumerate(columns) for _ in column.uses], dtype=int)
@@ -89,8 +93,8 @@ class _Master:
             self._highs.setOptionValue(option, setting)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._shared = np.arange(len(self._amounts))
-        for heap in limits.stock_plates.values():
-            self._shared[heap] = heap[0]
+        for group in constraints.stock_plates.values():
+            self._shared[group] = group[0]
         upper = np.append(np.bincount(self._shared, self._amounts, len(self._amounts)), np.ones(grade_count)).astype(
             float
         )

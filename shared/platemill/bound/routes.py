@@ -1,4 +1,4 @@
-"""The ways to make one plate of each order, each at no more than its true cost and use of any resource."""
+"""The routes by which one plate of each order can be made, each with a lower bound on its cost and its resources."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platemill.bound.limits import Limits
-from platemill.bound.shares import Company, Ints, MillTable, company, lesser_kerf_mm
+from platemill.bound.constraints import Constraints
+from platemill.bound.shares import Ints, MillTable, PatternLimits, lesser_kerf_mm, pattern_limits
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.checker.slabs import ROUNDING_MM
 from platemill.rules.diagnosis.grade_index import grade_index
@@ -16,8 +16,8 @@ from platemill.rules.diagnosis.supply import Floats, Supply
 from platemill.rules.geometry.rolling import EPS
 
 
-class Ways(NamedTuple):
-    """One entry for each way."""
+class PlateRoutes(NamedTuple):
+    """One entry for each route."""
 
     orders: Ints
     costs: Floats
@@ -31,9 +31,9 @@ class _Rolled(NamedTuple):
     mill_use: tuple[int, Floats]
 
 
-class WayFinder:
-    def __init__(self, day: Day, orders: Sequence[Order], limits: Limits) -> None:
-        self._day, self._plant, self._orders, self._limits = day, day.plant, orders, limits
+class RouteFinder:
+    def __init__(self, day: Day, orders: Sequence[Order], constraints: Constraints) -> None:
+        self._day, self._plant, self._orders, self._constraints = day, day.plant, orders, constraints
         self._thickness, self._width, self._length = np.array(
             [(order.thickness_mm, order.width_mm, order.length_mm) for order in orders], dtype=float
         ).T
@@ -42,30 +42,32 @@ class WayFinder:
         self._thicknesses, self._gauge = np.unique(self._thickness, return_inverse=True)
         self._grades, self._grade = np.unique([order.grade for order in orders], return_inverse=True)
 
-    def from_stock(self) -> list[Ways]:
+    def from_stock(self) -> list[PlateRoutes]:
         return [*self._from_stock_slabs(), *self._from_stock_plates()]
 
-    def from_casts(self) -> Iterator[Ways]:
-        index, limits = grade_index(self._day), self._limits
+    def from_casts(self) -> Iterator[PlateRoutes]:
+        index, constraints = grade_index(self._day), self._constraints
         everyone = np.arange(len(self._orders))
-        companies = self._companies(everyone, self._grade)
-        grade_rows = np.array([limits.grade_charges.get(grade, -1) for grade in self._grades])[self._grade]
+        patterns = self._pattern_limits(everyone, self._grade)
+        grade_rows = np.array([constraints.grade_charges.get(grade, -1) for grade in self._grades])[self._grade]
         for caster in self._plant.casters:
-            if caster.id not in limits.casters:
+            if caster.id not in constraints.casters:
                 continue
             castable = np.array([caster.id in index.casters[grade] for grade in self._grades])[self._grade]
             supplies = index.cast_reach((caster.id,)).supplies
-            for at, costs, slab_t, mill_use in self._rolled(supplies, everyone, companies, castable):
+            for at, costs, slab_t, mill_use in self._rolled(supplies, everyone, patterns, castable):
                 charges = slab_t / (caster.max_charge_t + EPS)
-                yield Ways(at, costs, [mill_use, (limits.casters[caster.id], charges), (grade_rows[at], charges)])
+                yield PlateRoutes(
+                    at, costs, [mill_use, (constraints.casters[caster.id], charges), (grade_rows[at], charges)]
+                )
 
-    def _from_stock_slabs(self) -> Iterator[Ways]:
-        """The slabs of each grade count as one heap of tonnes, of which any size in stock can be had."""
-        index, heaps = grade_index(self._day), defaultdict[str, float](float)
+    def _from_stock_slabs(self) -> Iterator[PlateRoutes]:
+        """The slabs of each grade count as one total of tonnes, from which any size in stock can be had."""
+        index, totals_t = grade_index(self._day), defaultdict[str, float](float)
         spans: dict[tuple[str, float], Supply] = {}
         for item in self._day.stock:
             if supplies := index.item_reach(item).supplies:
-                heaps[item.grade] += self._plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
+                totals_t[item.grade] += self._plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
             for supply in supplies:
                 known = spans.get((supply.mill.id, supply.thickness_mm), supply)
                 spans[supply.mill.id, supply.thickness_mm] = replace(
@@ -74,15 +76,17 @@ class WayFinder:
                     max_width_mm=max(known.max_width_mm, supply.max_width_mm),
                     max_length_mm=max(known.max_length_mm, supply.max_length_mm),
                 )
-        served = [self._served_by(grade) for grade in heaps]
+        served = [self._served_by(grade) for grade in totals_t]
         if sum(map(len, served)):
             orders = np.concatenate(served)
-            rows = np.repeat([self._limits.add(tonnes) for tonnes in heaps.values()], [len(at) for at in served])
-            companies, everyone = self._companies(orders, rows), np.ones(len(orders), dtype=bool)
-            for at, costs, slab_t, mill_use in self._rolled(list(spans.values()), orders, companies, everyone):
-                yield Ways(orders[at], costs, [mill_use, (rows[at], slab_t)])
+            rows = np.repeat(
+                [self._constraints.add(tonnes) for tonnes in totals_t.values()], [len(at) for at in served]
+            )
+            patterns, everyone = self._pattern_limits(orders, rows), np.ones(len(orders), dtype=bool)
+            for at, costs, slab_t, mill_use in self._rolled(list(spans.values()), orders, patterns, everyone):
+                yield PlateRoutes(orders[at], costs, [mill_use, (rows[at], slab_t)])
 
-    def _from_stock_plates(self) -> Iterator[Ways]:
+    def _from_stock_plates(self) -> Iterator[PlateRoutes]:
         """An item is shared out by area as a mother plate is, so each plate takes at least a part of the item."""
         plates = [item for item in self._day.stock if item.kind == "plate"]
         served = {grade: self._served_by(grade) for grade in dict.fromkeys(item.grade for item in plates)}
@@ -91,9 +95,10 @@ class WayFinder:
             at = at[(self._width[at] <= item.width_mm) & (self._length[at] <= item.length_mm)]
             if len(at):
                 item_t = self._plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
-                row = self._limits.add_stock_plate(item.grade, item_t)
+                row = self._constraints.add_stock_plate(item.grade, item_t)
                 parts, wasted = self._parts_of(item, at)
-                yield Ways(at, self._plant.objective.waste_t * wasted * parts * item_t, [(row, parts * item_t)])
+                costs = self._plant.objective.sheet_cost(steel_t=wasted * parts * item_t)
+                yield PlateRoutes(at, costs, [(row, parts * item_t)])
 
     def _parts_of(self, item: StockItem, at: Ints) -> tuple[Floats, float]:
         """The least part of the stock plate that a plate of each order takes, and the least part that is wasted."""
@@ -122,18 +127,24 @@ class WayFinder:
     def _served_by(self, stock_grade: str) -> Ints:
         return np.isin(self._grades, self._plant.grades_served(stock_grade))[self._grade].nonzero()[0]
 
-    def _companies(self, orders: Ints, steel: Ints) -> tuple[Company, Company]:
+    def _pattern_limits(self, orders: Ints, steel: Ints) -> tuple[PatternLimits, PatternLimits]:
         """In simple patterns and in mosaics. Plates share a mother plate if they have one steel and one thickness."""
         _, groups = np.unique(steel * len(self._thicknesses) + self._gauge[orders], return_inverse=True)
         cutting, members = self._plant.cutting, [self._orders[order] for order in orders]
-        simple, mosaic = (company(cutting, members, groups, lesser_kerf_mm(cutting), mosaic=m) for m in (False, True))
+        simple, mosaic = (
+            pattern_limits(cutting, members, groups, lesser_kerf_mm(cutting), mosaic=m) for m in (False, True)
+        )
         return simple, mosaic
 
     def _rolled(
-        self, supplies: Sequence[Supply], orders: Ints, companies: tuple[Company, Company], allowed: np.ndarray
+        self,
+        supplies: Sequence[Supply],
+        orders: Ints,
+        patterns: tuple[PatternLimits, PatternLimits],
+        allowed: np.ndarray,
     ) -> Iterator[_Rolled]:
         """For each mill, in a simple pattern and in a mosaic: what a plate costs and takes from the slab on."""
-        cutting, weights, limits = self._plant.cutting, self._plant.objective, self._limits
+        cutting, weights, constraints = self._plant.cutting, self._plant.objective, self._constraints
         is_thin = (self._thickness[orders] <= cutting.max_mosaic_thickness_mm) & (cutting.max_abreast > 1)
         for mill in self._plant.mills:
             own = [supply for supply in supplies if supply.mill is mill]
@@ -141,8 +152,8 @@ class WayFinder:
                 continue
             table = MillTable(mill, own, self._thicknesses)
             for plates, among, fee in (
-                (companies[0], allowed.nonzero()[0], weights.mother_plate),
-                (companies[1], (allowed & is_thin).nonzero()[0], weights.mother_plate + weights.mosaic),
+                (patterns[0], allowed.nonzero()[0], weights.sheet_cost(mother_plates=1)),
+                (patterns[1], (allowed & is_thin).nonzero()[0], weights.sheet_cost(mother_plates=1, mosaics=1)),
             ):
                 shares = table.shares(cutting, plates, among)
                 at = among[shares.best_yield > 0]
@@ -153,8 +164,8 @@ class WayFinder:
                 # Scale, trim and crop are waste. The rest of the loss might be a surplus plate.
                 sure_waste_t = mother_t * (1 - usable)
                 costs = (
-                    weights.waste_t * (slab_t - mother_t + sure_waste_t)
-                    + limits.spare_t_cost * (mother_t - plate_t - sure_waste_t)
+                    weights.sheet_cost(steel_t=slab_t - mother_t + sure_waste_t)
+                    + constraints.spare_t_cost * (mother_t - plate_t - sure_waste_t)
                     + fee * area / most_area
                 )
-                yield _Rolled(at, costs, slab_t, (limits.mills[mill.id], mother_t))
+                yield _Rolled(at, costs, slab_t, (constraints.mills[mill.id], mother_t))

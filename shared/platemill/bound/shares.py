@@ -16,6 +16,7 @@ from platemill.model.day import Order
 from platemill.model.plant import Cutting, Mill
 from platemill.rules.checker.slabs import ROUNDING_MM
 from platemill.rules.diagnosis.supply import Floats, Supply
+from platemill.rules.geometry.allowances import allowance_of
 
 Ints = NDArray[np.int64]
 
@@ -24,7 +25,7 @@ _CHUNK = 1024  # plates rated at once, so that the arrays stay in the cache
 
 
 @dataclass(frozen=True)
-class Company:
+class PatternLimits:
     """For each plate, limits on the order plates of a pattern that holds it."""
 
     thickness_mm: Floats
@@ -36,7 +37,7 @@ class Company:
     uncut: Floats  # the share of a lane's length that its kerfs leave
 
 
-class Shares(NamedTuple):
+class BestPatterns(NamedTuple):
     """For each plate. All are 0 where no pattern holds it."""
 
     best_yield: Floats  # order plates over mother plate
@@ -44,7 +45,9 @@ class Shares(NamedTuple):
     best_usable: Floats  # what trim and crop leave of the mother plate
 
 
-def company(cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: int, *, mosaic: bool) -> Company:
+def pattern_limits(
+    cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: int, *, mosaic: bool
+) -> PatternLimits:
     """Orders may share a sheet only if they have the same number in `groups`. `kerf_mm` may be less than the true."""
     thickness, width, length, plates = np.array(
         [(o.thickness_mm, o.width_mm, o.length_mm, min(o.max_plates, cutting.max_plates)) for o in orders], dtype=float
@@ -74,7 +77,7 @@ def company(cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: in
         least_width = np.maximum(width, narrowest + np.minimum(narrowest, cutting.min_surplus_width_mm) + kerf_mm)
         widest = np.minimum(widest * cutting.max_abreast, together(width))
     longest = greatest(length)
-    return Company(
+    return PatternLimits(
         thickness,
         least_width,
         length,
@@ -87,7 +90,7 @@ def company(cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: in
 
 def lesser_kerf_mm(cutting: Cutting) -> int:
     """The kerf to reckon with on mother plates. With more than both crops, a longer plate might yield less."""
-    return min(cutting.kerf_mm, 2 * cutting.end_crop_mm)
+    return min(cutting.kerf_mm, allowance_of(cutting).crops_mm)
 
 
 class MillTable:
@@ -106,13 +109,13 @@ class MillTable:
         self._shortest = np.broadcast_to(np.min([low for low, _ in limits], axis=0), shape)
         self._longest = np.broadcast_to(np.max([high for _, high in limits], axis=0), shape)
 
-    def shares(self, cutting: Cutting, plates: Company, among: Ints) -> Shares:
+    def shares(self, cutting: Cutting, plates: PatternLimits, among: Ints) -> BestPatterns:
         """For the plates with these indices."""
         chunks = np.array_split(among, len(among) // _CHUNK + 1)
-        return Shares(*np.hstack([self._shares(cutting, plates, chunk) for chunk in chunks]))
+        return BestPatterns(*np.hstack([self._shares(cutting, plates, chunk) for chunk in chunks]))
 
-    def _shares(self, cutting: Cutting, plates: Company, among: Ints) -> Floats:
-        trims, crops, kerf = 2 * cutting.edge_trim_mm, 2 * cutting.end_crop_mm, lesser_kerf_mm(cutting)
+    def _shares(self, cutting: Cutting, plates: PatternLimits, among: Ints) -> Floats:
+        trims, crops, kerf = allowance_of(cutting).trims_mm, allowance_of(cutting).crops_mm, lesser_kerf_mm(cutting)
         rows, at = np.searchsorted(self._thicknesses_mm, plates.thickness_mm[among]), among[:, None]
         narrowest = np.maximum(self._narrowest, plates.least_width_mm[at] + trims)
         shortest, longest = np.maximum(self._shortest[rows], plates.least_length_mm[at] + crops), self._longest[rows]

@@ -10,8 +10,6 @@ from platemill.model.plant import Plant
 
 StockKind = Literal["plate", "slab", "cast_slab"]
 
-_MAX_EARLY_DISCOUNT = 0.5
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Order:
@@ -84,13 +82,11 @@ class Day:
 
     def plate_value(self, order: Order) -> float:
         """What one plate earns: its tonnes, less the discount for making it early."""
-        discount = min(_MAX_EARLY_DISCOUNT, self.plant.objective.early_t_day * self.days_early(order))
-        return self.plate_t(order) * (1 - discount)
+        return self.plate_t(order) * self.plant.objective.tonne_value(self.days_early(order))
 
     def completion_value(self, order: Order) -> float:
         """What the order earns, on top of its plates, once it is complete."""
-        weights = self.plant.objective
-        return weights.complete_order + (weights.rush_order if self.is_rush(order) else 0)
+        return sum(self.plant.objective.completion_terms(orders=1, rush_orders=self.is_rush(order)).values())
 
     def completion_prize(self, order: Order) -> float:
         """What completing the order adds to a plan's score: its value, and the penalty that it spares."""

@@ -13,7 +13,7 @@ Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Table:
+class ArrayTable:
     """Every field is an array, or another table, with one entry for each row."""
 
     def __len__(self) -> int:
@@ -25,7 +25,7 @@ class Table:
     @classmethod
     def join(cls, tables: Sequence[Self]) -> Self:
         def joined(parts: list[Any]) -> Any:
-            return parts[0].join(parts) if isinstance(parts[0], Table) else np.concatenate(parts)
+            return parts[0].join(parts) if isinstance(parts[0], ArrayTable) else np.concatenate(parts)
 
         return cls(**{field.name: joined([getattr(table, field.name) for table in tables]) for field in fields(cls)})
 

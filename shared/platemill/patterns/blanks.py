@@ -11,14 +11,15 @@ import numpy as np
 
 from platemill.model.day import StockItem
 from platemill.model.plant import Plant
-from platemill.patterns.arrays import Flags, Floats, Ints, Table
+from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
+from platemill.rules.geometry.allowances import NO_ALLOWANCE, allowance_of
 from platemill.rules.geometry.rolling import EPS, Route
 
 _ANY_WIDTH_MM = 10**9
 
 
 @dataclass(frozen=True)
-class Sheets(Table):
+class Sheets(ArrayTable):
     """For pairs of a blank and a plate's cross-section: the narrowest sheet that holds the plate, at any length."""
 
     exists: Flags
@@ -36,7 +37,7 @@ class Sheets(Table):
 
 
 @dataclass(frozen=True)
-class Blanks(Table):
+class Blanks(ArrayTable):
     """A stock plate is here as a slab that can only be rolled to its own size, with no loss and no trim."""
 
     section_mm2: Floats  # thickness × width
@@ -61,7 +62,7 @@ class Blanks(Table):
             if isinstance(blank, StockItem):
                 plate_rows[index, 0] = thickness + EPS, width, longest_mm, longest_mm
                 gauge = thickness - EPS, thickness + EPS
-                numbers[index] = thickness * width, 1, longest_mm, longest_mm, *gauge, width, width, 0, 0
+                numbers[index] = thickness * width, 1, longest_mm, longest_mm, *gauge, width, width, *NO_ALLOWANCE
                 continue
             mill, slab = blank.mill, blank.slab_limit()
             assert slab is not None
@@ -77,7 +78,7 @@ class Blanks(Table):
                 *(max(1, slab.min_length_mm), min(slab.max_length_mm, longest_mm)),
                 *(0, thickness / max(mill.min_reduction - EPS / 2, EPS)),
                 *(blank.narrowest_plate_mm(), math.floor((mill.max_broadening + EPS / 2) * width)),
-                *(plant.cutting.edge_trim_mm, plant.cutting.end_crop_mm),
+                *allowance_of(plant.cutting),
             )
         real, whole = numbers.T.copy(), numbers.T.astype(np.int64, order="C")
         return cls(

@@ -13,7 +13,7 @@ import numpy as np
 from platemill.model.plant import Cutting
 from platemill.patterns.arrays import Floats, Ints
 from platemill.patterns.compiled import inner, kernel
-from platemill.patterns.layout import Layout, Offer, Sheet
+from platemill.patterns.layout import Layout, MosaicSheet, Offer
 
 _MAX_STRIPS = 128
 _NODES_PER_STRIP = 40
@@ -49,7 +49,7 @@ class _Scratch(NamedTuple):
 
 
 def first_best_strip(
-    offers: Sequence[Offer], sheet: Sheet, cutting: Cutting, *, in_sections: bool, passes: int, seed: int
+    offers: Sequence[Offer], sheet: MosaicSheet, cutting: Cutting, *, in_sections: bool, passes: int, seed: int
 ) -> tuple[Layout | None, int]:
     """The mosaic with the most prize less the cost of its area, if any was found, and the steps that it took."""
     sizes = np.array([(offer.plate.length_mm, offer.plate.width_mm) for offer in offers]) + cutting.kerf_mm

@@ -39,7 +39,7 @@ class Windows(NamedTuple):
     surplus_prize_per_mm: Floats
 
 
-class Found(NamedTuple):
+class BestFound(NamedTuple):
     """Patterns, with their counts padded by zeros."""
 
     window: Ints
@@ -70,24 +70,24 @@ class _Search(NamedTuple):
 def best_simple_patterns(
     items: Items, windows: Windows, groups: Ints, cutting: Cutting, *, keep: int, above: float, max_orders: int,
     max_nodes: int,
-) -> tuple[Found, int]:  # fmt: skip
+) -> tuple[BestFound, int]:  # fmt: skip
     """The `keep` best patterns with a gain above the threshold in each group of windows, and the nodes searched.
 
     `groups` holds where each group starts, and last where the final one ends.
     """
     rows = (len(groups) - 1) * keep
-    found = Found(np.full(rows, -1), np.full(rows, float(above)), *np.zeros((2, rows, max_orders), np.int64))
+    found = BestFound(np.full(rows, -1), np.full(rows, float(above)), *np.zeros((2, rows, max_orders), np.int64))
     surplus_mm = max(1, cutting.min_surplus_length_mm), cutting.max_surplus_length_mm
     limits = _Limits(cutting.kerf_mm, cutting.max_plates, max_orders, *surplus_mm, float(cutting.min_yield), max_nodes)
     search = _Search(*(np.zeros(size, np.int64) for size in (len(items.prize), max_orders, max_orders, rows)))
     nodes = _search_groups(items, windows, groups, limits, keep, search, found)
     kept = found.window >= 0
-    return Found(found.window[kept], found.gain[kept], found.items[kept], found.counts[kept]), nodes
+    return BestFound(found.window[kept], found.gain[kept], found.items[kept], found.counts[kept]), nodes
 
 
 @kernel
 def _search_groups(
-    items: Items, windows: Windows, groups: Ints, limits: _Limits, keep: int, search: _Search, found: Found
+    items: Items, windows: Windows, groups: Ints, limits: _Limits, keep: int, search: _Search, found: BestFound
 ) -> int:
     nodes, sorted_lead, size = 0, -1, 0
     for group in range(len(groups) - 1):
@@ -120,7 +120,7 @@ def _sort_candidates(items: Items, lead: int, end: int, kerf_mm: int, candidates
 
 @inner
 def _branch(
-    items: Items, windows: Windows, w: int, limits: _Limits, search: _Search, size: int, found: Found, first: int,
+    items: Items, windows: Windows, w: int, limits: _Limits, search: _Search, size: int, found: BestFound, first: int,
     last: int,
 ) -> int:  # fmt: skip
     """Depth first: each level adds one more order, with the most plates first."""
@@ -212,7 +212,7 @@ def _bound(
 
 
 @inner
-def _worst(found: Found, first: int, last: int) -> int:
+def _worst(found: BestFound, first: int, last: int) -> int:
     worst = first
     for row in range(first + 1, last):
         if found.gain[row] < found.gain[worst]:
@@ -221,7 +221,7 @@ def _worst(found: Found, first: int, last: int) -> int:
 
 
 @inner
-def _keep(search: _Search, depth: int, w: int, gain: float, found: Found, first: int, last: int, row: int) -> None:
+def _keep(search: _Search, depth: int, w: int, gain: float, found: BestFound, first: int, last: int, row: int) -> None:
     signature = 1
     for level in range(depth):
         signature = signature * 1_000_003 + search.candidates[search.position[level]] * 1009 + search.plates[level]

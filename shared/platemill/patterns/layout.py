@@ -23,7 +23,7 @@ class Offer(NamedTuple):
     prize: float
 
 
-class Sheet(NamedTuple):
+class MosaicSheet(NamedTuple):
     """The most room for a mosaic, without trim. It pays for the area that it takes up, or for the least."""
 
     width_mm: int

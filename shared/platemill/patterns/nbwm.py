@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from platemill.model.plant import Cutting
-from platemill.patterns.layout import Layout, Offer, Sheet
+from platemill.patterns.layout import Layout, MosaicSheet, Offer
 
 
-def matched_mosaics(offers: Sequence[Offer], sheet: Sheet, cutting: Cutting, *, plates: int) -> list[Layout]:
+def matched_mosaics(offers: Sequence[Offer], sheet: MosaicSheet, cutting: Cutting, *, plates: int) -> list[Layout]:
     """Every layout of every stage, from the best `plates` plates."""
     import networkx as nx  # slow to import, and a run's first plan does without it
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from platemill.master.meter import Meter
 from platemill.master.model.pools import pools_of
 from platemill.model.day import Day
 from platemill.model.design import Share
+from platemill.rules.geometry.casting import transitions
 from platemill.sequencing.revision.space import Sketch, Space
 
 _WORK_PER_MOVE, _WORK_PER_CAST, _WORK_PER_ESTIMATE = 3e-5, 6e-5, 5e-5
@@ -40,7 +40,7 @@ class Judge:
         self.estimator = Estimator(day, share, typical, max_sections=sections, max_pools=2 * charges)
         meter.spend(_WORK_PER_APPRAISAL * self.estimator.appraisals)
         neighbours = padded(space.before + space.after).reshape(2, len(space.after), -1)
-        self._graph = Graph(self.estimator.set_grades, neighbours, float(day.plant.objective.transition))
+        self._graph = Graph(self.estimator.set_grades, neighbours, day.plant.objective.cast_cost(transitions=1))
         self._casts: dict[Sketch, _Cast | None] = {}
         self._values: dict[tuple[Sketch, ...], float] = {}
 
@@ -56,10 +56,8 @@ class Judge:
 
     def grow(self, others: Sequence[Sketch], sketch: Sketch, charges: int, seed: int) -> tuple[int, ...]:
         """Sets that grow the sketch to so many charges, chosen for the orders that the other casts leave."""
-        caster, pools = (
-            self._plant.caster_by_id[sketch.caster],
-            [pool for each in map(self._cast, others) if each for pool in each.pools],
-        )
+        caster = self._plant.caster_by_id[sketch.caster]
+        pools = [pool for each in map(self._cast, others) if each for pool in each.pools]
         steps = self.estimator.estimate(pools).steps
         lots = self.estimator.lots_left(caster.max_charge_t / LOTS_PER_CHARGE, charges * LOTS_PER_CHARGE)
         terms = Terms(lots, *map(np.array, self._space.set_groups(others, caster, charges)))
@@ -90,8 +88,7 @@ class Judge:
                     )
                     for at, pool in pools_of(self._plant, self._space.template(sketch))
                 ]
-                weights = self._plant.objective
-                cost = weights.cast + weights.transition * sum(a != b for a, b in pairwise(sketch.sets))
+                cost = self._plant.objective.cast_cost(casts=1, transitions=transitions(sketch.sets))
                 self._casts[sketch] = _Cast(pools, cost, sum(pool[2] for pool in pools))
             self._meter.spend(_WORK_PER_CAST + _WORK_PER_APPRAISAL * (self.estimator.appraisals - appraisals))
         return self._casts[sketch]
@@ -104,4 +101,4 @@ class Judge:
         for refiner, charges in wanted.refiner_charges.items():
             sets = (self._plant.grade_sets[number] for sketch in sketches for number in sketch.sets)
             missing += max(0, charges - sum(refiner in grade_set.refiners for grade_set in sets))
-        return self._plant.objective.charge_shortfall * missing
+        return self._plant.objective.shortfall_rate("caster_charges") * missing

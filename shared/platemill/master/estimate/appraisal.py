@@ -14,13 +14,14 @@ from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints
 from platemill.patterns.blanks import Blanks
 from platemill.patterns.compiled import inner, kernel
+from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import Route
 
 # The share of a plate's value that a tonne of casting capacity is taken to cost. It only steers which plates pair up.
 _CAPACITY_PRICE = 0.7
 
 
-class _Book(NamedTuple):
+class _Orders(NamedTuple):
     """Orders by component, the widest first. Those from `first` to `end` are close enough in width to join one."""
 
     first: Ints
@@ -32,7 +33,7 @@ class _Book(NamedTuple):
     turn: Ints  # the orders as they take their turn
 
 
-class _Sheets(NamedTuple):
+class _SheetLengths(NamedTuple):
     """For each order as the widest on its sheet."""
 
     min_length_mm: Ints
@@ -60,18 +61,19 @@ class Appraiser:
         rank = np.concatenate(([0], np.cumsum(changes))) * 2**32 - demand.width_mm
         spread_mm = min(cutting.max_width_spread_mm, 2**30)
         self._whole_value = demand.most * demand.plate_value + demand.bonus
-        self._book = _Book(
+        self._book = _Orders(
             first=np.searchsorted(rank, rank - spread_mm),
             end=np.searchsorted(rank, rank + spread_mm, side="right"),
             width_mm=demand.width_mm,
             step_mm=demand.length_mm + cutting.kerf_mm,
             plate_t=demand.plate_t,
-            prize=demand.plate_value + plant.objective.waste_t * demand.plate_t,
+            prize=demand.plate_value - plant.objective.sheet_cost(kept_t=demand.plate_t),
             turn=np.argsort(-self._whole_value / (demand.most * demand.plate_t), kind="stable"),
         )
-        per_slab_t = plant.objective.waste_t + _CAPACITY_PRICE * demand.plate_value.sum() / demand.plate_t.sum()
+        capacity_price = _CAPACITY_PRICE * demand.plate_value.sum() / demand.plate_t.sum()
+        per_slab_t = plant.objective.sheet_cost(steel_t=1) + capacity_price
         limits = cutting.max_plates, min(cutting.max_orders, len(orders)), spread_mm, float(cutting.min_yield)
-        self._costs = _Costs(2 * cutting.end_crop_mm - cutting.kerf_mm, *limits, float(per_slab_t))
+        self._costs = _Costs(allowance_of(cutting).crops_mm - cutting.kerf_mm, *limits, float(per_slab_t))
 
     def appraise(self, route: Route) -> tuple[Floats, Floats]:
         """Each order's value and slab tonnes. An order that the route cannot make has no tonnes."""
@@ -82,21 +84,22 @@ class Appraiser:
         blanks = Blanks.of(plant, [(route, caster.max_cast_slab_length_mm // max(1, caster.min_slabs_per_cast_slab))])
         found = blanks.sheets(np.zeros(size, np.int64), demand.thickness_mm, demand.width_mm)
         slab_t_per_mm = plant.tonnes(route.thickness_mm, route.width_mm, 1) / found.elongation
-        sheets = _Sheets(found.length_mm(found.min_slab_mm), found.length_mm(found.max_slab_mm), slab_t_per_mm)
+        sheets = _SheetLengths(found.length_mm(found.min_slab_mm), found.length_mm(found.max_slab_mm), slab_t_per_mm)
         left, (slab_t, slabs) = demand.most.copy(), np.zeros((2, size))
         _design(
             self._book, sheets, self._costs, left, np.zeros((self._costs.max_orders + 1, 2), np.int64), slab_t, slabs
         )
         made, weights = demand.most - left, plant.objective
-        value = made * demand.plate_value + demand.bonus * (made >= demand.need) - weights.mother_plate * slabs
-        value -= weights.waste_t * (slab_t - made * demand.plate_t)
+        value = made * demand.plate_value + demand.bonus * (made >= demand.need)
+        value -= weights.sheet_cost(mother_plates=slabs)
+        value -= weights.sheet_cost(steel_t=slab_t, kept_t=made * demand.plate_t)
         back = np.argsort(self._by_component)
         return value[back], slab_t[back]
 
 
 @kernel
 def _design(
-    book: _Book, sheets: _Sheets, costs: _Costs, left: Ints, chosen: Ints, slab_t: Floats, slabs: Floats
+    book: _Orders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints, slab_t: Floats, slabs: Floats
 ) -> None:
     for order in book.turn:
         while left[order]:
@@ -123,7 +126,9 @@ def _design(
 
 
 @inner
-def _add_partners(book: _Book, sheets: _Sheets, costs: _Costs, left: Ints, chosen: Ints) -> tuple[int, int, int]:
+def _add_partners(
+    book: _Orders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints
+) -> tuple[int, int, int]:
     """Add the plates of other orders that pay best, while any do. Returns the orders, the widest and the length."""
     order = widest = narrowest = chosen[0, 0]
     orders, plates, used_mm = 1, chosen[0, 1], costs.ends_mm + chosen[0, 1] * book.step_mm[order]

@@ -1,4 +1,4 @@
-"""Appraised orders are poured into pools, the most valuable for each tonne first.
+"""Appraised orders are assigned to pools greedily, by value per tonne.
 
 An order goes where it is worth most, but prefers the emptier pool and mill, which leaves the fuller ones to orders that
 have no choice.
@@ -19,7 +19,7 @@ _RANK_TOLERANCE = 1
 _PRICE, _POOL_BALANCE, _MILL_BALANCE = 0.7, 0.5, 0.3
 
 
-class Book(NamedTuple):
+class RankedOrders(NamedTuple):
     """The orders, by rising rank."""
 
     grade: Ints
@@ -30,7 +30,7 @@ class Book(NamedTuple):
     scale: float  # the usual value of a tonne
 
 
-class Resources(NamedTuple):
+class Machines(NamedTuple):
     """The mills, then the facilities."""
 
     room: Floats
@@ -39,7 +39,7 @@ class Resources(NamedTuple):
     kept: Floats  # for each mill, the share of a slab that is not lost as scale
 
 
-class Scratch(NamedTuple):
+class Workspace(NamedTuple):
     share_left: Floats  # of each order
     pool_load: Floats
     load: Floats
@@ -49,7 +49,7 @@ class Scratch(NamedTuple):
     next_deferred: Ints
 
     @classmethod
-    def of(cls, orders: int, grades: int, pools: int, resources: int) -> "Scratch":
+    def of(cls, orders: int, grades: int, pools: int, resources: int) -> "Workspace":
         whole = (np.zeros(shape, np.int64) for shape in ((grades, pools), grades, _RANKS, orders))
         return cls(np.zeros(orders), np.zeros(pools), np.zeros(resources), *whole)
 
@@ -60,8 +60,8 @@ def ranks(relative_density: Floats) -> Ints:
 
 
 @kernel
-def pour(
-    book: Book, resources: Resources, lots: NDArray[np.float32], pools: Floats, scratch: Scratch
+def assign(
+    book: RankedOrders, resources: Machines, lots: NDArray[np.float32], pools: Floats, scratch: Workspace
 ) -> tuple[float, float, int]:
     """The value, the surplus tonnes and the steps. `lots` is [section, order, mill, (value, tonnes)]."""
     scratch.pool_count[:], scratch.load[:], scratch.first_deferred[:] = 0, 0, -1
@@ -95,9 +95,15 @@ def pour(
 
 @inner
 def _place(
-    book: Book, resources: Resources, lots: NDArray[np.float32], pools: Floats, scratch: Scratch, order: int, rank: int
+    book: RankedOrders,
+    resources: Machines,
+    lots: NDArray[np.float32],
+    pools: Floats,
+    scratch: Workspace,
+    order: int,
+    rank: int,
 ) -> float:
-    """Pour in as much of the order as fits, or defer it if the pools that are still open suit it badly."""
+    """Assign as much of the order as fits, or defer it if the pools that are still open suit it badly."""
     grade, mills, value = book.grade[order], len(resources.kept), 0.0
     for facility in range(book.facility_t.shape[1]):
         if book.facility_t[order, facility]:
@@ -142,7 +148,7 @@ def _place(
 
 
 @inner
-def _close(book: Book, pools: Floats, scratch: Scratch, pool: int) -> None:
+def _close(book: RankedOrders, pools: Floats, scratch: Workspace, pool: int) -> None:
     for grade in book.set_grades[int(pools[pool, 1])]:
         if grade >= 0:
             scratch.pool_count[grade] -= 1

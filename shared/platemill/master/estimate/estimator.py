@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.master.estimate.appraisal import Appraiser
-from platemill.master.estimate.assignment import Book, Resources, Scratch, pour, ranks
+from platemill.master.estimate.assignment import Machines, RankedOrders, Workspace, assign, ranks
 from platemill.master.estimate.walks import padded
 from platemill.master.model.demand import Demand, open_orders
 from platemill.model.day import Day
@@ -50,11 +50,13 @@ class Estimator:
         self.set_grades = padded(held)
         passes = np.array([[each.id in order.facilities for each in plant.facilities] for order in orders])
         scale = float(demand.plate_value.sum() / demand.plate_t.sum())
-        surplus_cost = float(plant.objective.surplus_slab_t)
+        surplus_cost = plant.objective.cast_cost(surplus_slab_t=1)
         facility_t = (passes * plates_t[:, None])[turn]
-        self._book = Book(grade[turn], facility_t, ranks(density[turn] / scale), self.set_grades, surplus_cost, scale)
+        self._book = RankedOrders(
+            grade[turn], facility_t, ranks(density[turn] / scale), self.set_grades, surplus_cost, scale
+        )
         self._resources = _resources(plant, share)
-        self._scratch = Scratch.of(len(orders), len(grades), max_pools, len(self._resources.room))
+        self._scratch = Workspace.of(len(orders), len(grades), max_pools, len(self._resources.room))
 
         self._by_grade = np.argsort(grade[turn], kind="stable")
         self._grade_starts = np.searchsorted(np.sort(grade), range(len(grades) + 1))
@@ -79,7 +81,7 @@ class Estimator:
     def estimate(self, pools: Sequence[tuple[int, int, float, float]]) -> Estimate:
         """Each pool is a section's number, a grade set's number, and its least and most tonnes."""
         table = np.array(pools, float).reshape(-1, 4)
-        return Estimate(*pour(self._book, self._resources, self._lots, table, self._scratch))
+        return Estimate(*assign(self._book, self._resources, self._lots, table, self._scratch))
 
     def lots_left(self, lot_t: float, lots: int) -> Floats:
         """For each grade, the worth of lot after lot of what the last estimate left out. The last lot is surplus."""
@@ -98,11 +100,12 @@ class Estimator:
         return np.where(best > 0, best, otherwise)
 
 
-def _resources(plant: Plant, share: Share) -> Resources:
-    room, wanted, weights = share.room, share.wanted, plant.objective
-    rows = [(room.mill_t.get(x.id, 0), wanted.mill_t.get(x.id, 0), weights.mill_shortfall_t) for x in plant.mills]
-    for facility in plant.facilities:
-        amounts = room.facility_t.get(facility.id, 0), wanted.facility_t.get(facility.id, 0)
-        rows.append((*amounts, weights.facility_shortfall_t))
+def _resources(plant: Plant, share: Share) -> Machines:
+    rows = [
+        (getattr(share.room, kind).get(each.id, 0), getattr(share.wanted, kind).get(each.id, 0), rate)
+        for kind, machines in (("mill_t", plant.mills), ("facility_t", plant.facilities))
+        for rate in [plant.objective.shortfall_rate(kind)]
+        for each in machines
+    ]
     room_t, wanted_t, shortfall_cost = np.array(rows, float).T.copy()
-    return Resources(room_t, wanted_t, shortfall_cost, np.array([1.0 - mill.scale_loss for mill in plant.mills]))
+    return Machines(room_t, wanted_t, shortfall_cost, np.array([1.0 - mill.scale_loss for mill in plant.mills]))

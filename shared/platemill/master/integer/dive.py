@@ -96,7 +96,7 @@ def round_greedily(
     demand = problem.demand
     worth = columns.value + columns.total(demand.bonus_per_plate(selection.made))
     # A slab that loses a little may still beat the surplus slab that would take its place.
-    spared = problem.plant.objective.surplus_slab_t * columns.cast_t * (amounts > _ZERO)
+    spared = problem.plant.objective.cast_cost(surplus_slab_t=1) * columns.cast_t * (amounts > _ZERO)
     rows = np.flatnonzero((worth + spared > 0) & selection.fitting(columns))
     rows = rows[np.lexsort((-worth[rows] / np.maximum(columns.cast_t[rows], 1), -amounts[rows]))]
     for at in range(0, len(rows), _BATCH):

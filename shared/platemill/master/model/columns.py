@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from platemill.master.model.keys import multiset_keys, scramble
 from platemill.master.model.problem import Problem
-from platemill.patterns.arrays import Flags, Floats, Ints, Table
+from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
 from platemill.patterns.layout import Layout
 
 
 @dataclass(frozen=True)
-class Patterns(Table):
+class Patterns(ArrayTable):
     component: Ints
     orders: Ints  # [pattern, entry]
     counts: Ints  # padded with zeros
@@ -46,7 +46,7 @@ class Patterns(Table):
 
 
 @dataclass(frozen=True)
-class Columns(Table):
+class Columns(ArrayTable):
     source: Ints
     claims: Ints  # [column, entry]: rows of the demand, the stock item first
     counts: Ints  # padded with zeros

@@ -10,13 +10,13 @@ from platemill.master.model.keys import multiset_keys, sheet_keys
 from platemill.master.model.limits import Feature
 from platemill.master.model.problem import Problem
 from platemill.master.model.sources import Kind
-from platemill.patterns.arrays import Flags, Floats, Ints, Table
+from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
 from platemill.patterns.blanks import Sheets
 from platemill.rules.geometry.rolling import EPS
 
 
 @dataclass(frozen=True)
-class _Cuts(Table):
+class _Cuts(ArrayTable):
     """Patterns on sources, each with the narrowest sheet that holds it."""
 
     pair: Ints
@@ -142,9 +142,10 @@ def _weigh(problem: Problem, patterns: Patterns, cuts: _Cuts) -> _Weights:
 def _value(problem: Problem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -> Floats:
     objective = problem.plant.objective
     earned = (problem.demand.plate_value[patterns.orders] * patterns.counts).sum(axis=1)
-    value: Floats = (earned - objective.mosaic * patterns.is_mosaic)[cuts.pattern]
-    value -= objective.waste_t * (np.maximum(weights.slab_t, problem.sources.whole_t[cuts.source]) - weights.kept_t)
-    value -= (objective.mother_plate + objective.surplus_plate_t * weights.surplus_t) * weights.rolled
+    value: Floats = (earned - objective.sheet_cost(mosaics=patterns.is_mosaic))[cuts.pattern]
+    steel_t = np.maximum(weights.slab_t, problem.sources.whole_t[cuts.source])
+    value -= objective.sheet_cost(steel_t=steel_t, kept_t=weights.kept_t)
+    value -= objective.sheet_cost(mother_plates=1, surplus_plate_t=weights.surplus_t) * weights.rolled
     return value
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from platemill.model.day import Day, Order
 from platemill.model.design import Share
-from platemill.patterns.arrays import Flags, Floats, Ints, Table
+from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Demand(Table):
+class Demand(ArrayTable):
     """A row for each order, then one for each stock item, which a pattern takes just as it takes a plate.
 
     All is counted from what the rest of the plan has made, so that making nothing here is worth 0.
@@ -39,7 +39,7 @@ class Demand(Table):
 
         made = whole([share.made_plates.get(order.order_id, 0) for order in orders])
         need = np.maximum(0, whole([max(1, order.min_plates) for order in orders]) - made)
-        partial = day.plant.objective.partial_order * (need > 0)
+        partial = day.plant.objective.partial_cost(need > 0)
         return cls(
             thickness_mm=column([order.thickness_mm for order in orders]),
             width_mm=whole([order.width_mm for order in orders]),

@@ -81,7 +81,7 @@ class Limits:
         min_t, allowed_t = sum(pool.min_t for pool in pools), _allowed_surplus_slab_t(day, share, pools)
         if 0 < allowed_t < min_t:
             shared.append(_Row(low=min_t - allowed_t, low_penalty=_EXCESS_COST_T, features={Feature.CAST_T: 1}))
-        light_cost_t = day.plant.objective.surplus_slab_t + _EXCESS_COST_T * (allowed_t <= 0)
+        light_cost_t = day.plant.objective.cast_cost(surplus_slab_t=1) + _EXCESS_COST_T * (allowed_t <= 0)
         rows = list(shared)
         for pool in pools:
             rows.append(_Row(low=pool.min_t, high=pool.max_t, low_penalty=light_cost_t))
@@ -130,7 +130,7 @@ def _capacity_rows(day: Day, share: Share, orders: Sequence[Order], demand: Dema
         _Row(
             low=wanted.mill_t.get(mill.id, 0),
             high=room.mill_t.get(mill.id, 0),
-            low_penalty=weights.mill_shortfall_t,
+            low_penalty=weights.shortfall_rate("mill_t"),
             features={len(Feature) + index: 1},
         )
         for index, mill in enumerate(day.plant.mills)
@@ -140,8 +140,8 @@ def _capacity_rows(day: Day, share: Share, orders: Sequence[Order], demand: Dema
         passes[: len(orders)] = [facility.id in order.facilities for order in orders]
         if passes.any():
             low, high = wanted.facility_t.get(facility.id, 0), room.facility_t.get(facility.id, 0)
-            per_plate = passes * demand.plate_t
-            rows.append(_Row(low=low, high=high, low_penalty=weights.facility_shortfall_t, per_plate=per_plate))
+            penalty = weights.shortfall_rate("facility_t")
+            rows.append(_Row(low=low, high=high, low_penalty=penalty, per_plate=passes * demand.plate_t))
     return rows
 
 

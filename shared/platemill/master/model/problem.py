@@ -11,18 +11,18 @@ from platemill.master.model.components import components_of
 from platemill.master.model.demand import Demand, open_orders
 from platemill.master.model.keys import multiset_keys, sheet_keys
 from platemill.master.model.limits import Limits, Pool
-from platemill.master.model.sources import Kind, Sources, Supply, supplies_of
+from platemill.master.model.sources import Kind, SlabSupply, Sources, supplies_of
 from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.plan import MotherPlate
-from platemill.patterns.arrays import Ints, Table
+from platemill.patterns.arrays import ArrayTable, Ints
 from platemill.patterns.layout import Plate
 
 MAX_SLABS_FROM_CAST_SLAB = 3  # rule I3
 
 
 @dataclass(frozen=True)
-class Feeds(Table):
+class Feeds(ArrayTable):
     """Each way in which a supply can feed a pool, in the order of the supplies."""
 
     supply: Ints
@@ -67,9 +67,9 @@ class Problem:
         is_known = np.array([-1 not in content for content in contents], bool)
         return np.unique(sheet_keys(multiset_keys(orders, 1 * (orders >= 0)), width_mm, length_mm)[is_known])
 
-    def _feeds(self) -> tuple[list[Supply], Feeds]:
+    def _feeds(self) -> tuple[list[SlabSupply], Feeds]:
         grades = {order.grade for order in self.orders}
-        fed: dict[Supply, list[int]] = defaultdict(list)
+        fed: dict[SlabSupply, list[int]] = defaultdict(list)
         for index, pool in enumerate(self.pools):
             for supply in supplies_of(pool):
                 if supply.grade in grades:

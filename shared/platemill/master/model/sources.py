@@ -22,7 +22,7 @@ class Kind(IntEnum):
     CAST_SLAB = 3
 
 
-class Supply(NamedTuple):
+class SlabSupply(NamedTuple):
     """Slabs of one grade from one mould. The pools that hold the grade share them."""
 
     caster: str
@@ -52,7 +52,9 @@ class Sources:
     whole_t: Floats  # the weight of an item that any pattern uses up: a plate or a slab
 
     @classmethod
-    def of(cls, plant: Plant, supplies: Sequence[Supply], items: Sequence[StockItem], first_claim: int) -> "Sources":
+    def of(
+        cls, plant: Plant, supplies: Sequence[SlabSupply], items: Sequence[StockItem], first_claim: int
+    ) -> "Sources":
         rows = [*_from_strands(plant, supplies), *_from_stock(plant, items)]
         mills = {mill.id: index for index, mill in enumerate(plant.mills)}
         claims = {item.item_id: first_claim + index for index, item in enumerate(items)}
@@ -75,11 +77,11 @@ class Sources:
         )
 
 
-def supplies_of(pool: Pool) -> list[Supply]:
-    return [Supply(pool.caster, pool.thickness_mm, pool.widths_mm, grade) for grade in pool.grades]
+def supplies_of(pool: Pool) -> list[SlabSupply]:
+    return [SlabSupply(pool.caster, pool.thickness_mm, pool.widths_mm, grade) for grade in pool.grades]
 
 
-def _from_strands(plant: Plant, supplies: Sequence[Supply]) -> Iterator[Source]:
+def _from_strands(plant: Plant, supplies: Sequence[SlabSupply]) -> Iterator[Source]:
     for index, (caster_id, thickness_mm, widths_mm, grade) in enumerate(supplies):
         caster = plant.caster_by_id[caster_id]
         for route in (Route(mill, thickness_mm, width, caster_id) for width in widths_mm for mill in plant.mills):

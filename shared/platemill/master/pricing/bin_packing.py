@@ -27,7 +27,7 @@ def packed_patterns(
     component, order = members.reshape(-1, 2).T
     member, source = routing.pairs(component, sources.kind == Kind.STRAND)
     sheets = sources.blanks.sheets(source, demand.thickness_mm[order[member]], demand.width_mm[order[member]])
-    usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * cutting.end_crop_mm
+    usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sources.blanks.crop_mm[source]
     on_any_mm, on_own_mm = np.zeros((2, len(demand)), np.int64)
     np.maximum.at(on_any_mm, order[member], usable_mm)
     np.maximum.at(on_own_mm, order[member], usable_mm * (sources.mill[source] == mills[component[member]]))

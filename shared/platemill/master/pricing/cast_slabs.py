@@ -58,7 +58,7 @@ def join_parts(problem: Problem, parts: Columns, packings: Sequence[Sequence[int
         rest_mm = source.longest_mm - int(joined.slab_mm[row])
         waste_mm = rest_mm - sum(returned_slabs_mm(source.route, rest_mm, len(rows)))
         waste_t = problem.plant.tonnes(source.route.thickness_mm, source.route.width_mm, waste_mm)
-        joined.value[row] = parts.value[rows].sum() - problem.plant.objective.waste_t * waste_t
+        joined.value[row] = parts.value[rows].sum() - problem.plant.objective.sheet_cost(steel_t=waste_t)
         joined.layout[row] = CastSlabParts(parts, rows)
     return joined
 

@@ -11,7 +11,7 @@ from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.simple import plate_prizes, sheet_costs
 from platemill.patterns.arrays import Ints
 from platemill.patterns.fbs import first_best_strip
-from platemill.patterns.layout import Layout, Offer, Sheet
+from platemill.patterns.layout import Layout, MosaicSheet, Offer
 from platemill.patterns.nbwm import matched_mosaics
 
 _WORK_PER_TRIAL, _WORK_PER_STEP, _WORK_PER_MATCHING = 2e-4, 8e-9, 1.5e-3
@@ -87,7 +87,7 @@ class MosaicPricing:
                     return _Trial(number, offered, source, width_mm)
         return None
 
-    def _sheets(self, trials: list[_Trial], prices: Prices) -> list[Sheet | None]:
+    def _sheets(self, trials: list[_Trial], prices: Prices) -> list[MosaicSheet | None]:
         problem, blanks = self._problem, self._problem.sources.blanks
         rows = [(trial.source, trial.width_mm, problem.components[trial.component].orders[0]) for trial in trials]
         source, content_mm, order = np.array(rows, np.int64).reshape(-1, 3).T
@@ -100,4 +100,4 @@ class MosaicPricing:
         )
         cost = sheet_costs(problem, prices)[1][source] * problem.plant.tonnes(1, 1, 1) * thickness_mm
         figures = (each.tolist() for each in (sheets.exists, width_mm, longest_mm, width_mm * shortest_mm, cost))
-        return [Sheet(*sheet) if exists else None for exists, *sheet in zip(*figures, strict=True)]
+        return [MosaicSheet(*sheet) if exists else None for exists, *sheet in zip(*figures, strict=True)]

@@ -106,20 +106,20 @@ def plate_prizes(problem: Problem, prices: Prices) -> Floats:
     """What a plate of each order adds to a column's gain, given that the whole sheet is first charged as waste."""
     demand, limits = problem.demand, problem.limits
     duals = prices.limits[: limits.shared]
-    per_t = problem.plant.objective.waste_t - limits.per_feature[Feature.KEPT_T] @ duals
+    per_t = -problem.plant.objective.sheet_cost(kept_t=1) - limits.per_feature[Feature.KEPT_T] @ duals
     prizes: Floats = demand.plate_value + per_t * demand.plate_t + prices.bonus - prices.demand
     return prizes - limits.per_plate @ duals
 
 
 def sheet_costs(problem: Problem, prices: Prices) -> tuple[Floats, Floats, Floats]:
     """For each source: what a sheet costs, what each tonne of it costs, and what a tonne of surplus plate earns."""
-    sources, weights = problem.sources, problem.plant.objective
+    sources, cost = problem.sources, problem.plant.objective.sheet_cost
     price = problem.limits.per_feature @ prices.limits[: problem.limits.shared]
     rolled, from_strand = sources.kind != Kind.PLATE, sources.kind == Kind.STRAND
-    fixed = (weights.mother_plate + price[Feature.MOTHER_PLATES]) * rolled + weights.waste_t * sources.whole_t
+    fixed = (cost(mother_plates=1) + price[Feature.MOTHER_PLATES]) * rolled + cost(steel_t=sources.whole_t)
     fixed += prices.demand[sources.claim] * (sources.whole_t > 0)
-    per_slab_t = weights.waste_t * (sources.whole_t == 0) + price[Feature.SLAB_T]
+    per_slab_t = cost(steel_t=1) * (sources.whole_t == 0) + price[Feature.SLAB_T]
     per_slab_t += (prices.supply[sources.supply] + price[Feature.CAST_T]) * from_strand
     per_sheet_t = per_slab_t / sources.blanks.kept + price[Feature.MOTHER_T] + price[len(Feature) + sources.mill]
-    per_surplus_t = weights.surplus_plate_t + price[Feature.SURPLUS_T] + price[Feature.KEPT_T]
-    return fixed, per_sheet_t * rolled, weights.waste_t - per_surplus_t * rolled
+    per_surplus_t = cost(surplus_plate_t=1) + price[Feature.SURPLUS_T] + price[Feature.KEPT_T]
+    return fixed, per_sheet_t * rolled, -cost(kept_t=1) - per_surplus_t * rolled

@@ -6,14 +6,14 @@ from platemill.model.day import Day
 from platemill.model.plan import MotherPlate, Piece
 from platemill.model.plant import Cutting
 from platemill.rules.checker.breach import Fault
+from platemill.rules.geometry.allowances import Allowance
 from platemill.rules.geometry.cutting import is_mosaic, pieces_abreast
 from platemill.rules.geometry.rolling import EPS
 
 
-def sheet_faults(day: Day, sheet: MotherPlate, grades: Collection[str], *, trimmed: bool) -> Iterator[Fault]:
-    """`grades` are those that the sheet's steel may serve. A stock plate is not `trimmed`."""
-    cutting = day.plant.cutting
-    trim, crop = (cutting.edge_trim_mm, cutting.end_crop_mm) if trimmed else (0, 0)
+def sheet_faults(day: Day, sheet: MotherPlate, grades: Collection[str], allowance: Allowance) -> Iterator[Fault]:
+    """`grades` are those that the sheet's steel may serve."""
+    cutting, trim, crop = day.plant.cutting, allowance.edge_trim_mm, allowance.end_crop_mm
     for number, piece in enumerate(sheet.pieces, 1):
         x_end, y_end = piece.x_mm + piece.length_mm, piece.y_mm + piece.width_mm
         if piece.x_mm < crop or x_end > sheet.length_mm - crop:

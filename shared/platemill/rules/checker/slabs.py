@@ -7,6 +7,7 @@ from platemill.model.plan import MotherPlate, Slab
 from platemill.model.plant import Plant
 from platemill.rules.checker.breach import Fault
 from platemill.rules.checker.sheets import sheet_faults
+from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import EPS, Route
 
 # Another program's floats may round a length that is all but whole to either side.
@@ -26,7 +27,7 @@ def slab_faults(day: Day, slab: Slab, route: Route, grades: Collection[str]) -> 
         yield from rolling_faults(route, slab.length_mm, plate)
     else:
         yield "S3", "the slab and its mother plate need a thickness and a width above 0"
-    yield from sheet_faults(day, plate, grades, trimmed=True)
+    yield from sheet_faults(day, plate, grades, allowance_of(day.plant.cutting))
     yield from _yield_faults(day.plant, plate)
 
 

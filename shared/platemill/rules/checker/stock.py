@@ -7,6 +7,7 @@ from platemill.model.plan import MotherPlate, StockUse
 from platemill.rules.checker.breach import Breach, Fault
 from platemill.rules.checker.sheets import sheet_faults
 from platemill.rules.checker.slabs import slab_faults
+from platemill.rules.geometry.allowances import NO_ALLOWANCE
 from platemill.rules.geometry.rolling import Route
 
 MAX_SLABS = {"slab": 1, "cast_slab": 3}  # that an item of each kind gives
@@ -37,7 +38,7 @@ def _plate_faults(day: Day, item: StockItem, use: StockUse, grades: tuple[str, .
     sheet = MotherPlate(
         thickness_mm=item.thickness_mm, width_mm=item.width_mm, length_mm=item.length_mm, pieces=use.pieces
     )
-    yield from sheet_faults(day, sheet, grades, trimmed=False)
+    yield from sheet_faults(day, sheet, grades, NO_ALLOWANCE)
 
 
 def _division_faults(item: StockItem, use: StockUse) -> Iterator[str]:

@@ -7,6 +7,7 @@ from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
 from platemill.rules.diagnosis.reach import Reach, Size
 from platemill.rules.diagnosis.supply import cast_supplies, castable_sets, stock_supplies
+from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.per_day import once_per_day
 
@@ -34,7 +35,9 @@ class GradeIndex:
         """The smallest mother plate that holds a plate of the order."""
         cutting = self._plant.cutting
         return Size(
-            order.thickness_mm, order.width_mm + 2 * cutting.edge_trim_mm, order.length_mm + 2 * cutting.end_crop_mm
+            order.thickness_mm,
+            order.width_mm + allowance_of(cutting).trims_mm,
+            order.length_mm + allowance_of(cutting).crops_mm,
         )
 
     def cast_reach(self, casters: tuple[str, ...], mills: tuple[str, ...] | None = None) -> Reach:

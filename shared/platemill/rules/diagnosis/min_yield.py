@@ -8,6 +8,7 @@ import numpy as np
 from platemill.model.day import Order
 from platemill.model.plant import Plant
 from platemill.rules.diagnosis.supply import Floats, Supply
+from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import EPS
 
 Strips = tuple[tuple[int, ...], ...]  # lanes or sections, each with the indices of its plates' orders
@@ -47,7 +48,7 @@ class YieldSearch:
     def is_out_of_reach(self, most_patterns: int) -> bool:
         """True only with proof. A search that runs out of patterns to try proves nothing."""
         cutting, sizes = self._cutting, self._sizes
-        usable = (sizes.widths - 2 * cutting.edge_trim_mm) * (sizes.longest - 2 * cutting.end_crop_mm)
+        usable = (sizes.widths - allowance_of(cutting).trims_mm) * (sizes.longest - allowance_of(cutting).crops_mm)
         if not (usable >= cutting.min_yield * sizes.widths * sizes.longest - self._tolerance_mm2).any():
             return True
         for lanes in (True, False) if self._abreast > 1 else (True,):
@@ -108,7 +109,7 @@ class YieldSearch:
         self, width_mm: int, length_mm: int, area: int, is_valid: bool, places: Iterable[tuple[int, int]]
     ) -> tuple[bool, bool]:
         cutting, sizes = self._cutting, self._sizes
-        trims, crops = 2 * cutting.edge_trim_mm, 2 * cutting.end_crop_mm
+        trims, crops = allowance_of(cutting).trims_mm, allowance_of(cutting).crops_mm
         start = np.searchsorted(sizes.widths, width_mm + trims)
         widths, longest = sizes.widths[start:], sizes.longest[start:]
         shortest = np.maximum(sizes.shortest[start:], length_mm + crops)

@@ -9,6 +9,7 @@ from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.min_yield import MotherSizes, YieldSearch
 from platemill.rules.diagnosis.reach import Block, Limit, Size, roll
 from platemill.rules.diagnosis.supply import Supply
+from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.per_day import once_per_day
 
 # The search for a pattern that reaches min_yield is a hard problem, and it counts against the deadline.
@@ -89,7 +90,7 @@ def _yield_detail(cutting: Cutting) -> str:
 
 
 def _describe(cutting: Cutting, order: Order, mill: Mill, block: Block, supplies: Sequence[Supply]) -> str:
-    trims, crops, amount = 2 * cutting.edge_trim_mm, 2 * cutting.end_crop_mm, abs(block.amount)
+    trims, crops, amount = allowance_of(cutting).trims_mm, allowance_of(cutting).crops_mm, abs(block.amount)
     thick = f"{order.thickness_mm:g} mm"
     wide = f"{max(order.width_mm + trims, mill.min_plate_width_mm):,} mm wide"
     long = f"{order.length_mm + crops:,} mm long"
@@ -109,8 +110,8 @@ def _describe(cutting: Cutting, order: Order, mill: Mill, block: Block, supplies
         Limit.WHOLE_MILLIMETRES: "no slab of whole millimetres rolls to a length that the mill allows",
     }[block.limit]
 
-    edge_trim = f"the edge trim of {cutting.edge_trim_mm} mm on each side of its {order.width_mm:,} mm"
-    end_crop = f"the end crop of {cutting.end_crop_mm} mm at each end of its {order.length_mm:,} mm"
+    edge_trim = f"the edge trim of {allowance_of(cutting).edge_trim_mm} mm on each side of its {order.width_mm:,} mm"
+    end_crop = f"the end crop of {allowance_of(cutting).end_crop_mm} mm at each end of its {order.length_mm:,} mm"
     for name, width_mm, length_mm in (
         (edge_trim, order.width_mm, order.length_mm + crops),
         (end_crop, order.width_mm + trims, order.length_mm),

@@ -35,9 +35,9 @@ class _Reasons:
         self._mill_room_t = _room(limits.mill_t, used.mill_t)
         self._facility_room_t = _room(limits.facility_t, used.facility_t)
         self._sections: dict[str, set[tuple[str, float, int]]] = defaultdict(set)  # at which each grade is cast
-        for pour in ledger.pours:
-            for grade in plant.grade_set_by_id[pour.grade_set].grades:
-                self._sections[grade].add((pour.caster, pour.thickness_mm, pour.width_mm))
+        for steel in ledger.cast_steel:
+            for grade in plant.grade_set_by_id[steel.grade_set].grades:
+                self._sections[grade].add((steel.caster, steel.thickness_mm, steel.width_mm))
         self._reaches = {
             (caster, thickness, width): Reach(cast_supplies(plant, plant.caster_by_id[caster], (thickness, width)))
             for caster, thickness, width in set().union(*self._sections.values())

@@ -19,6 +19,11 @@ def may_follow(first: GradeSet, second: GradeSet) -> bool:
     return first.id == second.id or second.id in first.followed_by
 
 
+def transitions(grade_sets: Iterable[object]) -> int:
+    """The changes of grade set in a cast."""
+    return sum(first != second for first, second in pairwise(grade_sets))
+
+
 def boundaries(grade_set_ids: Sequence[str]) -> list[tuple[bool, bool]]:
     """For each charge, whether its start and its end are barred to sensitive grades (C7)."""
     changes = [first != second for first, second in pairwise(grade_set_ids)]

@@ -3,16 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from platemill.model.day import Day
 from platemill.model.design import Resources
 from platemill.model.plan import Cast, Charge, Piece, Slab, StockUse
+from platemill.rules.geometry.casting import transitions
 from platemill.rules.geometry.cutting import is_mosaic
 
 
-class Pour(NamedTuple):
+class CastSteel(NamedTuple):
     """Steel of one grade set, cast at one section."""
 
     caster: str
@@ -25,7 +25,7 @@ class Pour(NamedTuple):
 class Ledger:
     made: Counter[str] = field(default_factory=Counter)  # plates, by order id
     used: Resources = field(default_factory=Resources)
-    pours: frozenset[Pour] = frozenset()
+    cast_steel: frozenset[CastSteel] = frozenset()
     item_ids: frozenset[str] = frozenset()  # of the stock that is used
     cast_t: float = 0
     stock_t: float = 0
@@ -55,7 +55,7 @@ def total(ledgers: Iterable[Ledger]) -> Ledger:
     return Ledger(
         made=Counter(_merged(part.made for part in parts)),
         used=Resources(**{name: _merged(getattr(part.used, name) for part in parts) for name in _RESOURCES}),
-        pours=frozenset().union(*(part.pours for part in parts)),
+        cast_steel=frozenset().union(*(part.cast_steel for part in parts)),
         item_ids=frozenset().union(*(part.item_ids for part in parts)),
         **{name: sum(getattr(part, name) for part in parts) for name in _FIGURES},
     )
@@ -97,7 +97,7 @@ class _Entries:
         self.tonnes = day.plant.tonnes
         self.made: dict[str, int] = defaultdict(int)
         self.used: dict[str, dict[str, Any]] = {name: defaultdict(int) for name in _RESOURCES}
-        self.pours: set[Pour] = set()
+        self.cast_steel: set[CastSteel] = set()
         self.item_ids: set[str] = set()
         self.figures: dict[str, Any] = dict.fromkeys(_FIGURES, 0)
 
@@ -106,14 +106,14 @@ class _Entries:
         return Ledger(
             made=Counter(self.made),
             used=used,
-            pours=frozenset(self.pours),
+            cast_steel=frozenset(self.cast_steel),
             item_ids=frozenset(self.item_ids),
             **self.figures,
         )
 
     def add_cast(self, cast: Cast) -> None:
         self.figures["casts"] += 1
-        self.figures["transitions"] += sum(a.grade_set != b.grade_set for a, b in pairwise(cast.charges))
+        self.figures["transitions"] += transitions(charge.grade_set for charge in cast.charges)
         for charge in cast.charges:
             self.add_charge(cast, charge)
 
@@ -123,7 +123,7 @@ class _Entries:
         if charge.refiner:
             self.used["refiner_charges"][charge.refiner] += 1
         for strand, width_mm in zip(charge.strands, cast.strand_widths_mm, strict=False):
-            self.pours.add(Pour(cast.caster, cast.thickness_mm, width_mm, charge.grade_set))
+            self.cast_steel.add(CastSteel(cast.caster, cast.thickness_mm, width_mm, charge.grade_set))
             for cast_slab in strand.cast_slabs:
                 for slab in cast_slab.slabs:
                     slab_t = self.add_slab(slab, cast.thickness_mm, width_mm, cast_slab.mill)

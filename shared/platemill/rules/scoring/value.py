@@ -1,16 +1,16 @@
 """A plan's metrics, its value, and the penalties for the wishes that it misses."""
 
-from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from platemill.model.day import Day
 from platemill.model.objective import MUST_MAKE_PENALTY
 from platemill.model.plan import Metrics
 from platemill.rules.per_day import once_per_day
+from platemill.rules.scoring.capacity import usage_targets
 from platemill.rules.scoring.ledger import Ledger
 
 
-class _Book(NamedTuple):
+class _OrderValues(NamedTuple):
     rows: dict[str, tuple[float, float, int, bool]]  # by order: a plate's tonnes and value, min_plates, and if rush
     rush_orders: int
 
@@ -32,7 +32,7 @@ def metrics(day: Day, ledger: Ledger) -> Metrics:
         value=sum(_value_terms(day, ledger, served).values()),
         orders_completed=served.complete,
         order_t=served.order_t,
-        mill_shortfall_t=_mill_shortfall_t(day, ledger),
+        mill_shortfall_t=_shortfall(day, ledger, "mill_t"),
         cast_t=ledger.cast_t,
         stock_t=ledger.stock_t,
         waste_t=ledger.waste_t,
@@ -80,13 +80,13 @@ def surplus_slack_t(day: Day, ledger: Ledger) -> dict[str, float]:
 
 
 @once_per_day
-def _book(day: Day) -> _Book:
+def _order_values(day: Day) -> _OrderValues:
     rows = {o.order_id: (day.plate_t(o), day.plate_value(o), o.min_plates, day.is_rush(o)) for o in day.orders}
-    return _Book(rows, sum(rush for *_, rush in rows.values()))
+    return _OrderValues(rows, sum(rush for *_, rush in rows.values()))
 
 
 def _served(day: Day, ledger: Ledger) -> _Served:
-    rows = _book(day).rows
+    rows = _order_values(day).rows
     order_t = earned = 0.0
     used = complete = complete_rush = 0
     for order_id, plates in ledger.made.items():
@@ -104,7 +104,7 @@ def _served(day: Day, ledger: Ledger) -> _Served:
 def _fractions(day: Day, ledger: Ledger, served: _Served) -> dict[str, tuple[float, float]]:
     """The numerator and denominator of each metric that is a ratio."""
     return {
-        "rush_completion_ratio": (served.complete_rush, _book(day).rush_orders),
+        "rush_completion_ratio": (served.complete_rush, _order_values(day).rush_orders),
         "order_completion_ratio": (served.complete, served.used),
         "yield_ratio": (ledger.on_mother_t + ledger.surplus_plate_t, ledger.mother_t),
         "surplus_ratio": (ledger.surplus_plate_t, ledger.mother_t),
@@ -116,23 +116,23 @@ def _fractions(day: Day, ledger: Ledger, served: _Served) -> dict[str, tuple[flo
 
 def _value_terms(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
     weights = day.plant.objective
-    costs = {
-        "partial_order": served.used - served.complete,
-        "waste_t": ledger.waste_t,
-        "surplus_plate_t": ledger.surplus_plate_t,
-        "surplus_slab_t": ledger.surplus_slab_t,
-        "mother_plate": ledger.mother_plates,
-        "mosaic": ledger.mosaics,
-        "cast": ledger.casts,
-        "transition": ledger.transitions,
-        "mill_shortfall_t": _mill_shortfall_t(day, ledger),
-    }
-    return {
+    earnings = {
         "order_t": served.order_t,
         "early_t_day": served.earned - served.order_t,
-        "complete_order": weights.complete_order * served.complete,
-        "rush_order": weights.rush_order * served.complete_rush,
-    } | {name: 0.0 - getattr(weights, name) * amount for name, amount in costs.items()}
+        **weights.completion_terms(orders=served.complete, rush_orders=served.complete_rush),
+    }
+    costs = {
+        "partial_order": weights.partial_cost(served.used - served.complete),
+        **weights.sheet_terms(
+            waste_t=ledger.waste_t,
+            surplus_plate_t=ledger.surplus_plate_t,
+            mother_plates=ledger.mother_plates,
+            mosaics=ledger.mosaics,
+        ),
+        **weights.cast_terms(casts=ledger.casts, transitions=ledger.transitions, surplus_slab_t=ledger.surplus_slab_t),
+        "mill_shortfall_t": weights.shortfall_rate("mill_t") * _shortfall(day, ledger, "mill_t"),
+    }
+    return earnings | {name: 0.0 - cost for name, cost in costs.items()}
 
 
 def _target_slack(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
@@ -144,26 +144,19 @@ def _target_slack(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]
 
 
 def _penalties(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
-    plant, used = day.plant, ledger.used
+    plant = day.plant
     found = {
         name: -margin * getattr(plant.targets, name).penalty
         for name, margin in _target_slack(day, ledger, served).items()
         if margin < 0
     }
-    per_charge, per_tonne = plant.objective.charge_shortfall, plant.objective.facility_shortfall_t
-    for name, weight, targets in (
-        ("caster_charges", per_charge, [(caster.id, caster.target_charges) for caster in plant.casters]),
-        ("refiner_charges", per_charge, [(refiner.id, refiner.target_charges) for refiner in plant.refiners]),
-        ("facility_t", per_tonne, [(facility.id, facility.target_t) for facility in plant.facilities]),
-    ):
-        found[name] = weight * _shortfall(targets, getattr(used, name))
+    for resource in ("caster_charges", "refiner_charges", "facility_t"):
+        found[resource] = plant.objective.shortfall_rate(resource) * _shortfall(day, ledger, resource)
     found["must_make"] = MUST_MAKE_PENALTY * len(missed_musts(day, ledger))
     return {name: penalty for name, penalty in found.items() if penalty > 0}
 
 
-def _mill_shortfall_t(day: Day, ledger: Ledger) -> float:
-    return _shortfall(((mill.id, mill.target_t) for mill in day.plant.mills), ledger.used.mill_t)
-
-
-def _shortfall(targets: Iterable[tuple[str, float]], used: Mapping[str, float]) -> float:
-    return sum(max(0.0, target - used.get(name, 0)) for name, target in targets)
+def _shortfall(day: Day, ledger: Ledger, resource: str) -> float:
+    """By how much the machines of one kind miss their usage targets, in all."""
+    targets, used = getattr(usage_targets(day.plant), resource), getattr(ledger.used, resource)
+    return float(sum(max(0.0, target - used.get(name, 0)) for name, target in targets.items()))

@@ -10,7 +10,7 @@ from platemill.rules.geometry.casting import charge_counts
 from platemill.rules.geometry.rolling import EPS
 
 
-class Column(NamedTuple):
+class BoundColumn(NamedTuple):
     """A variable from 0 to `most`."""
 
     gain: float
@@ -18,24 +18,25 @@ class Column(NamedTuple):
     uses: Mapping[int, float]  # by row
 
 
-class Limits:
+class Constraints:
     """Each row says that its uses come to at most its amount. In a mill's row they come to exactly that."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant, weights = plant, plant.objective
         self.amounts: list[float] = []
-        self.columns: list[Column] = []
+        self.columns: list[BoundColumn] = []
         self.stock_plates: dict[str, list[int]] = {}  # the rows of each grade's plates
         # The least that a tonne of mother plate costs if it is not order plate.
-        self.spare_t_cost = min(weights.waste_t, weights.surplus_plate_t if plant.max_surplus_ratio else math.inf)
+        surplus_cost = weights.sheet_cost(surplus_plate_t=1) if plant.max_surplus_ratio else math.inf
+        self.spare_t_cost = min(weights.sheet_cost(steel_t=1), surplus_cost)
         self.facilities = {facility.id: self.add(facility.capacity_t + EPS) for facility in plant.facilities}
         self.mills = {mill.id: self.add(0) for mill in plant.mills}
         for mill in plant.mills:
             row, capacity_t = self.mills[mill.id], mill.capacity_t + EPS
             self.columns += [
-                Column(weights.mill_shortfall_t, min(mill.target_t, capacity_t), {row: -1}),
-                Column(0, max(0, capacity_t - mill.target_t), {row: -1}),
-                Column(-self.spare_t_cost, capacity_t, {row: 1}),  # what is rolled beyond the orders' least shares
+                BoundColumn(weights.shortfall_rate("mill_t"), min(mill.target_t, capacity_t), {row: -1}),
+                BoundColumn(0, max(0, capacity_t - mill.target_t), {row: -1}),
+                BoundColumn(-self.spare_t_cost, capacity_t, {row: 1}),  # what is rolled beyond the orders' least shares
             ]
 
         usable = {caster: charges for caster in plant.casters if (charges := _usable_charges(caster))}
@@ -67,12 +68,13 @@ class Limits:
         for grade in grades:
             if grade not in self.grade_charges:
                 self.grade_charges[grade], self.grade_opened[grade] = self.add(0), self.add(0)
-            self.columns.append(Column(0, self._charges, {room: 1, self.grade_charges[grade]: -1}))
-        opening = min(weights.transition, weights.cast)
-        self.columns.append(Column(-opening, 1, {in_use: 1} | {self.grade_opened[grade]: -1 for grade in grades}))
+            self.columns.append(BoundColumn(0, self._charges, {room: 1, self.grade_charges[grade]: -1}))
+        per_cast = weights.cast_cost(casts=1)
+        opening = min(weights.cast_cost(transitions=1), per_cast)
+        self.columns.append(BoundColumn(-opening, 1, {in_use: 1} | {self.grade_opened[grade]: -1 for grade in grades}))
         for refiner in grade_set.refiners or ("",):
             uses = {self._all_charges: 1, room: -1, in_use: -1} | ({self._refiners[refiner]: 1} if refiner else {})
-            self.columns.append(Column(-(weights.cast - opening) / longest_cast, self._charges, uses))
+            self.columns.append(BoundColumn(-(per_cast - opening) / longest_cast, self._charges, uses))
 
 
 def _usable_charges(caster: Caster) -> int:
