@@ -8,7 +8,7 @@ from itertools import combinations, product
 import pytest
 
 from platemill.cast_slab.exact import ExactCharge
-from platemill.cast_slab.parts import Mould, open_heats, order_slabs
+from platemill.cast_slab.parts import CastLimits, open_charges, order_slabs
 from platemill.model.design import CastTemplate
 from platemill.model.jobs import Budget
 from tests import builders as b
@@ -78,11 +78,11 @@ def test_the_optimum_is_found(seed, strands):
     designs, widths = random_slabs(seed), (1000,) * strands
     plant = b.plant(casters=[b.caster(strands=strands)], mills=MILLS, **MIXED)
     template = CastTemplate(caster="CC1", thickness_mm=200, strand_widths_mm=widths, charges=(OPEN,))
-    mould = Mould(plant, template)
-    candidates = [replace(slab, mills=slab.mills[:1]) for slab in order_slabs(plant, mould, designs)]
+    limits = CastLimits(plant, template)
+    candidates = [replace(slab, mills=slab.mills[:1]) for slab in order_slabs(plant, limits, designs)]
     optimum = least_cost(designs, strands)
 
-    model = ExactCharge(mould, open_heats(plant, template)[0], candidates, {}, (-3000, 3000))
+    model = ExactCharge(limits, open_charges(plant, template)[0], candidates, {}, (-3000, 3000))
     layout = model.solve(math.inf, Budget(work=5))
     placed = sum(len(group.slabs) for strand in layout.strands for group in strand)
     assert 50 * (len(designs) - placed) + 0.4 * layout.surplus_t == pytest.approx(optimum)

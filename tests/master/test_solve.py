@@ -13,7 +13,7 @@ from platemill.master.integer.exact import select_exactly
 from platemill.master.integer.selection import Selection
 from platemill.master.model.columns import Columns
 from platemill.master.model.costing import make_columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
 from platemill.master.pricing.simple import SimplePricing
@@ -26,7 +26,7 @@ from tests.shares import meter, pool, whole
 
 def problem_of(orders, *pools, **plant):
     day = b.day(orders, **plant)
-    return Problem(day, whole(day), pools)
+    return MasterProblem(day, whole(day), pools)
 
 
 def relaxed(problem):

@@ -1,5 +1,5 @@
 from platemill.model.design import Resources
-from platemill.sequencing.charges import Batch, pair_half_charges
+from platemill.sequencing.charges import SlabGroup, pair_half_charges
 from platemill.sequencing.loads import weigh
 from platemill.sequencing.mould import Mould
 from tests.builders import caster, day, grade_set, order
@@ -11,7 +11,7 @@ DAY = day([order()], grade_sets=[grade_set(grades, grades) for grades in ("A", "
 def paired(*halves, strands=2):
     """Each half is its set and the grades of its slabs."""
     mould = Mould(DAY.plant, caster(strands=strands), 200, 1000, Resources())
-    batches = [Batch(s, tuple(weigh(DAY, mould, designed(grade=g)) for g in grades)) for s, grades in halves]
+    batches = [SlabGroup(s, tuple(weigh(DAY, mould, designed(grade=g)) for g in grades)) for s, grades in halves]
     return [(c.grade_set, "".join(load.grade for load in c.loads)) for c in pair_half_charges(mould, batches)]
 
 

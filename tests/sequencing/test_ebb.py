@@ -4,7 +4,7 @@ from itertools import permutations
 import pytest
 
 from platemill.model.design import Resources
-from platemill.sequencing.charges import Batch
+from platemill.sequencing.charges import SlabGroup
 from platemill.sequencing.ebb import Fragments, ebb
 from platemill.sequencing.loads import weigh
 from platemill.sequencing.mould import Mould
@@ -16,7 +16,7 @@ FOLLOWERS = {"A": "DB", "B": "C", "C": "D", "D": ""}
 VALUES = {"A": 200, "B": 100, "C": 90, "D": 190}
 DAY = day([order()], grade_sets=[grade_set(s, s, followed_by=tuple(after)) for s, after in FOLLOWERS.items()])
 MOULD = Mould(DAY.plant, caster(), 200, 1000, Resources(caster_charges={"CC1": 4}))
-CHARGES = [Batch(s, (weigh(DAY, MOULD, designed(value=value / 5, grade=s)),) * 5) for s, value in VALUES.items()]
+CHARGES = [SlabGroup(s, (weigh(DAY, MOULD, designed(value=value / 5, grade=s)),) * 5) for s, value in VALUES.items()]
 
 
 def best(limit=4, beam=3, population=5):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from random import Random
 
-from platemill.cast_slab.parts import Group, Mould, OrderSlab, make_group
+from platemill.cast_slab.parts import CastLimits, Group, OrderSlab, make_group
 
 Bundle = tuple[OrderSlab, ...]  # the slabs of one side and one mill, the longest first
 Grouping = tuple[Group, ...]
@@ -13,8 +13,8 @@ Grouping = tuple[Group, ...]
 class Grouper:
     """Groups the slabs of one side. It remembers each bundle, since a move leaves most of them as they were."""
 
-    def __init__(self, mould: Mould, side: int, rng: Random) -> None:
-        self._mould, self._side, self._rng = mould, side, rng
+    def __init__(self, limits: CastLimits, side: int, rng: Random) -> None:
+        self._limits, self._side, self._rng = limits, side, rng
         self._known: dict[tuple[str, Bundle], tuple[int, list[Grouping]]] = {}
 
     def choices(self, bundles: Mapping[str, Bundle], clean: int) -> list[list[Grouping]]:
@@ -45,9 +45,9 @@ class Grouper:
 
     def _clean_groups(self, mill: str, bundle: Bundle) -> Iterator[Group]:
         clean = [slab for slab in bundle if not slab.sensitive]
-        for size in range(1, min(len(clean), self._mould.most) + 1):
+        for size in range(1, min(len(clean), self._limits.most) + 1):
             for slabs in (clean[:size], clean[-size:], self._rng.sample(clean, size)):
-                if group := make_group(self._mould, self._side, mill, slabs):
+                if group := make_group(self._limits, self._side, mill, slabs):
                     yield group
 
     def _lightest(self, mill: str, bundle: Bundle) -> tuple[int, list[Grouping]]:
@@ -57,15 +57,15 @@ class Grouper:
         return self._known[mill, bundle]
 
     def _search(self, mill: str, bundle: Bundle) -> tuple[int, list[Grouping]]:
-        mould, found = self._mould, dict[int, list[Grouping]]()
-        shortest_mm = mould.slab_spans[self._side][mill][0]
-        by_length = sum(slab.length_mm for slab in bundle) / mould.caster.max_cast_slab_length_mm
+        limits, found = self._limits, dict[int, list[Grouping]]()
+        shortest_mm = limits.slab_spans[self._side][mill][0]
+        by_length = sum(slab.length_mm for slab in bundle) / limits.caster.max_cast_slab_length_mm
         # The last count, a cast slab for each slab, always works: `order_slabs` lets no other slab in.
-        for count in range(math.ceil(max(len(bundle) / mould.most, by_length)), len(bundle) + 1):
-            if found and (count * mould.fewest - len(bundle)) * shortest_mm > min(found):
+        for count in range(math.ceil(max(len(bundle) / limits.most, by_length)), len(bundle) + 1):
+            if found and (count * limits.fewest - len(bundle)) * shortest_mm > min(found):
                 break
             for rows in _deals(bundle, count):
-                groups = tuple(filter(None, (make_group(mould, self._side, mill, row) for row in rows)))
+                groups = tuple(filter(None, (make_group(limits, self._side, mill, row) for row in rows)))
                 if len(groups) == count:
                     surplus_mm = sum(group.surplus_mm for group in groups)
                     found.setdefault(surplus_mm, []).append(groups)

@@ -5,7 +5,7 @@ from random import Random
 
 from platemill.cast_slab.grouping import Bundle, Grouper, Grouping
 from platemill.cast_slab.padding import pad
-from platemill.cast_slab.parts import Group, Heat, Layout, Mould, OrderSlab, Span
+from platemill.cast_slab.parts import CastLimits, ChargeLayout, Group, OpenCharge, OrderSlab, Span
 from platemill.cast_slab.splitting import split
 
 _ATTEMPTS = 3
@@ -13,39 +13,41 @@ _NEAR_ENOUGH_T = 0.02
 
 
 class Heuristic:
-    def __init__(self, mould: Mould, rng: Random) -> None:
-        self._mould, self._rng = mould, rng
-        self._groupers = [Grouper(mould, side, rng) for side in range(len(mould.widths_mm))]
+    def __init__(self, limits: CastLimits, rng: Random) -> None:
+        self._limits, self._rng = limits, rng
+        self._groupers = [Grouper(limits, side, rng) for side in range(len(limits.widths_mm))]
         self.attempts = 0  # the measure of its work
 
-    def lay_out(self, heat: Heat, load: Iterable[tuple[OrderSlab, str]], window: Span, floor_t: float) -> Layout | None:
-        """The lightest layout found for all these slabs, each with its mill. None has less surplus than `floor_t`."""
+    def lay_out(
+        self, charge: OpenCharge, load: Iterable[tuple[OrderSlab, str]], window: Span, bound_t: float
+    ) -> ChargeLayout | None:
+        """The lightest layout found for all these slabs, each with its mill. None has less surplus than `bound_t`."""
         bundles: list[dict[str, Bundle]] = [{} for _ in self._groupers]
         for slab, mill in sorted(load, key=lambda pair: -pair[0].length_mm):
             bundles[slab.side][mill] = (*bundles[slab.side].get(mill, ()), slab)
-        sides = zip(self._groupers, bundles, self._mould.t_per_mm, strict=True)
-        floor_t = max(floor_t, sum(grouper.least_surplus_mm(side) * rate for grouper, side, rate in sides))
+        sides = zip(self._groupers, bundles, self._limits.t_per_mm, strict=True)
+        bound_t = max(bound_t, sum(grouper.least_surplus_mm(side) * rate for grouper, side, rate in sides))
         best = None
         for _ in range(_ATTEMPTS):
             self.attempts += 1
-            layout = pad(self._mould, self._strands(bundles, heat.edges, window), heat.edges, window)
+            layout = pad(self._limits, self._strands(bundles, charge.edges, window), charge.edges, window)
             if layout and (best is None or layout.surplus_t < best.surplus_t):
                 best = layout
-            if best and best.surplus_t <= floor_t + _NEAR_ENOUGH_T:
+            if best and best.surplus_t <= bound_t + _NEAR_ENOUGH_T:
                 break
         return best
 
     def _strands(self, bundles: list[dict[str, Bundle]], edges: int, window: Span) -> list[list[Group]]:
         choices = [
-            grouper.choices(bundles[side], edges * self._mould.sides.count(side))
+            grouper.choices(bundles[side], edges * self._limits.sides.count(side))
             for side, grouper in enumerate(self._groupers)
         ]
         picks = [[self._rng.choice(options) for options in side] for side in choices]
         if len(picks) == 2:
             _level_counts(choices, picks)
         sides = [[group for grouping in side for group in grouping] for side in picks]
-        if len(sides) < len(self._mould.sides):
-            return list(split(self._mould, sides[0], edges, window, self._rng))
+        if len(sides) < len(self._limits.sides):
+            return list(split(self._limits, sides[0], edges, window, self._rng))
         return sides
 
 

@@ -8,37 +8,37 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import count, product
 
-from platemill.cast_slab.parts import Group, Layout, Mould, Span, make_layout
+from platemill.cast_slab.parts import CastLimits, ChargeLayout, Group, Span, make_layout
 from platemill.rules.geometry.rolling import EPS
 
 
-def pad(mould: Mould, strands: Sequence[Sequence[Group]], edges: int, window: Span) -> Layout | None:
+def pad(limits: CastLimits, strands: Sequence[Sequence[Group]], edges: int, window: Span) -> ChargeLayout | None:
     """None if no surplus helps. The gap of two strands must come to lie within the window."""
-    bare, counts = make_layout(mould, strands), [len(strand) for strand in strands]
+    bare, counts = make_layout(limits, strands), [len(strand) for strand in strands]
     fewest = [_fewest_cast_slabs(strand, edges) for strand in strands]
     is_level = max(counts) - min(counts) <= 1 and window[0] <= bare.gap_mm <= window[1]
-    if is_level and counts == fewest and bare.weight_t >= mould.caster.min_charge_t - EPS / 2:
+    if is_level and counts == fewest and bare.weight_t >= limits.caster.min_charge_t - EPS / 2:
         return bare
 
-    reaches = [_Reach(mould, side, strand) for side, strand in zip(mould.sides, strands, strict=True)]
-    rates = [mould.t_per_mm[side] for side in mould.sides]
+    reaches = [_StrandLengths(limits, side, strand) for side, strand in zip(limits.sides, strands, strict=True)]
+    rates = [limits.t_per_mm[side] for side in limits.sides]
     best: tuple[float, tuple[int, ...], tuple[int, ...]] | None = None
     for level in count(max(1, max(fewest) - 1)):
         last_try = best is not None  # one more cast slab may save a few short surplus slabs; two hardly do
         for sizes in product(*(range(max(level, least), level + 2) for least in fewest)):
             for spans in product(*(reach.spans(size) for reach, size in zip(reaches, sizes, strict=True))):
-                if lengths := _lightest(spans, rates, mould.caster.min_charge_t - EPS / 2, window):
+                if lengths := _lightest(spans, rates, limits.caster.min_charge_t - EPS / 2, window):
                     weight_t = sum(rate * length for rate, length in zip(rates, lengths, strict=True))
                     if best is None or weight_t < best[0]:
                         best = weight_t, sizes, lengths
-        if last_try or (best and best[0] < mould.caster.min_charge_t + sum(rates)):
+        if last_try or (best and best[0] < limits.caster.min_charge_t + sum(rates)):
             break
         next_spans = reaches[0].spans(level + 2)
-        if not next_spans or next_spans[0][0] * rates[0] > 2 * max(mould.caster.max_charge_t, bare.weight_t):
+        if not next_spans or next_spans[0][0] * rates[0] > 2 * max(limits.caster.max_charge_t, bare.weight_t):
             break
     if best is None:
         return None
-    return make_layout(mould, map(_Reach.strand, reaches, best[1], best[2]))
+    return make_layout(limits, map(_StrandLengths.strand, reaches, best[1], best[2]))
 
 
 def _fewest_cast_slabs(strand: Sequence[Group], edges: int) -> int:
@@ -65,19 +65,19 @@ def _lightest(spans: Sequence[Span], rates: Sequence[float], least_t: float, win
     return (first, second) if first <= high and second <= min(other_high, first - window[0]) else None
 
 
-class _Reach:
+class _StrandLengths:
     """The lengths that a strand can be padded to: its own cast slabs, and then as many of surplus as are asked for."""
 
-    def __init__(self, mould: Mould, side: int, groups: Sequence[Group]) -> None:
-        self._ways = [self._ways_of(mould, side, group) for group in groups]
-        empty = (Group(mill, (), 0, 0) for mill in mould.slab_spans[side])
-        self._surplus_ways = [way for group in empty for way in self._ways_of(mould, side, group)]
+    def __init__(self, limits: CastLimits, side: int, groups: Sequence[Group]) -> None:
+        self._options = [self._options_of(limits, side, group) for group in groups]
+        empty = (Group(mill, (), 0, 0) for mill in limits.slab_spans[side])
+        self._surplus_options = [option for group in empty for option in self._options_of(limits, side, group)]
         self._sums: list[list[Span]] = [[(0, 0)]]  # of the first 0, 1, 2... cast slabs
 
     def spans(self, size: int) -> list[Span]:
         while len(self._sums) <= size:
-            ways = self._ways_at(len(self._sums) - 1)
-            self._sums.append(_union((low + a, high + b) for low, high in self._sums[-1] for _, (a, b) in ways))
+            options = self._options_at(len(self._sums) - 1)
+            self._sums.append(_union((low + a, high + b) for low, high in self._sums[-1] for _, (a, b) in options))
         return self._sums[size]
 
     def strand(self, size: int, length_mm: int) -> list[Group]:
@@ -86,22 +86,22 @@ class _Reach:
             taken_mm, group = min(
                 (
                     (max(a, length_mm - high), group)
-                    for group, (a, b) in self._ways_at(place)
+                    for group, (a, b) in self._options_at(place)
                     for low, high in self._sums[place]
                     if low + a <= length_mm <= high + b
                 ),
-                key=lambda way: way[0],
+                key=lambda option: option[0],
             )
             groups.append(group._replace(surplus_mm=taken_mm - group.order_mm))
             length_mm -= taken_mm
         return groups[::-1]
 
-    def _ways_at(self, place: int) -> list[tuple[Group, Span]]:
-        return self._ways[place] if place < len(self._ways) else self._surplus_ways
+    def _options_at(self, place: int) -> list[tuple[Group, Span]]:
+        return self._options[place] if place < len(self._options) else self._surplus_options
 
     @staticmethod
-    def _ways_of(mould: Mould, side: int, group: Group) -> list[tuple[Group, Span]]:
-        spans = mould.surplus_spans(side, group.mill, len(group.slabs), group.order_mm)
+    def _options_of(limits: CastLimits, side: int, group: Group) -> list[tuple[Group, Span]]:
+        spans = limits.surplus_spans(side, group.mill, len(group.slabs), group.order_mm)
         return [(group, (group.order_mm + low, group.order_mm + high)) for _, (low, high) in spans]
 
 

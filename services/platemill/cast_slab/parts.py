@@ -16,7 +16,7 @@ Span = tuple[int, int]  # millimetres, both ends included
 _LEAST_PRICE = 0.01  # of a surplus tonne or a dropped slab, so that neither is taken for no reason
 
 
-class Mould:
+class CastLimits:
     """The limits that all charges of a cast share.
 
     Strands of one width can trade slabs, so they make one *side*. Strands of two widths are two sides.
@@ -69,7 +69,7 @@ class Mould:
 
 
 @dataclass(frozen=True, slots=True)
-class Heat:
+class OpenCharge:
     """A charge that is to be arranged."""
 
     position: int  # in the cast
@@ -97,7 +97,7 @@ class OrderSlab:
 
 
 class Group(NamedTuple):
-    """A cast slab in the making."""
+    """The order slabs of one cast slab, and the length of surplus that completes it."""
 
     mill: str
     slabs: tuple[OrderSlab, ...]
@@ -113,7 +113,7 @@ class Group(NamedTuple):
         return not any(slab.sensitive for slab in self.slabs)
 
 
-class Layout(NamedTuple):
+class ChargeLayout(NamedTuple):
     """A charge that keeps every rule, except that it may be too heavy."""
 
     strands: tuple[tuple[Group, ...], ...]
@@ -122,49 +122,49 @@ class Layout(NamedTuple):
     gap_mm: int  # the first strand's length less the second's
 
 
-def make_group(mould: Mould, side: int, mill: str, slabs: Iterable[OrderSlab]) -> Group | None:
+def make_group(limits: CastLimits, side: int, mill: str, slabs: Iterable[OrderSlab]) -> Group | None:
     """These slabs with the least surplus that makes them a cast slab, if any does."""
     members = tuple(slabs)
     length_mm = sum([slab.length_mm for slab in members])
-    surplus_mm = mould.least_surplus_mm(side, mill, len(members), length_mm)
+    surplus_mm = limits.least_surplus_mm(side, mill, len(members), length_mm)
     return None if surplus_mm is None else Group(mill, members, length_mm, surplus_mm)
 
 
-def make_layout(mould: Mould, strands: Iterable[Iterable[Group]]) -> Layout:
+def make_layout(limits: CastLimits, strands: Iterable[Iterable[Group]]) -> ChargeLayout:
     rows = tuple(map(tuple, strands))
     lengths = [sum(group.length_mm for group in row) for row in rows]
     surplus = [sum(group.surplus_mm for group in row) for row in rows]
     weight_t, surplus_t = (
-        sum(mould.t_per_mm[side] * mm for side, mm in zip(mould.sides, amounts, strict=True))
+        sum(limits.t_per_mm[side] * mm for side, mm in zip(limits.sides, amounts, strict=True))
         for amounts in (lengths, surplus)
     )
-    return Layout(rows, weight_t, surplus_t, lengths[0] - lengths[-1])
+    return ChargeLayout(rows, weight_t, surplus_t, lengths[0] - lengths[-1])
 
 
-def open_heats(plant: Plant, template: CastTemplate) -> list[Heat]:
-    heats = []
+def open_charges(plant: Plant, template: CastTemplate) -> list[OpenCharge]:
+    charges = []
     edges = boundaries([charge.grade_set for charge in template.charges])
     for position, (charge, barred) in enumerate(zip(template.charges, edges, strict=True)):
         if not charge.kept:
             grades = plant.grade_set_by_id[charge.grade_set].grades
             surplus_grade = min(grades, key=lambda grade: grade in plant.sensitive_grades, default="")
-            heats.append(Heat(position, charge, grades, barred, surplus_grade))
-    return heats
+            charges.append(OpenCharge(position, charge, grades, barred, surplus_grade))
+    return charges
 
 
-def order_slabs(plant: Plant, mould: Mould, designs: Iterable[DesignedSlab]) -> Iterator[OrderSlab]:
+def order_slabs(plant: Plant, limits: CastLimits, designs: Iterable[DesignedSlab]) -> Iterator[OrderSlab]:
     """The slabs that the mould can cast for their mills. No cast slab could hold the others."""
     for design in designs:
         slab, plate = design.slab, design.slab.mother_plate
-        if plate is None or design.width_mm not in mould.widths_mm:
+        if plate is None or design.width_mm not in limits.widths_mm:
             continue
-        side = mould.widths_mm.index(design.width_mm)
+        side = limits.widths_mm.index(design.width_mm)
         mills = [
             mill
-            for mill, (shortest, longest) in mould.slab_spans[side].items()
+            for mill, (shortest, longest) in limits.slab_spans[side].items()
             if shortest <= slab.length_mm <= longest
-            and mould.least_surplus_mm(side, mill, 1, slab.length_mm) is not None
-            and not any(rolling_faults(mould.routes[side][mill], slab.length_mm, plate))
+            and limits.least_surplus_mm(side, mill, 1, slab.length_mm) is not None
+            and not any(rolling_faults(limits.routes[side][mill], slab.length_mm, plate))
         ]
         if design.mill in mills:
             yield OrderSlab(

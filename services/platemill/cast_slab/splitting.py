@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from random import Random
 
-from platemill.cast_slab.parts import Group, Mould, Span, make_group
+from platemill.cast_slab.parts import CastLimits, Group, Span, make_group
 
 Strands = tuple[list[Group], list[Group]]
 
 
-def split(mould: Mould, groups: Sequence[Group], edges: int, window: Span, rng: Random) -> Strands:
+def split(limits: CastLimits, groups: Sequence[Group], edges: int, window: Span, rng: Random) -> Strands:
     """Two strands that share the clean cast slabs, with a gap as near to the window as exchanges bring it."""
     strands = _first_split(groups, edges, rng)
     clean = [min(edges, _clean(strand)) for strand in strands]
     while miss := _miss(gap := _length(strands[0]) - _length(strands[1]), window):
-        for exchanges in (_cast_slab_exchanges(strands, gap, window), _slab_exchanges(mould, strands, gap, window)):
+        for exchanges in (_cast_slab_exchanges(strands, gap, window), _slab_exchanges(limits, strands, gap, window)):
             valid = (new for new in exchanges if _clean(new[0]) >= clean[0] and _clean(new[1]) >= clean[1])
             better = next(valid, None)
             if better and _miss(_length(better[0]) - _length(better[1]), window) < miss:
@@ -45,7 +45,7 @@ def _cast_slab_exchanges(strands: Strands, gap: int, window: Span) -> Iterator[S
         yield [g for g in first if g not in out] + back, [g for g in second if g not in back] + out
 
 
-def _slab_exchanges(mould: Mould, strands: Strands, gap: int, window: Span) -> Iterator[Strands]:
+def _slab_exchanges(limits: CastLimits, strands: Strands, gap: int, window: Span) -> Iterator[Strands]:
     """Swaps and moves of slabs between cast slabs of one mill that add no surplus. The best gap comes first."""
     first, second = strands
     trades = [
@@ -56,8 +56,8 @@ def _slab_exchanges(mould: Mould, strands: Strands, gap: int, window: Span) -> I
         if out or back
     ]
     for _, one, out, other, back in sorted(trades, key=lambda trade: _miss(trade[0], window)):
-        new_one = make_group(mould, 0, one.mill, (slab for slab in (*one.slabs, back) if slab and slab is not out))
-        new_other = make_group(mould, 0, one.mill, (slab for slab in (*other.slabs, out) if slab and slab is not back))
+        new_one = make_group(limits, 0, one.mill, (slab for slab in (*one.slabs, back) if slab and slab is not out))
+        new_other = make_group(limits, 0, one.mill, (slab for slab in (*other.slabs, out) if slab and slab is not back))
         if new_one and new_other and new_one.surplus_mm + new_other.surplus_mm <= one.surplus_mm + other.surplus_mm:
             yield [new_one if g is one else g for g in first], [new_other if g is other else g for g in second]
 

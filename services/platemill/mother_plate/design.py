@@ -10,7 +10,7 @@ from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.decode import designed_slabs
 from platemill.master.model.limits import Pool
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.bin_packing import packed_patterns
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
@@ -36,10 +36,10 @@ def design_slabs(day: Day, request: DesignSlabsRequest) -> DesignSlabsResponse:
     )
     pools = [replace(mould, grades=grade_set.grades) for grade_set in plant.grade_sets]
     if request.budget.work:
-        problem = Problem(day, share, pools, max_cast_t=max_t)
+        problem = MasterProblem(day, share, pools, max_cast_t=max_t)
         columns, selection = _generate(problem, caster, charges, meter, seed)
     else:
-        problem = Problem(day, share, pools)
+        problem = MasterProblem(day, share, pools)
         columns, selection = _pack(problem, meter, seed)
     return DesignSlabsResponse(slabs=tuple(slab for _, slab in designed_slabs(problem, columns, selection)))
 
@@ -52,7 +52,9 @@ def _free_widths_mm(plant: Plant, caster: Caster, thickness_mm: float) -> tuple[
     return tuple(sorted({narrowest, (narrowest + widest) // 2, widest})) if narrowest <= widest else ()
 
 
-def _generate(problem: Problem, caster: Caster, charges: int, meter: Meter, seed: int) -> tuple[Columns, Selection]:
+def _generate(
+    problem: MasterProblem, caster: Caster, charges: int, meter: Meter, seed: int
+) -> tuple[Columns, Selection]:
     """Column generation with the charges as fractions, then with whole charges for each grade set, and a dive."""
     master = Master(problem, meter, seed)
     master.relax(_RELAXING_SHARE)
@@ -64,7 +66,7 @@ def _generate(problem: Problem, caster: Caster, charges: int, meter: Meter, seed
     return master.lp.columns, selection
 
 
-def _pack(problem: Problem, meter: Meter, seed: int) -> tuple[Columns, Selection]:
+def _pack(problem: MasterProblem, meter: Meter, seed: int) -> tuple[Columns, Selection]:
     """BFD and rounding, with no LP and no compiled code. Components are dealt to the mills by the room on each."""
     routing, selection, sources = Routing(problem), Selection(problem), problem.sources
     numbers = np.arange(len(problem.plant.mills))  # a mill's row in the limits has its number

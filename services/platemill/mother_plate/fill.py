@@ -6,7 +6,7 @@ from platemill.master.meter import Meter
 from platemill.master.model.decode import designed_slabs, stock_uses
 from platemill.master.model.encode import encode
 from platemill.master.model.pools import pools_of
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.solve import Master
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, FilledCast
@@ -16,7 +16,7 @@ from platemill.model.jobs import FillTemplatesRequest, FillTemplatesResponse
 def fill_templates(day: Day, request: FillTemplatesRequest) -> FillTemplatesResponse:
     meter, casts = Meter.of(request.budget), request.casts
     places = [(number, *pool) for number, cast in enumerate(casts) for pool in pools_of(day.plant, cast.template)]
-    problem = Problem(day, request.share, [pool for _, _, pool in places], seed=request.budget.seed)
+    problem = MasterProblem(day, request.share, [pool for _, _, pool in places], seed=request.budget.seed)
     pool_at = {
         (number, casts[number].template.charges[charge].grade_set, pool.widths_mm[0]): index
         for index, (number, charge, pool) in enumerate(places)

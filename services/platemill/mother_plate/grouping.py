@@ -3,11 +3,11 @@
 import numpy as np
 
 from platemill.master.lp import MasterLp
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.model.plant import Caster
 
 
-def count_charges(problem: Problem, lp: MasterLp, caster: Caster, charges: int) -> list[int]:
+def count_charges(problem: MasterProblem, lp: MasterLp, caster: Caster, charges: int) -> list[int]:
     """Round the LP, in which charges may be fractions: each charge goes to the pool that can fill it best."""
     columns, supplies = lp.columns, len(problem.supplies)
     supply = problem.sources.supply[columns.source]

@@ -9,10 +9,10 @@ from platemill.model.day import Day
 from platemill.model.jobs import DesignCastsRequest, DesignCastsResponse
 from platemill.rules.geometry.rolling import EPS
 from platemill.sequencing.chains import Chain, ChainSearch
-from platemill.sequencing.charges import Batch, pair_half_charges
+from platemill.sequencing.charges import SlabGroup, pair_half_charges
 from platemill.sequencing.ebb import Fragment, Fragments, ebb
 from platemill.sequencing.fitting import Candidate, fit
-from platemill.sequencing.loads import Load, by_machine, take_room, weigh
+from platemill.sequencing.loads import WeighedSlab, by_machine, take_room, weigh
 from platemill.sequencing.mould import Mould
 
 MAX_CANDIDATES = 36
@@ -52,7 +52,7 @@ def design_casts(day: Day, request: DesignCastsRequest) -> DesignCastsResponse:
     return DesignCastsResponse(candidates=tuple(candidate.filled_cast(mould) for candidate in candidates))
 
 
-def _castable(mould: Mould, loads: Iterable[Load]) -> list[Load]:
+def _castable(mould: Mould, loads: Iterable[WeighedSlab]) -> list[WeighedSlab]:
     """Best first, the slabs that fit in a half-charge, and of each grade no more than the room takes."""
     left_t = defaultdict[str, dict[tuple[str, str], float]](lambda: by_machine(mould.room))
     half_t = mould.caster.max_charge_t / mould.caster.strands + EPS / 2
@@ -60,9 +60,9 @@ def _castable(mould: Mould, loads: Iterable[Load]) -> list[Load]:
     return [load for load in ranked if load.slab_t <= half_t and take_room(left_t[load.grade], load)]
 
 
-def _chain_fragments(fragments: Fragments, chains: Sequence[Chain], charges: Sequence[Batch]) -> Iterator[Fragment]:
+def _chain_fragments(fragments: Fragments, chains: Sequence[Chain], charges: Sequence[SlabGroup]) -> Iterator[Fragment]:
     """Each chain as a fragment, and its best stretch of each shorter length that needs no surplus charge."""
-    queues: dict[str, deque[Batch]] = defaultdict(deque)
+    queues: dict[str, deque[SlabGroup]] = defaultdict(deque)
     for charge in charges:
         queues[charge.grade_set].append(charge)
     for chain in chains:
@@ -76,7 +76,7 @@ def _chain_fragments(fragments: Fragments, chains: Sequence[Chain], charges: Seq
 
 def _varied(found: Sequence[Fragment]) -> list[Fragment]:
     """A few dozen fragments: the best that share no charge, and then the best of each length in turn."""
-    unique: dict[tuple[frozenset[Batch], int], Fragment] = {}
+    unique: dict[tuple[frozenset[SlabGroup], int], Fragment] = {}
     for fragment in sorted(found, key=lambda fragment: (-round(fragment.value, 6), fragment.rank)):
         unique.setdefault((frozenset(fragment.charges), len(fragment.padding.set_ids)), fragment)
     by_length: dict[int, list[Fragment]] = defaultdict(list)
@@ -89,7 +89,7 @@ def _varied(found: Sequence[Fragment]) -> list[Fragment]:
 
 
 def _disjoint(fragments: Iterable[Fragment]) -> Iterator[Fragment]:
-    used: set[Batch] = set()
+    used: set[SlabGroup] = set()
     for fragment in fragments:
         if used.isdisjoint(fragment.charges):
             used.update(fragment.charges)
@@ -98,7 +98,7 @@ def _disjoint(fragments: Iterable[Fragment]) -> Iterator[Fragment]:
 
 def _distinct(candidates: Iterable[Candidate]) -> list[Candidate]:
     """Best first. Trimming can leave two candidates with the same slabs, or one with none."""
-    unique: dict[tuple[frozenset[Load], int], Candidate] = {}
+    unique: dict[tuple[frozenset[WeighedSlab], int], Candidate] = {}
     for candidate in sorted(candidates, key=lambda c: (-round(c.value, 6), -c.rush_potential_t)):
         if candidate.charge_of:
             unique.setdefault((frozenset(candidate.charge_of), len(candidate.set_ids)), candidate)

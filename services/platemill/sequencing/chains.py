@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from platemill.rules.geometry.rolling import EPS
-from platemill.sequencing.charges import Batch, charge_worth
-from platemill.sequencing.loads import Load
+from platemill.sequencing.charges import SlabGroup, charge_worth
+from platemill.sequencing.loads import WeighedSlab
 from platemill.sequencing.mould import Mould, SetIds
 
 _SEEDS_PER_BEAM = 4
@@ -22,7 +22,7 @@ Taken = tuple[int, ...]  # for each grade, how many of its slabs are gone; the b
 @dataclass(frozen=True, slots=True)
 class Chain:
     set_ids: SetIds
-    halves: tuple[Batch, ...]
+    halves: tuple[SlabGroup, ...]
     worth: float  # of its charges, before the costs of a cast
     taken: Taken
 
@@ -31,16 +31,16 @@ class Chain:
 class _Draw:
     """The best charge that a set can make of the slabs that are left."""
 
-    halves: tuple[tuple[Load, ...], ...]
+    halves: tuple[tuple[WeighedSlab, ...], ...]
     worth: float
     taken: dict[int, int]  # by grade, afterwards
 
 
 class ChainSearch:
-    def __init__(self, mould: Mould, loads: Iterable[Load], beam: int) -> None:
+    def __init__(self, mould: Mould, loads: Iterable[WeighedSlab], beam: int) -> None:
         """The loads come best first, and each fits in a half-charge."""
         self._mould, self._beam = mould, beam
-        by_grade: dict[str, list[tuple[int, Load]]] = defaultdict(list)
+        by_grade: dict[str, list[tuple[int, WeighedSlab]]] = defaultdict(list)
         for place, load in enumerate(loads):
             by_grade[load.grade].append((place, load))
         self._queues = list(by_grade.values())
@@ -88,7 +88,7 @@ class ChainSearch:
                 continue
             seen.add(key)
             twins[taken] += 1
-            halves = chain.halves + tuple(Batch(set_id, loads) for loads in draw.halves)
+            halves = chain.halves + tuple(SlabGroup(set_id, loads) for loads in draw.halves)
             worth = chain.worth + draw.worth
             grown.append((worth - padding.cost, Chain(set_ids, halves, worth, taken)))
             if len(grown) == width:
@@ -117,14 +117,14 @@ class ChainSearch:
     def _chop(self, taken: dict[int, int]) -> _Draw:
         """Chop a half-charge for each strand off the front of the grades' merged, sorted list."""
         caster = self._mould.caster
-        front: list[tuple[int, int, Load]] = []
+        front: list[tuple[int, int, WeighedSlab]] = []
         for grade, start in taken.items():
             grade_t, queue = 0.0, self._queues[grade]
             for i in range(start, len(queue)):
                 front.append((queue[i][0], grade, queue[i][1]))
                 if (grade_t := grade_t + queue[i][1].slab_t) > caster.max_charge_t:
                     break
-        halves: list[list[Load]] = []
+        halves: list[list[WeighedSlab]] = []
         left_t = 0.0
         for _, grade, load in sorted(front):
             if load.slab_t > left_t + EPS / 2:

@@ -6,7 +6,7 @@ from itertools import islice
 
 import networkx as nx
 
-from platemill.sequencing.loads import Load
+from platemill.sequencing.loads import WeighedSlab
 from platemill.sequencing.mould import Mould
 
 _PARTNERS = 5  # edges from each half-charge to later ones; a complete graph would make the matching cubic
@@ -14,11 +14,11 @@ _OTHER_SET = 10  # the variation of a pair from two grade sets, which takes one 
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Batch:
+class SlabGroup:
     """Slabs of one grade set: a half-charge, or a whole charge."""
 
     grade_set: str
-    loads: tuple[Load, ...]
+    loads: tuple[WeighedSlab, ...]
 
     @property
     def slab_t(self) -> float:
@@ -29,11 +29,11 @@ class Batch:
         return {load.grade for load in self.loads}
 
 
-def charge_worth(mould: Mould, loads: Sequence[Load]) -> float:
+def charge_worth(mould: Mould, loads: Sequence[WeighedSlab]) -> float:
     return sum(load.value for load in loads) - mould.surplus_cost(sum(load.slab_t for load in loads))
 
 
-def pair_half_charges(mould: Mould, halves: Sequence[Batch]) -> list[Batch]:
+def pair_half_charges(mould: Mould, halves: Sequence[SlabGroup]) -> list[SlabGroup]:
     """Charges, in the order of their first halves. A half without a partner is a light charge of its own."""
     if mould.caster.strands == 1:
         return list(halves)
@@ -48,16 +48,16 @@ def pair_half_charges(mould: Mould, halves: Sequence[Batch]) -> list[Batch]:
             graph.add_edge(i, j, weight=round(1000 * (half.slab_t + halves[j].slab_t) / variation), host=host)
     charges = dict(enumerate(halves))
     for i, j in map(sorted, nx.max_weight_matching(graph)):
-        charges[i] = Batch(graph[i][j]["host"], halves[i].loads + charges.pop(j).loads)
+        charges[i] = SlabGroup(graph[i][j]["host"], halves[i].loads + charges.pop(j).loads)
     return list(charges.values())
 
 
-def _host(mould: Mould, one: Batch, other: Batch, grades: set[str]) -> str:
+def _host(mould: Mould, one: SlabGroup, other: SlabGroup, grades: set[str]) -> str:
     """The set, of the two halves' own, that holds all their grades."""
     return next((s for s in (one.grade_set, other.grade_set) if grades.issubset(mould.sets[s].grades)), "")
 
 
-def _variation(mould: Mould, one: Batch, other: Batch, host: str) -> float:
+def _variation(mould: Mould, one: SlabGroup, other: SlabGroup, host: str) -> float:
     """From 1 up, as the pair mixes grades, differs in weight, loses refining routes, or spans two sets."""
     routes = {refiner for half in (one, other) for refiner in mould.sets[half.grade_set].refiners}
     mixed = len(one.grades ^ other.grades) / len(one.grades | other.grades)

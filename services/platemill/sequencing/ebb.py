@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
-from platemill.sequencing.charges import Batch, charge_worth
+from platemill.sequencing.charges import SlabGroup, charge_worth
 from platemill.sequencing.mould import Mould, Padding
 
 
@@ -13,21 +13,21 @@ from platemill.sequencing.mould import Mould, Padding
 class Fragment:
     """Charges in casting order. `Fragments` makes one object for each sequence, so they compare by identity."""
 
-    charges: tuple[Batch, ...]
+    charges: tuple[SlabGroup, ...]
     padding: Padding
     value: float  # as a cast
     rank: tuple[float, float]  # value, then rush potential, for each charge of the cast; the best sorts first
 
 
 class Fragments:
-    def __init__(self, mould: Mould, charges: Sequence[Batch]) -> None:
+    def __init__(self, mould: Mould, charges: Sequence[SlabGroup]) -> None:
         self.mould = mould
         self._worth = {charge: charge_worth(mould, charge.loads) for charge in charges}
         self._rush_t = {charge: sum(load.rush_potential_t for load in charge.loads) for charge in charges}
-        self._known: dict[tuple[Batch, ...], Fragment | None] = {}
+        self._known: dict[tuple[SlabGroup, ...], Fragment | None] = {}
         self._followers = {set_id: set(after) for set_id, after in mould.after.items()}
 
-    def of(self, charges: tuple[Batch, ...]) -> Fragment | None:
+    def of(self, charges: tuple[SlabGroup, ...]) -> Fragment | None:
         """The fragment of these charges, if they can be made into a cast."""
         if charges not in self._known:
             fragment = None
@@ -53,7 +53,7 @@ Solution = tuple[Fragment, ...]  # the best first
 
 
 def ebb(
-    fragments: Fragments, charges: Sequence[Batch], *, limit: int, beam: int, population: int, ends_at: float
+    fragments: Fragments, charges: Sequence[SlabGroup], *, limit: int, beam: int, population: int, ends_at: float
 ) -> list[Solution]:
     """The best solutions in which no fragment, of `limit` charges at most, gains by another merge."""
 

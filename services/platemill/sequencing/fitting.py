@@ -8,14 +8,14 @@ from platemill.model.design import CastTemplate, ChargeTemplate, FilledCast
 from platemill.rules.geometry.casting import boundaries
 from platemill.rules.geometry.rolling import EPS
 from platemill.sequencing.ebb import Fragment
-from platemill.sequencing.loads import Load, by_machine, take_room
+from platemill.sequencing.loads import WeighedSlab, by_machine, take_room
 from platemill.sequencing.mould import Mould, SetIds
 
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
     set_ids: SetIds
-    charge_of: dict[Load, int]
+    charge_of: dict[WeighedSlab, int]
     value: float
     rush_potential_t: float
 
@@ -43,7 +43,7 @@ def surplus_slab_t(mould: Mould, set_ids: SetIds, slabs: Sequence[tuple[int, str
     )
 
 
-def fit(mould: Mould, fragment: Fragment, spare: Sequence[Load]) -> Candidate:
+def fit(mould: Mould, fragment: Fragment, spare: Sequence[WeighedSlab]) -> Candidate:
     """Load the fragment's slabs, best first, while they fit. Spare slabs take the place of those that do not."""
     set_ids, most_t, edge_t = fragment.padding.set_ids, mould.caster.max_charge_t, mould.edge_t()
     sensitive = set(mould.plant.sensitive_grades)
@@ -54,9 +54,9 @@ def fit(mould: Mould, fragment: Fragment, spare: Sequence[Load]) -> Candidate:
     for charge, set_id in enumerate(set_ids):
         for grade in mould.sets[set_id].grades:
             charges_for[grade].append(charge)
-    charge_of: dict[Load, int] = {}
+    charge_of: dict[WeighedSlab, int] = {}
 
-    def place(load: Load, charges: Sequence[int]) -> bool:
+    def place(load: WeighedSlab, charges: Sequence[int]) -> bool:
         barred_t = load.slab_t if load.grade in sensitive else 0
         for charge in charges:
             if load.slab_t > charge_left_t[charge] + EPS / 2 or (barred_t and barred_t > sensitive_left_t[charge]):
@@ -69,7 +69,7 @@ def fit(mould: Mould, fragment: Fragment, spare: Sequence[Load]) -> Candidate:
             return True
         return False
 
-    own = [(load, i) for i, batch in enumerate(fragment.charges, fragment.padding.first) for load in batch.loads]
+    own = [(load, i) for i, group in enumerate(fragment.charges, fragment.padding.first) for load in group.loads]
     own.sort(key=lambda pair: pair[0].rank)
     if refused := [load for load, charge in own if not place(load, [charge])]:
         for load in (*refused, *spare):

@@ -14,8 +14,8 @@ Machine = tuple[str, str]  # "mill" or "facility", and its id
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Load:
-    """One order slab. Two loads are never equal, however alike their slabs."""
+class WeighedSlab:
+    """One order slab. It compares by identity, since two slabs may be alike."""
 
     designed: DesignedSlab
     grade: str
@@ -26,11 +26,11 @@ class Load:
     rank: tuple[float, float]  # the paper's sorting function: by value for each tonne, then by rush potential
 
 
-def weigh(day: Day, mould: Mould, designed: DesignedSlab) -> Load:
+def weigh(day: Day, mould: Mould, designed: DesignedSlab) -> WeighedSlab:
     slab, slab_t = designed.slab, mould.slab_t(designed.slab.length_mm)
     rush_t = rush_potential_t(day, slab.mother_plate) if slab.mother_plate else 0
     rank = (-round(designed.value / slab_t, 9), -rush_t)
-    return Load(designed, slab.grade, slab_t, designed.value, rush_t, machine_t(day, [designed]), rank)
+    return WeighedSlab(designed, slab.grade, slab_t, designed.value, rush_t, machine_t(day, [designed]), rank)
 
 
 def plates_made(slabs: Iterable[DesignedSlab]) -> Counter[str]:
@@ -57,7 +57,7 @@ def by_machine(resources: Resources) -> dict[Machine, float]:
     return mills | {("facility", name): tonnes for name, tonnes in resources.facility_t.items()}
 
 
-def take_room(left_t: dict[Machine, float], load: Load) -> bool:
+def take_room(left_t: dict[Machine, float], load: WeighedSlab) -> bool:
     """Take the slab's tonnes from what is left on the machines, if all of them fit."""
     if any(tonnes > left_t.get(machine, 0) + EPS / 2 for machine, tonnes in load.machine_t.items()):
         return False

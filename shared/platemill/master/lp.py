@@ -16,7 +16,7 @@ from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.costing import no_columns
 from platemill.master.model.limits import HARD
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Floats, Ints
 
@@ -26,7 +26,7 @@ _WORK_PER_PIVOT, _WORK_PER_PIVOT_AND_COLUMN = 2e-5, 6e-9
 
 
 class MasterLp:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MasterProblem) -> None:
         self._problem = problem
         self.columns = no_columns(problem)
         self._number_by_key: dict[int, int] = {}

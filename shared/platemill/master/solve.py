@@ -11,7 +11,7 @@ from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.encode import Start
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.subproblem import Pricing
 
@@ -25,7 +25,7 @@ _FIRST_PRICE_T = 0.7  # of a tonne cast, until the LP has its own
 
 
 class Master:
-    def __init__(self, problem: Problem, meter: Meter, seed: int) -> None:
+    def __init__(self, problem: MasterProblem, meter: Meter, seed: int) -> None:
         self._problem, self._meter, self._rng = problem, meter, np.random.default_rng(seed)
         self.lp, self._pricing = MasterLp(problem), Pricing(problem, self._rng)
 

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 
 from platemill.master.estimate.estimator import Estimator, Section
-from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk
+from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, WalkLimits, best_walk
 from platemill.master.meter import Meter
 from platemill.master.model.limits import Pool
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.solve import Master
 from platemill.model.day import Day, Order
 from platemill.model.design import Share
@@ -39,9 +39,9 @@ def warm_up() -> None:
     order = Order(order_id="order", grade="steel", thickness_mm=20, due_date=today, **size)  # type: ignore[arg-type]
     day, share = Day(plant=plant, orders=(order,)), Share(order_ids=("order",), room=capacities(plant))
     pool = Pool(caster="caster", thickness_mm=200, widths_mm=(2000,), grades=("steel",), min_t=0, max_t=100)
-    Master(Problem(day, share, [pool]), Meter.of(Budget(work=0.05, seconds=3600)), seed=0).solve()
+    Master(MasterProblem(day, share, [pool]), Meter.of(Budget(work=0.05, seconds=3600)), seed=0).solve()
     estimator = Estimator(day, share, [Section("caster", 200, 2000)], max_sections=1, max_pools=1)
     estimator.estimate([(0, 0, 0, 100)])
     graph = Graph(estimator.set_grades, np.zeros((2, 1, 1), np.int64), transition_cost=0.0)
-    terms = Terms(estimator.lots_left(10, LOTS_PER_CHARGE), group=np.array([0]), room=np.array([1]))
-    best_walk(graph, terms, kept=(), charges=1, walks=1, seed=0)
+    limits = WalkLimits(estimator.lots_left(10, LOTS_PER_CHARGE), group=np.array([0]), room=np.array([1]))
+    best_walk(graph, limits, kept=(), charges=1, walks=1, seed=0)

@@ -80,7 +80,7 @@ def first_best_strip(
 def _search(items: _Items, room: _Room, scratch: _Scratch, passes: int, seed: int) -> int:
     np.random.seed(seed)
     current, trial, best = scratch.layouts[0], scratch.layouts[1], scratch.layouts[2]
-    strips, steps, gain, best_gain, heat = 0, 0, -np.inf, -np.inf, 0.0
+    strips, steps, gain, best_gain, temperature = 0, 0, -np.inf, -np.inf, 0.0
     for number in range(passes):
         kept, dropping = 0, np.random.random() * 3 / max(1, strips)
         unlucky = np.random.randint(max(1, strips))
@@ -93,10 +93,10 @@ def _search(items: _Items, room: _Room, scratch: _Scratch, passes: int, seed: in
         )
         steps += work
         if is_mosaic and trial_gain > best_gain:
-            best_gain, heat = trial_gain, 0.005 * prize
+            best_gain, temperature = trial_gain, 0.005 * prize
             for strip in range(len(best)):
                 _copy(trial, strip if strip < filled else -1, best, strip)
-        if is_mosaic and trial_gain > gain + heat * math.log(1 - np.random.random()):
+        if is_mosaic and trial_gain > gain + temperature * math.log(1 - np.random.random()):
             current, trial, strips, gain = trial, current, filled, trial_gain
     return steps
 

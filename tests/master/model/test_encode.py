@@ -6,7 +6,7 @@ from platemill.master.integer.selection import Selection
 from platemill.master.model.decode import designed_slabs, stock_uses
 from platemill.master.model.encode import encode
 from platemill.master.model.limits import Pool
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.solve import Master
 from platemill.rules.checker import check_stock_use
 from platemill.rules.scoring.ledger import tally
@@ -29,7 +29,7 @@ def test_solutions_of_random_days_are_valued_as_the_ledger_does_and_survive_a_ro
         day = b.random_day(seed)
         caster, grades = day.plant.casters[0], day.plant.grade_sets[0].grades
         section = {"thickness_mm": caster.thicknesses_mm[0], "widths_mm": (caster.max_width_mm,)}
-        problem = Problem(day, whole(day), [Pool(caster=caster.id, grades=grades, min_t=0, max_t=150, **section)])
+        problem = MasterProblem(day, whole(day), [Pool(caster=caster.id, grades=grades, min_t=0, max_t=150, **section)])
         columns, selection = Master(problem, meter(0.02), seed).solve()
         slabs, stock = list(designed_slabs(problem, columns, selection)), stock_uses(problem, columns, selection)
         assert not any(check_stock_use(day, use) for use in stock), seed
@@ -51,7 +51,7 @@ def test_solutions_of_random_days_are_valued_as_the_ledger_does_and_survive_a_ro
 
 def test_a_start_loses_what_the_problem_has_no_orders_or_steel_for():
     day = b.day([b.order("O1", 5), b.order("O2", 5)])
-    problem = Problem(day, whole(day, order_ids=("O1",), made_plates={"O1": 3}), [pool(32)])
+    problem = MasterProblem(day, whole(day, order_ids=("O1",), made_plates={"O1": 3}), [pool(32)])
     slabs = [replace(designed(), mill="gone"), designed("O2"), designed(), designed(), designed()]
     start = encode(problem, [(0, slab) for slab in slabs], ())
     assert selection_of(problem, start).made.tolist() == [2]

@@ -8,12 +8,12 @@ from platemill.master.model.demand import open_orders
 from platemill.model.day import Day
 from platemill.model.jobs import ReviseTemplatesRequest, ReviseTemplatesResponse
 from platemill.sequencing.refiners import assign_refiners
-from platemill.sequencing.revision.evaluation import Judge
+from platemill.sequencing.revision.evaluation import Evaluator
 from platemill.sequencing.revision.moves import Moves
 from platemill.sequencing.revision.space import Space
 
 # For each tonne of a charge. A cool start refines the templates that came, and a hot one looks for others.
-_FIRST_HEATS, _LAST_HEAT = (0.03, 0.1), 0.003
+_FIRST_TEMPERATURES, _LAST_TEMPERATURE = (0.03, 0.1), 0.003
 _MAX_STALE_MOVES = 200  # in a row that lead to nothing new: a small plant has few templates to try
 
 
@@ -22,21 +22,21 @@ def revise_templates(day: Day, request: ReviseTemplatesRequest) -> ReviseTemplat
     space = Space(day.plant, share, request.templates)
     if not (space.widths_mm and day.plant.grade_sets and open_orders(day, share)):
         return ReviseTemplatesResponse()
-    judge = Judge(day, share, space, meter)
-    moves = Moves(space, judge.estimator.grade_set_worth.tolist(), judge.grow, rng)
+    evaluator = Evaluator(day, share, space, meter)
+    moves = Moves(space, evaluator.estimator.grade_set_worth.tolist(), evaluator.grow, rng)
 
     best = current = [sketch for sketch in map(space.sketch, request.templates) if space.is_cast(sketch)]
-    best_value = value = judge.value(current)
+    best_value = value = evaluator.value(current)
     charge_t = max(caster.max_charge_t for caster in day.plant.casters)
-    hot, cold = charge_t * rng.choice(_FIRST_HEATS), charge_t * _LAST_HEAT
+    hot, cold = charge_t * rng.choice(_FIRST_TEMPERATURES), charge_t * _LAST_TEMPERATURE
     work, seconds = meter.work_left, meter.seconds_left
     stale = 0
     while not meter.is_spent and stale < _MAX_STALE_MOVES:
         # Whole steps of the clock, so that a search with time to spare does not depend on it.
         cooled = max(1 - meter.work_left / work, int(20 * (1 - meter.seconds_left / seconds)) / 20)
         changed = moves.step(current)
-        stale = stale + 1 if judge.knows(changed) else 0
-        changed_value = judge.value(changed)
+        stale = stale + 1 if evaluator.knows(changed) else 0
+        changed_value = evaluator.value(changed)
         if changed_value > value + hot * (cold / hot) ** cooled * math.log(1 - rng.random()):
             current, value = changed, changed_value
             if value > best_value:

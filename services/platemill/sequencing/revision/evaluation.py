@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.master.estimate.estimator import Estimator, Section
-from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk, padded
+from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, WalkLimits, best_walk, padded
 from platemill.master.meter import Meter
 from platemill.master.model.pools import pools_of
 from platemill.model.day import Day
@@ -29,7 +29,7 @@ class _Cast(NamedTuple):
     min_t: float
 
 
-class Judge:
+class Evaluator:
     """The estimated worth of a set of casts, or -inf if it breaks a rule. It remembers what it has seen."""
 
     def __init__(self, day: Day, share: Share, space: Space, meter: Meter) -> None:
@@ -60,10 +60,10 @@ class Judge:
         pools = [pool for each in map(self._cast, others) if each for pool in each.pools]
         steps = self.estimator.estimate(pools).steps
         lots = self.estimator.lots_left(caster.max_charge_t / LOTS_PER_CHARGE, charges * LOTS_PER_CHARGE)
-        terms = Terms(lots, *map(np.array, self._space.set_groups(others, caster, charges)))
+        limits = WalkLimits(lots, *map(np.array, self._space.set_groups(others, caster, charges)))
         walks = Random(seed).choice(_WALKS) * (charges - len(sketch.sets))
         self._meter.spend(_WORK_PER_GROWTH + _WORK_PER_STEP * steps + _WORK_PER_WALK_STEP * walks * charges)
-        return best_walk(self._graph, terms, sketch.sets, charges, walks, seed)
+        return best_walk(self._graph, limits, sketch.sets, charges, walks, seed)
 
     def _estimate(self, sketches: Sequence[Sketch]) -> float:
         casts = [cast for cast in map(self._cast, sketches) if cast]

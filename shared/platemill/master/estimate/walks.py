@@ -19,7 +19,7 @@ class Graph(NamedTuple):
     transition_cost: float
 
 
-class Terms(NamedTuple):
+class WalkLimits(NamedTuple):
     lots: Floats  # [grade, lot]: what each further lot of the grade is worth, the best first
     group: Ints  # for each set, its group, or -1 if it may not be used
     room: Ints  # for each group, the charges that it may have
@@ -33,19 +33,27 @@ def padded(rows: Sequence[Sequence[int]]) -> Ints:
 
 
 def best_walk(
-    graph: Graph, terms: Terms, kept: tuple[int, ...], charges: int, walks: int, seed: int
+    graph: Graph, limits: WalkLimits, kept: tuple[int, ...], charges: int, walks: int, seed: int
 ) -> tuple[int, ...]:
     """The best of some walks that grow the kept stretch at its ends to this many charges; none if no walk got there."""
     paths = np.full((2, 2 * charges + 1), -1)
     paths[0, charges : charges + len(kept)] = kept
-    taken, used = np.zeros((2, len(terms.lots)), np.int64), np.zeros(len(terms.room), np.int64)
-    _walk(graph, terms, paths, len(kept), charges, walks, seed, taken, used)
+    taken, used = np.zeros((2, len(limits.lots)), np.int64), np.zeros(len(limits.room), np.int64)
+    _walk(graph, limits, paths, len(kept), charges, walks, seed, taken, used)
     return tuple(number for number in paths[1].tolist() if number >= 0)
 
 
 @kernel
 def _walk(
-    graph: Graph, terms: Terms, paths: Ints, kept: int, charges: int, walks: int, seed: int, taken: Ints, used: Ints
+    graph: Graph,
+    limits: WalkLimits,
+    paths: Ints,
+    kept: int,
+    charges: int,
+    walks: int,
+    seed: int,
+    taken: Ints,
+    used: Ints,
 ) -> None:
     np.random.seed(seed)
     path, best_value = paths[0], -np.inf
@@ -56,15 +64,15 @@ def _walk(
             used[group] = 0
         first, end, value, noise = charges, charges + kept, 0.0, 0.6 * np.random.random()
         for number in path[first:end]:
-            value += _fill(graph, terms, number, taken[0])
+            value += _fill(graph, limits, number, taken[0])
         while end - first < charges:
             side = np.random.randint(2)
             last = path[end - 1 if side else first] if end > first else -1
-            number = _choose(graph, terms, side, last, noise, taken, used)
+            number = _choose(graph, limits, side, last, noise, taken, used)
             if number < 0:
                 break
-            value += _fill(graph, terms, number, taken[0]) - (graph.transition_cost if 0 <= last != number else 0)
-            used[terms.group[number]] += 1
+            value += _fill(graph, limits, number, taken[0]) - (graph.transition_cost if 0 <= last != number else 0)
+            used[limits.group[number]] += 1
             if side or last < 0:
                 path[end], end = number, end + 1
             else:
@@ -76,19 +84,19 @@ def _walk(
 
 
 @inner
-def _choose(graph: Graph, terms: Terms, side: int, last: int, noise: float, taken: Ints, used: Ints) -> int:
+def _choose(graph: Graph, limits: WalkLimits, side: int, last: int, noise: float, taken: Ints, used: Ints) -> int:
     """The set beside the last that is worth most, with noise. The first of a walk is the best of three."""
     best, best_value = -1, -np.inf
     for entry in range(graph.neighbours.shape[2] if last >= 0 else 3):
-        number = graph.neighbours[side, last, entry] if last >= 0 else np.random.randint(len(terms.group))
+        number = graph.neighbours[side, last, entry] if last >= 0 else np.random.randint(len(limits.group))
         if number < 0:
             break
-        if terms.group[number] < 0 or used[terms.group[number]] >= terms.room[terms.group[number]]:
+        if limits.group[number] < 0 or used[limits.group[number]] >= limits.room[limits.group[number]]:
             continue
         for grade in graph.grades[number]:
             if grade >= 0:
                 taken[1, grade] = taken[0, grade]  # a trial, on a copy
-        value = _fill(graph, terms, number, taken[1])
+        value = _fill(graph, limits, number, taken[1])
         value -= abs(value) * noise * np.random.random() + (graph.transition_cost if number != last else 0)
         if value > best_value:
             best, best_value = number, value
@@ -96,14 +104,14 @@ def _choose(graph: Graph, terms: Terms, side: int, last: int, noise: float, take
 
 
 @inner
-def _fill(graph: Graph, terms: Terms, number: int, taken: Ints) -> float:
+def _fill(graph: Graph, limits: WalkLimits, number: int, taken: Ints) -> float:
     """Fill one charge of the set with the best lots that are left."""
-    value, last = 0.0, terms.lots.shape[1] - 1
+    value, last = 0.0, limits.lots.shape[1] - 1
     for _ in range(LOTS_PER_CHARGE):
-        best, best_value = -1, terms.lots[0, last]
+        best, best_value = -1, limits.lots[0, last]
         for grade in graph.grades[number]:
-            if grade >= 0 and terms.lots[grade, taken[grade]] > best_value:
-                best, best_value = grade, terms.lots[grade, taken[grade]]
+            if grade >= 0 and limits.lots[grade, taken[grade]] > best_value:
+                best, best_value = grade, limits.lots[grade, taken[grade]]
         value += best_value
         if best >= 0:
             taken[best] += 1

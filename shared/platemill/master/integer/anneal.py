@@ -10,7 +10,7 @@ from platemill.master.integer import anneal_kernel as moves
 from platemill.master.integer.selection import Selection
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Floats, Ints, best_of_each, run_starts
 
@@ -24,7 +24,7 @@ _BUNDLES_PER_CLAIM = 80
 
 
 def anneal(
-    problem: Problem, columns: Columns, start: Selection, prices: Prices, meter: Meter, rng: np.random.Generator
+    problem: MasterProblem, columns: Columns, start: Selection, prices: Prices, meter: Meter, rng: np.random.Generator
 ) -> Selection:
     """Improve on the start, which picks from these columns. The result may still be worse, or break a limit."""
     by_bundle, bundles, routes = _tabulate(problem, columns, prices)
@@ -76,7 +76,7 @@ def _update_prices(rows: moves.Rows, load: Floats) -> None:
     rows.low_price[:] = np.clip(rows.low_price + step * (rows.low - load), 0, rows.low_penalty)
 
 
-def _tabulate(problem: Problem, columns: Columns, prices: Prices) -> tuple[Ints, moves.Bundles, moves.Routes]:
+def _tabulate(problem: MasterProblem, columns: Columns, prices: Prices) -> tuple[Ints, moves.Bundles, moves.Routes]:
     """Sort the columns into bundles, with the bundles of neighbouring orders side by side in memory."""
     keys, net_value = columns.claim_keys(), columns.value - prices.resource_cost(problem, columns)
     lowest_claim = np.where(columns.counts > 0, columns.claims, len(problem.demand)).min(axis=1)
@@ -112,7 +112,7 @@ def _bundle_starts(columns: Columns, by_bundle: Ints) -> Ints:
     return run_starts(np.cumsum(np.append(False, changes))[: len(entries)])
 
 
-def _empty_state(problem: Problem, slots: int) -> moves.State:
+def _empty_state(problem: MasterProblem, slots: int) -> moves.State:
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 

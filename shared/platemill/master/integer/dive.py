@@ -7,7 +7,7 @@ from platemill.master.integer.selection import Selection
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.subproblem import Pricing
 from platemill.patterns.arrays import Floats, Ints
 
@@ -25,7 +25,7 @@ class Dive:
     lowers the LP's bound, it tries others in its place.
     """
 
-    def __init__(self, problem: Problem, lp: MasterLp, pricing: Pricing, rng: np.random.Generator) -> None:
+    def __init__(self, problem: MasterProblem, lp: MasterLp, pricing: Pricing, rng: np.random.Generator) -> None:
         self._problem, self._lp, self._pricing, self._rng = problem, lp, pricing, rng
         self.path: list[Selection] = []  # what was fixed before each step
 
@@ -90,7 +90,7 @@ class Dive:
 
 
 def round_greedily(
-    problem: Problem, selection: Selection, columns: Columns, amounts: Floats, planned_t: Floats | None = None
+    problem: MasterProblem, selection: Selection, columns: Columns, amounts: Floats, planned_t: Floats | None = None
 ) -> None:
     """Add columns while they fit and pay: by the LP's amounts first, and then by value for each tonne cast."""
     demand = problem.demand

@@ -11,7 +11,7 @@ from platemill.master.integer.selection import Selection
 from platemill.master.integer.small_mip import SmallMip
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 
 MAX_COLUMNS = 100
 _NODES, _WORK_PER_PICK = 100, 4e-4
@@ -19,7 +19,7 @@ _NODES, _WORK_PER_PICK = 100, 4e-4
 _Terms = dict[int, dict[int, float]]  # by row, the factor of each variable
 
 
-def select_exactly(problem: Problem, columns: Columns, meter: Meter) -> Selection:
+def select_exactly(problem: MasterProblem, columns: Columns, meter: Meter) -> Selection:
     """The best selection of these columns, unless the node limit cuts the search short."""
     mip, limits = SmallMip(), problem.limits
     plates: _Terms = defaultdict(dict)
@@ -42,7 +42,7 @@ def select_exactly(problem: Problem, columns: Columns, meter: Meter) -> Selectio
 
 
 def _add_picks(
-    mip: SmallMip, problem: Problem, columns: Columns, plates: _Terms, loads: _Terms
+    mip: SmallMip, problem: MasterProblem, columns: Columns, plates: _Terms, loads: _Terms
 ) -> dict[int, tuple[int, int]]:
     """A variable for each column on each of its feeds."""
     picks, feeds = {}, problem.feeds
@@ -62,7 +62,7 @@ def _add_picks(
     return picks
 
 
-def _add_demand(mip: SmallMip, problem: Problem, row: int, plates: dict[int, float], loads: _Terms) -> None:
+def _add_demand(mip: SmallMip, problem: MasterProblem, row: int, plates: dict[int, float], loads: _Terms) -> None:
     """An order is partial if it is used and not complete."""
     demand, limits = problem.demand, problem.limits
     if not demand.need[row]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.patterns.arrays import Flags, Floats, Ints
 
 _TOLERANCE = 1e-8
@@ -12,7 +12,7 @@ _TOLERANCE = 1e-8
 class Selection:
     """Picks from a table of columns, which may grow. A slab from a strand is picked with its feed; stock has -1."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MasterProblem) -> None:
         self._problem = problem
         self.picks: list[tuple[int, int]] = []
         self.made: Ints = np.zeros(len(problem.demand), np.int64)

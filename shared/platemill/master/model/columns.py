@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from platemill.master.model.keys import multiset_keys, scramble
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
 from platemill.patterns.layout import Layout
 
@@ -24,7 +24,7 @@ class Patterns(ArrayTable):
     layout: NDArray[np.object_]  # None where the counts say it all: a simple pattern
 
     @classmethod
-    def simple(cls, problem: Problem, component: Ints, orders: Ints, counts: Ints) -> "Patterns":
+    def simple(cls, problem: MasterProblem, component: Ints, orders: Ints, counts: Ints) -> "Patterns":
         kerf_mm, demand, size = problem.plant.cutting.kerf_mm, problem.demand, len(component)
         width_mm = (demand.width_mm[orders] * (counts > 0)).max(axis=1)
         length_mm = ((demand.length_mm[orders] + kerf_mm) * counts).sum(axis=1) - kerf_mm
@@ -32,7 +32,7 @@ class Patterns(ArrayTable):
         return cls(component, orders, counts, width_mm, length_mm, *flags, np.full(size, None))
 
     @classmethod
-    def of_layouts(cls, problem: Problem, layouts: Sequence[tuple[int, Layout]]) -> "Patterns":
+    def of_layouts(cls, problem: MasterProblem, layouts: Sequence[tuple[int, Layout]]) -> "Patterns":
         """Each layout comes with its component."""
         orders, counts = np.zeros((2, len(layouts), problem.max_orders), np.int64)
         numbers, mosaics = np.zeros((5, len(layouts)), np.int64), np.full(len(layouts), None)

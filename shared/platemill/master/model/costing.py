@@ -8,7 +8,7 @@ import numpy as np
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.keys import multiset_keys, sheet_keys
 from platemill.master.model.limits import Feature
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
 from platemill.patterns.blanks import Sheets
@@ -46,7 +46,7 @@ class _Weights(NamedTuple):
     kept_t: Floats  # order and surplus plates
 
 
-def make_columns(problem: Problem, patterns: Patterns, pattern: Ints, source: Ints) -> tuple[Columns, Ints]:
+def make_columns(problem: MasterProblem, patterns: Patterns, pattern: Ints, source: Ints) -> tuple[Columns, Ints]:
     """The valid columns for these pairs of a pattern and a source, and each column's pair.
 
     A pair gives a column on the shortest slab that will do, and another with a surplus plate where that spares waste
@@ -84,12 +84,12 @@ def make_columns(problem: Problem, patterns: Patterns, pattern: Ints, source: In
     return (columns, cuts.pair) if is_valid.all() else (columns[is_valid], cuts.pair[is_valid])
 
 
-def no_columns(problem: Problem) -> Columns:
+def no_columns(problem: MasterProblem) -> Columns:
     nothing = np.zeros(0, np.int64)
     return make_columns(problem, Patterns.of_layouts(problem, []), nothing, nothing)[0]
 
 
-def _with_surplus(problem: Problem, patterns: Patterns, plain: _Cuts) -> _Cuts:
+def _with_surplus(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> _Cuts:
     """Those of the cuts that a surplus plate at the end can improve, with that plate."""
     plant, cutting, sources = problem.plant, problem.plant.cutting, problem.sources
     sheets, start_mm = plain.sheets, plain.needed_mm + cutting.kerf_mm
@@ -108,7 +108,7 @@ def _with_surplus(problem: Problem, patterns: Patterns, plain: _Cuts) -> _Cuts:
     return filled[helps & allowed & filled.fits]
 
 
-def _yield_lack(problem: Problem, patterns: Patterns, plain: _Cuts) -> tuple[Flags, Ints]:
+def _yield_lack(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> tuple[Flags, Ints]:
     """Which cuts miss the least yield, and the shortest surplus plate that would make up for it."""
     cutting, demand, sheets = problem.plant.cutting, problem.demand, plain.sheets
     area_mm2 = ((demand.width_mm * demand.length_mm)[patterns.orders] * patterns.counts).sum(axis=1)[plain.pattern]
@@ -119,11 +119,11 @@ def _yield_lack(problem: Problem, patterns: Patterns, plain: _Cuts) -> tuple[Fla
     return area_mm2 < owed_per_mm * sheets.length_mm(plain.slab_mm), lifting_mm.astype(np.int64)
 
 
-def _surplus_width_mm(problem: Problem, cuts: _Cuts) -> Ints:
+def _surplus_width_mm(problem: MasterProblem, cuts: _Cuts) -> Ints:
     return cuts.sheets.width_mm - 2 * problem.sources.blanks.edge_mm[cuts.source]
 
 
-def _weigh(problem: Problem, patterns: Patterns, cuts: _Cuts) -> _Weights:
+def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
     t_per_mm3, kind, slab_mm = problem.plant.tonnes(1, 1, 1), problem.sources.kind[cuts.source], cuts.slab_mm
     t_per_mm2: Floats = t_per_mm3 * problem.demand.thickness_mm[patterns.orders[:, 0]][cuts.pattern]
     order_t = (problem.demand.plate_t[patterns.orders] * patterns.counts).sum(axis=1)[cuts.pattern]
@@ -139,7 +139,7 @@ def _weigh(problem: Problem, patterns: Patterns, cuts: _Cuts) -> _Weights:
     )
 
 
-def _value(problem: Problem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -> Floats:
+def _value(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -> Floats:
     objective = problem.plant.objective
     earned = (problem.demand.plate_value[patterns.orders] * patterns.counts).sum(axis=1)
     value: Floats = (earned - objective.sheet_cost(mosaics=patterns.is_mosaic))[cuts.pattern]
@@ -149,7 +149,7 @@ def _value(problem: Problem, patterns: Patterns, cuts: _Cuts, weights: _Weights)
     return value
 
 
-def _use(problem: Problem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -> Floats:
+def _use(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -> Floats:
     limits, rolled = problem.limits, weights.rolled
     features = np.zeros((len(cuts), len(limits.per_feature)))
     features[:, Feature.MOTHER_PLATES] = rolled
@@ -164,7 +164,7 @@ def _use(problem: Problem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -
     return use
 
 
-def _claims(problem: Problem, patterns: Patterns, pattern: Ints, source: Ints) -> tuple[Ints, Ints]:
+def _claims(problem: MasterProblem, patterns: Patterns, pattern: Ints, source: Ints) -> tuple[Ints, Ints]:
     claims, counts = np.zeros((2, len(pattern), problem.max_claims), np.int64)
     item, entries = problem.sources.claim[source], problem.max_orders
     for first, rows in enumerate((item < 0, item >= 0)):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from platemill.master.integer.selection import Selection
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.cast_slabs import CastSlabParts, returned_slabs_mm
 from platemill.model.design import DesignedSlab
@@ -12,7 +12,9 @@ from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
 from platemill.patterns.layout import Layout
 
 
-def designed_slabs(problem: Problem, columns: Columns, selection: Selection) -> Iterator[tuple[int, DesignedSlab]]:
+def designed_slabs(
+    problem: MasterProblem, columns: Columns, selection: Selection
+) -> Iterator[tuple[int, DesignedSlab]]:
     """Each slab from a strand, with its pool. Its value includes its plates' part of what completion earns."""
     picks = [(column, feed) for column, feed in selection.picks if feed >= 0]
     picked, demand = columns[[column for column, _ in picks]], problem.demand
@@ -25,11 +27,11 @@ def designed_slabs(problem: Problem, columns: Columns, selection: Selection) -> 
         yield int(problem.feeds.pool[feed]), designed
 
 
-def stock_uses(problem: Problem, columns: Columns, selection: Selection) -> tuple[StockUse, ...]:
+def stock_uses(problem: MasterProblem, columns: Columns, selection: Selection) -> tuple[StockUse, ...]:
     return tuple(_stock_use(problem, columns, column) for column, feed in selection.picks if feed < 0)
 
 
-def _stock_use(problem: Problem, columns: Columns, row: int) -> StockUse:
+def _stock_use(problem: MasterProblem, columns: Columns, row: int) -> StockUse:
     source = problem.sources.rows[columns.source[row]]
     assert source.item is not None
     if source.route is None:
@@ -44,7 +46,7 @@ def _stock_use(problem: Problem, columns: Columns, row: int) -> StockUse:
     return StockUse(item_id=source.item.item_id, mill=source.route.mill.id, slabs=tuple(slabs))
 
 
-def _slab(problem: Problem, columns: Columns, row: int) -> Slab:
+def _slab(problem: MasterProblem, columns: Columns, row: int) -> Slab:
     source, pieces = problem.sources.rows[columns.source[row]], _pieces(problem, columns, row)
     assert source.route is not None
     thickness_mm = problem.day.order_by_id[pieces[0].order_id].thickness_mm
@@ -54,7 +56,7 @@ def _slab(problem: Problem, columns: Columns, row: int) -> Slab:
     return Slab(grade=source.grade, length_mm=slab_mm, mother_plate=plate)
 
 
-def _pieces(problem: Problem, columns: Columns, row: int) -> tuple[Piece, ...]:
+def _pieces(problem: MasterProblem, columns: Columns, row: int) -> tuple[Piece, ...]:
     blanks, source, kerf_mm = problem.sources.blanks, columns.source[row], problem.plant.cutting.kerf_mm
     crop_mm, edge_mm = int(blanks.crop_mm[source]), int(blanks.edge_mm[source])
     entries = sorted(zip(columns.claims[row].tolist(), columns.counts[row].tolist(), strict=True))

@@ -8,7 +8,7 @@ import numpy as np
 
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.costing import make_columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.cast_slabs import join_parts
 from platemill.model.design import DesignedSlab
@@ -28,7 +28,7 @@ class _Sheet(NamedTuple):
     pieces: Sequence[Piece]
 
 
-def encode(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> Start:
+def encode(problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> Start:
     """Each slab comes with its pool. What the problem no longer has the orders or the steel for is left out."""
     sheets = list(_wanted(problem, _sheets(problem, slabs, stock)))
     layouts = [(-1, Layout.of_pieces(sheet.pieces, problem.plant.cutting)) for sheet in sheets]
@@ -45,7 +45,9 @@ def encode(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: I
     return Start(joined, feeds[~is_part].tolist() + [-1] * len(packings))
 
 
-def _sheets(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> list[_Sheet]:
+def _sheets(
+    problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]
+) -> list[_Sheet]:
     strands, items = {}, {}
     for index, row in enumerate(problem.sources.rows):
         if row.item:
@@ -66,7 +68,7 @@ def _sheets(problem: Problem, slabs: Iterable[tuple[int, DesignedSlab]], stock: 
     return sheets
 
 
-def _wanted(problem: Problem, sheets: Iterable[_Sheet]) -> Iterator[_Sheet]:
+def _wanted(problem: MasterProblem, sheets: Iterable[_Sheet]) -> Iterator[_Sheet]:
     """The sheets, for as long as their orders take more plates."""
     left = Counter(dict(zip(problem.index, problem.demand.most.tolist(), strict=False)))
     for sheet in sheets:

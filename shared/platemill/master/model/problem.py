@@ -31,7 +31,7 @@ class Feeds(ArrayTable):
     sensitive_row: Ints  # or -1
 
 
-class Problem:
+class MasterProblem:
     def __init__(
         self, day: Day, share: Share, pools: Sequence[Pool] = (), max_cast_t: float = math.inf, *, seed: int = 0
     ) -> None:

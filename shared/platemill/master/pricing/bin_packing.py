@@ -4,7 +4,7 @@ import numpy as np
 
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
@@ -18,7 +18,7 @@ _WORK_PER_PLATE = 1.2e-5
 
 
 def packed_patterns(
-    problem: Problem, routing: Routing, prices: Prices, left: Ints, mills: Ints, meter: Meter
+    problem: MasterProblem, routing: Routing, prices: Prices, left: Ints, mills: Ints, meter: Meter
 ) -> Patterns:
     """Pack all the plates that are left, on the longest sheets of each component's mill, or else of any mill."""
     demand, sources, cutting = problem.demand, problem.sources, problem.plant.cutting

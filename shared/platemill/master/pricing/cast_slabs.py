@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import MAX_SLABS_FROM_CAST_SLAB, Problem
+from platemill.master.model.problem import MAX_SLABS_FROM_CAST_SLAB, MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Ints, best_of_each, run_starts
 from platemill.rules.geometry.rolling import Route
@@ -23,7 +23,7 @@ def returned_slabs_mm(route: Route, rest_mm: int, rolled: int) -> list[int]:
     return [(total_mm + index) // count for index in range(count)]
 
 
-def pack_cast_slabs(problem: Problem, parts: Columns, prices: Prices, left: Ints) -> Columns:
+def pack_cast_slabs(problem: MasterProblem, parts: Columns, prices: Prices, left: Ints) -> Columns:
     """First fit of the best single slabs, from a few different first slabs, for each item and mill."""
     rows = best_of_each(parts.source, prices.gain(problem, parts), _PARTS)
     parts = parts[rows]
@@ -44,7 +44,7 @@ def pack_cast_slabs(problem: Problem, parts: Columns, prices: Prices, left: Ints
     return join_parts(problem, parts, list(dict.fromkeys(packings)))
 
 
-def join_parts(problem: Problem, parts: Columns, packings: Sequence[Sequence[int]]) -> Columns:
+def join_parts(problem: MasterProblem, parts: Columns, packings: Sequence[Sequence[int]]) -> Columns:
     """A column for each packing: rows of `parts` that have one source and fit it together."""
     joined = parts[[packing[0] for packing in packings]]
     for row, packing in enumerate(packings):

@@ -6,7 +6,7 @@ import numpy as np
 
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.simple import plate_prizes, sheet_costs
 from platemill.patterns.arrays import Ints
@@ -27,7 +27,7 @@ class _Trial(NamedTuple):
 
 
 class MosaicPricing:
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+    def __init__(self, problem: MasterProblem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         cutting, blanks = problem.plant.cutting, problem.sources.blanks
         widest_mm = np.minimum(blanks.widest_mm, blanks.plate_rows[..., 1].max(axis=1)) - 2 * blanks.edge_mm

@@ -4,12 +4,12 @@ import numpy as np
 
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.costing import make_columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.patterns.arrays import Flags, Ints, spans
 
 
 class Routing:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MasterProblem) -> None:
         self._problem = problem
         self._sources = np.array([source for each in problem.components for source in each.sources], np.int64)
         self._component = np.repeat(

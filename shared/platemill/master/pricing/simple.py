@@ -5,7 +5,7 @@ import numpy as np
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.limits import Feature
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
@@ -22,7 +22,7 @@ class SimplePricing:
     The windows of one order on all strands compete as a group, and so do those of one stock item.
     """
 
-    def __init__(self, problem: Problem, routing: Routing) -> None:
+    def __init__(self, problem: MasterProblem, routing: Routing) -> None:
         self._problem = problem
         demand, sources, components = problem.demand, problem.sources, problem.components
         self._members = np.array([order for component in components for order in component.orders], np.int64)
@@ -102,7 +102,7 @@ class SimplePricing:
         )
 
 
-def plate_prizes(problem: Problem, prices: Prices) -> Floats:
+def plate_prizes(problem: MasterProblem, prices: Prices) -> Floats:
     """What a plate of each order adds to a column's gain, given that the whole sheet is first charged as waste."""
     demand, limits = problem.demand, problem.limits
     duals = prices.limits[: limits.shared]
@@ -111,7 +111,7 @@ def plate_prizes(problem: Problem, prices: Prices) -> Floats:
     return prizes - limits.per_plate @ duals
 
 
-def sheet_costs(problem: Problem, prices: Prices) -> tuple[Floats, Floats, Floats]:
+def sheet_costs(problem: MasterProblem, prices: Prices) -> tuple[Floats, Floats, Floats]:
     """For each source: what a sheet costs, what each tonne of it costs, and what a tonne of surplus plate earns."""
     sources, cost = problem.sources, problem.plant.objective.sheet_cost
     price = problem.limits.per_feature @ prices.limits[: problem.limits.shared]

@@ -8,7 +8,7 @@ from platemill.master.integer.selection import Selection
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.costing import make_columns
-from platemill.master.model.problem import Problem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.bin_packing import packed_patterns
 from platemill.master.pricing.cast_slabs import pack_cast_slabs
@@ -26,7 +26,7 @@ _NEAR_PATTERNS = 8  # for each order
 
 
 class Pricing:
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+    def __init__(self, problem: MasterProblem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         self._routing = Routing(problem)
         self._simple = SimplePricing(problem, self._routing)
