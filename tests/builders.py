@@ -178,12 +178,12 @@ def random_day(seed: int) -> Day:
     """A small valid day. Across seeds, each limit is sometimes loose, sometimes tight and sometimes 0."""
     rng = random.Random(seed)
     grades = ["A", "B", "C", "D"][: rng.randint(1, 4)]
-    index = _random_plant(rng, grades)
+    site = _random_plant(rng, grades)
     thicknesses = rng.sample([8, 12.7, 16, 20, 25.4, 40, 60], rng.randint(1, 3))
     count = rng.choice([1, 3, 10, 25, 40, 60])
-    orders = tuple(_random_order(rng, f"O{n + 1}", index, grades, thicknesses) for n in range(count))
+    orders = tuple(_random_order(rng, f"O{n + 1}", site, grades, thicknesses) for n in range(count))
     stock = tuple(_random_item(rng, f"S{n + 1}", grades, thicknesses) for n in range(rng.choice([0, 0, 3, 10])))
-    return Day(plant=index, orders=orders, stock=stock)
+    return Day(plant=site, orders=orders, stock=stock)
 
 
 def _random_plant(rng: random.Random, grades: list[str]) -> Plant:
@@ -283,7 +283,7 @@ def _random_mill(rng: random.Random, id: str, casters: list[Caster]) -> Mill:
     )
 
 
-def _random_order(rng: random.Random, id: str, index: Plant, grades: list[str], thicknesses: list[float]) -> Order:
+def _random_order(rng: random.Random, id: str, site: Plant, grades: list[str], thicknesses: list[float]) -> Order:
     plates = rng.choice([1, 1, 2, 4, 8, 20])
     return order(
         id,
@@ -294,7 +294,7 @@ def _random_order(rng: random.Random, id: str, index: Plant, grades: list[str], 
         width_mm=rng.choice([rng.randrange(900, 4400, 10), 1500, 2000, 2500]),
         length_mm=rng.randrange(3000, 14000, 10),
         max_plates=plates + rng.choice([0, 0, 1, 3]),
-        facilities=[facility.id for facility in index.facilities if rng.random() < 0.3],
+        facilities=[facility.id for facility in site.facilities if rng.random() < 0.3],
         earliest_date=TODAY + timedelta(rng.randint(-1, 1)) if rng.random() < 0.1 else None,
     )
 

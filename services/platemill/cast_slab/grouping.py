@@ -75,7 +75,7 @@ class Grouper:
 
 
 def _deals(bundle: Bundle, count: int) -> Iterator[list[list[OrderSlab]]]:
-    """Ways to deal the slabs into `count` rows of near-equal size, the likeliest to suit the length limits first."""
+    """Partitions of the slabs into `count` rows of near-equal size, the likeliest to suit the length limits first."""
     size, larger = divmod(len(bundle), count)
     if larger:
         cut = size * (count - larger)

@@ -67,7 +67,7 @@ def _generate(
 
 
 def _pack(problem: MasterProblem, meter: Meter, seed: int) -> tuple[Columns, Selection]:
-    """BFD and rounding, with no LP and no compiled code. Components are dealt to the mills by the room on each."""
+    """BFD and rounding, with no LP and no compiled code. Components are drawn for the mills by the room on each."""
     routing, selection, sources = Routing(problem), Selection(problem), problem.sources
     numbers = np.arange(len(problem.plant.mills))  # a mill's row in the limits has its number
     room_t = problem.limits.high[numbers].clip(0) * np.isin(numbers, sources.mill)

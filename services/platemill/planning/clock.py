@@ -8,7 +8,7 @@ from platemill.model.jobs import Budget
 from platemill.model.settings import Settings
 
 # A job on a slow or busy machine may take this much longer than its work says, before the clock cuts it short.
-_PATIENCE, _PATIENCE_S = 1.15, 0.3
+_OVERRUN_FACTOR, _OVERRUN_S = 1.15, 0.3
 
 
 class Clock:
@@ -46,5 +46,5 @@ class Clock:
         """`closing_s` must be left after the job, for what still has to be done with its answer."""
         seconds = max(0, self._seconds_left() - closing_s)
         if not self.counts_work:
-            seconds = min(seconds, _PATIENCE * work + _PATIENCE_S)
+            seconds = min(seconds, _OVERRUN_FACTOR * work + _OVERRUN_S)
         return Budget(seed=seed, work=work, seconds=seconds)

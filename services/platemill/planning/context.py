@@ -1,4 +1,4 @@
-"""What every step of the method works with."""
+"""The context that every step of the method gets: the best plan so far, the solvers, the settings and the clock."""
 
 import asyncio
 from collections.abc import Iterable, Sequence

@@ -25,7 +25,7 @@ class Incumbent:
         self, day: Day, *, elapsed_s: Callable[[], float], start: Plan | None = None, draft: Draft | None = None,
         approvals: Approvals | None = None, on_change: Callable[[], None] = lambda: None,
     ) -> None:  # fmt: skip
-        """A search begins at `draft`, or else with nothing. One that resumes takes up `start`, under the same ties."""
+        """A search begins at `draft`, or else with nothing. One that resumes takes up the plan `start`."""
         self.day, self.phase, self.approvals = day, "starting", approvals
         self._elapsed_s, self._on_change = elapsed_s, on_change
         self.draft = draft or Draft.empty(day)

@@ -7,8 +7,7 @@ from typing import Any
 
 from platemill.model.day import Day, Order
 from platemill.model.design import Resources, Share
-from platemill.model.plant import Plant
-from platemill.rules.scoring.capacity import capacities
+from platemill.rules.scoring.capacity import capacities, usage_targets
 from platemill.rules.scoring.ledger import Ledger
 from platemill.rules.scoring.value import slack, surplus_slack_t
 
@@ -39,15 +38,6 @@ def left_by(day: Day, share: Share, ledger: Ledger) -> Share:
         room=less(share.room, ledger.used),
         wanted=less(share.wanted, ledger.used),
         slack={**share.slack, **surplus_t},
-    )
-
-
-def usage_targets(plant: Plant) -> Resources:
-    return Resources(
-        caster_charges={each.id: each.target_charges for each in plant.casters if each.target_charges},
-        refiner_charges={each.id: each.target_charges for each in plant.refiners if each.target_charges},
-        mill_t={each.id: each.target_t for each in plant.mills if each.target_t},
-        facility_t={each.id: each.target_t for each in plant.facilities if each.target_t},
     )
 
 

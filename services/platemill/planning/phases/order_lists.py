@@ -13,24 +13,22 @@ def offer_orders(day: Day, orders: list[Order], moulds: int, size: int, rng: Ran
     by_grade: dict[str, list[Order]] = defaultdict(list)
     for order in sorted(orders, key=lambda order: -_value(day, order) / (order.min_plates * day.plate_t(order))):
         by_grade[order.grade].append(order)
-    kin: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    related: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for grade_set in day.plant.grade_sets:
         for grade in grade_set.grades:
             for other in grade_set.grades:
-                kin[grade][other] += 1
-    stake = {grade: sum(_value(day, order) for order in own) for grade, own in by_grade.items() if grade in kin}
+                related[grade][other] += 1
+    stake = {grade: sum(_value(day, order) for order in own) for grade, own in by_grade.items() if grade in related}
 
     offers, per_grade = [], size // max(1, min(3, len(stake)))
     for _ in range(moulds):
         offered: list[Order] = []
-        preferences = dict.fromkeys(
-            stake, 0
-        )  # for each grade not yet offered, the sets that it shares with those that are
-        while preferences and len(offered) < size:
-            grade = max(preferences, key=lambda each: (min(preferences[each], 2), stake[each] * rng.uniform(0.5, 1)))
-            del preferences[grade]
-            for other in preferences.keys() & kin[grade]:
-                preferences[other] += kin[grade][other]
+        shared_sets = dict.fromkeys(stake, 0)  # for each grade not yet offered, with those that are
+        while shared_sets and len(offered) < size:
+            grade = max(shared_sets, key=lambda each: (min(shared_sets[each], 2), stake[each] * rng.uniform(0.5, 1)))
+            del shared_sets[grade]
+            for other in shared_sets.keys() & related[grade]:
+                shared_sets[other] += related[grade][other]
             # The next mould is offered the grade's next orders first.
             taken, rest = by_grade[grade][:per_grade], by_grade[grade][per_grade:]
             by_grade[grade], stake[grade] = rest + taken, stake[grade] / 4

@@ -22,7 +22,7 @@ def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order,
     bare = Plan(plan_date=day.plan_date, casts=draft.preferences.in_place(draft.casts)[0], stock=draft.stock)
     trial = Trial(
         value_change=found.value_change,
-        order_value=earned + day.plant.objective.partial_order * (had > 0),
+        order_value=earned + day.plant.objective.partial_cost(had > 0),
         displaced=found.displaced,
         placements=Placements(day, bare).of(order.order_id),
         metrics=draft.metrics,

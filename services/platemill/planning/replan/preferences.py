@@ -1,4 +1,4 @@
-"""What ties a search to more than its day: an earlier plan to stay close to, and the plant's word on patterns."""
+"""A search's preferences beyond the day's value: to stay close to an earlier plan, and to avoid rejected patterns."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

@@ -25,7 +25,7 @@ from platemill.rules.scoring.value import surplus_slack_t
 def salvage(
     base: Draft, casts: Sequence[Cast], stock: Sequence[StockUse], may_use: Callable[[Pattern], bool] = lambda _: True
 ) -> Draft:
-    """A draft under the base's day and ties. Raises BrokenDraftError if the kept casts allow none."""
+    """A draft under the base's day and preferences. Raises BrokenDraftError if the kept casts allow none."""
     day, kept, at_kept = base.day, list(base.preferences.kept.values()), base.preferences.kept_indexes(casts)
     free, unwanted = [cast for at, cast in enumerate(casts) if at not in at_kept], set[Pattern]()
     while True:

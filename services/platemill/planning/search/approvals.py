@@ -73,7 +73,7 @@ class Approvals:
         return not waiting
 
     def steer(self, draft: Draft, favour: float) -> Draft:
-        """The draft under ties that ban what was rejected, and favour what it holds of the approved."""
+        """The draft with preferences that ban what was rejected, and favour what it holds of the approved."""
         preferences, held = draft.preferences, patterns_of(draft.casts, draft.stock)
         preferences = replace(
             preferences,

@@ -50,24 +50,24 @@ async def improve(context: SearchContext, *, refill_first: bool = False) -> str:
     incumbent, clock, whole_work = context.incumbent, context.clock, filling_work(context.day)
     kinds = (_REFILL, _REVISE_PARTS, _REVISE_ALL) if refill_first else (_REVISE_ALL, _REFILL, _REVISE_PARTS)
     for intensity in _INTENSITIES:
-        promise = dict.fromkeys(kinds, math.inf)
-        while promise:
+        gain_rate = dict.fromkeys(kinds, math.inf)
+        while gain_rate:
             if incumbent.is_optimal(incumbent.draft):
                 return "optimal"
-            kind, before, began = max(promise, key=promise.__getitem__), incumbent.draft, clock.spent
+            kind, before, began = max(gain_rate, key=gain_rate.__getitem__), incumbent.draft, clock.spent
             after = await _round(context, before, kind, intensity * whole_work, clock.left)
-            if after is None and kind.revises and _REFILL in promise:
-                del promise[kind]  # a refill needs less time
+            if after is None and kind.revises and _REFILL in gain_rate:
+                del gain_rate[kind]  # a refill needs less time
                 continue
             if after is None:
                 return clock.limit
             incumbent.record(incumbent.draft)
             if (gain := after.score - before.score) <= _STALL_SHARE * abs(after.metrics.value):
-                del promise[kind]
+                del gain_rate[kind]
                 continue
-            promise[kind] = gain / max(clock.spent - began, 1e-3)
+            gain_rate[kind] = gain / max(clock.spent - began, 1e-3)
             if kind.revises:
-                promise[_REFILL] = math.inf  # new templates were filled in haste
+                gain_rate[_REFILL] = math.inf  # new templates were filled in haste
     return "converged"
 
 

@@ -1,4 +1,4 @@
-"""A small part of a plan in which to find a place for one order, and ever larger ones if that fails."""
+"""The neighbourhoods, from small to large, that are redesigned to find a place for one order in a plan."""
 
 import math
 from collections import Counter

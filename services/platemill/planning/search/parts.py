@@ -8,8 +8,8 @@ from random import Random
 from platemill.model.design import Resources, Share
 from platemill.model.plan import StockUse
 from platemill.planning.draft import Draft, Place
-from platemill.planning.shares import combine, less, usage_targets
-from platemill.rules.scoring.capacity import capacities
+from platemill.planning.shares import combine, less
+from platemill.rules.scoring.capacity import capacities, usage_targets
 from platemill.rules.scoring.ledger import Ledger, tally, tally_charge, total
 from platemill.rules.scoring.value import slack
 
@@ -30,18 +30,18 @@ def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[P
     day = draft.day
     units = [[(number, at) for at in range(len(draft.casts[number].charges))] for number in draft.free_casts]
     groups = _group(draft, units if whole_casts else [[place] for unit in units for place in unit], count, rng)
-    dealer = _Dealer(draft, groups, rng, to_any=whole_casts)
+    allocator = _Allocator(draft, groups, rng, to_any=whole_casts)
 
     use_of = {use.item_id: use for use in draft.stock}
     item_ids: list[list[str]] = [[] for _ in groups]
     for item in day.stock:
-        item_ids[dealer.part_for(item.grade, item.thickness_mm)].append(item.item_id)
+        item_ids[allocator.part_for(item.grade, item.thickness_mm)].append(item.item_id)
     stock = [tuple(use_of[item_id] for item_id in own if item_id in use_of) for own in item_ids]
     ledgers = [_ledger(draft, places, uses) for places, uses in zip(groups, stock, strict=True)]
     kept = tally(day, draft.preferences.kept.values(), ())
-    orders = _deal_orders(draft, ledgers, dealer, rng)
+    orders = _split_orders(draft, ledgers, allocator, rng)
     sizes = [len(places) + 1 for places in groups]
-    spare_charges = _deal_spare_charges(draft, ledgers, rng)
+    spare_charges = _split_spare_charges(draft, ledgers, rng)
     parts = []
     for index, own in enumerate(ledgers):
         order_ids, capped = orders[index]
@@ -94,58 +94,60 @@ def _group(draft: Draft, units: list[list[Place]], count: int, rng: Random) -> l
     return [group for group in groups if group] or [[]]
 
 
-class _Dealer:
+class _Allocator:
     """Gives each order component to one part, by chance, in proportion to the charges that can hold its grade."""
 
     def __init__(self, draft: Draft, groups: Sequence[Sequence[Place]], rng: Random, *, to_any: bool) -> None:
         self._rng, self._parts = rng, range(len(groups))
         self._held = [Counter(grade for place in places for grade in _grades(draft, place)) for places in groups]
-        self._floor = 0.1 if to_any else 0  # a part whose templates may change can take up a new grade
+        self._least_weight = 0.1 if to_any else 0  # a part whose templates may change can take up a new grade
         self._for_component: dict[tuple[str, float], int] = {}
         self._for_unheld: dict[str, int] = {}
-        self._kin: dict[str, set[str]] = defaultdict(set)
+        self._related: dict[str, set[str]] = defaultdict(set)
         for grade_set in draft.day.plant.grade_sets:
             for grade in grade_set.grades:
-                self._kin[grade].update(grade_set.grades)
+                self._related[grade].update(grade_set.grades)
 
     def part_for(self, grade: str, thickness_mm: float) -> int:
         if (key := (grade, thickness_mm)) not in self._for_component:
             weights = [held[grade] for held in self._held]
-            self._for_component[key] = self._draw(weights, self._floor) if any(weights) else self._for_grade(grade)
+            self._for_component[key] = (
+                self._draw(weights, self._least_weight) if any(weights) else self._for_grade(grade)
+            )
         return self._for_component[key]
 
     def _for_grade(self, grade: str) -> int:
         """A grade that no cast holds stays in one piece, near the grades that it can share a charge with."""
         if grade not in self._for_unheld:
             self._for_unheld[grade] = self._draw(
-                [sum(held[kin] for kin in self._kin[grade]) for held in self._held], 0.1
+                [sum(held[related] for related in self._related[grade]) for held in self._held], 0.1
             )
         return self._for_unheld[grade]
 
-    def _draw(self, weights: Sequence[float], floor: float) -> int:
-        return self._rng.choices(self._parts, [weight + floor / len(weights) for weight in weights])[0]
+    def _draw(self, weights: Sequence[float], least_weight: float) -> int:
+        return self._rng.choices(self._parts, [weight + least_weight / len(weights) for weight in weights])[0]
 
 
-def _deal_orders(
-    draft: Draft, ledgers: Sequence[Ledger], dealer: _Dealer, rng: Random
+def _split_orders(
+    draft: Draft, ledgers: Sequence[Ledger], allocator: _Allocator, rng: Random
 ) -> list[tuple[list[str], dict[str, int]]]:
     """Each part's orders. Where parts share an order, one may add plates, and the others are capped at theirs."""
     holders = defaultdict(list)
     for index, ledger in enumerate(ledgers):
         for order_id in ledger.made:
             holders[order_id].append(index)
-    dealt: list[tuple[list[str], dict[str, int]]] = [([], {}) for _ in ledgers]
+    split_orders: list[tuple[list[str], dict[str, int]]] = [([], {}) for _ in ledgers]
     for order in draft.day.orders:
-        parts = holders.get(order.order_id) or [dealer.part_for(order.grade, order.thickness_mm)]
+        parts = holders.get(order.order_id) or [allocator.part_for(order.grade, order.thickness_mm)]
         owner = rng.choice(parts)
         for index in parts:
-            dealt[index][0].append(order.order_id)
+            split_orders[index][0].append(order.order_id)
             if index != owner:
-                dealt[index][1][order.order_id] = ledgers[index].made[order.order_id]
-    return dealt
+                split_orders[index][1][order.order_id] = ledgers[index].made[order.order_id]
+    return split_orders
 
 
-def _deal_spare_charges(draft: Draft, ledgers: Sequence[Ledger], rng: Random) -> list[Resources]:
+def _split_spare_charges(draft: Draft, ledgers: Sequence[Ledger], rng: Random) -> list[Resources]:
     """A caster's spare charges stay together, since a cast needs several. A refiner's go one by one."""
     spare = less(capacities(draft.day.plant), draft.ledger.used)
     casters, refiners = [Counter[str]() for _ in ledgers], [Counter[str]() for _ in ledgers]

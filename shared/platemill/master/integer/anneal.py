@@ -1,7 +1,8 @@
 """Simulated annealing over a table of columns, on the true objective.
 
-The LP pays for a fraction of a completed order and the plan does not, so the last few percent are won here. The limits
-begin as the LP's prices, which let a slab come or go without a partner, and stiffen until they are walls.
+The LP pays for a fraction of a completed order and the plan does not, so the last few percent are won here. Capacities
+are relaxed in an augmented Lagrangian: at first a slab only pays the LP's price for what it uses, so it can be added
+or removed on its own. The penalty for exceeding a capacity grows during the run, until no excess is accepted.
 """
 
 import numpy as np
@@ -16,10 +17,10 @@ from platemill.patterns.arrays import Floats, Ints, best_of_each, run_starts
 
 _STEPS_PER_WORK = 3e7
 _MAX_WORK_PER_BUNDLE = 1e-3
-_EPOCHS, _WALL_EPOCHS = 100, 12
-_HEAT = 0.35, 0.015
-_STIFFNESS = 0.0007, 0.25
-_WALL = 0.3, 100  # the last is for each unit of the largest bonus, so that no order can buy its way through
+_EPOCHS, _FEASIBLE_EPOCHS = 100, 12
+_TEMPERATURE = 0.35, 0.015
+_PENALTY_WEIGHT = 0.0007, 0.25
+_EXCESS_PENALTY = 0.3, 100  # the last is for each unit of the largest bonus, so that no order can buy its way through
 _BUNDLES_PER_CLAIM = 80
 
 
@@ -36,7 +37,7 @@ def anneal(
         demand.need, demand.most, demand.bonus, demand.partial, limits.if_complete, limits.if_partial, loads_rows
     )
     low_price, high_price = np.maximum(0, -prices.limits), np.maximum(0, prices.limits)
-    rows = moves.Rows(limits.low, limits.high, limits.low_penalty, low_price, high_price, _STIFFNESS[0], 0.0)
+    rows = moves.Rows(limits.low, limits.high, limits.low_penalty, low_price, high_price, _PENALTY_WEIGHT[0], 0.0)
     state = _empty_state(problem, slots=2 * len(start.picks) + 64)
     position = np.argsort(by_bundle)
     for column, feed in start.picks:
@@ -45,14 +46,17 @@ def anneal(
         if (state.made[claims] + columns.counts[column] <= demand.most[claims]).all():
             moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
 
-    wall = _WALL[0], _WALL[1] * max(10, demand.bonus.max())
+    excess_penalty = _EXCESS_PENALTY[0], _EXCESS_PENALTY[1] * max(10, demand.bonus.max())
     work = min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS
     seconds, epoch = meter.seconds_left, 0
     while epoch < _EPOCHS:
-        cooled, walled = epoch / (_EPOCHS - 1), (epoch - _EPOCHS + _WALL_EPOCHS) / (_WALL_EPOCHS - 1)
-        rows = rows._replace(stiffness=_between(_STIFFNESS, cooled), wall=_between(wall, walled) * (walled >= 0))
+        cooled, enforced = epoch / (_EPOCHS - 1), (epoch - _EPOCHS + _FEASIBLE_EPOCHS) / (_FEASIBLE_EPOCHS - 1)
+        rows = rows._replace(
+            penalty_weight=_between(_PENALTY_WEIGHT, cooled),
+            excess_penalty=_between(excess_penalty, enforced) * (enforced >= 0),
+        )
         steps, seed = int(work * _STEPS_PER_WORK), int(rng.integers(2**31))
-        moves.run_moves(bundles, routes, orders, rows, state, steps, _between(_HEAT, cooled), seed)
+        moves.run_moves(bundles, routes, orders, rows, state, steps, _between(_TEMPERATURE, cooled), seed)
         meter.spend(work)
         _update_prices(rows, state.load)
         # Behind the clock, skip ahead, but never past the last epochs: they bring the loads within the limits.
@@ -71,7 +75,7 @@ def _between(ends: tuple[float, float], share: float) -> float:
 
 def _update_prices(rows: moves.Rows, load: Floats) -> None:
     """A small step of the method of multipliers, which corrects the LP's prices for whole numbers."""
-    step = 0.2 * min(rows.stiffness, 0.02)
+    step = 0.2 * min(rows.penalty_weight, 0.02)
     rows.high_price[:] = np.maximum(0, rows.high_price + step * (load - rows.high))
     rows.low_price[:] = np.clip(rows.low_price + step * (rows.low - load), 0, rows.low_penalty)
 
@@ -112,12 +116,12 @@ def _bundle_starts(columns: Columns, by_bundle: Ints) -> Ints:
     return run_starts(np.cumsum(np.append(False, changes))[: len(entries)])
 
 
-def _empty_state(problem: MasterProblem, slots: int) -> moves.State:
+def _empty_state(problem: MasterProblem, slots: int) -> moves.AnnealState:
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 
     room = np.minimum(problem.demand.most, slots)
-    state = moves.State(
+    state = moves.AnnealState(
         made=zeros(len(room)),
         load=np.zeros(len(problem.limits.high)),
         slot_column=np.full(slots, -1),

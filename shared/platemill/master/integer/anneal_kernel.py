@@ -50,18 +50,18 @@ class Orders(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """The limits, relaxed: a price and a quadratic term at each end, and in the end a wall."""
+    """The limits, relaxed: a price and a quadratic penalty at each end, and at last a steep one on any excess."""
 
     low: Floats
     high: Floats
     low_penalty: Floats
     low_price: Floats
     high_price: Floats
-    stiffness: float
-    wall: float
+    penalty_weight: float
+    excess_penalty: float
 
 
-class State(NamedTuple):
+class AnnealState(NamedTuple):
     """The selection. Each pick is in a slot, and each row of the demand lists the slots that hold it."""
 
     made: Ints
@@ -81,21 +81,25 @@ FREE, _CHANGES, _TOUCHED, _STEPS = range(4)
 
 
 @kernel
-def run_moves(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, steps: int, heat: float,
-              seed: int) -> None:  # fmt: skip
+def run_moves(
+    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, steps: int, temperature: float,
+    seed: int,
+) -> None:  # fmt: skip
     np.random.seed(seed)
     state.counters[_STEPS] = 0
     while state.counters[_STEPS] < steps:
         state.counters[_CHANGES] = state.counters[_TOUCHED] = 0
         state.counters[_STEPS] += 20
         gain = _ruin(bundles, routes, orders, rows, state)
-        gain += _recreate(bundles, routes, orders, rows, state, heat)
-        if gain < heat * math.log(1 - np.random.random()):
+        gain += _recreate(bundles, routes, orders, rows, state, temperature)
+        if gain < temperature * math.log(1 - np.random.random()):
             _undo(bundles, routes, orders, rows, state)
 
 
 @kernel
-def put(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, column: int, feed: int) -> float:
+def put(
+    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int
+) -> float:
     """Add a pick, and return the gain."""
     state.counters[FREE] -= 1
     slot, bundle = state.free_slots[state.counters[FREE]], routes.bundle[column]
@@ -106,11 +110,11 @@ def put(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: Sta
         claim = bundles.claims[bundle, entry]
         state.holders[state.holders_start[claim] + state.holders_count[claim]] = slot
         state.holders_count[claim] += 1
-    return _book(bundles, routes, orders, rows, state, column, feed, 1)
+    return _account(bundles, routes, orders, rows, state, column, feed, 1)
 
 
 @inner
-def _take(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, slot: int) -> float:
+def _take(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, slot: int) -> float:
     column = state.slot_column[slot]
     bundle = routes.bundle[column]
     state.slot_column[slot], state.free_slots[state.counters[FREE]] = -1, slot
@@ -124,11 +128,11 @@ def _take(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: S
         while state.holders[at] != slot:
             at -= 1
         state.holders[at] = state.holders[last]
-    return _book(bundles, routes, orders, rows, state, column, state.slot_feed[slot], -1)
+    return _account(bundles, routes, orders, rows, state, column, state.slot_feed[slot], -1)
 
 
 @inner
-def _book(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, column: int, feed: int,
+def _account(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int,
           sign: int) -> float:  # fmt: skip
     bundle, gain = routes.bundle[column], sign * routes.value[column]
     state.counters[_STEPS] += 20
@@ -170,20 +174,20 @@ def _cost_of(rows: Rows, load: Floats, row: int, amount: float) -> float:
 
 @inner
 def _cost(rows: Rows, row: int, load: float) -> float:
-    """The augmented Lagrangian term. As the stiffness grows, it becomes the true limit and the true penalty."""
+    """The augmented Lagrangian term. As its weight grows, it approaches the true limit and the true penalty."""
     over, cost = load - rows.high[row], 0.0
-    slope = rows.high_price[row] + rows.stiffness * over
+    slope = rows.high_price[row] + rows.penalty_weight * over
     if slope > 0:
-        cost += slope * slope / (2 * rows.stiffness) + (rows.wall * (1 + over) if over > 1e-9 else 0)
-    slope = rows.low_price[row] + rows.stiffness * (rows.low[row] - load)
+        cost += slope * slope / (2 * rows.penalty_weight) + (rows.excess_penalty * (1 + over) if over > 1e-9 else 0)
+    slope = rows.low_price[row] + rows.penalty_weight * (rows.low[row] - load)
     if slope > 0:
         capped = min(slope, rows.low_penalty[row])
-        cost += capped * (slope - capped / 2) / rows.stiffness
+        cost += capped * (slope - capped / 2) / rows.penalty_weight
     return float(cost)
 
 
 @inner
-def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State) -> float:
+def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState) -> float:
     """Force one bundle in over whatever is in its way, or take picks out."""
     gain, kind = 0.0, np.random.random()
     if kind < 0.25:
@@ -218,10 +222,12 @@ def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: S
 
 
 @inner
-def _recreate(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, heat: float) -> float:
+def _recreate(
+    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, temperature: float
+) -> float:
     """Give each touched order its best bundles, while they pay. The LP's duals count for more or less by chance."""
-    gain, thrift = 0.0, np.random.random()
-    hope = 1.0 if np.random.random() < 0.7 else 0.0
+    gain, dual_weight = 0.0, np.random.random()
+    partial_credit = 1.0 if np.random.random() < 0.7 else 0.0
     while state.counters[_TOUCHED] and state.counters[_CHANGES] < MAX_CHANGES:
         at = np.random.randint(state.counters[_TOUCHED])
         claim = state.touched[at]
@@ -230,8 +236,8 @@ def _recreate(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, stat
             first, end = bundles.of_claim_start[claim], bundles.of_claim_start[claim + 1]
             state.counters[_STEPS] += end - first
             for bundle in bundles.of_claim[first:end]:
-                credit = _credit(bundles, orders, state, bundle, hope)
-                score = bundles.net_value[bundle] + credit - thrift * bundles.dual[bundle]
+                credit = _credit(bundles, orders, state, bundle, partial_credit)
+                score = bundles.net_value[bundle] + credit - dual_weight * bundles.dual[bundle]
                 if score > best_score and bundles.net_value[bundle] + credit > -2 and np.random.random() > 0.1:
                     best, best_score, best_credit = bundle, score, credit
         if best >= 0:
@@ -245,8 +251,8 @@ def _recreate(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, stat
 
 
 @inner
-def _credit(bundles: Bundles, orders: Orders, state: State, bundle: int, hope: float) -> float:
-    """What the bundle does for completion, or -inf if it does not fit. Hope counts a started order as on its way."""
+def _credit(bundles: Bundles, orders: Orders, state: AnnealState, bundle: int, partial_credit: float) -> float:
+    """What the bundle does for completion, or -inf if it does not fit. Partial credit counts each step to it."""
     credit = 0.0
     for entry in range(bundles.claims.shape[1]):
         if not bundles.counts[bundle, entry]:
@@ -261,14 +267,16 @@ def _credit(bundles: Bundles, orders: Orders, state: State, bundle: int, hope: f
             if after >= need:
                 credit += stake
             else:
-                credit += hope * stake * (after - before) / (need - before) - (
+                credit += partial_credit * stake * (after - before) / (need - before) - (
                     0.0 if before else 0.5 * orders.partial[claim]
                 )
     return credit
 
 
 @inner
-def _best_route(bundles: Bundles, routes: Routes, rows: Rows, state: State, bundle: int) -> tuple[float, int, int]:
+def _best_route(
+    bundles: Bundles, routes: Routes, rows: Rows, state: AnnealState, bundle: int
+) -> tuple[float, int, int]:
     best, best_column, best_feed = -np.inf, -1, -1
     for column in range(bundles.first_column[bundle], bundles.first_column[bundle + 1]):
         state.counters[_STEPS] += 8
@@ -289,7 +297,7 @@ def _best_route(bundles: Bundles, routes: Routes, rows: Rows, state: State, bund
 
 
 @inner
-def _evict(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, slot: int) -> float:
+def _evict(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, slot: int) -> float:
     column = state.slot_column[slot]
     _note(state, -1, column, state.slot_feed[slot])
     bundle = routes.bundle[column]
@@ -301,7 +309,7 @@ def _evict(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: 
 
 @inner
 def _insert(
-    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State, column: int, feed: int
+    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int
 ) -> float:
     if not state.counters[FREE]:
         state.counters[_TOUCHED] = 0
@@ -316,7 +324,7 @@ def _insert(
 
 
 @inner
-def _undo(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: State) -> None:
+def _undo(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState) -> None:
     for change in range(state.counters[_CHANGES] - 1, -1, -1):
         if state.changes[change, 0] >= 0:
             _take(bundles, routes, orders, rows, state, state.changes[change, 0])
@@ -325,14 +333,14 @@ def _undo(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: S
 
 
 @inner
-def _note(state: State, slot: int, column: int, feed: int) -> None:
+def _note(state: AnnealState, slot: int, column: int, feed: int) -> None:
     change = state.counters[_CHANGES]
     state.changes[change, 0], state.changes[change, 1], state.changes[change, 2] = slot, column, feed
     state.counters[_CHANGES] += 1
 
 
 @inner
-def _touch(state: State, claim: int) -> None:
+def _touch(state: AnnealState, claim: int) -> None:
     for at in range(state.counters[_TOUCHED]):
         if state.touched[at] == claim:
             return
@@ -342,5 +350,5 @@ def _touch(state: State, claim: int) -> None:
 
 
 @inner
-def _any_holder(state: State, claim: int) -> int:
+def _any_holder(state: AnnealState, claim: int) -> int:
     return int(state.holders[state.holders_start[claim] + np.random.randint(state.holders_count[claim])])

@@ -59,17 +59,17 @@ def _whole(orders: Sequence[Order], sources: Sources) -> list[Component]:
 
 
 def _sample(components: Sequence[Component], share: float, rng: np.random.Generator) -> list[Component]:
-    """Deal the orders into small components of all widths. Each source keeps a share of its own, and at least one."""
-    dealt: list[Component] = []
+    """Split the orders into small components of all widths. Each source keeps a share of its own, and at least one."""
+    samples: list[Component] = []
     served: dict[int, list[range]] = defaultdict(list)
     for each in components:
-        hands = math.ceil(len(each.orders) / _MAX_ORDERS_IN_SAMPLE)
-        numbers = range(len(dealt), len(dealt) + hands)
-        dealt += (Component(each.orders[first::hands], []) for first in range(hands))
+        count = math.ceil(len(each.orders) / _MAX_ORDERS_IN_SAMPLE)
+        numbers = range(len(samples), len(samples) + count)
+        samples += (Component(each.orders[first::count], []) for first in range(count))
         for source in each.sources:
             served[source].append(numbers)
     for source, runs in served.items():
         own = [number for run in runs for number in run]
         for number in rng.choice(own, max(1, int(share * len(own))), replace=False).tolist():
-            dealt[number].sources.append(source)
-    return [each for each in dealt if each.sources]
+            samples[number].sources.append(source)
+    return [each for each in samples if each.sources]

@@ -7,7 +7,7 @@ from platemill.model.design import CastTemplate
 from platemill.model.plant import Plant
 from platemill.rules.geometry.casting import boundaries
 
-# Slabs do not split. This much of each charge but one stays free, so that a pool's slabs can be dealt to its charges.
+# Slabs do not split. This much of each charge but one stays free, so that a pool's slabs still fit its charges.
 _SPARE_SHARE = 0.0005
 # Cast slabs at a boundary are seldom as short as they may be.
 _BOUNDARY_MARGIN = 1.3
