@@ -34,7 +34,7 @@ def test_a_backup_of_a_running_system_restores_all_of_it(tmp_path):
         assert client.publish_events(map(placed, day.orders)).applied == 0
         # The new stream numbers its messages from 1 again.
         publish_json(tmp_path / "new", {"version": 2, "order_cancelled": {"order_id": "ODD"}})
-        assert client.release_run(second.run_id).release_time
+        assert client.release_run(second.run_id, allow_same_date=True).release_time
         assert client.get_order("ODD").record.state == "cancelled"
 
 

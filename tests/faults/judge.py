@@ -92,7 +92,7 @@ class Judge:
         return plan
 
     def release(self, run: Run, plan: Plan) -> None:
-        assert self.site.ask(Client.release_run, run.run_id).release_time
+        assert self.site.ask(Client.release_run, run.run_id, allow_same_date=True).release_time
         self.book.release(run.run_id, plan)
 
     def settle(self, run: Run) -> Plan:

@@ -8,7 +8,7 @@ import pytest
 
 from platemill.files.day import read_day
 from platemill.files.plan import read_plan
-from platemill.rpc.client import Client
+from platemill.rpc.client import Client, ServerError
 from platemill.rules.checker import check_plan
 from tests.system import eventually, everything_in, platemill, up
 
@@ -55,5 +55,7 @@ def test_a_saved_store_gives_the_same_answers_and_takes_writes(release, source, 
             del answers["orders"]["ODD"]
         assert as_far_as(then, now) == then
         (unreleased,) = (run for run in client.list_runs() if not run.release_time)
-        assert client.release_run(unreleased.run_id).release_time
+        with pytest.raises(ServerError, match="is already released"):  # both runs plan one date
+            client.release_run(unreleased.run_id)
+        assert client.release_run(unreleased.run_id, allow_same_date=True).release_time
         assert list(client.list_orders()) == []

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 
 from platemill.model.day import Day
 from platemill.model.objective import PRESETS, Wishes
@@ -27,7 +26,7 @@ def as_planned(day: Day, options: RunOptions) -> Day:
     """The day with the date, the weights and the wishes that a run with these options uses."""
     plant = replace(
         day.plant,
-        plan_date=options.plan_date or day.plant.plan_date or date.today(),
+        plan_date=options.plan_date or day.plant.plan_date or day.plant.today(),
         objective=replace(day.plant.objective, **PRESETS[options.preset]),
     )
     return replace(day, plant=plant, wishes=day.wishes if options.wishes == Wishes() else options.wishes)
