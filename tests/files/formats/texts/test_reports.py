@@ -92,6 +92,17 @@ def test_a_line_that_a_long_text_pushed_aside_is_read_if_it_has_every_cell(tmp_p
     assert read(tmp_path, lines, "fixed") == table
 
 
+@pytest.mark.parametrize("underline", [False, True])
+def test_a_header_may_hold_a_number_and_be_coloured(tmp_path, underline):
+    table = [[*TABLE[0][:6], "EN 10204", TABLE[0][7]], *TABLE[1:]]
+    header, *body = set_out(table, underline=underline)
+    assert read(tmp_path, [f"\x1b[1;32m{header}\x1b[0m", *body], "fixed") == table
+
+
+def test_an_underlined_header_needs_no_records(tmp_path):
+    assert read(tmp_path, set_out(TABLE[:1], underline=True), "fixed") == TABLE[:1]
+
+
 def framed(bar, top, rule):
     header, *body = (f"{bar}{line}{bar}" for line in set_out(TABLE, bar))
     return [top, header, rule, *body, top]

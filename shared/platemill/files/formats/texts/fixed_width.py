@@ -19,6 +19,7 @@ _DIGITS = re.compile(r"\d\S*")
 _WIDE_GAP = re.compile(r"\s{2,}")
 _FILLER = "\0"  # stands for the second half of a wide character
 _FEWEST_COLUMNS = 3
+_WORDS_TO_A_NUMBER = 8  # at the least, in a header: it may have one such as `EN 10204`
 _MAX_HEADERS = 3  # lines that are tried as the header
 _MAX_LINES_TO_RECORD = 6  # from the header: its underline, its units, a group's heading
 _MAX_LAYOUTS = 100
@@ -37,17 +38,28 @@ def fixed_width_readings(text: str, file: str) -> Iterator[Callable[[], Iterator
         return
     places = [place for place in range(len(top)) if _could_be_header(top, place)]
     firsts = {tuple(top[place].split()): place for place in reversed(places)}
-    for place in sorted(firsts.values(), key=lambda place: (-len(top[place].split()), place))[:_MAX_HEADERS]:
+    # The line with the most words that are no numbers is the likeliest.
+    ranked = sorted((len(_DIGITS.findall(top[place])) - len(words), place) for words, place in firsts.items())
+    for _, place in ranked[:_MAX_HEADERS]:
         yield _FixedWidthReport(text, file, place).rows
 
 
 def _could_be_header(top: list[str], place: int) -> bool:
     line = top[place]
-    if len(line) > MAX_REPORT_WIDTH or len(line.split()) < _FEWEST_COLUMNS or is_rule(line) or _NUMBER.search(line):
+    if len(line) > MAX_REPORT_WIDTH or len(line.split()) < _FEWEST_COLUMNS or is_rule(line):
         return False
+    numbers = len(_NUMBER.findall(line))
     below = top[place + 1 : place + 1 + _MAX_LINES_TO_RECORD]
+    if below and _is_underline(below[0]):  # the last record may be underlined too, above the totals
+        return not any(map(_is_underline, top[: max(place - 1, 0)])) and 3 * numbers < len(line.split())
+    if _WORDS_TO_A_NUMBER * numbers > len(line.split()):
+        return False
     has_record = any(len(_NUMBER.findall(other)) > 1 or len(_DIGITS.findall(other)) > 2 for other in below)
     return has_record and any("  " in other for other in [line, *below])
+
+
+def _is_underline(line: str) -> bool:
+    return is_rule(line) and len(line.split()) >= _FEWEST_COLUMNS
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +122,7 @@ class _FixedWidthReport:
 
 
 def _layout(header: str, body: list[str]) -> _Layout:
-    underline = next((line for line in body[:2] if is_rule(line) and len(line.split()) >= _FEWEST_COLUMNS), "")
+    underline = next((line for line in body[:2] if _is_underline(line)), "")
     counts = [count for line in body if (count := len(_DIGITS.findall(line))) > 1]
     fewest_numbers = max(0.7 * median(counts), 2) if counts else 2
     records = [line for line in body if len(_DIGITS.findall(line)) >= fewest_numbers]

@@ -8,6 +8,7 @@ from platemill.files.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS
 
 _LINE = re.compile(r"[^\r\n]+(?:\r?\r?\n|\r)?|\r?\r?\n|\r")
 _RULE = re.compile(r"[\s\-=_~*+:|¦\u2500-\u257f]*")
+_UNPRINTED = re.compile(r"[\f\x1a]|\x1b\[[\d;]*m")
 _CHANGING = re.compile(r"[\d\s]+")
 
 
@@ -21,8 +22,8 @@ def lines(text: str, file: str) -> Iterator[str]:
 
 
 def printed_lines(text: str, file: str) -> Iterator[str]:
-    """As a printer would set them, without the marks for a new page and for the end of the file."""
-    return (line.replace("\f", "").replace("\x1a", "").rstrip().expandtabs() for line in lines(text, file))
+    """As a printer would set them, without the marks for a new page, for the end of the file and for colours."""
+    return (_UNPRINTED.sub("", line).rstrip().expandtabs() for line in lines(text, file))
 
 
 def is_rule(line: str) -> bool:
