@@ -90,6 +90,8 @@ def test_reading_options_are_keywords_and_errors_name_them_so(tmp_path):
     assert (day.orders[0].due_date, day.plan_date) == (date(2026, 3, 4), date(2026, 3, 3))
     with pytest.raises(TypeError, match="did you mean 'date_order'"):
         api.read_day(tmp_path, dateorder="dmy")
+    with pytest.raises(api.InputError, match=r"fill\['quantity'\]: is 1 of type int; it must be text"):
+        api.read_day(tmp_path, fill={"quantity": 1})
     with pytest.raises(api.InputError, match="unit: is 'yard'"):
         api.read_day(tmp_path, unit="yard")
 

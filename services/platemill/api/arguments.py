@@ -27,6 +27,7 @@ _WANTED: dict[Any, str] = {
     bool: "True or False",
     date: "a date, or text such as '2026-03-02'",
     Path: "a path",
+    Mapping: "a dict",
 }
 
 
@@ -62,6 +63,9 @@ def _convert(hint: Any, value: Any, place: str, problems: list[str]) -> Any:
         if isinstance(value, Iterable) and not (isinstance(value, str | bytes | Mapping | set) or _is_frame(value)):
             return tuple(_convert(arguments[0], each, f"{place}[{at}]", problems) for at, each in enumerate(value))
         wanted = f"a list or tuple, each entry {_wanted(arguments[0])}"
+    elif origin is Mapping and isinstance(value, Mapping):
+        keys = (_convert(arguments[0], key, f"a key of {place}", problems) for key in value)
+        return {key: _convert(arguments[1], value[key], f"{place}[{key!r}]", problems) for key in keys}
     elif isinstance(hint, type) and is_dataclass(hint) and isinstance(value, hint):
         types = field_types(hint).items()
         return hint(**{name: _convert(kind, getattr(value, name), f"{place}.{name}", problems) for name, kind in types})

@@ -16,7 +16,9 @@ from platemill.model.day import Day
 from platemill.rules.validation.day import day_problems
 from platemill.rules.validation.spelling import suggestion
 
-_FLAG = re.compile(r"(?<=[ (])--([a-z]+(?:-[a-z]+)*)(?: (point|comma|dmy|mdy|ymd|mm|cm|ft|cp\d+)\b)?")
+_FLAG = re.compile(
+    r"(?<=[ (])--([a-z]+(?:-[a-z]+)*)(?: (point|comma|dmy|mdy|ymd|mm|cm|ft|cp\d+|keep|leave-out|pcs|kg|lb)\b)?"
+)
 
 
 class InputWarning(UserWarning):
