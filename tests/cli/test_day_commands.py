@@ -7,10 +7,13 @@ from dataclasses import replace
 import pytest
 
 from platemill.cli.main import main
+from platemill.cli.options.day_options import load_and_warn
 from platemill.files.day import read_day, write_day
+from platemill.files.options import ReadOptions
 from platemill.files.plan import write_plan
 from platemill.model.plan import StockUse
 from tests import builders
+from tests.files.exports import EXPECTED, PLATES, SHEETS, orders, table, understood
 from tests.files.samples import CLEAN, book, write_sample
 
 
@@ -64,6 +67,35 @@ def test_validate_without_a_day_says_what_to_give(platemill, arguments, expected
     status, _, err = platemill("validate", *arguments)
     assert status == 2
     assert expected in err
+
+
+def test_validate_proposes_a_mapping_that_then_reads_the_day(platemill, tmp_path):
+    columns = dict(zip(["Minőség", "Vastagság", "Szélesség", "Hossz"], SHEETS.values(), strict=True))
+    write_sample(tmp_path, table(columns | {'Darab "#"': PLATES, "Status": "Z1 Z1 Z1"}))
+    mapping = tmp_path / "mapping.yaml"
+    said = ["--fill", "due_date=2026-03-20", "--keep", "Z1"]
+    status, out, err = platemill("validate", tmp_path, *said, "--write-mapping", mapping)
+    assert status == 2
+    assert ["Vastagság", "thickness_mm?", "20", "|", "10", "|", "30"] in [line.split()[:7] for line in out.splitlines()]
+    assert "'Hossz' as length_mm" in err
+    reading = load_and_warn(tmp_path, ReadOptions(mapping=mapping))
+    assert (understood(reading), reading.warnings) == (EXPECTED, ())
+
+    written = mapping.read_text(encoding="utf-8")
+    assert "exists already" in platemill("validate", tmp_path, "--write-mapping", mapping)[2]
+    assert mapping.read_text(encoding="utf-8") == written
+
+
+def test_a_fill_needs_a_value(platemill, tmp_path):
+    status, _, err = platemill("validate", write_sample(tmp_path), "--fill", "due_date")
+    assert status == 2
+    assert "gives no value" in err
+
+
+def test_every_command_that_reads_a_day_names_the_ignored_columns(tmp_path, capsys):
+    write_sample(tmp_path, orders({"Qty": PLATES, "Customer": "K L M", "Price": "1 2 3"}))
+    load_and_warn(tmp_path, ReadOptions())
+    assert capsys.readouterr().err.endswith("orders.csv: ignored columns 'Customer', 'Price'.\n")
 
 
 def test_check_exits_by_what_it_finds(platemill, tmp_path):

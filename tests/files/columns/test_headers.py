@@ -35,6 +35,7 @@ def under(header):
         "Siparis No;Kalite;Kalinlik (mm);Genislik (mm);Uzunluk (mm);Miktar (Adet);Agirlik;Teslim Tarihi",
         "N° commande;Nuance;Épaisseur;Largeur;Longueur;Qté;Poids;Date de livraison",
         "주문번호 Order No;강종 Grade;두께 Thickness;폭 Width;길이 Length;수량 Q'ty;중량 Weight;납기 Due",
+        "Order;Grade;Thicknes;Widt.;Leng.;Quantit;Weig.;Due",
         "Order;Grade;Size (mm);;;Ordered;;Due\n;;T;W;L;pcs;kg;",
         ";;Dimensions;;;Quantity;;\nOrder;Grade;Thickness;Width;Length;Pcs;Weight;Due",
         "주문번호;강종;치수;;;주문;;납기\n;;두께;폭;길이;매수;중량;\n;;mm;mm;mm;매;kg;",
@@ -46,6 +47,22 @@ def test_every_column_is_known(tmp_path, header):
     reading = load(tmp_path, under(header))
     assert (understood(reading), column_of(reading, "order_id")) == (EXPECTED, ["A", "B", "C"])
     assert (warned(reading), reading.layouts[0].ignored) == ("", [])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Job": "J1 J2 J3", "Contract": "K K K", "Customer Order No": "1 2 3", "Ref": "x y z"},
+        {"Delivery week": "13 13 13", "Week": "9 9 9", "Order date": "2026-01-05 2026-01-05 2026-01-05"},
+        {"Amount": "6000 9000 12000", "Price/t": "900 900 900", "Days left": "23 24 25", "Priority": "1 2 1"},
+        {"Norm": "EN10025 EN10025 ASTM", "Line": "PM1 PM1 PM2", "Unit": "North North South"},
+        {"Size": "S M L", "Max length": "7000 9000 11000", "Slab thickness": "250 250 300"},
+    ],
+)
+def test_other_columns_change_nothing(tmp_path, columns):
+    reading = load(tmp_path, table(columns | {"Order": "A B C"} | SHEETS | {"Menge": PLATES} | DUE))
+    assert reading.day == load(tmp_path, orders({"Qty": PLATES})).day
+    assert warned(reading) == ""
 
 
 def test_a_span_tells_like_headers_apart(tmp_path):

@@ -136,6 +136,12 @@ def test_a_title_may_give_the_unit(tmp_path, title):
     assert "as the title says" in warned(reading)
 
 
+def test_a_count_may_follow_many_weights(tmp_path):
+    header, first, *_, last = orders({"Qty": "7536 0 2", "UoM": "KG KG PC"}).splitlines()
+    reading = load(tmp_path, "\n".join([header, *(f"{number}{first}" for number in range(250)), last]))
+    assert understood(reading)[-2:] == [EXPECTED[0], EXPECTED[2]]
+
+
 def test_a_weight_that_is_no_whole_number_of_plates_is_noted(tmp_path):
     reading = load(tmp_path, orders({"Weight (t)": "8 10.99 14.13"}))
     assert understood(reading) == EXPECTED

@@ -2,6 +2,7 @@
 
 import pytest
 
+from platemill.files.errors import InputError
 from tests.files.exports import DUE, EXPECTED, PLATES, SHEETS, orders, stock_from, table, understood
 from tests.files.samples import column_of, load, refusal, warned
 
@@ -35,6 +36,22 @@ def test_only_the_records_are_read(tmp_path, lines):
 @pytest.mark.parametrize("line", ["O9", "O9;;;;;3", "O9;A36;;;;3;2026-03-25", "O9;A36;tbd;tbd;tbd;3;2026-03-25"])
 def test_an_unfinished_record_is_not_taken_for_a_heading(tmp_path, line):
     assert "row 3" in refusal(tmp_path, "\n".join([HEADER, A, line, B]))
+
+
+def test_the_end_of_a_closed_group_is_not_guessed_in_silence(tmp_path):
+    reading = load(tmp_path, "\n".join([HEADER, "Closed", "ACME", A, "Beta", B]))
+    assert column_of(reading, "order_id") == ["O2"]
+    assert "was taken to end the rows under 'Closed'" in warned(reading)
+
+
+def test_a_mark_or_a_name_does_not_make_stock_a_total(tmp_path):
+    content = "Owner;Tag;Grade;T;W;L\n*;P1;A36;20;2000;6000\nTotal SA;P2;A36;20;2000;6000\nTotal;;A36;20;2000;6000"
+    assert [item.item_id for item in stock_from(tmp_path, content).day.stock] == ["P1", "P2"]
+
+
+def test_orders_do_not_pass_for_stock(tmp_path):
+    with pytest.raises(InputError, match="looks like the orders"):
+        stock_from(tmp_path, orders({"Qty": PLATES}))
 
 
 def test_a_sum_with_no_label_is_warned_of(tmp_path):

@@ -131,6 +131,8 @@ def named_size(text: str, vocabulary: Vocabulary) -> tuple[str, str | None]:
 
 
 def parse_size(cell: str, column: str, column_unit: str, vocabulary: Vocabulary) -> Number:
+    if cell.isascii() and cell.isdigit() and len(cell) <= _MAX_CHARACTERS:  # as most are
+        return Number(dict.fromkeys(_SPELLINGS, Fraction(int(cell))))
     text = _plain(cell)
     unnamed, named = named_size(text, vocabulary)
     text = unnamed if named == column else text

@@ -8,7 +8,7 @@ from platemill.files.columns.headers import Header, is_named
 from platemill.files.columns.headings import Heading, Rank
 from platemill.files.columns.sample import Sample
 from platemill.files.errors import Problem, either, quoted
-from platemill.files.formats.grid import Grid
+from platemill.files.formats.grid import Grid, Unreadable
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Choice:
         """Each column that is not taken and not to be ignored, as if it were this one."""
         used, ignore = self.used, self.context.given.ignore
         return [
-            Heading(column=column, index=index, text=text, rank=Rank.VAGUE_IN_A_PHRASE)
+            Heading(column=column, index=index, text=text, rank=Rank.LAST_RESORT)
             for index, text in enumerate(self.header.texts)
             if text and index not in used and not is_named(text, ignore)
         ]
@@ -52,7 +52,13 @@ class Choice:
 
     def suitable(self, column: str, suits: Callable[[Heading], object]) -> list[Heading]:
         """The candidates, without those whose header is vague and whose cells do not bear it out."""
-        return [heading for heading in self.candidates(column) if not heading.is_vague or suits(heading)]
+        return [
+            heading
+            for heading in self.candidates(column)
+            if not heading.is_vague
+            or suits(heading)
+            or any(isinstance(cell, Unreadable) for cell in self.sample.cells(heading))  # these cannot speak against it
+        ]
 
     def choose(self, column: str, candidates: Iterable[Heading]) -> Heading | None:
         """Take the best of the candidates. If several are as good, that is an error, and the first stands in."""

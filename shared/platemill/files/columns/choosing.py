@@ -11,7 +11,7 @@ from platemill.files.columns.sample import Sample
 from platemill.files.columns.schema import DATES, DIMENSIONS, ORDERS, QUANTITIES
 from platemill.files.columns.size_columns import choose_sizes
 from platemill.files.errors import quoted
-from platemill.files.formats.grid import Grid
+from platemill.files.formats.grid import Grid, Unreadable
 from platemill.rules.validation.spelling import suggestion
 
 
@@ -20,7 +20,9 @@ def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
     choice = Choice(grid, header, Sample(grid, header, context), context)
     if context.schema is ORDERS:
         for column in DATES:
-            choice.choose(column, choice.suitable(column, choice.sample.holds_dates))
+            dates = choice.suitable(column, choice.sample.holds_dates)
+            is_as_good = any(not heading.holds_weeks and not heading.is_vague for heading in dates)
+            choice.choose(column, [heading for heading in dates if not (heading.holds_weeks and is_as_good)])
         _choose_facilities(choice)
     else:
         _choose_kind(choice)
@@ -48,7 +50,7 @@ def _fill(choice: Choice, *columns: str) -> None:
 
 def _choose_kind(choice: Choice) -> None:
     def holds_kinds(heading: Heading) -> bool:
-        return choice.sample.share(heading, lambda cell: choice.context.vocabulary.sense("kinds", cell)) >= 0.5
+        return choice.sample.share(heading, choice.context.kind) >= 0.5
 
     named = [h for h in choice.candidates("kind") if h.rank <= Rank.USUAL or holds_kinds(h)]
     others = [replace(h, evidence="its cells are kinds of stock") for h in choice.unused("kind") if holds_kinds(h)]
@@ -83,8 +85,9 @@ def _choose_id(choice: Choice) -> None:
 
     def best(column: str) -> list[Heading]:
         candidates = choice.candidates(column)
-        first = [heading for heading in candidates if heading.rank == min(other.rank for other in candidates)]
-        return prefer(first, is_unique) if schema is not ORDERS else first
+        if schema is not ORDERS and all(heading.is_vague for heading in candidates):
+            candidates = prefer(candidates, is_unique)  # such as a batch, beside an item's number that repeats
+        return [heading for heading in candidates if heading.rank == min(other.rank for other in candidates)]
 
     named = choice.choose(schema.id_column, best(schema.id_column))
     lines = best("line") if schema is ORDERS else []
@@ -96,11 +99,7 @@ def _choose_id(choice: Choice) -> None:
 
 def _holds_answers(choice: Choice, heading: Heading) -> bool:
     answer = choice.context.vocabulary.answer
-    return all(answer(cell) is not None for cell in choice.sample.filled(heading))
-
-
-def _holds_quantities(choice: Choice, heading: Heading) -> bool:
-    return not _holds_answers(choice, heading) and choice.sample.holds_numbers(heading)
+    return all(answer(cell) is not None or isinstance(cell, Unreadable) for cell in choice.sample.filled(heading))
 
 
 def _choose_facilities(choice: Choice) -> None:
@@ -118,10 +117,13 @@ def _choose_facilities(choice: Choice) -> None:
     choice.choose("facilities", choice.candidates("facilities"))
     for heading in choice.candidates("treatment"):
         choice.add(heading)
-    for heading in choice.unknown("facility"):
+    unknown = choice.unknown("facility")
+    for heading in choice.unused("facility"):
         work = context.work_within(heading.text)
         is_whole = len(heading.text) > 1 and context.facility(heading.text)
-        if (is_whole and not _holds_quantities(choice, heading)) or (work and _holds_answers(choice, heading)):
+        # Any text is a yes only under a header that can mean nothing else: a `Norm` may be a standard.
+        is_text = is_whole and heading in unknown and not choice.sample.holds_numbers(heading)
+        if is_text or ((is_whole or work) and _holds_answers(choice, heading)):
             choice.add(replace(heading, facility=context.facility(heading.text) or context.facility_for(work)))
 
 

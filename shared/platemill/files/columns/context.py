@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 
 from platemill.files.columns.mapping import TableFormat
 from platemill.files.columns.schema import Schema
@@ -36,6 +37,15 @@ class TableContext:
         words = [text.casefold(), *_GRADE_SEPARATORS.split(text[:200].casefold())]
         named = {self.grades[word] for word in words if word in self.grades}
         return named.pop() if len(named) == 1 else None
+
+    def kind(self, cell: str) -> str | None:
+        """The kind of stock that a cell names, alone or among other words, as in `Hot rolled plate`."""
+        words = word_keys(cell)
+        for phrases in ([cell], map("".join, pairwise(words)), words):
+            kinds = {kind for phrase in phrases if (kind := self.vocabulary.sense("kinds", phrase))}
+            if kinds:
+                return kinds.pop() if len(kinds) == 1 else None
+        return None
 
     def facility(self, name: str) -> str | None:
         """The plant's one facility that goes by this name, or by another word for the same work."""

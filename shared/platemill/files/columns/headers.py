@@ -41,6 +41,7 @@ class Header:
 def find_header(grid_rows: Iterable[Sequence[str]], context: TableContext) -> Header:
     """The first that names every needed column or, failing that, the one that names the most."""
     best = Header(missing=len(context.schema.required))
+    best_likelihood = (0, False, 0)
     rows: list[Sequence[str]] = []
     unseen = iter(grid_rows)
     for start, _ in enumerate(_growing(rows, unseen)):
@@ -59,8 +60,10 @@ def find_header(grid_rows: Iterable[Sequence[str]], context: TableContext) -> He
             continue
         if not header.missing:
             return header
-        if header.known > best.known or (not best.row and _may_be_header(rows, start)):
-            best = header
+        # A title may hold a known word or two, and a header in an unknown language none.
+        likelihood = (header.known * (header.known > _FEWEST_COLUMNS), _may_be_header(rows, start), header.known // 2)
+        if likelihood > best_likelihood:
+            best, best_likelihood = header, likelihood
     return best
 
 

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from platemill.files.cells.numbers import MM_PER, TONNES_PER
-from platemill.files.columns.schema import DATES, DIMENSIONS, LIMITS, ORDERS, STOCK, Schema
+from platemill.files.columns.schema import DATES, DIMENSIONS, LIMITS, ORDERS, STOCK, WEIGHTS, Schema
 from platemill.files.options import DateOrder, DecimalMark
 from platemill.files.words.vocabulary import CJK, Vocabulary, fold, word_key, word_keys
 
@@ -24,7 +24,7 @@ class Rank(IntEnum):
     USUAL = 2
     VAGUE = 3
     USUAL_IN_A_PHRASE = 4
-    VAGUE_IN_A_PHRASE = 5
+    LAST_RESORT = 5  # also a vague word in a phrase
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,7 +48,7 @@ class Heading:
 
     @property
     def is_vague(self) -> bool:
-        return self.rank in (Rank.VAGUE, Rank.VAGUE_IN_A_PHRASE)
+        return self.rank in (Rank.VAGUE, Rank.LAST_RESORT)
 
     @property
     def is_weight(self) -> bool:
@@ -64,17 +64,18 @@ _MAX_KEY_CHARACTERS = 80
 _MAX_PARSES = 300
 _SHORTEST_IN_A_COMPOUND = 3  # letters, as in `Restmenge`; shorter words are found by chance inside longer ones
 
-_OWN_NAMES = {word_key(column): column for column in (*ORDERS.columns, *STOCK.columns)}
-# These are also plain words, which a file may use in another sense.
-_OWN_NAMES = {key: column for key, column in _OWN_NAMES.items() if "_" in column} | {
-    name: name for name in ("grade", "kind", "quantity", "facilities")
-}
+# A file may use these plain words in another sense, so they rank only as the language files say.
+_PLAIN_WORDS = {"line", "size", "unit", "weight", "treatment", "status", "hold"}
+_OWN_NAMES = {word_key(column): column for column in {*ORDERS.columns, *STOCK.columns} - _PLAIN_WORDS}
+_OWN_UNITS = dict.fromkeys(DIMENSIONS, "mm") | dict.fromkeys(WEIGHTS, SOME_WEIGHT)
 _COUNTS = {"quantity", "pieces", "stock_quantity"}
 _IDS = {"order_id", "line", "item_id"}
 _STAGES = {"min": "min_plates", "max": "max_plates"} | {
     stage: f"{stage}_quantity" for stage in ("open", "delivered", "produced", "reserved", "blocked")
 }
 _SIGNS = str.maketrans({'"': " in ", "″": " in ", "”": " in ", "%": " percent ", "$": " usd ", "€": " eur "})
+_CUT_SHORT = re.compile(r"[^\W\d_]{4,}\.|[^\W\d_]{6,}")
+_MAX_CUT_LETTERS = 4
 _FEET_SIGN = re.compile(r"['′](?=[\s)\]]*$)")
 _DATE_HINT = re.compile(r"[\s(\[]+(dd|tt|mm|yy|jj)[dtmyj./-]{4,}[\s)\]]*$", re.IGNORECASE)
 _DATE_ORDERS: dict[str, DateOrder] = {"dd": "dmy", "tt": "dmy", "mm": "mdy", "yy": "ymd", "jj": "ymd"}
@@ -87,7 +88,8 @@ def meanings(header: str, schema: Schema, vocabulary: Vocabulary) -> tuple[Headi
     hint = _DATE_HINT.search(header)
     text = header[: hint.start()] if hint else header
     found: dict[str, Heading] = {}
-    for words in sorted(_own_senses(text, vocabulary) or parses(text, vocabulary), key=_fillers):
+    readings = _own_senses(text, vocabulary) or parses(text, vocabulary)
+    for words in sorted(readings or parses(_spelt_out(text, vocabulary), vocabulary), key=_fillers):
         heading = _meaning(words, schema)
         if heading and heading.column not in found:
             found[heading.column] = heading
@@ -98,9 +100,6 @@ def meanings(header: str, schema: Schema, vocabulary: Vocabulary) -> tuple[Headi
         found = {c: replace(h, date_order=_DATE_ORDERS[fold(hint[1])]) for c, h in found.items() if c in DATES}
     weeks = names_weeks(text, vocabulary)
     return tuple(replace(h, text=header, holds_weeks=weeks and h.column in DATES) for h in found.values())
-
-
-_OWN_UNITS = dict.fromkeys(DIMENSIONS, "mm") | dict.fromkeys(("weight", "open_weight", "piece_weight"), SOME_WEIGHT)
 
 
 def as_mapped(header: str, column: str, vocabulary: Vocabulary) -> Heading:
@@ -149,6 +148,20 @@ def parses(text: str, vocabulary: Vocabulary) -> list[tuple[Word, ...]]:
     return up_to.get(length, []) if length else []
 
 
+def _spelt_out(text: str, vocabulary: Vocabulary) -> str:
+    """With the name of a size or an amount completed, where it is cut short as in `Quantit` or `Толщ.`."""
+    known = vocabulary.sections["headers"]
+
+    def complete(short: re.Match[str]) -> str:
+        start = word_key(short[0])
+        words = [] if _senses(start, vocabulary) else [word for word in known if word.startswith(start)]
+        words = [word for word in words if len(word) <= len(start) + _MAX_CUT_LETTERS]
+        senses = {known[word][0] for word in words}
+        return words[0] if len(senses) == 1 and senses <= {*DIMENSIONS, "quantity", "weight"} else short[0]
+
+    return _CUT_SHORT.sub(complete, text)
+
+
 def _keys(text: str) -> list[str]:
     text = _SIZE_LETTERS.sub(lambda letters: " ".join(filter(None, letters.groups())), text)
     return word_keys(_FEET_SIGN.sub(" ft", text).translate(_SIGNS))
@@ -168,10 +181,8 @@ def _known_stretches(keys: list[str], vocabulary: Vocabulary) -> Iterator[tuple[
 
 def _senses(key: str, vocabulary: Vocabulary) -> list[Word]:
     sections = vocabulary.sections
-    names = ("headers", "vague_headers", "qualifiers", "units")
+    names = ("headers", "vague_headers", "last_resort_headers", "qualifiers", "units")
     words = [Word(name, sense) for name in names for sense in sections[name].get(key, ())]
-    if (key in _OWN_NAMES and "_" not in _OWN_NAMES[key]) or key in ("duedate", "earliestdate"):
-        words.append(Word("headers", _OWN_NAMES[key]))
     if "not" in sections["words"].get(key, ()):
         words.append(Word("qualifiers", "not"))
     return words
@@ -192,10 +203,11 @@ def _meaning(words: tuple[Word, ...], schema: Schema) -> Heading | None:
     qualifiers = {word.sense for word in words if word.section == "qualifiers"}
     units = {word.sense for word in words if word.section == "units"}
     is_usual = any(word.section == "headers" for word in words)
-    if qualifiers.isdisjoint(["filler", "revised", "number"]):
+    is_last_resort = any(word.section == "last_resort_headers" for word in words)
+    if qualifiers.isdisjoint(["filler", "revised", "number"]) and not is_last_resort:
         rank = Rank.USUAL if is_usual else Rank.VAGUE
     else:
-        rank = Rank.USUAL_IN_A_PHRASE if is_usual else Rank.VAGUE_IN_A_PHRASE
+        rank = Rank.USUAL_IN_A_PHRASE if is_usual else Rank.LAST_RESORT
     heading = Heading(column="", rank=rank, is_revised="revised" in qualifiers)
     qualifiers -= {"filler", "revised"}
     if "stock_quantity" in names and schema is not STOCK:

@@ -239,7 +239,11 @@ class _QuantityColumns:
         if not opened:
             return
         limit = next((headings[column] for column in LIMITS if column in headings), None)
-        if rival := limit or (not self._is_ordered(opened, headings.get("quantity")) and headings["quantity"]):
+        rival = limit or (not self._is_ordered(opened, headings.get("quantity")) and headings["quantity"])
+        if rival and opened.is_vague:  # a bare `Balance` may be money
+            del headings[opened.column]
+            self._choice.warn(opened, f"is not read, as {quoted(rival.text)} is; if it is the quantity, use --mapping")
+        elif rival:
             self._refuse_both(opened, rival)
 
     def _is_ordered(self, low: Heading, high: Heading | None) -> bool:

@@ -32,7 +32,7 @@ def choose_grid(grids: Iterable[Grid], context: TableContext, findings: Findings
         tried.append((grid, header))
     if refusals and all(header.missing for _, header in tried):
         raise refusals[0]
-    best = max(tried, key=lambda pair: (*pair[1].merit, len(pair[1].texts)))
+    best = max(tried, key=lambda pair: (*pair[1].merit, bool(pair[1].row)))
     if best[0].sheet is None or context.given.sheet:
         return best
     return _choose_sheet(tried, context, findings) or best
@@ -72,8 +72,13 @@ def _is_other_table(header: Header, context: TableContext) -> bool:
     is_orders = "due_date" in header.candidates and "kind" not in header.candidates
     if context.schema is not ORDERS:
         return is_orders
-    has_order_id = any(not heading.is_vague for heading in header.candidates.get("order_id", ()))
-    return "due_date" not in header.candidates and not has_order_id
+    return "due_date" not in header.candidates and ("kind" in header.candidates or not names_orders(header))
+
+
+def names_orders(header: Header) -> bool:
+    """Whether it has a column that can only be an order's id."""
+    of_stock = {heading.index for heading in header.candidates.get("item_id", ())}
+    return any(heading.index not in of_stock for heading in header.candidates.get("order_id", ()))
 
 
 def _is_archive(grid: Grid, context: TableContext) -> bool:

@@ -14,7 +14,7 @@ _MAX_STOCK_COUNT = 1_000
 _MAX_TRIED = 60
 _OPTIONAL = ("facilities", "earliest_date", "min_plates", "max_plates", "quantity", "status", "order_id", "item_id")
 _STAGES = ("open", "delivered", "produced", "reserved", "blocked")
-_AMOUNT_WORDS = {"quantity", "pieces", "weight", "pcs"}
+_AMOUNT_WORDS = {"quantity", "pieces", "weight", "pcs", "kg", "t"}
 
 
 def warn_of_unread(choice: Choice) -> None:
@@ -36,14 +36,15 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
     if not answers - {False}:
         return
     stages = {stage for stage in _STAGES if stage in senses and f"{stage}_quantity" not in read}
-    is_amount = sample.holds_numbers(heading) and not (is_unknown and senses.isdisjoint(_AMOUNT_WORDS))
+    is_named = any(each.index == heading.index for stage in stages for each in choice.candidates(f"{stage}_quantity"))
+    is_amount = sample.holds_numbers(heading) and (is_named or not senses.isdisjoint(_AMOUNT_WORDS))
     is_settled = any(column in context.given.columns for column in QUANTITIES) or any(c in read for c in OPEN)
     if stages and is_amount and not is_settled:
         yield "if it changes the number of plates, name the open_quantity or the delivered_quantity with --mapping"
     if not sample.holds_numbers(heading) and context.status_within(heading.text) is False:
         yield "if it marks the rows to leave out, name it as hold with --mapping"
     if context.schema is not STOCK:
-        if context.work_within(heading.text):
+        if is_unknown and context.work_within(heading.text):
             yield "if it asks for a facility, name it under facility_columns in a --mapping file"
         if "treatment" in senses and None not in answers:
             yield "if its yes needs a facility, name it under facility_columns in a --mapping file"

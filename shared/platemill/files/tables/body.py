@@ -52,7 +52,7 @@ class _Body:
         is_text, width = table.grid.sheet is None, len(header.texts)
         getters = [(key, cell_getter(h, table.context, has_formats=not is_text)) for key, h in table.headings.items()]
         numbered = enumerate(table.grid.rows(), 1)
-        above = {_without_digits(cells) for _, cells in islice(numbered, header.last_row)}
+        above = {_without_digits(cells) for _, cells in islice(numbered, header.last_row)} - {""}
         needed = [*(column for column in ("grade", *self._marks) if column in self._own), *self._sizes]
         dittos = {key for key, senses in self._vocabulary.sections["words"].items() if "ditto" in senses}
         for number, cells in numbered:
@@ -104,8 +104,9 @@ class _Body:
         if has_sizes and row.cells["grade"] and any(row.cells[column] for column in self._marks):
             return False
         first = next(filter(None, cells))
-        labels = [first, row.cells["grade"], row.cells.get(self._table.id_column, "")] if has_sizes else cells
-        return not first.strip("*") or any(map(self._names_totals, filter(None, labels)))
+        name = row.cells.get(self._table.id_column) or first
+        labels = [name, row.cells["grade"]] if has_sizes else [first, *cells]
+        return not labels[0].strip("*") or any(map(self._names_totals, filter(None, labels)))
 
     def _names_totals(self, label: str) -> bool:
         words, key = label.split(), word_key(label)
@@ -117,7 +118,7 @@ class _Body:
         table, records = self._table, self._table.rows
         footer, sums, faulty = [*self._sums_at_the_end()], [], []
         group: dict[str, str] = {}
-        closed = ""
+        closed, closed_place = "", 0  # the heading, such as `Cancelled orders`, whose rows are left out
         ends = [line.place for line in self._lines[1:]] + [len(records)]
         for line, end in zip(self._lines, ends, strict=False):
             row, below = line.row, records[line.place] if line.place < len(records) else None
@@ -132,10 +133,17 @@ class _Body:
                 sums.append(row)
             else:
                 table.passed_over["headings of groups"].append(row.number)
-                group |= given
-                closed = self._closing(line.label)
+                if given.keys() & group.keys():  # the next group has its own date, or none
+                    group.pop("due_date", None)
+                group = {column: cell for column, cell in group.items() if not below.cells[column]} | given
+                is_live = table.context.status_within(line.label)
+                if is_live is None and closed and line.place > closed_place:
+                    message = f"was taken to end the rows under {quoted(closed)}, so those below it are planned"
+                    yield Problem(file=table.file, row=row.number, value=line.label, message=message)
+                if is_live is not None or line.place > closed_place:
+                    closed, closed_place = line.label if is_live is False else "", line.place
             for record in records[line.place : end]:
-                record.left_out = closed
+                record.left_out = closed and f"it is under the heading {quoted(closed)}"
                 record.cells |= {column: cell for column, cell in group.items() if not record.cells[column]}
         if faulty:
             records[:] = sorted([*records, *faulty], key=lambda row: row.number)
@@ -173,20 +181,8 @@ class _Body:
         filled = {cell for key in self._own if key not in AMOUNTS and (cell := cells[key])}
         if any(cell.endswith(":") for cell in filled):
             return False
-        words = [cell for cell in filled if " " not in cell]
-        return (
-            len(words) > 1
-            or len(filled) > 2
-            or (name in words and bool(_DIGITS.search(name)) and not self._is_grade(name))
-        )
-
-    def _is_grade(self, cell: str) -> bool:
-        return cell.casefold() in self._table.context.grades
-
-    def _closing(self, label: str) -> str:
-        """Why the rows under a heading such as `Cancelled orders` are left out."""
-        is_closed = self._table.context.status_within(label) is False
-        return f"it is under the heading {quoted(label)}" if is_closed else ""
+        is_like_an_id = any(_shape(name) == _shape(row.cells.get(table.id_column, "")) for row in neighbours)
+        return sum(" " not in cell for cell in filled) > 1 or len(filled) > 2 or bool(name and is_like_an_id)
 
     def _at_first_cell(self, row: Row, message: str) -> Problem:
         return self._table.problem(row, next(key for key in self._own if row.cells[key]), message)
@@ -218,3 +214,7 @@ def _says_closed(remark: str, table: Table) -> bool:
 
 def _without_digits(cells: list[str]) -> str:
     return _DIGITS.sub("", "".join(cells)).replace(" ", "").casefold()
+
+
+def _shape(name: str) -> str:
+    return _DIGITS.sub("0", name)

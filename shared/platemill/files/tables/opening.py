@@ -7,9 +7,11 @@ from pathlib import Path
 from platemill.files.columns.choice import Choice
 from platemill.files.columns.choosing import choose_columns
 from platemill.files.columns.context import TableContext
+from platemill.files.columns.headers import Header
 from platemill.files.columns.mapping import FILLABLE
 from platemill.files.columns.proposal import propose, propose_id
-from platemill.files.columns.sheets import choose_grid
+from platemill.files.columns.schema import STOCK
+from platemill.files.columns.sheets import choose_grid, names_orders
 from platemill.files.columns.unread import warn_of_unread
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
@@ -28,6 +30,11 @@ def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
         needed = ", ".join(group[0] for group in context.schema.required)
         message = f"has no header row; add one with {needed}, or name your own with --mapping"
         raise InputError(Problem(file=grid.file, message=message))
+    if context.schema is STOCK and not context.given.columns and _is_an_order_book(header):
+        message = (
+            "looks like the orders, with their numbers and due dates; if it is stock, name its item_id with --mapping"
+        )
+        raise InputError(Problem(file=grid.file, row=header.row, message=message))
     choice = choose_columns(grid, header, context)
     table = Table(choice)
     if missing := list(_missing(choice)):
@@ -44,6 +51,13 @@ def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
     findings.warnings += read_body(table)
     findings.warnings += islice(_code_page_doubts(table), 1)
     return table
+
+
+def _is_an_order_book(header: Header) -> bool:
+    columns = header.candidates
+    lines = {heading.index for heading in columns.get("line", ())}
+    has_item_id = any(heading.index not in lines for heading in columns.get("item_id", ()))
+    return names_orders(header) and "due_date" in columns and "kind" not in columns and not has_item_id
 
 
 def _missing(choice: Choice) -> Iterator[str]:

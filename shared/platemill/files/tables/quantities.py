@@ -39,12 +39,18 @@ class Quantities:
             if table.headings[column].unit_index is not None
             and any(split_unit(row.cells[column], table.context.vocabulary)[1] in TONNES_PER for row in table.rows)
         }
+        self._has_only_counts = not (self._open or self._deductions or self._weights or self._needs_unit)
         if self._deductions and not self._open:
             parts = " and ".join(quoted(table.headings[column].text) for column in self._deductions)
             table.assume(f"each row's quantity is reduced by its {parts}")
 
     def of_order(self, row: RowReader, plate_t: float) -> tuple[int, int, dict[str, str]]:
         """The least and the most plates, and the column of each. A single quantity serves as both."""
+        if self._has_only_counts:  # as in most books, whose rows need none of the steps below
+            low, high = self._lows[0], self._highs[0]
+            least, most = row.peek(low), row.peek(high)
+            if type(least) is type(most) is int and least and not isinstance(row.row.cells[low], Merged):
+                return least, most, {"min_plates": low, "max_plates": high}
         low = self._source(row, self._lows)
         high = low if low in OPEN else self._source(row, self._highs)
         least = self._whole(row, low, plate_t)

@@ -65,7 +65,8 @@ class OrderBuilder(_RecordBuilder):
             facilities=self._facilities.of_order(row) if self._has_plant else (),
             earliest_date=row.value("earliest_date", None) if row.has("earliest_date") else None,
         )
-        row.add_flaws(order_problems(self._plant, order), **columns)
+        if flaws := order_problems(self._plant, order):
+            row.add_flaws(flaws, **columns)
         row.ids = (order_id,)
         return [order]
 
@@ -97,7 +98,7 @@ class StockBuilder(_RecordBuilder):
         return [*(replace(item, item_id=name) for name in ids[:-1]), item]
 
     def _kind(self, row: RowReader) -> StockKind:
-        kind = self._table.context.vocabulary.sense("kinds", row.text("kind"))
+        kind = self._table.context.kind(row.text("kind"))
         if kind is None:
             row.fault("kind", "is not a kind of stock; write plate, slab or cast_slab, or add the word with --words")
         return cast(StockKind, kind or "plate")

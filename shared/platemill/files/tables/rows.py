@@ -114,7 +114,8 @@ def read_rows(table: Table, build: Builder[T], findings: Findings, *, skip_bad_r
             errors += faults
         elif not reader.ambiguous:
             records += [(row, record) for record in built]
-            findings.notes += [f"Rounded {_place(table, row)}: {note}." for note in reader.notes]
+            for note in reader.notes:
+                findings.notes.append(f"Rounded {_place(table, row)}: {note}.")
         if len(errors) >= MAX_PROBLEMS:
             errors.append(Problem(file=table.file, message=f"was not checked past row {row.number}; mend these first"))
             break

@@ -78,7 +78,12 @@ class Values:
 
         def parse(cell: str) -> Number:
             number = numbers.parse_quantity(cell, unit, vocabulary, is_balance=column in (*OPEN, *DEDUCTIONS))
-            if column in WEIGHTS and not number.unit and any(number.readings.values()):
+            is_bare = (
+                column in WEIGHTS
+                and not number.unit
+                and not numbers.parse_number(cell, vocabulary, is_balance=True).unit
+            )
+            if is_bare and any(number.readings.values()):
                 raise CellError("has no unit of weight; add one")
             return number
 
@@ -109,9 +114,9 @@ class Values:
 
     def _parse(self, column: str, parse: Callable[[str], T]) -> list[_Cell[T]]:
         cells, unreadable = [], 0
-        for row in self._table.rows if column in self._table.headings else ():
+        for row in self._table.rows:
             text = row.cells[column]
-            if text and not isinstance(text, Unreadable) and (key := (column, type(text), text)) not in self._values:
+            if (key := (column, type(text), text)) not in self._values and text and not isinstance(text, Unreadable):
                 self._values[key] = outcome = _attempt(parse, text)
                 if not isinstance(outcome, CellError):
                     cells.append(_Cell(row, outcome))

@@ -23,6 +23,7 @@ _HEADERS = """order_id line item_id kind grade thickness_mm width_mm length_mm s
 _KEYS = {
     "headers": _HEADERS,
     "vague_headers": _HEADERS,
+    "last_resort_headers": _HEADERS,
     "qualifiers": "open delivered produced reserved blocked min max each revised number filler",
     "units": "mm cm m in ft pcs kg t lb short_ton other",
     "kinds": "plate slab cast_slab",
