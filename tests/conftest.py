@@ -6,6 +6,7 @@ import pytest
 from platemill.bus.connection import Bus, NatsAccess
 from platemill.cli.stack.embedded_nats import start_nats
 from platemill.cli.stack.processes import Supervisor
+from tests.system import NATS_SERVER
 
 
 @pytest.fixture
@@ -14,7 +15,7 @@ def nats_access(tmp_path_factory) -> Iterator[NatsAccess]:
     scratch, token = tmp_path_factory.mktemp("nats"), secrets.token_urlsafe()
     supervisor = Supervisor(scratch)
     try:
-        url = start_nats(supervisor, scratch, token=token, store=None, listen="127.0.0.1:0", binary=None)
+        url = start_nats(supervisor, scratch, token=token, store=None, listen="127.0.0.1:0", binary=NATS_SERVER)
         yield NatsAccess(urls=(url,), token=token)
     finally:
         supervisor.stop(0)

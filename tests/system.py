@@ -8,6 +8,8 @@ import socket
 import subprocess
 import sys
 import time
+import urllib.error
+import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +19,7 @@ import psutil
 from google.protobuf.json_format import MessageToDict
 
 from platemill.cli.stack.data_folder import nats_of
+from platemill.cli.stack.embedded_nats import find_nats_server
 from platemill.model.day import Day
 from platemill.model.runs import RunOptions
 from platemill.model.settings import Settings
@@ -26,6 +29,7 @@ from tests import builders as b
 
 ROOT = Path(__file__).parent.parent
 PLATEMILL = str(Path(sys.executable).with_name("platemill"))
+NATS_SERVER = Path(os.environ.get("PLATEMILL_NATS_SERVER") or find_nats_server()).absolute()
 QUICK = RunOptions(deadline_s=120, settings=Settings(effort=1))
 TINY_DAY_ORDERS_COMPLETED = 11  # at best: ten orders in its two charges, and one from stock
 
@@ -37,7 +41,10 @@ def tiny_day() -> Day:
 
 
 def environment(**variables) -> dict[str, str]:
+    """This process's, without any setting of platemill but the choice of the NATS server."""
     clean = {name: value for name, value in os.environ.items() if not name.startswith("PLATEMILL_")}
+    if "PLATEMILL_NATS_SERVER" in os.environ:
+        clean["PLATEMILL_NATS_SERVER"] = str(NATS_SERVER)
     return clean | {name: str(value) for name, value in variables.items()}
 
 
@@ -82,6 +89,17 @@ def eventually(condition: Callable[[], object], timeout_s: float = 60):
     raise AssertionError("the condition never held")
 
 
+def probe(address: str, path: str) -> int:
+    """The HTTP status that a monitoring port gives, or 0 if it does not answer."""
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://{address}{path}", timeout=10):
+            return 200
+    except urllib.error.HTTPError as error:
+        return error.code
+    except OSError:
+        return 0
+
+
 def run_to_end(client: Client, options: RunOptions = QUICK, **arguments):
     *_, run = client.watch_run(client.start_run(options, **arguments).run_id)
     return run
@@ -96,7 +114,7 @@ def publish_json(data: Path, *documents) -> None:
             await connection.jetstream().publish("platemill.v1.events.json", json.dumps(document).encode())
         await connection.close()
 
-    with nats_of(data) as access:
+    with nats_of(data, NATS_SERVER) as access:
         asyncio.run(to_subject(access))
 
 

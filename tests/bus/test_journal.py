@@ -34,6 +34,12 @@ async def test_a_snapshot_replaces_all_before_it(bus):
     assert await Objects(bus, KEPT).names() == set()
 
 
+async def test_a_snapshot_that_is_the_first_entry_stays(bus):
+    journal, _ = await opened(bus)
+    await journal.compact(b"restored")
+    assert (await opened(bus))[1] == [b"restored"]
+
+
 async def test_a_writer_can_tell_that_another_has_written(bus):
     old, _ = await opened(bus)
     await old.compact(b"snapshot")

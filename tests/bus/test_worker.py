@@ -72,7 +72,7 @@ async def test_one_child_serves_job_after_job_each_with_its_own_day(bus, dispatc
         answers = [await ask(each) for each in (solvers, solvers, other, solvers)]
     assert len({pid for pid, *_ in answers}) == 1
     assert [orders for _, orders, _ in answers] == [1, 1, 2, 1]
-    totals = solvers.statistics()
+    totals = solvers.jobs.statistics()
     assert totals.by_kind["ChooseWidths"] == totals.by_worker["w"]
     assert totals.by_worker["w"].jobs == 3
     assert min(totals.by_worker["w"].request_bytes, totals.by_worker["w"].response_bytes) > 0
@@ -85,7 +85,7 @@ async def test_a_worker_holds_one_job_however_many_of_its_queues_have_some(bus, 
         await until((tmp_path / "trace").exists)
         async with worker(bus, "second"):
             await calls[1]
-            assert list(solvers.statistics().by_worker) == ["second"]
+            assert list(solvers.jobs.statistics().by_worker) == ["second"]
             hanging.cancel()
 
 
@@ -96,7 +96,7 @@ async def test_replicas_share_the_queues_and_each_job_is_done_once(bus, dispatch
         await asyncio.gather(*calls)
         assert dispatcher.slots("width") == 2
     assert (tmp_path / "trace").read_text() == "...."
-    assert set(solvers.statistics().by_worker) == {"first", "second"}
+    assert set(solvers.jobs.statistics().by_worker) == {"first", "second"}
     await asyncio.wait_for(until(lambda: not dispatcher.workers), 3)  # they said that they left
 
 
@@ -104,7 +104,7 @@ async def test_values_too_large_for_a_message_go_through_the_object_store(bus, s
     slabs = (DesignedSlab(slab=b.slab(), width_mm=1000, mill="PM1"),) * 25_000
     async with worker(bus):
         answer = await ask(solvers, slabs=slabs, count=80_000)
-    totals = solvers.statistics().by_worker["w"]
+    totals = solvers.jobs.statistics().by_worker["w"]
     assert min(totals.request_bytes, totals.response_bytes) > 2**20
     assert (answer[2], answer[-1]) == (25_000, 79_998)
     assert (await bus.js.stream_info(f"OBJ_{SCRATCH}")).state.messages == 0
@@ -116,7 +116,7 @@ async def test_a_job_that_always_fails_is_dropped_after_a_few_tries(bus, solvers
             await ask(solvers, f"raise {tmp_path}/trace")
         assert await ask(solvers)
     assert (tmp_path / "trace").read_text() == "." * queues.MAX_TRIES
-    assert solvers.problems == ["one ChooseWidths job was dropped: ZeroDivisionError: as asked"]
+    assert solvers.jobs.problems == ["one ChooseWidths job was dropped: ZeroDivisionError: as asked"]
 
 
 @pytest.mark.parametrize("fault", ["crash", "hang"])
@@ -151,11 +151,11 @@ async def test_a_worker_that_stops_hands_its_job_back(bus, solvers, tmp_path):
     await advisories.next_msg()  # it did not wait for the server to miss it
     async with worker(bus, "staying"):
         await call
-    assert list(solvers.statistics().by_worker) == ["staying"]
+    assert list(solvers.jobs.statistics().by_worker) == ["staying"]
 
 
 async def test_a_missing_service_is_named(solvers, monkeypatch):
-    monkeypatch.setattr(dispatch, "_PATIENT_PULSES", 1)
+    monkeypatch.setattr(dispatch, "_UNHOSTED_LIMIT", 1)
     with pytest.raises(JobFailedError, match="no worker hosts the width service"):
         await ask(solvers)
 
@@ -173,7 +173,7 @@ async def test_a_job_that_a_deposed_leader_purged_is_sent_again(bus, dispatcher,
     asking = asyncio.create_task(ask(solvers))
     while not (await bus.js.stream_info(queues.STREAM)).state.messages:  # noqa: ASYNC110
         await asyncio.sleep(0.02)
-    await bus.js.purge_stream(queues.STREAM)
+    await queues.purge_jobs(bus)
     async with worker(bus):
         assert await asking
 

@@ -1,10 +1,18 @@
 """`platemill backup` and `restore`."""
 
 import json
+import os
 import zipfile
 
 import pytest
+from nats.js.api import StorageType
 
+from platemill.bus.connection import DamagedError
+from platemill.bus.journal import STREAM
+from platemill.bus.objects import KEPT
+from platemill.coordinator.book import event_feed
+from platemill.coordinator.cluster import backups
+from platemill.files.errors import InputError
 from platemill.rpc.client import Client
 from tests import builders as b
 from tests.coordinator.books import added, placed
@@ -78,3 +86,45 @@ def test_there_is_no_backup_of_nothing(tmp_path, nats_access):
     assert "holds no state" in platemill("backup", file, "--data", tmp_path / "typo", status=2).stderr
     assert "holds no state" in platemill("backup", file, status=2, **nats).stderr
     assert not any(tmp_path.iterdir())
+
+
+async def test_a_store_is_found_among_more_streams_than_one_page_lists(bus, tmp_path):
+    for number in range(260):
+        await bus.js.add_stream(name=f"A{number}", storage=StorageType.MEMORY)
+    await backups.restore(bus, SOUND, 1)
+    assert await backups.back_up(bus, tmp_path / "all.zip") == backups.inspect(SOUND)
+    with pytest.raises(InputError, match="not empty"):
+        await backups.restore(bus, SOUND, 1)
+
+
+@pytest.mark.parametrize(
+    ("stream", "named"), [(STREAM, "the book"), (event_feed.STREAM, "waiting events"), (f"OBJ_{KEPT}", "is missing")]
+)
+async def test_a_restore_fails_if_nats_loses_what_it_acknowledged(bus, monkeypatch, stream, named):
+    publish = bus.js.publish
+
+    async def publish_and_lose(*arguments, **named):
+        if (answer := await publish(*arguments, **named)).stream == stream:
+            await bus.js.delete_msg(stream, answer.seq)
+        return answer
+
+    monkeypatch.setattr(bus.js, "publish", publish_and_lose)
+    with pytest.raises(DamagedError, match=named):
+        await backups.restore(bus, SOUND, 1)
+
+
+async def test_a_backup_that_cannot_be_read_back_does_not_replace_the_older_one(bus, tmp_path, monkeypatch):
+    await backups.restore(bus, SOUND, 1)
+    (file := tmp_path / "all.zip").write_bytes(b"the older one")
+    writestr = zipfile.ZipFile.writestr
+
+    def write_and_spoil(archive, name, data):
+        writestr(archive, name, data)
+        if name == "state":
+            archive.fp.flush()
+            os.pwrite(archive.fp.fileno(), b"spoilt", archive.fp.tell() - 50)
+
+    monkeypatch.setattr(zipfile.ZipFile, "writestr", write_and_spoil)
+    with pytest.raises(DamagedError, match="cannot be read back"):
+        await backups.back_up(bus, file)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"the older one"]

@@ -92,7 +92,8 @@ class Judge:
         return plan
 
     def release(self, run: Run, plan: Plan) -> None:
-        assert self.site.ask(Client.release_run, run.run_id, allow_same_date=True).release_time
+        """The tests plan one date many times. Its first release needs no flag, however often it is tried."""
+        assert self.site.ask(Client.release_run, run.run_id, allow_same_date=bool(self.book.surplus)).release_time
         self.book.release(run.run_id, plan)
 
     def settle(self, run: Run) -> Plan:

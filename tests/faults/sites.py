@@ -16,7 +16,6 @@ import psutil
 from google.protobuf.json_format import MessageToDict
 
 from platemill.bus.connection import NATS_FAULTS, Bus, BusError, NatsAccess
-from platemill.cli.stack.embedded_nats import find_nats_server
 from platemill.cli.stack.launcher import SOLVER_ROLES
 from platemill.cli.stack.processes import Child, Supervisor
 from platemill.coordinator.book.event_feed import JSON_SUBJECT
@@ -24,7 +23,7 @@ from platemill.model.events import Event
 from platemill.model.runs import Run, RunOptions
 from platemill.rpc.client import Client, ServerError
 from platemill.rpc.codec import to_message
-from tests.system import PLATEMILL, QUICK, ROOT, alive, environment, eventually
+from tests.system import NATS_SERVER, PLATEMILL, QUICK, ROOT, alive, environment, eventually
 
 PATIENCE_S = 120  # for what is not itself a promise of time: the machine may be busy
 _TRANSIENT = ("UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED")
@@ -36,6 +35,7 @@ class Site(ExitStack):
     def __init__(self, folder: Path, nodes: int = 1) -> None:
         super().__init__()
         self.folder, self.nodes = folder, [f"nats-{number + 1}" for number in range(nodes)]
+        self.replicas: int | None = nodes  # what a coordinator is started with
         self.clients: dict[str, Client] = {}
         self.frozen: set[str] = set()
         self._children: dict[str, Child] = {}
@@ -48,6 +48,9 @@ class Site(ExitStack):
         self.variables = {"PLATEMILL_NATS": ",".join(urls), "PLATEMILL_NATS_TOKEN": self.access.token}
 
     def start_nats(self, name: str = "nats-1", **jetstream) -> None:
+        self._start(name, [NATS_SERVER, "--config", self.configure_nats(name, **jetstream)])
+
+    def configure_nats(self, name: str, **jetstream) -> Path:
         settings = {
             "server_name": name,
             "listen": self._address(name),
@@ -59,11 +62,12 @@ class Site(ExitStack):
             routes = [f"nats://{self._address(f'{node} route')}" for node in self.nodes]
             settings["cluster"] = {"name": "site", "listen": self._address(f"{name} route"), "routes": routes}
         (config := self.folder / f"{name}.conf").write_text(json.dumps(settings, indent=1))
-        self._start(name, [find_nats_server(), "--config", config])
+        return config
 
     def start_coordinator(self, name: str = "coordinator-1", *arguments) -> None:
         address = self._address(name)
-        command = [PLATEMILL, "serve", "coordinator", "--listen", address, "--replicas", len(self.nodes)]
+        command = [PLATEMILL, "serve", "coordinator", "--listen", address]
+        command += ["--replicas", self.replicas] if self.replicas else []
         self._start(name, [*command, "--name", name, *arguments])
         if name not in self.clients:
             self.clients[name] = self.enter_context(Client(address, timeout_s=20))

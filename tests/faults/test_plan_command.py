@@ -11,7 +11,7 @@ from tests.system import PLATEMILL, TINY_DAY_ORDERS_COMPLETED, alive, environmen
 
 
 def family_of(process):
-    """Once it is whole: the janitor, NATS, the coordinator, the worker and its solver."""
+    """Once all have started: the cleanup shell, NATS, the coordinator, the worker and its solver."""
     return eventually(lambda: len(family := psutil.Process(process.pid).children(recursive=True)) >= 5 and family)
 
 

@@ -16,13 +16,12 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
 from platemill.bus.connection import NatsAccess
-from platemill.cli.stack.embedded_nats import find_nats_server
 from platemill.files.errors import InputError
 from platemill.rpc.access import TOKEN_VARIABLES, Security
 from platemill.rpc.binding import SOLVER_SERVICES
 from platemill.rpc.client import Client, ServerError
 from platemill.v1 import erp_pb2, operator_pb2
-from tests.system import PLATEMILL, ROOT, environment, eventually, free_address, platemill, running
+from tests.system import NATS_SERVER, PLATEMILL, ROOT, environment, eventually, free_address, platemill, running, up
 
 ERP = erp_pb2.DESCRIPTOR.services_by_name["ErpService"]
 OPERATOR = operator_pb2.DESCRIPTOR.services_by_name["OperatorService"]
@@ -61,7 +60,7 @@ def system(tmp_path_factory):
     variables = {TOKEN_VARIABLES[role]: token for role, token in TOKENS.items()} | {"PLATEMILL_NATS_TOKEN": NATS_TOKEN}
     with (
         log.open("w") as errors,
-        running([find_nats_server(), "--config", ROOT / "deploy/nats-tls.conf"], env=environment(**nats_settings)),
+        running([NATS_SERVER, "--config", ROOT / "deploy/nats-tls.conf"], env=environment(**nats_settings)),
         running([*serve, "--log-level", "debug"], env=environment(**variables), stderr=errors) as process,
         Client(address, token=TOKENS["reader"], tls_ca=ca) as client,
         grpc.secure_channel(address, grpc.ssl_channel_credentials(ca.read_bytes())) as channel,
@@ -163,3 +162,38 @@ def test_weak_or_exposed_credentials_are_refused_without_being_shown():
     with pytest.raises(InputError, match="PLATEMILL_NATS_TOKEN") as exposed:
         NatsAccess(urls=("nats://me:hunter2@127.0.0.1:1",))
     assert "hunter2" not in f"{short.value}{exposed.value}"
+
+
+def test_a_token_that_changes_in_its_folder_counts_at_once(tmp_path):
+    (folder := tmp_path / "tokens").mkdir()
+    file, old, new, metrics = folder / "PLATEMILL_READER_TOKEN", TOKENS["reader"], secrets.token_hex(16), free_address()
+    file.write_text(f"{old}\n")
+
+    def accepted(token):
+        request = urllib.request.Request(f"http://{metrics}/metrics", headers={"Authorization": f"Bearer {token}"})
+        try:
+            urllib.request.urlopen(request).close()
+            status = 200
+        except urllib.error.HTTPError as error:
+            status = error.code
+        with grpc.insecure_channel(server) as channel:
+            answers = status, status_of(channel, f"/{OPERATOR.full_name}/GetStatus", token)
+        return {(200, "OK"): True, (401, "UNAUTHENTICATED"): False}[answers]
+
+    with up(tmp_path / "data", "--token-folder", folder, "--metrics-listen", metrics) as (server, _):
+        assert (accepted(old), accepted(new)) == (True, False)
+        kept = file.rename(folder / "PLATEMILL_READER_TOKEN_OLD")
+        file.write_text(new)
+        assert (accepted(old), accepted(new)) == (True, True)
+        kept.unlink()
+        assert (accepted(old), accepted(new)) == (False, True)
+        file.write_text("short")
+        assert not accepted("short")
+        file.unlink()
+        folder.rmdir()
+        assert (accepted(""), accepted(new)) == (False, False)
+
+
+def test_a_token_folder_without_a_token_is_refused(tmp_path):
+    with pytest.raises(InputError, match="holds no token"):
+        Security(token_folder=tmp_path)

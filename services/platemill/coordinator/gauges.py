@@ -17,6 +17,11 @@ EVENT_LAG = Gauge("platemill_event_lag_seconds", "Age of the oldest message that
 BEST_VALUE = Gauge("platemill_best_value", "Value of the best plan of the running or last run")
 
 
+def clear_queue_figures() -> None:
+    QUEUE_DEPTH.clear()
+    WORKERS.clear()
+
+
 def count_events(receipt: Receipt) -> None:
     EVENTS.labels("applied").inc(receipt.applied)
     EVENTS.labels("ignored").inc(receipt.ignored)

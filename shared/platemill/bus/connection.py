@@ -1,12 +1,14 @@
-"""The connection to NATS: bounded at first, then kept for ever."""
+"""The connection to NATS. The first attempt has a time limit; after that it reconnects until a server refuses it."""
 
 import asyncio
+import random
 import ssl
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar
 
 import structlog
 from nats.aio.client import Client
@@ -15,18 +17,24 @@ from nats.js.errors import APIError
 
 from platemill.files.errors import InputError
 
+Result = TypeVar("Result")
+
+OLDEST_SERVER = (2, 11, 0)  # the first that reads a batch of messages without a consumer
 # A message holds 1 MiB with its headers, and one that is just over closes the connection.
 MAX_INLINE_BYTES = 900_000
 NATS_FAULTS = (NatsError, TimeoutError)
 
 _FIRST_CONNECT_S = 10
+_PING_GAP_S = 3
+_PROBE_GAP_S = 2
+_FAILED_PROBES = 3  # in a row, after which the next server is tried
 _OUT_OF_ROOM = (10002, 10023, 10028, 10047, 10077)  # JetStream's codes for a limit that is reached
 
 log = structlog.get_logger()
 
 
 class BusError(Exception):
-    """NATS did not do what was asked. It may later."""
+    """A request to NATS failed. It may succeed if it is repeated."""
 
 
 class StoreFullError(BusError):
@@ -66,16 +74,31 @@ class NatsAccess:
         return context
 
 
+class _Client(Client):
+    async def _attempt_reconnect(self) -> None:
+        # nats-py first waits until the old socket has sent all its data, which takes many minutes on a dead link.
+        if writer := getattr(self._transport, "_io_writer", None):
+            writer.transport.abort()
+        await super()._attempt_reconnect()
+
+
 class Bus:
+    """One process's connection to NATS and JetStream."""
+
     def __init__(self) -> None:
-        self.nats = Client()
+        self.nats: Client = _Client()
         self.js = self.nats.jetstream()
         self.on_reconnect: list[Callable[[], None]] = []
+        self.failure = ""  # why the connection is lost for good, once it is
+        self._failed = asyncio.Event()
+        self._established = False
+        self._failed_probes = 0  # in a row, on the current server
         self._errors: deque[str] = deque(maxlen=3)  # since it last connected; each is logged once
 
     async def connect(self, access: NatsAccess, name: str) -> None:
         connecting = self.nats.connect(
-            list(access.urls),
+            random.sample(access.urls, len(access.urls)),
+            dont_randomize=True,  # so that a reconnect tries every other server before the one that it left
             name=name,
             token=access.token,
             user=access.user,
@@ -83,16 +106,37 @@ class Bus:
             tls=access.tls_context(),
             max_reconnect_attempts=-1,
             reconnect_time_wait=0.25,  # type: ignore[arg-type]
-            ping_interval=3,
+            ping_interval=_PING_GAP_S,
             max_outstanding_pings=3,
-            error_cb=self._note_error,
-            reconnected_cb=self._reconnected,
+            error_cb=self._on_error,
+            reconnected_cb=self._on_reconnected,
+            closed_cb=self._on_closed,
         )
         try:
             await asyncio.wait_for(connecting, _FIRST_CONNECT_S)
         except (*NATS_FAULTS, OSError) as error:
             cause = "; ".join(self._errors) or str(error) or "no answer"
             raise BusError(f"cannot connect to NATS at {', '.join(access.urls)}: {cause}") from None
+        if fault := self._version_fault():
+            await self.close()
+            raise BusError(fault)
+        self._established = True
+
+    async def supervise(self, work: Coroutine[Any, Any, Result]) -> Result:
+        """Run `work`. If the connection is lost for good meanwhile, cancel it and raise BusError."""
+        working = asyncio.create_task(work)
+        tasks = [working, asyncio.create_task(self._failed.wait()), asyncio.create_task(self._leave_isolated_servers())]
+        try:
+            await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
+        if self.nats.is_closed:  # nats-py cancels its readers before it calls back
+            await self._on_closed()
+        if self.failure and (working.cancelled() or working.exception()):
+            raise BusError(self.failure)
+        return working.result()
 
     async def close(self) -> None:
         async def quietly() -> None:
@@ -106,16 +150,56 @@ class Bus:
         finally:
             closing.cancel()
 
-    async def _note_error(self, error: Exception) -> None:
+    async def _leave_isolated_servers(self) -> None:
+        """A server that is cut off from the rest of its cluster still answers pings, but can store nothing."""
+        while True:
+            await asyncio.sleep(_PROBE_GAP_S)
+            if len(self.nats.servers) == 1 or not self.nats.is_connected:
+                continue
+            try:
+                with honouring_cancel():
+                    await self.nats.jsm(timeout=_PROBE_GAP_S).account_info()
+                self._failed_probes = 0
+            except NATS_FAULTS:
+                self._failed_probes += 1
+            if self._failed_probes >= _FAILED_PROBES and self.nats.is_connected:
+                log.warning("nats_server_without_jetstream", server=self._server_address())
+                await self.nats.force_reconnect()
+
+    def _server_address(self) -> str:
+        return url.netloc if (url := self.nats.connected_url) else ""
+
+    def _version_fault(self) -> str:
+        version = self.nats.connected_server_version
+        if (found := (version.major, version.minor, version.patch)) >= OLDEST_SERVER:
+            return ""
+        has, needs = (".".join(map(str, each)) for each in (found, OLDEST_SERVER))
+        return f"NATS at {self._server_address()} has version {has}, and platemill needs {needs} or later: upgrade it"
+
+    def _fail(self, reason: str) -> None:
+        if self._established and not self.failure:
+            self.failure = reason
+            self._failed.set()
+
+    async def _on_error(self, error: Exception) -> None:
         if (text := str(error) or type(error).__name__) not in self._errors:
             log.warning("nats_error", error=text)
             self._errors.append(text)
+        if "authorization violation" in text.lower():  # only a new process can be given a new credential
+            self._fail("NATS no longer accepts this credential: start again with the current one")
 
-    async def _reconnected(self) -> None:
-        log.info("nats_reconnected")
+    async def _on_reconnected(self) -> None:
+        if fault := self._version_fault():
+            self._fail(fault)
+            return
+        log.info("nats_reconnected", server=self._server_address())
         self._errors.clear()
+        self._failed_probes = 0
         for callback in self.on_reconnect:
             callback()
+
+    async def _on_closed(self) -> None:
+        self._fail(f"NATS closed the connection: {self.nats.last_error or 'it gave no reason'}")
 
 
 @contextmanager
@@ -132,11 +216,12 @@ def honouring_cancel() -> Iterator[None]:
 
 @contextmanager
 def translating(doing: str) -> Iterator[None]:
-    """Turn the client library's errors into ours."""
+    """Raise the client library's errors as BusError. `doing` completes the sentence "NATS failed to"."""
     try:
         with honouring_cancel():
             yield
     except NATS_FAULTS as error:
-        if isinstance(error, APIError) and error.err_code in _OUT_OF_ROOM:
+        # The errors of the key-value store are APIErrors too, but some have no code.
+        if isinstance(error, APIError) and getattr(error, "err_code", None) in _OUT_OF_ROOM:
             raise StoreFullError(f"the store has no room to {doing} ({error.description}): give NATS more") from error
         raise BusError(f"NATS failed to {doing}: {str(error) or 'no answer in time'}") from error

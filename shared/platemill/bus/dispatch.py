@@ -1,4 +1,4 @@
-"""The coordinator's end of the work queues: who is there to work, and one result for each job sent."""
+"""The coordinator's end of the work queues: it tracks the workers, and gets one result for each job."""
 
 import asyncio
 import itertools
@@ -16,9 +16,10 @@ from platemill.rpc import codec
 from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
 from platemill.v1.queue_pb2 import JobResult, QueuedJob
 
-_SILENT_PULSES = 5  # then a worker counts as gone
-_LOOK_PULSES = 3  # between looks at whether a job is still queued: a deposed leader may have emptied the queues
-_PATIENT_PULSES = 8  # for a service without workers: time enough for one to be replaced
+# All three are counted in heartbeats.
+_SILENCE_LIMIT = 5  # a worker that is silent for longer counts as gone
+_RECHECK_EVERY = 3  # whether a job is still queued, since a former leader may have emptied the queues
+_UNHOSTED_LIMIT = 8  # how long a job waits for a service without workers: enough for one to be replaced
 
 
 class NoWorkerError(Exception):
@@ -34,8 +35,8 @@ class Dispatcher:
         self._inbox = bus.nats.new_inbox()
         self._waiting: dict[str, asyncio.Future[JobResult]] = {}
         self._workers: dict[str, WorkerInfo] = {}
-        # Silence is counted in pulses of ours that come back through NATS, so that no pause of either is held against
-        # the workers.
+        # Time is counted in messages that this process sends to itself through NATS. So a pause of this process, or
+        # of NATS, does not make the workers look dead.
         self._echo, self._echoed = bus.nats.new_inbox(), False
         self._silence: dict[str, int] = {}
         self._unhosted = dict.fromkeys(SOLVER_SERVICES, 0)
@@ -47,15 +48,15 @@ class Dispatcher:
         return tuple(self._workers[name] for name in sorted(self._workers))
 
     def slots(self, service: str) -> int:
-        """Safe to call from any thread."""
+        """How many workers host the service. Safe to call from any thread."""
         return sum(service in worker.services for worker in tuple(self._workers.values()))
 
     @asynccontextmanager
     async def opened(self) -> AsyncIterator[None]:
         await self._scratch.provision(self._replicas)
         await queues.provision_queues(self._bus, self._replicas)
+        await queues.purge_jobs(self._bus)  # nobody waits for an earlier leader's jobs
         with translating("listen to the workers"):
-            await self._bus.js.purge_stream(queues.STREAM)  # nobody waits for an earlier leader's jobs
             subscriptions = [
                 await self._bus.nats.subscribe(self._inbox, cb=self._on_result),
                 await self._bus.nats.subscribe(queues.PRESENT, cb=self._on_present),
@@ -87,22 +88,22 @@ class Dispatcher:
         return result
 
     async def _try(self, job: QueuedJob) -> JobResult:
-        """The first result to come; later ones are dropped."""
+        """Queue the job, and return the first result that comes. Later ones are dropped."""
         service = SERVICE_OF_METHOD[job.method]
         answered = self._waiting[job.job_id] = asyncio.get_running_loop().create_future()
         subject, sent_to, sequence = queues.job_subject(service, job.run_id), None, 0
         try:
-            for pulse in itertools.count(1):
-                with suppress(BusError), translating("queue a job"):  # it is tried again after a pulse
+            for heartbeat in itertools.count(1):
+                with suppress(BusError), translating("queue a job"):  # it is tried again after a heartbeat
                     if sent_to != (generation := self._generation):
                         sequence = (await self._bus.js.publish(subject, job.SerializeToString())).seq
                         sent_to = generation
                         await self._bus.nats.publish(queues.QUEUED, service.encode())
-                    elif pulse % _LOOK_PULSES == 0 and not await holds(self._bus, queues.STREAM, sequence):
+                    elif heartbeat % _RECHECK_EVERY == 0 and not await holds(self._bus, queues.STREAM, sequence):
                         sent_to = None
-                if not self.slots(service) and self._unhosted[service] >= _PATIENT_PULSES:
+                if not self.slots(service) and self._unhosted[service] >= _UNHOSTED_LIMIT:
                     raise NoWorkerError(service)
-                await asyncio.wait([answered], timeout=queues.PULSE_S)
+                await asyncio.wait([answered], timeout=queues.HEARTBEAT_S)
                 if answered.done():
                     break
         finally:
@@ -115,16 +116,16 @@ class Dispatcher:
 
     async def clear(self, run_id: str) -> None:
         """Drop a run's queued jobs, which a worker that joins later would not know to be withdrawn."""
-        with suppress(*NATS_FAULTS), honouring_cancel():
-            await self._bus.js.purge_stream(queues.STREAM, subject=queues.job_subject("*", run_id))
+        with suppress(BusError):
+            await queues.purge_jobs(self._bus, run_id)
 
     async def _watch(self) -> None:
         while True:
-            await asyncio.sleep(queues.PULSE_S)
+            await asyncio.sleep(queues.HEARTBEAT_S)
             if self._reconnected:
                 with suppress(BusError), translating("restore the work queues"):
                     await queues.provision_queues(self._bus, self._replicas)
-                    await self._bus.js.purge_stream(queues.STREAM)
+                    await queues.purge_jobs(self._bus)
                     await self._bus.nats.publish(queues.ROLL_CALL)
                     self._reconnected = False
                     self._generation += 1
@@ -139,7 +140,7 @@ class Dispatcher:
             self._unhosted[service] += 1
         for name in list(self._workers):
             self._silence[name] += 1
-            if self._silence[name] > _SILENT_PULSES:
+            if self._silence[name] > _SILENCE_LIMIT:
                 del self._workers[name], self._silence[name]
 
     async def _on_echo(self, _: Msg) -> None:

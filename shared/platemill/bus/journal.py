@@ -23,9 +23,9 @@ from platemill.bus.connection import (
     translating,
 )
 from platemill.bus.objects import Objects
-from platemill.bus.streams import Stored, ensure_stream, holds, last_sequence, read_from
+from platemill.bus.streams import JOURNAL, Stored, drop_before, ensure_stream, holds, last_sequence, read_from
 
-STREAM = "PLATEMILL_JOURNAL"
+STREAM = JOURNAL
 FORMAT = 1
 
 _ENTRY = "platemill.journal.entry"
@@ -37,7 +37,7 @@ _RETRY_S = 10
 
 
 class FencedError(BusError):
-    """Another has written, or a write's fate is unknown. Only a new replay tells what the journal holds."""
+    """Another coordinator has written, or it is unknown whether a write was stored. Replay the journal to find out."""
 
 
 class Journal:
@@ -72,19 +72,19 @@ class Journal:
             raise
 
     async def append(self, data: bytes) -> None:
-        """Returns once the entry is on disk. After any BusError but FencedError, it is surely not."""
+        """Returns once the entry is on disk. A BusError other than FencedError means that it was not stored."""
         await self._write(_ENTRY, data)
 
     async def unseen_entries(self) -> int:
-        """Those of another writer, and an own one whose acknowledgement is still on its way."""
+        """How many entries follow the last known one: another writer's, or an own one that is not acknowledged yet."""
         return max(0, await last_sequence(self._bus, STREAM) - self._sequence)
 
     async def compact(self, snapshot: bytes) -> None:
-        needless = self.object_keys
+        """Write a snapshot, and delete the entries that it replaces."""
+        replaced = self.object_keys
         await self._write(_SNAPSHOT, snapshot)
-        with translating("drop the entries before a snapshot"):
-            await self._bus.js.purge_stream(STREAM, seq=self._sequence)
-        await self._objects.discard(*needless)
+        await drop_before(self._bus, STREAM, self._sequence)
+        await self._objects.discard(*replaced)
 
     async def _before_snapshot(self) -> int:
         with translating("find the last snapshot"), suppress(NotFoundError):

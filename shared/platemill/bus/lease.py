@@ -1,6 +1,11 @@
-"""Which coordinator leads. The lease only keeps two from taking turns; the journal's fence is what makes it safe."""
+"""The lease that says which coordinator leads.
+
+Writes do not depend on it: the journal refuses those of a former leader. Reads do, since a coordinator that is cut off
+together with one NATS server cannot see that the journal has moved on.
+"""
 
 import asyncio
+import time
 from contextlib import suppress
 
 from nats.js.api import StorageType, StreamConfig
@@ -23,13 +28,19 @@ class Lease:
         self._name = name.encode()
         self._replicas = replicas
         self._revision = 0
+        self._expiry = 0.0
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it was renewed so recently that it cannot have expired."""
+        return time.monotonic() < self._expiry
 
     async def acquire(self) -> None:
         while not await self._claim():  # noqa: ASYNC110
             await asyncio.sleep(_POLL_S)
 
     async def hold(self) -> None:
-        """Renew until another has it. While NATS is away, no other can get it either."""
+        """Renew the lease until another coordinator is seen to have it."""
         while True:
             await asyncio.sleep(_POLL_S)
             with suppress(BusError):
@@ -43,6 +54,12 @@ class Lease:
                     await (await self._bus.js.key_value(_BUCKET)).delete(_KEY, last=self._revision)
 
     async def _claim(self) -> bool:
+        asked = time.monotonic()
+        claimed = await self._write()
+        self._expiry = asked + _TTL_S if claimed else 0
+        return claimed
+
+    async def _write(self) -> bool:
         # In memory, so that renewing costs no sync and works on a full disk. It is made anew after NATS restarts.
         config = StreamConfig(
             name=f"KV_{_BUCKET}",

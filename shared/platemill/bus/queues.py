@@ -14,10 +14,10 @@ from platemill.rpc.binding import SOLVER_SERVICES
 STREAM = "PLATEMILL_JOBS"
 WITHDRAWN = "platemill.workers.withdrawn"  # the id of a job that is no longer wanted
 QUEUED = "platemill.workers.queued"  # the service whose queue has a new job
-PRESENT = "platemill.workers.present"  # each worker's WorkerInfo, on every pulse
-ROLL_CALL = "platemill.workers.roll-call"  # the queues are ready: who is there?
+PRESENT = "platemill.workers.present"  # each worker's WorkerInfo, on every heartbeat
+ROLL_CALL = "platemill.workers.roll-call"  # asks every worker for its WorkerInfo, once the queues are ready
 
-PULSE_S = 1
+HEARTBEAT_S = 1
 MAX_TRIES = 3  # of a job, each a message of its own, which the coordinator counts
 MAX_DELIVERIES = 3  # of one message. NATS also counts some that reach no worker, so they cannot stand for tries.
 
@@ -51,6 +51,13 @@ async def provision_queues(bus: Bus, replicas: int) -> None:
             await bus.js.add_consumer(STREAM, consumer)
 
 
+async def purge_jobs(bus: Bus, run_id: str = "*") -> None:
+    """Delete the queued jobs of one run, or of all."""
+    with translating("empty the work queues"):
+        # Always by subject: on NATS 2.11.0 and 2.11.1, a whole purge of a new stream in memory breaks its numbering.
+        await bus.js.purge_stream(STREAM, subject=job_subject("*", run_id))
+
+
 async def queue_depths(bus: Bus) -> dict[str, int]:
     """By service, the jobs that wait or run."""
     with translating("describe the work queues"):
@@ -58,11 +65,11 @@ async def queue_depths(bus: Bus) -> dict[str, int]:
     return {info.name: (info.num_pending or 0) + (info.num_ack_pending or 0) for info in found}
 
 
-class Puller:
+class JobFetcher:
     """Takes exactly one job from any of several queues.
 
     It asks one queue at a time and never leaves a request waiting: a job sent to a request that is no longer wanted
-    would be lost until its acknowledgement is overdue. When all are empty, it sleeps until it is woken, or for a pulse.
+    would be lost until its acknowledgement is overdue. When all are empty, it sleeps until woken, or for a second.
     """
 
     def __init__(self, bus: Bus, services: Sequence[str]) -> None:
@@ -89,6 +96,6 @@ class Puller:
             with suppress(*NATS_FAULTS):
                 await inbox.unsubscribe()
         with suppress(TimeoutError):
-            async with asyncio.timeout(PULSE_S):
+            async with asyncio.timeout(HEARTBEAT_S):
                 await self._woken.wait()
         return None

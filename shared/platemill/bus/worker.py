@@ -1,4 +1,4 @@
-"""A worker: it takes one job at a time from its services' queues, and keeps nothing that matters."""
+"""A worker: it takes one job at a time from its services' queues, and can be killed without loss."""
 
 import asyncio
 from collections import deque
@@ -27,7 +27,7 @@ class Worker:
         self._bus = bus
         self._solver = solver
         self._info = info
-        self._puller = queues.Puller(bus, info.services)
+        self._fetcher = queues.JobFetcher(bus, info.services)
         self._days, self._scratch = Objects(bus, KEPT), Objects(bus, SCRATCH)
         self._day_key, self._day = "", b""
         self._withdrawn: deque[str] = deque(maxlen=2000)
@@ -35,19 +35,19 @@ class Worker:
         self._solving: dict[str, asyncio.Task[Answer]] = {}  # by job id; one at most
 
     async def run(self) -> None:
-        """Work until cancelled; then hand back the job in hand, and leave."""
+        """Work until cancelled; then return the current job to its queue, and say that this worker has left."""
         await self._bus.nats.subscribe(queues.WITHDRAWN, cb=self._on_withdrawn)
         await self._bus.nats.subscribe(queues.QUEUED, cb=self._on_queued)
         roll_call = await self._bus.nats.subscribe(queues.ROLL_CALL, cb=self._on_roll_call)
         try:
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._pulse())
+                tasks.create_task(self._heartbeat())
                 while True:
                     try:
                         await self._work(tasks)
                     except NATS_FAULTS as error:
                         log.warning("queue_unreachable", error=str(error))
-                        await asyncio.sleep(queues.PULSE_S)
+                        await asyncio.sleep(queues.HEARTBEAT_S)
         finally:
             self._solver.kill()
             with suppress(*NATS_FAULTS):
@@ -62,7 +62,7 @@ class Worker:
         await self._solver.wait_until_free()  # a direct call may have the slot
         self._held = None
         with honouring_cancel():
-            message = self._held = await self._puller.take()
+            message = self._held = await self._fetcher.take()
         if message is None:
             return
         try:
@@ -123,21 +123,21 @@ class Worker:
         except (*NATS_FAULTS, BusError) as error:
             log.warning("result_not_delivered", error=str(error))
 
-    async def _pulse(self) -> None:
+    async def _heartbeat(self) -> None:
         while True:
             with suppress(*NATS_FAULTS):
                 await self._bus.nats.publish(queues.PRESENT, codec.encode(self._info))
                 if self._held:
                     await self._held.in_progress()
-            await asyncio.sleep(queues.PULSE_S)
+            await asyncio.sleep(queues.HEARTBEAT_S)
 
     async def _on_roll_call(self, _: Msg) -> None:
-        self._puller.wake()
+        self._fetcher.wake()
         await self._bus.nats.publish(queues.PRESENT, codec.encode(self._info))
 
     async def _on_queued(self, message: Msg) -> None:
         if message.data.decode() in self._info.services:
-            self._puller.wake()
+            self._fetcher.wake()
 
     async def _on_withdrawn(self, message: Msg) -> None:
         self._withdrawn.append(job_id := message.data.decode())

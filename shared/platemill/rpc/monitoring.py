@@ -13,13 +13,15 @@ from platemill.files.errors import InputError
 from platemill.rpc.access import Security, split_address
 
 
-async def serve_monitoring(listen: str, security: Security, ready: Callable[[], bool]) -> asyncio.Server:
+async def serve_monitoring(
+    listen: str, security: Security, alive: Callable[[], bool], ready: Callable[[], bool]
+) -> asyncio.Server:
     """It answers from the event loop, not from a thread, so that a stuck process fails its probe."""
     security.check_listen(listen)
 
     def respond(path: bytes, authorization: str) -> tuple[HTTPStatus, bytes]:
         if path == b"/healthz":
-            return HTTPStatus.OK, b""
+            return HTTPStatus.OK if alive() else HTTPStatus.SERVICE_UNAVAILABLE, b""
         if path == b"/readyz":
             return HTTPStatus.OK if ready() else HTTPStatus.SERVICE_UNAVAILABLE, b""
         if path != b"/metrics":

@@ -2,10 +2,10 @@
 
 import asyncio
 import os
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable, Coroutine
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from platemill.bus.connection import Bus, BusError, NatsAccess
 from platemill.cli.errors import CommandError
@@ -16,7 +16,10 @@ from platemill.cli.stack.data_folder import nats_of
 
 Result = TypeVar("Result")
 
-Replicas = Annotated[int, setting("--replicas", "Copies of the state in a NATS cluster.", min=1, max=5)]
+Replicas = Annotated[
+    int | None,
+    setting("--replicas", "Copies of the state in a NATS cluster. Otherwise as it is, or 1 if new.", min=1, max=5),
+]
 Data = Annotated[Path | None, setting("--data", "The folder of `platemill up`, in place of --nats.", metavar="DIR")]
 
 
@@ -39,17 +42,21 @@ def nats_access(
     )
 
 
-def on_store(data: Path | None, access: NatsAccess, work: Callable[[Bus], Awaitable[Result]]) -> Result:
+def on_store(
+    data: Path | None, nats_server: Path | None, access: NatsAccess, work: Callable[[Bus], Coroutine[Any, Any, Result]]
+) -> Result:
+    """Run `work` against the NATS of a data folder if one is given, or else against the one that `access` names."""
+
     async def connected(target: NatsAccess) -> Result:
         bus = Bus()
         await bus.connect(target, "platemill")
         try:
-            return await work(bus)
+            return await bus.supervise(work(bus))
         finally:
             await bus.close()
 
     configure_logs("error")
-    with nats_of(data) if data else nullcontext(access) as target:
+    with nats_of(data, nats_server) if data else nullcontext(access) as target:
         try:
             return asyncio.run(connected(target))
         except BusError as error:

@@ -1,19 +1,31 @@
 """The flags of the services, which `up` and `serve` share. Secrets have no flags, since process lists show those."""
 
 import os
+import ssl
 from pathlib import Path
 from typing import Annotated, Literal
 
 from platemill.cli.options.flags import setting
-from platemill.rpc.access import TOKEN_VARIABLES, Security, split_address
+from platemill.files.errors import InputError
+from platemill.rpc.access import TLS_SCHEME, TOKEN_VARIABLES, Security, split_address, split_tokens
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 
-def _address(text: str | None) -> str | None:
+def _checker_address(text: str | None) -> str | None:
     if text:
-        split_address(text)
+        split_address(text.removeprefix(TLS_SCHEME))
     return text
+
+
+def _authority(path: Path | None) -> Path | None:
+    """gRPC would take a file without a certificate, and then fail each call without saying why."""
+    if path:
+        try:
+            ssl.create_default_context(cafile=path)
+        except OSError:
+            raise InputError(f"{path} holds no certificate: give --pattern-checker-ca a PEM file") from None
+    return path
 
 
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], setting("--log-level", "The least level logged.")]
@@ -26,7 +38,22 @@ MetricsListen = Annotated[
 ]
 PatternChecker = Annotated[
     str | None,
-    setting("--pattern-checker", "The plant's checker of mother plates.", metavar="HOST:PORT", callback=_address),
+    setting(
+        "--pattern-checker",
+        "The plant's checker of mother plates.",
+        metavar="[tls://]HOST:PORT",
+        callback=_checker_address,
+    ),
+]
+PatternCheckerCa = Annotated[
+    Path | None,
+    setting(
+        "--pattern-checker-ca",
+        "Use TLS to the pattern checker, and trust this authority.",
+        exists=True,
+        dir_okay=False,
+        callback=_authority,
+    ),
 ]
 KeepRuns = Annotated[float, setting("--keep-runs-days", "Keep a run that is not released this long.", min=0, max=36500)]
 KeepClosed = Annotated[
@@ -41,10 +68,18 @@ def pem_file(flag: str, text: str) -> object:
 def security(
     tls_cert: Annotated[Path | None, pem_file("--tls-cert", "This server's certificate chain.")] = None,
     tls_key: Annotated[Path | None, pem_file("--tls-key", "This server's private key.")] = None,
+    token_folder: Annotated[
+        Path | None,
+        setting(
+            "--token-folder", "Files of tokens, which may change at any time.", "Access", exists=True, file_okay=False
+        ),
+    ] = None,
     allow_insecure: Annotated[
         bool, setting("--allow-insecure", "Listen beyond loopback without TLS and tokens.", "Access")
     ] = False,
 ) -> Security:
-    given = {role: os.environ.get(variable, "").replace(",", " ").split() for role, variable in TOKEN_VARIABLES.items()}
-    tokens = {role: tuple(found) for role, found in given.items() if found}
-    return Security(tls_cert=tls_cert, tls_key=tls_key, tokens=tokens, allow_insecure=allow_insecure)
+    given = {role: split_tokens(os.environ.get(variable, "")) for role, variable in TOKEN_VARIABLES.items()}
+    tokens = {role: found for role, found in given.items() if found}
+    return Security(
+        tls_cert=tls_cert, tls_key=tls_key, tokens=tokens, token_folder=token_folder, allow_insecure=allow_insecure
+    )

@@ -1,4 +1,4 @@
-"""The folder in which `platemill up` keeps its state, and the way to that state for other commands."""
+"""The folder in which `platemill up` keeps its state, and how other commands reach that state."""
 
 import fcntl
 import os
@@ -22,7 +22,7 @@ class InUseError(InputError):
 
 @contextmanager
 def claimed(data: Path) -> Iterator[str]:
-    """Hold the folder against a second `up`, and give its NATS credential, which is made on first use."""
+    """Lock the folder against a second `up`, and give its NATS credential, which is made on first use."""
     try:
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         descriptor = os.open(data / "nats.token", os.O_RDWR | os.O_CREAT, 0o600)
@@ -41,7 +41,7 @@ def claimed(data: Path) -> Iterator[str]:
 
 
 @contextmanager
-def nats_of(data: Path) -> Iterator[NatsAccess]:
+def nats_of(data: Path, nats_server: Path | None = None) -> Iterator[NatsAccess]:
     """The NATS of the `up` that runs on the folder, or else one that is started on it meanwhile."""
     with ExitStack() as cleanup:
         try:
@@ -54,5 +54,5 @@ def nats_of(data: Path) -> Iterator[NatsAccess]:
             scratch, store = Path(tempfile.mkdtemp(prefix="platemill-")), data.absolute() / "store"
             supervisor = Supervisor(scratch)
             cleanup.callback(supervisor.stop, _STOP_S)
-            url = start_nats(supervisor, scratch, token=token, store=store, listen="127.0.0.1:0", binary=None)
+            url = start_nats(supervisor, scratch, token=token, store=store, listen="127.0.0.1:0", binary=nats_server)
         yield NatsAccess(urls=(url,), token=token)

@@ -26,7 +26,7 @@ class Stack:
         self._services = services
 
     def wait_for_address(self, timeout_s: float) -> str:
-        """The coordinator's, once every service is ready or the time is up. From then on, one that dies is replaced."""
+        """Wait until all services are ready, and return the coordinator's address. From then on they are kept alive."""
         give_up = time.monotonic() + timeout_s
         while not all(map(_address, self._services)) and time.monotonic() < give_up:
             for child in self._services:
@@ -61,10 +61,12 @@ def embedded_stack(
         common = {**inherited, **settings, "PLATEMILL_NATS": url, "PLATEMILL_NATS_TOKEN": nats_token}
 
         def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str]) -> Child:
-            pulse = scratch / f"{name}.pulse"
+            heartbeat = scratch / f"{name}.heartbeat"
             arguments = [sys.executable, "-P", "-m", "platemill.cli.main", "serve", *roles]
-            arguments += ["--name", name, "--pulse-file", str(pulse)]
-            return supervisor.start(Child(name=name, arguments=arguments, environment=environment, pulse_file=pulse))
+            arguments += ["--name", name, "--heartbeat-file", str(heartbeat)]
+            return supervisor.start(
+                Child(name=name, arguments=arguments, environment=environment, heartbeat_file=heartbeat)
+            )
 
         services = [serve("coordinator", ("coordinator",), {**common, **coordinator_settings})]
         services += [serve(f"worker-{number + 1}", SOLVER_ROLES, common) for number in range(workers or _cores())]
@@ -74,7 +76,7 @@ def embedded_stack(
 
 
 def _address(child: Child) -> str:
-    return child.pulse_file.read_text().strip() if child.pulse_file and child.pulse_file.exists() else ""
+    return child.heartbeat_file.read_text().strip() if child.heartbeat_file and child.heartbeat_file.exists() else ""
 
 
 def _cores() -> int:

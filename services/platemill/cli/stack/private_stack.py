@@ -25,15 +25,21 @@ Launch = Callable[[], AbstractContextManager[PrivateStack]]
 def launch_flags(
     workers: service_flags.Workers = None,
     pattern_checker: service_flags.PatternChecker = None,
+    pattern_checker_ca: service_flags.PatternCheckerCa = None,
     nats_server: service_flags.NatsServer = None,
     log_level: service_flags.LogLevel = "error",
 ) -> Launch:
-    return partial(_launch, workers, pattern_checker, nats_server, log_level)
+    coordinator_settings = {
+        "PLATEMILL_LISTEN": "127.0.0.1:0",
+        "PLATEMILL_PATTERN_CHECKER": pattern_checker or "",
+        "PLATEMILL_PATTERN_CHECKER_CA": str(pattern_checker_ca or ""),
+    }
+    return partial(_launch, workers, coordinator_settings, nats_server, log_level)
 
 
 @contextmanager
 def _launch(
-    workers: int | None, pattern_checker: str | None, nats_server: Path | None, log_level: str
+    workers: int | None, coordinator_settings: dict[str, str], nats_server: Path | None, log_level: str
 ) -> Iterator[PrivateStack]:
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
@@ -43,6 +49,6 @@ def _launch(
         nats_token=secrets.token_urlsafe(),
         nats_server=nats_server,
         settings={"PLATEMILL_LOG_LEVEL": log_level, "PLATEMILL_OPERATOR_TOKEN": token},
-        coordinator_settings={"PLATEMILL_LISTEN": "127.0.0.1:0", "PLATEMILL_PATTERN_CHECKER": pattern_checker or ""},
+        coordinator_settings=coordinator_settings,
     ) as stack:
         yield PrivateStack(stack, token)

@@ -10,9 +10,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-# No handler of ours runs after SIGKILL, but the end of a pipe is always seen. The janitor reads the current list of
-# process groups, line by line; when its input ends, it kills the last list and removes the folder.
-_JANITOR = """
+# No handler runs after SIGKILL, but a pipe is always closed. So a shell reads the current list of process groups from a
+# pipe, line by line. When its input ends, it kills the groups of the last line and removes the scratch folder.
+_CLEANUP_SCRIPT = """
 while read -r line; do groups=$line; done
 [ -n "$groups" ] && kill -s KILL -- $groups
 rm -rf -- "$1" || { sleep 1; rm -rf -- "$1"; }
@@ -27,10 +27,10 @@ class Child:
     name: str
     arguments: list[str]
     environment: Mapping[str, str]
-    pulse_file: Path | None = None  # which it touches while it is well
+    heartbeat_file: Path | None = None  # the child touches it every second, unless it is frozen
     process: subprocess.Popen[bytes] = field(init=False)
     started: float = 0
-    last_pulse: float = 0
+    last_heartbeat: float = 0
     silent_ticks: int = 0
 
 
@@ -41,8 +41,8 @@ class Supervisor:
         self._children: list[Child] = []
         self._stopping = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
-        self._janitor = subprocess.Popen(
-            ["/bin/sh", "-c", _JANITOR, "janitor", str(scratch)],
+        self._cleaner = subprocess.Popen(
+            ["/bin/sh", "-c", _CLEANUP_SCRIPT, "platemill-cleanup", str(scratch)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -53,14 +53,14 @@ class Supervisor:
     def start(self, child: Child) -> Child:
         self._spawn(child)
         self._children.append(child)
-        self._tell_janitor()
+        self._send_process_groups()
         return child
 
     def keep_alive(self) -> None:
         self._watcher.start()
 
     def stop(self, grace_s: float) -> None:
-        """With a grace, the first child is asked last, since the others need it to leave in good order."""
+        """Send SIGTERM, wait up to `grace_s`, and kill. The first child, NATS, goes last: the others need it."""
         self._stopping.set()
         if self._watcher.is_alive():
             self._watcher.join()
@@ -75,21 +75,21 @@ class Supervisor:
             _kill(child)
         while self._children:
             self._children.pop().process.wait()
-        self._tell_janitor()
-        self._janitor.communicate()
+        self._send_process_groups()
+        self._cleaner.communicate()
 
     def _spawn(self, child: Child) -> None:
         child.started, child.silent_ticks = time.monotonic(), 0
-        if child.pulse_file:
-            child.pulse_file.unlink(missing_ok=True)  # it may take its time to start
+        if child.heartbeat_file:
+            child.heartbeat_file.unlink(missing_ok=True)  # it may take its time to start
         child.process = subprocess.Popen(
             child.arguments, env=child.environment, stdin=subprocess.DEVNULL, stdout=2, start_new_session=True
         )
 
-    def _tell_janitor(self) -> None:
-        if self._janitor.stdin:
+    def _send_process_groups(self) -> None:
+        if self._cleaner.stdin:
             with suppress(BrokenPipeError):
-                self._janitor.stdin.write(
+                self._cleaner.stdin.write(
                     " ".join(f"-{child.process.pid}" for child in self._children).encode() + b"\n"
                 )
 
@@ -101,15 +101,15 @@ class Supervisor:
                     _kill(child)
                     child.process.wait()
                     self._spawn(child)
-                    self._tell_janitor()
+                    self._send_process_groups()
 
 
 def _frozen(child: Child) -> bool:
-    if child.pulse_file is None or not child.pulse_file.exists():
+    if child.heartbeat_file is None or not child.heartbeat_file.exists():
         return False
-    pulse = child.pulse_file.stat().st_mtime
-    child.silent_ticks = child.silent_ticks + 1 if pulse == child.last_pulse else 0
-    child.last_pulse = pulse
+    heartbeat = child.heartbeat_file.stat().st_mtime
+    child.silent_ticks = child.silent_ticks + 1 if heartbeat == child.last_heartbeat else 0
+    child.last_heartbeat = heartbeat
     return child.silent_ticks > _FROZEN_TICKS
 
 

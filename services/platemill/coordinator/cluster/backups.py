@@ -19,7 +19,7 @@ from platemill.bus import journal
 from platemill.bus.connection import Bus, BusError, DamagedError, translating
 from platemill.bus.journal import Journal
 from platemill.bus.objects import KEPT, Objects
-from platemill.bus.streams import Stored, holds, last_sequence, read_from
+from platemill.bus.streams import Stored, describe, holds, last_sequence, read_from
 from platemill.coordinator.book import event_feed
 from platemill.coordinator.book.state import Change, State, now
 from platemill.files.atomic import replacing
@@ -31,10 +31,13 @@ FORMAT = 1
 _TRIES = 10
 _RETRY_GAP_S = 0.2
 _MAX_MEMBER_BYTES = 2**30
+_NOT_KEPT = "the restore failed: NATS did not give back {} as written. Check its limits, and restore into a new store"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Contents:
+    """What a backup holds."""
+
     orders: int
     items: int
     runs: int
@@ -43,20 +46,28 @@ class Contents:
 
 
 async def back_up(bus: Bus, path: Path) -> Contents:
-    """It only reads, so a coordinator may go on meanwhile. All that was acknowledged before the call is in it."""
-    with translating("list the streams"):
-        if journal.STREAM not in {info.config.name for info in await bus.js.streams_info()}:
-            raise InputError("this NATS holds no state of platemill: check --data or --nats")
+    """Write all that was acknowledged before the call. It only reads the store, so a coordinator may be running.
+
+    The new file is read back before it replaces an older one.
+    """
+    if not await describe(bus, journal.STREAM):
+        raise InputError("this NATS holds no state of platemill: check --data or --nats")
     messages = await _read_events(bus)  # first: one that is purged meanwhile is in the state by then
-    with replacing(path) as file, ZipFile(file, "w", ZIP_DEFLATED) as archive:
-        state, lost = await _copy_objects(bus, archive)
-        pending = [message for message in messages if message.sequence > state.event_sequence]
-        for number, message in enumerate(pending):
-            archive.writestr(f"events/{number:012}/{message.subject}", message.data)
-        archive.writestr("state", codec.encode(replace(state.snapshot(), event_sequence=0)))  # they are numbered anew
-        manifest = {"format": FORMAT, "time": now().isoformat(), "lost_objects": sorted(lost)}
-        archive.writestr("manifest.json", json.dumps(manifest))
-        return _contents(archive, state.snapshot(), lost)
+    with replacing(path) as file:
+        with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+            state, lost = await _copy_objects(bus, archive)
+            pending = [message for message in messages if message.sequence > state.event_sequence]
+            for number, message in enumerate(pending):
+                archive.writestr(f"events/{number:012}/{message.subject}", message.data)
+            snapshot = replace(state.snapshot(), event_sequence=0)  # a restore numbers the events from 1 again
+            archive.writestr("state", codec.encode(snapshot))
+            manifest = {"format": FORMAT, "time": now().isoformat(), "lost_objects": sorted(lost)}
+            archive.writestr("manifest.json", json.dumps(manifest))
+        file.flush()
+        try:
+            return inspect(Path(file.name))
+        except InputError as error:
+            raise DamagedError(f"{path} was not written, since the new file cannot be read back: {error}") from None
 
 
 def inspect(path: Path) -> Contents:
@@ -77,25 +88,63 @@ def inspect(path: Path) -> Contents:
 
 
 async def restore(bus: Bus, path: Path, replicas: int) -> None:
-    """Into a NATS without state, from a file that `inspect` has passed. Until the last write, it can be repeated."""
+    """Load a file that `inspect` has passed into a NATS without state, and read it all back.
+
+    The journal is written last. Until then, a restore that failed can be repeated.
+    """
+    if (found := await describe(bus, journal.STREAM)) and found.state.last_seq:
+        raise InputError("this store is not empty: restore into a new one, before any coordinator starts on it")
     objects = Objects(bus, KEPT)
     target = Journal(bus, objects)
-    with translating("list the streams"):
-        if any(info.config.name == journal.STREAM and info.state.last_seq for info in await bus.js.streams_info()):
-            raise InputError("this store is not empty: restore into a new one, before any coordinator starts on it")
-    await objects.provision(replicas)
     await target.provision(replicas)
+    await objects.provision(replicas)
     await event_feed.provision_events(bus, replicas)
     with ZipFile(path) as archive:
         state = archive.read("state")
-        for key in _object_keys(codec.decode(Change, state)):
-            if (name := f"objects/{key}") in archive.NameToInfo:
-                await objects.put_at(key, archive.read(name))
-        for name in _event_names(archive):
-            subject = event_feed.JSON_SUBJECT if name.endswith(event_feed.JSON_SUBJECT) else event_feed.PROTO_SUBJECT
-            with translating("store an event"):
-                await bus.js.publish(subject, archive.read(name))
+        await _restore_objects(objects, archive, _object_keys(codec.decode(Change, state)))
+        await _restore_events(bus, archive)
     await target.compact(state)
+    await _check_journal(bus, state)
+
+
+async def _restore_objects(objects: Objects, archive: ZipFile, keys: set[str]) -> None:
+    for key in keys:
+        if (name := f"objects/{key}") in archive.NameToInfo:
+            await objects.put_at(key, archive.read(name))
+            await objects.get(key)  # which checks it against the digest of what was sent
+
+
+async def _restore_events(bus: Bus, archive: ZipFile) -> None:
+    sent: dict[int, bytes] = {}
+    for name in _event_names(archive):
+        subject = event_feed.JSON_SUBJECT if name.endswith(event_feed.JSON_SUBJECT) else event_feed.PROTO_SUBJECT
+        data = archive.read(name)
+        with translating("store an event"):
+            sent[(await bus.js.publish(subject, data)).seq] = data
+    if not sent.items() <= {message.sequence: message.data for message in await _read_events(bus)}.items():
+        raise DamagedError(_NOT_KEPT.format("the waiting events"))
+
+
+async def _check_journal(bus: Bus, state: bytes) -> None:
+    try:
+        entries = await _read_journal(bus)
+    except DamagedError:
+        entries = []
+    if entries[:1] != [state]:
+        raise DamagedError(_NOT_KEPT.format("the book"))
+
+
+async def _read_journal(bus: Bus) -> list[bytes]:
+    """A read is repeated if a replica lags, or if a new snapshot replaces the journal meanwhile."""
+    for _ in range(_TRIES):
+        try:
+            return [entry async for entry in Journal(bus, Objects(bus, KEPT)).replay()]
+        except DamagedError:
+            raise
+        except BusError as error:
+            cause = str(error)
+            await asyncio.sleep(_RETRY_GAP_S)
+    raise BusError(f"the journal could not be read in {_TRIES} tries: {cause}")
 
 
 async def _read_events(bus: Bus) -> list[Stored]:
@@ -111,18 +160,15 @@ async def _read_events(bus: Bus) -> list[Stored]:
 
 
 async def _copy_objects(bus: Bus, archive: ZipFile) -> tuple[State, set[str]]:
-    """A run that saves a better plan drops the one before. So an object is lost only if a later state names it too."""
+    """Copy the objects that the state names. Returns that state, and the keys of the objects that are lost.
+
+    A run deletes its plan when it saves a better one, so a missing object is lost only if a later state names it too.
+    """
     objects, copied, lost = Objects(bus, KEPT), set[str](), set[str]()
     for _ in range(_TRIES):
         state, missing = State(), set[str]()
-        try:
-            async for entry in Journal(bus, objects).replay():
-                state.apply(codec.decode(Change, entry))
-        except DamagedError:
-            raise
-        except BusError:
-            await asyncio.sleep(_RETRY_GAP_S)
-            continue
+        for entry in await _read_journal(bus):
+            state.apply(codec.decode(Change, entry))
         for key in sorted(_object_keys(state.snapshot()) - copied):
             try:
                 archive.writestr(f"objects/{key}", await objects.get(key))

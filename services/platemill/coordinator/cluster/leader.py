@@ -3,10 +3,11 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import structlog
 
-from platemill.bus.connection import Bus, BusError
+from platemill.bus.connection import Bus, BusError, StoreFullError
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.queues import queue_depths
 from platemill.coordinator import gauges
@@ -23,6 +24,7 @@ from platemill.rpc.binding import SOLVER_SERVICES
 
 _GAUGE_GAP_S = 2
 _EXPIRY_GAP_S = 3600
+_MISSED_DEADLINE = "the deadline passed while no coordinator could reach the store"
 
 log = structlog.get_logger()
 
@@ -37,13 +39,14 @@ class Leader:
         self.questions = QuestionHandler(self.store, self._dispatcher, self.runs)
 
     async def serve(self, on_ready: Callable[[], Awaitable[None]]) -> None:
-        """Lead until the journal fences this leader off."""
+        """Lead until the journal shows that another coordinator may have taken over."""
         try:
             await self.store.take_over(self._replicas)
             await provision_events(self._bus, self._replicas, self.store.state.event_sequence)
+            await self._note_missed_deadlines()
             async with self._dispatcher.opened(), asyncio.TaskGroup() as group:
-                duties = (self.runs.carry_out(), self.feed.follow(), self._measure(), self._expire())
-                tasks = [group.create_task(duty) for duty in duties]
+                loops = (self.runs.carry_out(), self.feed.follow(), self._measure(), self._expire())
+                tasks = [group.create_task(loop) for loop in loops]
                 await on_ready()
                 await self.store.fenced.wait()
                 for task in tasks:
@@ -87,13 +90,28 @@ class Leader:
         note = "The order was not open when the run took its snapshot."
         return OrderLookup(record=record, run_id=candidates[0].run.run_id, note=note)
 
+    async def _note_missed_deadlines(self) -> None:
+        """A run whose deadline passed while no coordinator led must say why it ends late."""
+        for stored in self.runs.active():
+            run = stored.run
+            if run.start_time and (now() - run.start_time).total_seconds() > run.options.deadline_s:
+                problems = tuple(dict.fromkeys((*run.problems, _MISSED_DEADLINE)))
+                with suppress(StoreFullError):  # reads must still be answered
+                    await self.store.commit(Change(runs=(replace(stored, run=replace(run, problems=problems)),)))
+
     async def _measure(self) -> None:
-        while True:
-            with suppress(BusError):
-                for service, depth in (await queue_depths(self._bus)).items():
-                    gauges.QUEUE_DEPTH.labels(service).set(depth)
-                    gauges.WORKERS.labels(service).set(self._dispatcher.slots(service))
-            await asyncio.sleep(_GAUGE_GAP_S)
+        """A figure that cannot be measured is withdrawn, so that no autoscaler acts on an old one."""
+        try:
+            while True:
+                try:
+                    for service, depth in (await queue_depths(self._bus)).items():
+                        gauges.QUEUE_DEPTH.labels(service).set(depth)
+                        gauges.WORKERS.labels(service).set(self._dispatcher.slots(service))
+                except BusError:
+                    gauges.clear_queue_figures()
+                await asyncio.sleep(_GAUGE_GAP_S)
+        finally:
+            gauges.clear_queue_figures()
 
     async def _expire(self) -> None:
         def decide(state: State) -> tuple[Change, list[str]]:
@@ -106,4 +124,8 @@ class Leader:
                 await self.store.objects.discard(*await self.store.transact_in_thread(decide))
             except BusError as error:
                 log.warning("expiry_failed", error=str(error))
+            try:
+                await self.store.objects.sweep_chunks()  # also when the store is too full for the write above
+            except BusError as error:
+                log.warning("sweep_failed", error=str(error))
             await asyncio.sleep(_EXPIRY_GAP_S)

@@ -1,6 +1,7 @@
 """A coordinator stands by until it gets the lease, leads, and stands by again if it loses it."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import partial
@@ -16,6 +17,9 @@ from platemill.coordinator.cluster.leader import Leader
 from platemill.model.runs import Retention
 from platemill.planning.errors import RefusedError
 
+_POLL_S = 0.1
+_RENEWAL_WAIT_S = 3  # enough for a coordinator that has only been slow
+
 log = structlog.get_logger()
 
 
@@ -27,10 +31,11 @@ class Leadership:
 
     @property
     def leads(self) -> bool:
-        return self._leader is not None
+        """Whether this coordinator can answer calls."""
+        return self._leader is not None and self._lease.is_current
 
     async def run(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
-        """Until cancelled. Raises DamagedError rather than lead on a state that it cannot trust."""
+        """Run until cancelled, and report each change of `leads`. Raises DamagedError if the state is damaged."""
         try:
             while True:
                 try:
@@ -46,10 +51,11 @@ class Leadership:
 
     @asynccontextmanager
     async def answering(self, context: Any) -> AsyncIterator[Leader]:
-        """The leader that answers an RPC. Refusals and faults leave as their gRPC status."""
+        """The leader that answers an RPC. Refusals and faults become a gRPC status."""
         try:
             if (leader := self._leader) is None:
                 raise RefusedError("UNAVAILABLE", "this coordinator does not lead just now: try again, or ask another")
+            await self._require_lease()
             await leader.store.confirm()
             yield leader
         except RefusedError as error:
@@ -61,21 +67,40 @@ class Leadership:
         except BusError as error:
             await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
 
+    async def _require_lease(self) -> None:
+        give_up = time.monotonic() + _RENEWAL_WAIT_S
+        while not self._lease.is_current:
+            if time.monotonic() > give_up:
+                raise RefusedError("UNAVAILABLE", "this coordinator cannot write to NATS: try again, or ask another")
+            await asyncio.sleep(_POLL_S)
+
     async def _lead(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
-        leader = self._new_leader()
+        leader, reported = self._new_leader(), False
 
-        async def become(serving: Leader | None) -> None:
-            self._leader = serving
-            gauges.LEADER.set(self.leads)
-            log.info("leading" if serving else "not_leading")
-            await on_change(self.leads)
+        async def report() -> None:
+            nonlocal reported
+            if reported != self.leads:
+                reported = self.leads
+                gauges.LEADER.set(reported)
+                log.info("leading" if reported else "not_leading")
+                await on_change(reported)
 
-        tasks = [asyncio.create_task(leader.serve(lambda: become(leader))), asyncio.create_task(self._lease.hold())]
+        async def keep_reporting() -> None:
+            while True:
+                await asyncio.sleep(_POLL_S)
+                await report()
+
+        async def on_ready() -> None:
+            self._leader = leader
+            await report()
+
+        tasks = [asyncio.create_task(each) for each in (leader.serve(on_ready), self._lease.hold(), keep_reporting())]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
         finally:
-            await become(None)
+            self._leader = None
+            await report()
             for task in tasks:
                 task.cancel()
             await asyncio.wait(tasks)

@@ -2,13 +2,15 @@
 
 import asyncio
 from collections.abc import Sequence
-from typing import Self
+from pathlib import Path
+from typing import ClassVar, Self
 
 import grpc
 
 from platemill.model.patterns import Pattern, Verdict
 from platemill.planning.runs.loops import run_on
 from platemill.planning.search.approvals import CheckerError
+from platemill.rpc.access import TLS_SCHEME
 from platemill.rpc.codec import from_message, to_message
 from platemill.v1.pattern_checker_pb2 import CheckPatternsRequest
 from platemill.v1.pattern_checker_pb2_grpc import PatternCheckerServiceStub
@@ -21,9 +23,18 @@ _OPTIONS = (
 
 
 class PlantChecker:
+    """It uses TLS if the address begins with tls://, or if the process has been given an authority to trust."""
+
+    authority: ClassVar[Path | None] = None  # set once, by `platemill serve`; read anew for each connection
+
     def __init__(self, address: str) -> None:
         self.address, self._home = address, asyncio.get_running_loop()
-        self._channel = grpc.aio.insecure_channel(address, _OPTIONS)
+        target = address.removeprefix(TLS_SCHEME)
+        if self.authority or target != address:
+            credentials = grpc.ssl_channel_credentials(self.authority.read_bytes() if self.authority else None)
+            self._channel = grpc.aio.secure_channel(target, credentials, _OPTIONS)
+        else:
+            self._channel = grpc.aio.insecure_channel(target, _OPTIONS)
         self._stub = PatternCheckerServiceStub(self._channel)
 
     async def __aenter__(self) -> Self:

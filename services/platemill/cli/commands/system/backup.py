@@ -9,18 +9,23 @@ from platemill.bus.connection import NatsAccess
 from platemill.cli.errors import CommandError
 from platemill.cli.options.flags import with_groups
 from platemill.cli.options.nats_flags import Data, nats_access, on_store
+from platemill.cli.options.service_flags import NatsServer
 from platemill.coordinator.cluster.backups import Contents, back_up
 from platemill.files.errors import InputError, plural
 
 
 @with_groups(access=nats_access)
 def backup(
-    file: Annotated[Path, typer.Argument(help="The zip file to write.")], *, data: Data = None, access: NatsAccess
+    file: Annotated[Path, typer.Argument(help="The zip file to write.")],
+    *,
+    data: Data = None,
+    nats_server: NatsServer = None,
+    access: NatsAccess,
 ) -> None:
     """Write the plant, the book, the runs with their plans, and waiting events to a file. The system may be running."""
     if data and not (data / "store").is_dir():
         raise InputError(f"{data} holds no state: give the --data folder of `platemill up`")
-    contents = on_store(data, access, lambda bus: back_up(bus, file))
+    contents = on_store(data, nats_server, access, lambda bus: back_up(bus, file))
     typer.echo(f"{file} holds {described(contents)}")
     if contents.lost_objects:
         raise CommandError(f"it lacks what is damaged or missing in the store: {', '.join(contents.lost_objects)}")

@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from platemill.bus.connection import NatsAccess
+from platemill.bus.streams import UNCHANGED_REPLICAS
 from platemill.cli.commands.system.backup import described
 from platemill.cli.options.flags import with_groups
 from platemill.cli.options.nats_flags import Data, Replicas, nats_access, on_store
+from platemill.cli.options.service_flags import NatsServer
 from platemill.coordinator.cluster import backups
 
 
@@ -17,12 +19,13 @@ def restore(
     file: Annotated[Path, typer.Argument(help="A file from `platemill backup`.")],
     *,
     data: Data = None,
-    replicas: Replicas = 1,
+    nats_server: NatsServer = None,
+    replicas: Replicas = None,
     access: NatsAccess,
 ) -> None:
     """Load a backup into a new folder or an empty NATS, before any coordinator starts on it."""
     contents = backups.inspect(file)
-    on_store(data, access, lambda bus: backups.restore(bus, file, replicas))
+    on_store(data, nats_server, access, lambda bus: backups.restore(bus, file, replicas or UNCHANGED_REPLICAS))
     typer.echo(f"restored {described(contents)}")
     if contents.lost_objects:
         typer.echo(f"these were lost before the backup was made: {', '.join(contents.lost_objects)}", err=True)

@@ -17,6 +17,7 @@ import structlog
 import typer
 
 from platemill.bus.connection import Bus, BusError, NatsAccess
+from platemill.bus.streams import UNCHANGED_REPLICAS
 from platemill.bus.worker import Worker
 from platemill.cli.errors import CommandError
 from platemill.cli.logs import configure_logs
@@ -50,15 +51,16 @@ def serve(
     ] = None,
     metrics_listen: flags.MetricsListen = None,
     pattern_checker: flags.PatternChecker = None,
+    pattern_checker_ca: flags.PatternCheckerCa = None,
     name: Annotated[str | None, setting("--name", "A name that no other running process has.")] = None,
-    replicas: Replicas = 1,
+    replicas: Replicas = None,
     keep_runs_days: flags.KeepRuns = Retention.run_days,
     keep_closed_days: flags.KeepClosed = Retention.closed_days,
     solver_grace_s: Annotated[
         float, setting("--solver-grace-s", "Kill a solve this long after its budget.", min=0)
     ] = DEFAULT_GRACE_S,
     log_level: flags.LogLevel = "info",
-    pulse_file: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    heartbeat_file: Annotated[Path | None, typer.Option(hidden=True)] = None,
     access: NatsAccess,
     security: Security,
 ) -> None:
@@ -81,33 +83,40 @@ def serve(
                 add_solver_services(server, solver)
             await bus.connect(access, own_name)
             cleanup.push_async_callback(bus.close)
-            duties: list[Coroutine[Any, Any, None]] = []
+            loops: list[Coroutine[Any, Any, None]] = []
             if "coordinator" in roles:
+                from platemill.coordinator.runs.plant_checker import PlantChecker
                 from platemill.coordinator.service import Coordinator
 
+                PlantChecker.authority = pattern_checker_ca
                 retention = Retention(run_days=keep_runs_days, closed_days=keep_closed_days)
-                coordinator = Coordinator(bus, server, own_name, replicas, retention, pattern_checker or "")
+                coordinator = Coordinator(
+                    bus, server, own_name, replicas or UNCHANGED_REPLICAS, retention, pattern_checker or ""
+                )
+
+            def alive() -> bool:
+                return not bus.failure
 
             def ready() -> bool:
-                return bus.nats.is_connected and ("coordinator" not in roles or coordinator.leadership.leads)
+                return (
+                    alive() and bus.nats.is_connected and ("coordinator" not in roles or coordinator.leadership.leads)
+                )
 
             if metrics_listen:
                 from platemill.rpc.monitoring import serve_monitoring
 
-                cleanup.callback((await serve_monitoring(metrics_listen, security, ready)).close)
+                cleanup.callback((await serve_monitoring(metrics_listen, security, alive, ready)).close)
             await server.start()
             cleanup.push_async_callback(server.stop)
             log.info("serving", roles=roles, address=server.address)
             if "coordinator" in roles:
-                duties.append(coordinator.run())
+                loops.append(coordinator.run())
             if bindings:
                 info = WorkerInfo(name=own_name, services=solver.services, address=server.address)
-                duties.append(Worker(bus, solver, info).run())
-            if pulse_file:
-                duties.append(_pulse(pulse_file, server.address, ready))
-            async with asyncio.TaskGroup() as tasks:
-                for duty in duties:
-                    tasks.create_task(duty)
+                loops.append(Worker(bus, solver, info).run())
+            if heartbeat_file:
+                loops.append(_heartbeat(heartbeat_file, server.address, ready))
+            await bus.supervise(_run_together(loops))
 
     try:
         asyncio.run(_until_signalled(host()))
@@ -120,6 +129,12 @@ def _binding(role: str) -> Binding:
     return binding
 
 
+async def _run_together(loops: list[Coroutine[Any, Any, None]]) -> None:
+    async with asyncio.TaskGroup() as tasks:
+        for loop in loops:
+            tasks.create_task(loop)
+
+
 async def _until_signalled(work: Coroutine[Any, Any, None]) -> None:
     task = asyncio.create_task(work)
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -130,8 +145,8 @@ async def _until_signalled(work: Coroutine[Any, Any, None]) -> None:
     log.info("stopped")
 
 
-async def _pulse(path: Path, address: str, ready: Callable[[], bool]) -> None:
-    """Tell the embedded stack where this process listens, and then that its event loop still turns."""
+async def _heartbeat(path: Path, address: str, ready: Callable[[], bool]) -> None:
+    """Tell the embedded stack where this process listens, and then that its event loop still runs."""
     while not ready():  # noqa: ASYNC110
         await asyncio.sleep(0.02)
     await asyncio.to_thread(path.write_text, f"{address}\n")

@@ -33,6 +33,7 @@ def up(
     nats_server: flags.NatsServer = None,
     metrics_listen: flags.MetricsListen = None,
     pattern_checker: flags.PatternChecker = None,
+    pattern_checker_ca: flags.PatternCheckerCa = None,
     keep_runs_days: flags.KeepRuns = Retention.run_days,
     keep_closed_days: flags.KeepClosed = Retention.closed_days,
     log_level: flags.LogLevel = "info",
@@ -47,10 +48,13 @@ def up(
             "run `platemill serve` against a NATS that has, or accept the risk with --allow-insecure"
         )
     tokens = {TOKEN_VARIABLES[role]: ",".join(given) for role, given in security.tokens.items()}
+    if security.token_folder:
+        tokens["PLATEMILL_TOKEN_FOLDER"] = str(security.token_folder)
     own = {
         "LISTEN": listen,
         "METRICS_LISTEN": metrics_listen,
         "PATTERN_CHECKER": pattern_checker,
+        "PATTERN_CHECKER_CA": pattern_checker_ca,
         "TLS_CERT": security.tls_cert,
         "TLS_KEY": security.tls_key,
         "ALLOW_INSECURE": security.allow_insecure,
