@@ -24,6 +24,7 @@ configMapGenerator:
       - PLATEMILL_METRICS_LISTEN=0.0.0.0:9464
       - PLATEMILL_TLS_CERT=/tls/tls.crt
       - PLATEMILL_TLS_KEY=/tls/tls.key
+      - PLATEMILL_TOKEN_FOLDER=/tokens
 
 patches:
   - path: kubernetes/pod.yaml

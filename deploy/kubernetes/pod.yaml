@@ -13,17 +13,23 @@ spec:
       volumes:
         - name: tls
           secret: {secretName: platemill-tls, defaultMode: 0440}
+        - name: tokens  # as files, since Kubernetes updates those in a running pod, but not its variables
+          secret: {secretName: platemill-tokens, defaultMode: 0440}
       containers:
         - name: service
           image: platemill
           envFrom:
             - configMapRef: {name: platemill}
-            - secretRef: {name: platemill-tokens}
+          env:
+            - name: PLATEMILL_NATS_TOKEN
+              valueFrom:
+                secretKeyRef: {name: platemill-tokens, key: PLATEMILL_NATS_TOKEN}
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9464}
           volumeMounts:
             - {name: tls, mountPath: /tls, readOnly: true}
+            - {name: tokens, mountPath: /tokens, readOnly: true}
           resources:
             requests: {cpu: "1", memory: 1Gi}
           securityContext:

@@ -1,6 +1,9 @@
 apiVersion: monitoring.coreos.com/v1
 kind: PodMonitor
-metadata: {name: coordinator}
+metadata:
+  name: coordinator
+  labels:
+    release: kube-prometheus-stack  # your Helm release of that chart, whose Prometheus ignores monitors without it
 spec:
   selector:
     matchLabels: {app: coordinator}
@@ -30,3 +33,6 @@ spec:
         # A run keeps one job in flight for each replica, so the depth seldom passes their number. With a target
         # under 1, busy replicas multiply up to the maximum, and idle ones go.
         threshold: "0.5"
+        # While no coordinator leads, or Prometheus cannot read it, the result is empty. KEDA would take that for an
+        # idle system and remove workers in the middle of a run. As an error, it leaves their number as it is.
+        ignoreNullValues: "false"

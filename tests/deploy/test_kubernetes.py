@@ -38,3 +38,20 @@ def test_nats_gets_every_variable_of_its_configuration():
     assert needed <= {
         entry["name"] for entry in specs("StatefulSet")["nats"]["template"]["spec"]["containers"][0]["env"]
     }
+
+
+def test_prometheus_selects_the_monitor_and_keda_does_not_read_an_empty_result_as_zero():
+    (monitor,) = (found for found in OBJECTS if found["kind"] == "PodMonitor")
+    assert monitor["metadata"]["labels"] == {"release": "kube-prometheus-stack"}
+    assert specs("ScaledObject")["mother-plate"]["triggers"][0]["metadata"]["ignoreNullValues"] == "false"
+
+
+def test_the_pods_read_the_secret_that_prometheus_presents_from_files_alone():
+    secret = specs("PodMonitor")["coordinator"]["podMetricsEndpoints"][0]["authorization"]["credentials"]["name"]
+    pod = yaml.safe_load((DEPLOY / "kubernetes/pod.yaml").read_text())["spec"]["template"]["spec"]
+    (container,) = pod["containers"]
+    (volume,) = (volume["name"] for volume in pod["volumes"] if volume["secret"]["secretName"] == secret)
+    (mount,) = (mount for mount in container["volumeMounts"] if mount["name"] == volume)
+    assert f"PLATEMILL_TOKEN_FOLDER={mount['mountPath']}" in KUSTOMIZATION["configMapGenerator"][1]["literals"]
+    assert "subPath" not in mount  # such a mount is never updated
+    assert not any("secretRef" in source for source in container["envFrom"])  # a revoked token would stay valid
