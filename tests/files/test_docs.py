@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from platemill.files.columns.headings import meanings
-from platemill.files.columns.mapping import read_formats
-from platemill.files.columns.schema import ORDERS, STOCK
 from platemill.files.findings import Findings
+from platemill.files.headers.headings import meanings
+from platemill.files.headers.mapping import read_formats
+from platemill.files.headers.schema import ORDERS, STOCK
 from platemill.files.options import ReadOptions
 from platemill.files.words.vocabulary import SECTIONS, load_vocabulary
 from platemill.model import day, objective, plan, plant

@@ -114,6 +114,42 @@ def test_any_cells_as_orders(folder, edits, options):
     check_orders(folder, "\n".join(map("\t".join, [rows[2], *rows[:2]])).encode(), options)
 
 
+HEADERS = ["Item", "Pcs", "Qty", "kg", "Weight", "t", "Open", "Delivered", "Min", "Max", "Unit", "Size", "Status", "UT"]
+WORDS = [
+    "",
+    "0",
+    "4",
+    "7536",
+    "7.536",
+    "KG",
+    "PC",
+    "in",
+    "Closed",
+    "x",
+    "Total",
+    "20x2000x6000",
+    "0x0",
+    "A36",
+    "〃",
+    "*",
+]
+
+
+@seeded
+@given(
+    headers=st.lists(st.sampled_from(HEADERS), min_size=4, max_size=4),
+    rows=st.lists(st.lists(st.sampled_from(WORDS), min_size=4, max_size=4), max_size=4),
+    dropped=st.sets(st.integers(0, 6), max_size=3),
+    options=options,
+)
+def test_any_columns_as_orders(folder, headers, rows, dropped, options):
+    usual = [["Order", "Grade", "Thk", "W", "L", "Count", "Due"]]
+    usual += [[f"O{number}", "A36", "20", "2000", "6000", "4", "2026-03-25"] for number in range(len(rows))]
+    kept = [[cell for place, cell in enumerate(row) if place not in dropped] for row in usual]
+    lines = ["\t".join(first + more) for first, more in zip(kept, [headers, *rows], strict=True)]
+    check_orders(folder, "\n".join(lines).encode(), options)
+
+
 @seeded
 @given(data=changed(PLANT), as_yaml=st.booleans())
 def test_any_value_in_a_plant(folder, data, as_yaml):

@@ -8,12 +8,12 @@ from typing import TypeVar
 
 from platemill.files.atomic import write_atomically
 from platemill.files.clean import orders_csv, plant_json, stock_csv
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.mapping import TableFormat, read_formats
-from platemill.files.columns.schema import ORDERS, STOCK, Schema
 from platemill.files.errors import InputError, Problem
 from platemill.files.findings import Findings
 from platemill.files.folder import DayFiles, find_files
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.mapping import TableFormat, read_formats
+from platemill.files.headers.schema import ORDERS, STOCK, Schema
 from platemill.files.layout import Layout
 from platemill.files.options import ReadOptions
 from platemill.files.plant import examine_plant

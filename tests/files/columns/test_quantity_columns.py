@@ -99,6 +99,7 @@ def test_a_doubt_is_warned_of(tmp_path, columns, expected):
     [
         ({"Quantity": MORE, "Pcs": PLATES}, "could be 'Quantity' or 'Pcs'"),
         ({"Qty": PLATES, "Open Qty": "40 70 30"}, "could be 'Open Qty' or 'Qty'"),
+        ({"Qty": PLATES, "Min": "0 0 0", "Max": "50 50 75"}, "could be 'Qty' or 'Max'"),
         ({"Qty": PLATES, "Min": "50 60 70"}, "could be 'Qty' or 'Min'"),
         ({"Qty": "7700 11200 14400", "Unit": "KG||KG"}, "has no unit of weight"),
         ({"Qty": PLATES, "Unit": "T||PC"}, "has no unit, though other rows are weights"),
@@ -140,6 +141,11 @@ def test_a_count_may_follow_many_weights(tmp_path):
     header, first, *_, last = orders({"Qty": "7536 0 2", "UoM": "KG KG PC"}).splitlines()
     reading = load(tmp_path, "\n".join([header, *(f"{number}{first}" for number in range(250)), last]))
     assert understood(reading)[-2:] == [EXPECTED[0], EXPECTED[2]]
+
+
+def test_bare_limits_near_the_count_are_its_limits(tmp_path):
+    reading = load(tmp_path, orders({"Qty": PLATES, "Min": "4 6 2", "Max": "5 8 2"}))
+    assert [row[4:] for row in understood(reading)] == [(4, 5), (6, 8), (2, 2)]
 
 
 def test_a_weight_that_is_no_whole_number_of_plates_is_noted(tmp_path):

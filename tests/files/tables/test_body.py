@@ -17,7 +17,7 @@ A, B, C = "O1;A36;20;2000;6000;4;2026-03-25", "O2;AH36;10;2500;8000;7;2026-03-25
         [HEADER, "▶ 가나중공업", A, B, ";;;;가나중공업 소계;11", C, "합 계;;;;;13"],
         [HEADER, "ООО Мост;;;;;11", A, B, "ООО Порт;;;;;2", C, "Итого;;60;;;13"],
         [HEADER, A, "O1;;;;;4", B, "*;AH36;10;;;7", C, "**;;;;;13"],
-        [HEADER, A, ";A36 Ergebnis;;;;4", B, C],
+        [HEADER, A, ";A36 Ergebnis;;;;4", B, ";AH36;10;小计;;7", C],
         ["Open orders, page 1", HEADER, A, "Open orders, page 2", HEADER, B, C],
         [HEADER, ";A36", A.replace("A36", ""), ";AH36", B.replace("AH36", ""), ";A36", C.replace("A36", "")],
         [
@@ -33,7 +33,9 @@ def test_only_the_records_are_read(tmp_path, lines):
     assert (understood(reading), warned(reading)) == (EXPECTED, "")
 
 
-@pytest.mark.parametrize("line", ["O9", "O9;;;;;3", "O9;A36;;;;3;2026-03-25", "O9;A36;tbd;tbd;tbd;3;2026-03-25"])
+@pytest.mark.parametrize(
+    "line", ["O9", "O1;A36;;;;3;2026-03-25", "O9;;;;;3", "O9;A36;;;;3;2026-03-25", "O9;A36;tbd;tbd;tbd;3;2026-03-25"]
+)
 def test_an_unfinished_record_is_not_taken_for_a_heading(tmp_path, line):
     assert "row 3" in refusal(tmp_path, "\n".join([HEADER, A, line, B]))
 

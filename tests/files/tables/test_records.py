@@ -72,6 +72,10 @@ def test_an_id_that_a_spreadsheet_rounded_is_warned_of(tmp_path):
     assert "has rounded" in warned(load(tmp_path, CLEAN.replace("007", "4.50001E+11")))
 
 
+def test_ids_that_an_export_gave_a_decimal_are_warned_of(tmp_path):
+    assert "has given a decimal" in warned(load(tmp_path, CLEAN.replace("007", "7.0").replace("B-2", "8.0")))
+
+
 def test_stock_has_its_own_words_and_may_have_a_quantity(tmp_path):
     rows = "P,Blech,a36,20,2000,6000,2\nS,Cast Slab,A36,250,1500,9000,\nZ,slab,A36,250,1500,3000,0\n"
     stock = read_day(write_sample(tmp_path, stock=STOCK + rows)).stock

@@ -6,10 +6,10 @@ from operator import itemgetter
 
 from platemill.files.cells.numbers import split_unit, unit_of
 from platemill.files.cells.sizes import size_in, split_sizes
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headings import Heading
-from platemill.files.columns.schema import AMOUNTS, DIMENSIONS
 from platemill.files.formats.grid import Merged, Typed, Unreadable, merged_copy
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.headings import Heading
+from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
 from platemill.files.words.vocabulary import Vocabulary
 
 CellGetter = Callable[[Sequence[str]], str]

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headers import Header, is_named
-from platemill.files.columns.headings import Heading, Rank
 from platemill.files.columns.sample import Sample
 from platemill.files.errors import Problem, either, quoted
 from platemill.files.formats.grid import Grid, Unreadable
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.header_rows import Header, is_named
+from platemill.files.headers.headings import Heading, Rank
 
 
 @dataclass

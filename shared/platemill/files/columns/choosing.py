@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from platemill.files.columns.choice import Choice, prefer
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headers import Header, is_named
-from platemill.files.columns.headings import Heading, Rank
 from platemill.files.columns.quantity_columns import choose_quantities
 from platemill.files.columns.sample import Sample
-from platemill.files.columns.schema import DATES, DIMENSIONS, ORDERS, QUANTITIES
 from platemill.files.columns.size_columns import choose_sizes
 from platemill.files.errors import quoted
 from platemill.files.formats.grid import Grid, Unreadable
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.header_rows import Header, is_named
+from platemill.files.headers.headings import Heading, Rank
+from platemill.files.headers.schema import DATES, DIMENSIONS, ORDERS, QUANTITIES
 from platemill.rules.validation.spelling import suggestion
 
 

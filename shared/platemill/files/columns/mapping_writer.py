@@ -7,9 +7,9 @@ from typing import Any
 
 from platemill.files.atomic import write_atomically
 from platemill.files.codec import encode
-from platemill.files.columns.mapping import read_formats
 from platemill.files.errors import InputError
 from platemill.files.findings import Findings
+from platemill.files.headers.mapping import read_formats
 from platemill.files.layout import Layout
 from platemill.files.options import ReadOptions
 

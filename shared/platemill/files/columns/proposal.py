@@ -7,9 +7,9 @@ from statistics import median_low
 
 from platemill.files.cells.numbers import USUAL_MM
 from platemill.files.columns.choice import Choice
-from platemill.files.columns.headings import Heading
 from platemill.files.columns.sample import MOST, times
-from platemill.files.columns.schema import ORDERS, QUANTITIES
+from platemill.files.headers.headings import Heading
+from platemill.files.headers.schema import ORDERS, QUANTITIES
 
 _MAX_COUNT = 200  # of a usual row
 _MAX_TRIED = 8  # columns for each of ours

@@ -22,12 +22,12 @@ from platemill.files.cells.numbers import (
     parse_size,
 )
 from platemill.files.columns.cell_getters import cell_getter
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headers import Header
-from platemill.files.columns.headings import Heading
-from platemill.files.columns.schema import DIMENSIONS
 from platemill.files.errors import CellError
 from platemill.files.formats.grid import Grid, Merged
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.header_rows import Header
+from platemill.files.headers.headings import Heading
+from platemill.files.headers.schema import DIMENSIONS
 from platemill.files.options import DecimalMark
 
 T = TypeVar("T")

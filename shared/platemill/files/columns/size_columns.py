@@ -7,9 +7,9 @@ from statistics import median_low
 from platemill.files.cells.numbers import MM_PER, USUAL_MM, unit_of
 from platemill.files.cells.sizes import split_sizes
 from platemill.files.columns.choice import Choice
-from platemill.files.columns.headings import Heading, Rank, unit_within
 from platemill.files.columns.sample import MOST, times
-from platemill.files.columns.schema import DIMENSIONS, WEIGHTS
+from platemill.files.headers.headings import Heading, Rank, unit_within
+from platemill.files.headers.schema import DIMENSIONS, WEIGHTS
 
 PROVED_BY_WEIGHT = "the weights agree with it"
 

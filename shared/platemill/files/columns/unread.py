@@ -5,9 +5,9 @@ from difflib import get_close_matches
 from itertools import combinations
 
 from platemill.files.columns.choice import Choice
-from platemill.files.columns.headings import Heading, words_within
-from platemill.files.columns.schema import DEDUCTIONS, DIMENSIONS, OPEN, QUANTITIES, STOCK
 from platemill.files.errors import quoted
+from platemill.files.headers.headings import Heading, words_within
+from platemill.files.headers.schema import DEDUCTIONS, DIMENSIONS, OPEN, QUANTITIES, STOCK
 from platemill.files.words.vocabulary import word_key
 
 _MAX_STOCK_COUNT = 1_000

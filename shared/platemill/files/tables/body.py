@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from platemill.files.columns.cell_getters import cell_getter
-from platemill.files.columns.schema import AMOUNTS, DIMENSIONS
 from platemill.files.errors import Problem, counted, quoted
 from platemill.files.formats.grid import Merged, Unreadable
+from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
 from platemill.files.tables.table import Row, Table
 from platemill.files.words.vocabulary import CJK, word_key
 
@@ -105,7 +105,8 @@ class _Body:
             return False
         first = next(filter(None, cells))
         name = row.cells.get(self._table.id_column) or first
-        labels = [name, row.cells["grade"]] if has_sizes else [first, *cells]
+        is_whole = has_sizes and all(row.cells[column] for column in self._sizes)
+        labels = [name, row.cells["grade"]] if is_whole else [first, *cells]
         return not labels[0].strip("*") or any(map(self._names_totals, filter(None, labels)))
 
     def _names_totals(self, label: str) -> bool:
@@ -175,6 +176,11 @@ class _Body:
     def _is_like_a_record(self, line: _Line) -> bool:
         table, cells = self._table, line.row.cells
         name = cells.get(table.id_column, "")
+        own = {key for key in self._own if cells[key] and not isinstance(cells[key], Merged)}
+        if own >= {"line", table.id_column} and len({cells[key] for key in own}) > 2:
+            return True
+        if own >= {"grade", "due_date"} and not own.isdisjoint(AMOUNTS):
+            return True
         neighbours = table.rows[max(0, line.place - 1) : line.place + 1]
         if name and any(row.cells[table.id_column] == name for row in neighbours):
             return False  # an order's own heading, or its subtotal

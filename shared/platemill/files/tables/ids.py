@@ -3,9 +3,9 @@
 from collections import Counter
 from itertools import pairwise
 
-from platemill.files.columns.headings import Rank
-from platemill.files.columns.schema import ORDERS, QUANTITIES
 from platemill.files.errors import quoted
+from platemill.files.headers.headings import Rank
+from platemill.files.headers.schema import ORDERS, QUANTITIES
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
 

@@ -6,16 +6,15 @@ from pathlib import Path
 
 from platemill.files.columns.choice import Choice
 from platemill.files.columns.choosing import choose_columns
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headers import Header
-from platemill.files.columns.mapping import FILLABLE
 from platemill.files.columns.proposal import propose, propose_id
-from platemill.files.columns.schema import STOCK
-from platemill.files.columns.sheets import choose_grid, names_orders
 from platemill.files.columns.unread import warn_of_unread
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
 from platemill.files.formats.detect import read_grids
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.header_rows import Header
+from platemill.files.headers.schema import STOCK
+from platemill.files.headers.sheets import choose_grid, names_orders
 from platemill.files.tables.body import read_body
 from platemill.files.tables.table import Table
 from platemill.files.text import guess_warning
@@ -67,14 +66,13 @@ def _missing(choice: Choice) -> Iterator[str]:
             others = [heading.text for heading in choice.unused()]
             near = suggestion(text, others) if others else "add it"
             yield f"has no column {quoted(text)}, which the mapping names for {column}; {near}"
-    unknown = [quoted(heading.text) for heading in choice.unused()]
-    for group in context.schema.required:
-        is_reported = any(c in context.given.columns and c not in choice.header.candidates for c in group)
-        if choice.headings.keys().isdisjoint(group) and not is_reported:
-            listed = f" (not known: {', '.join(unknown[:12])})" if unknown else ""
-            fill = f"; if all rows have one value, give --fill {group[0]}=…" if group[0] in FILLABLE else ""
-            wanted = either(column for column in group if column in (group[0], "weight"))
-            yield f"has no column for {wanted}{listed}; add it, or name its header with --mapping{fill}"
+    reported = context.given.columns.keys() - choice.header.candidates.keys()
+    missing = [group[0] for group in context.schema.required if (choice.headings.keys() | reported).isdisjoint(group)]
+    if missing:
+        unknown = ", ".join(quoted(heading.text) for heading in choice.unused()[:12])
+        listed = f" (not known: {unknown})" if unknown else ""
+        fix = f"add it, or name its header with --mapping; if all rows have one value, give --fill {missing[-1]}=…"
+        yield f"has no column for {either(missing)}{listed}; {fix}"
 
 
 def _explained(missing: list[str], table: Table) -> Iterator[Problem]:

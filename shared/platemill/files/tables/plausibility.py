@@ -20,6 +20,7 @@ R_co = TypeVar("R_co", bound=Order | StockItem, covariant=True)
 _NEAR_GAUGE_MM = 0.06  # takes in every inch gauge rounded to a tenth, and leaves 12.6 and 12.7 apart
 _MAX_OF_A_KIND = 100
 _UNIT_NAMES: dict[Unit, str] = {"in": "inches", "m": "metres", "cm": "centimetres", "ft": "feet"}
+_PADDED_ID = re.compile(r"[0-9]+\.0(?:-[0-9]+(?:\.0)?)?")
 _MANGLED_ID = re.compile(r"[0-9][.,][0-9]+[eE]\+[0-9]+")
 
 
@@ -41,6 +42,9 @@ def plausibility_warnings(plant: Plant, orders: _Group, stock: _Group) -> Iterat
         if mangled := [one for one in table if _MANGLED_ID.fullmatch(one.row.cells.get(one.table.id_column, ""))]:
             message = "looks like a long id that a spreadsheet has rounded; export the column as text"
             yield _at(mangled, mangled[0].table.id_column, message)
+        if table and all(_PADDED_ID.fullmatch(one.row.cells.get(one.table.id_column, "")) for one in table):
+            message = "looks like a whole number that an export has given a decimal; export the column as text"
+            yield _at(table, table[0].table.id_column, message)
     yield from islice(_near_gauges([*orders, *stock]), _MAX_OF_A_KIND)
     yield from islice(_unknown_grades(plant, orders, stock), _MAX_OF_A_KIND)
 

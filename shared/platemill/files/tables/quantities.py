@@ -4,9 +4,9 @@ import math
 from itertools import pairwise
 
 from platemill.files.cells.numbers import TONNES_PER, Weight, split_unit
-from platemill.files.columns.schema import DEDUCTIONS, LIMITS, OPEN, QUANTITIES, WEIGHTS
 from platemill.files.errors import plural, quoted
 from platemill.files.formats.grid import Merged
+from platemill.files.headers.schema import DEDUCTIONS, LIMITS, OPEN, QUANTITIES, WEIGHTS
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
 

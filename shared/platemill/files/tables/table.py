@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from platemill.files.columns.choice import Choice
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headings import Heading
 from platemill.files.errors import Problem
 from platemill.files.formats.grid import Grid
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.headings import Heading
 from platemill.files.layout import ColumnUse, Layout
 
 _EXAMPLES = 3

@@ -8,9 +8,9 @@ from typing import Any, Generic, TypeVar
 from platemill.files.cells import numbers
 from platemill.files.cells.dates import Dated, DateParser, date_orders
 from platemill.files.cells.numbers import MM_PER, USUAL_MM, Number, Weight
-from platemill.files.columns.schema import AMOUNTS, DATES, DEDUCTIONS, DIMENSIONS, OPEN, WEIGHTS
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
 from platemill.files.formats.grid import Typed, Unreadable
+from platemill.files.headers.schema import AMOUNTS, DATES, DEDUCTIONS, DIMENSIONS, OPEN, WEIGHTS
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import DateOrder, DecimalMark
 from platemill.files.tables.table import Row, Table

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from itertools import islice, pairwise
 
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headers import Header, find_header
-from platemill.files.columns.schema import ORDERS
 from platemill.files.errors import InputError, Problem, either
 from platemill.files.findings import Findings
 from platemill.files.formats.grid import Grid
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.header_rows import Header, find_header
+from platemill.files.headers.schema import ORDERS
 from platemill.files.limits import MAX_TITLE_ROWS
 from platemill.files.words.vocabulary import CJK, word_key, word_keys
 

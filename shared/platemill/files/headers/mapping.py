@@ -6,10 +6,10 @@ from typing import Literal
 
 from platemill.files.cells.numbers import MM_PER, TONNES_PER
 from platemill.files.codec import decode
-from platemill.files.columns.schema import AMOUNTS, DATES, DIMENSIONS, ORDERS, STOCK, WEIGHTS, Schema
 from platemill.files.documents import read_document
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
+from platemill.files.headers.schema import AMOUNTS, DATES, DIMENSIONS, ORDERS, STOCK, WEIGHTS, Schema
 from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
 from platemill.rules.validation.spelling import suggestion
 

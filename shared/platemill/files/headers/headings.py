@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from platemill.files.cells.numbers import MM_PER, TONNES_PER
-from platemill.files.columns.schema import DATES, DIMENSIONS, LIMITS, ORDERS, STOCK, WEIGHTS, Schema
+from platemill.files.headers.schema import DATES, DIMENSIONS, LIMITS, ORDERS, STOCK, WEIGHTS, Schema
 from platemill.files.options import DateOrder, DecimalMark
 from platemill.files.words.vocabulary import CJK, Vocabulary, fold, word_key, word_keys
 
@@ -225,8 +225,8 @@ def _size(heading: Heading, names: list[str], qualifiers: set[str], units: set[s
     if len(units) > 1 or not units <= MM_PER.keys():
         return None
     heading = replace(heading, unit=next(iter(units), None))
-    if names == ["length_mm"] and qualifiers == {"min"}:
-        return replace(heading, column="length_mm", rank=Rank.USUAL_IN_A_PHRASE)
+    if names in (["width_mm"], ["length_mm"]) and qualifiers == {"min"}:  # the least of a range will do
+        return replace(heading, column=names[0], rank=Rank.USUAL_IN_A_PHRASE)
     if qualifiers:
         return None
     if len(names) == 1:

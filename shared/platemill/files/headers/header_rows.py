@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 from platemill.files.cells.numbers import MM_PER, unit_of
-from platemill.files.columns.context import TableContext
-from platemill.files.columns.headings import Heading, Rank, as_mapped, meanings, parses, unit_within
-from platemill.files.columns.schema import AMOUNTS, DIMENSIONS
 from platemill.files.formats.grid import Merged
+from platemill.files.headers.context import TableContext
+from platemill.files.headers.headings import Heading, Rank, as_mapped, meanings, parses, unit_within
+from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
 from platemill.files.words.vocabulary import fold
 from platemill.rules.validation.flaws import MAX_NAME_CHARACTERS
 

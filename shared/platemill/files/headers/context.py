@@ -6,8 +6,8 @@ from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
-from platemill.files.columns.mapping import TableFormat
-from platemill.files.columns.schema import Schema
+from platemill.files.headers.mapping import TableFormat
+from platemill.files.headers.schema import Schema
 from platemill.files.words.vocabulary import CJK, Vocabulary, word_key, word_keys
 from platemill.model.plant import Plant
 from platemill.rules.validation.plant import plant_grades

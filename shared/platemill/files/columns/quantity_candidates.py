@@ -1,0 +1,192 @@
+"""The columns that may say how much, each with its unit: from a column of units, or from the weight of the plates."""
+
+import re
+from dataclasses import replace
+
+from platemill.files.cells.numbers import TONNES_PER, unit_of
+from platemill.files.columns.choice import Choice, names
+from platemill.files.columns.sample import MOST, Column, times
+from platemill.files.columns.size_columns import PROVED_BY_WEIGHT
+from platemill.files.errors import quoted
+from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank, as_weight, unit_within, words_within
+from platemill.files.headers.schema import AMOUNTS, DEDUCTIONS, DIMENSIONS, LIMITS, OPEN, QUANTITIES, WEIGHTS
+
+COUNTS = ("quantity", "open_quantity", *LIMITS)
+
+_NEAR = 0.15  # a limit of a thickness lies this near to it
+_MAX_TRIED = 60
+
+
+class QuantityCandidates:
+    def __init__(self, choice: Choice) -> None:
+        self._choice, self._sample, self._given = choice, choice.sample, choice.context.given
+        self.plates_t = choice.sample.plates_t(choice.headings)
+
+    def find(self) -> list[Heading]:
+        """A quantity that turns out to be a weight is given as that column."""
+        candidates = self._with_unit_columns(self._named())
+        candidates += self._count_by_proof(candidates)
+        candidates = [self._with_true_unit(heading, candidates) for heading in candidates]
+        return [self._following_the_order(heading, candidates) for heading in candidates]
+
+    def _named(self) -> list[Heading]:
+        choice, mapped = self._choice, self._given.columns
+        found = [
+            replace(heading, unit=self._given.units.get(column, heading.unit))
+            if heading.unit in (None, SOME_WEIGHT)
+            else heading
+            for column in AMOUNTS
+            if column in choice.context.schema.columns
+            for heading in choice.suitable(column, self._is_amount)
+        ]
+        if not mapped.keys().isdisjoint(["quantity", *LIMITS]):  # the user has said which count is meant
+            found = [h for h in found if h.rank == Rank.MAPPED or h.column not in (*OPEN, *DEDUCTIONS)]
+            if "quantity" in mapped:
+                found = [h for h in found if not (h.column in LIMITS and h.is_vague)]
+        found = [heading for heading in found if not self._is_limit_of_a_size(heading)]
+        shown = [heading for heading in found if heading.column in QUANTITIES and not choice.is_hidden(heading)]
+        if any(heading.column not in (*LIMITS, *WEIGHTS) for heading in shown):
+            hidden = [heading for heading in found if heading.column in QUANTITIES and heading not in shown]
+            for heading in hidden:
+                if heading.column in OPEN and not any(other.column in OPEN for other in shown):
+                    message = f"is hidden, so {names(shown)} is read instead; if it is meant, name it with --mapping"
+                    choice.warn(heading, message)
+            found = [heading for heading in found if heading not in hidden]
+        return found
+
+    def _is_amount(self, heading: Heading) -> bool:
+        return bool(self._sample.filled(heading) or not self._sample.rows) and self._sample.holds_numbers(heading)
+
+    def _is_limit_of_a_size(self, heading: Heading) -> bool:
+        """A bare `Min` or `Max` may bound the length, or another size."""
+        if heading.column not in LIMITS or not heading.is_vague:
+            return False
+        for column in (column for column in DIMENSIONS if column in self._choice.headings):
+            size = self._choice.headings[column]
+            limits = self._sample.sizes_mm(replace(heading, column=column, unit=size.unit))
+            pairs = [(a, b) for a, b in zip(limits, self._sample.sizes_mm(size), strict=True) if a and b]
+            near = _NEAR if column == "thickness_mm" else 4 * _NEAR  # a length may have a wide range
+            if len(pairs) > (column == "thickness_mm") and all(abs(a - b) <= near * b for a, b in pairs):
+                return True
+        return False
+
+    def _with_unit_columns(self, candidates: list[Heading]) -> list[Heading]:
+        """Give each amount that names no unit the column of units that speaks of it."""
+        choice, sample, vocabulary = self._choice, self._sample, self._choice.context.vocabulary
+
+        def share(heading: Heading, *units: str) -> float:
+            return sample.share(heading, lambda cell: unit_of(cell, vocabulary) in units)
+
+        named = [h for h in choice.candidates("unit") if h.rank == Rank.MAPPED or share(h, "pcs", "other", *TONNES_PER)]
+        unnamed = [
+            h for h in choice.unknown("unit") if share(h, "pcs", *TONNES_PER) >= MOST and _are_words(sample.filled(h))
+        ]
+        weighed = {heading.index for heading in candidates if heading.is_weight}
+        of_weights = [*choice.candidates("weight_unit"), *(h for h in named + unnamed if share(h, *TONNES_PER) == 1)]
+        of_quantities = [
+            h for h in named + unnamed if h.rank == Rank.MAPPED or not (h in of_weights and h.index - 1 in weighed)
+        ]
+        result = []
+        for heading in candidates:
+            columns = of_weights if heading.unit == SOME_WEIGHT else of_quantities if heading.unit is None else []
+            if columns and not _is_own_count(heading):
+                # The nearest, and of two as near the one that follows.
+                unit = min(columns, key=lambda unit: abs(unit.index - heading.index - 0.25))
+                choice.unit_columns[unit.index] = unit.column
+                heading = replace(heading, unit_index=unit.index)
+                if share(unit, *TONNES_PER) == 1 and not self.is_proved_count(heading, candidates):
+                    heading = replace(heading, column=as_weight(heading.column), unit=SOME_WEIGHT)
+                elif share(unit, *TONNES_PER) == 1:  # the unit is that of the price, or of another column
+                    heading = replace(heading, unit="pcs", unit_index=None, evidence=PROVED_BY_WEIGHT)
+            result.append(heading)
+        return result
+
+    def expected_t(self, count: Heading) -> Column:
+        return times(self.plates_t, self._sample.counts(count))
+
+    def is_proved_count(self, heading: Heading, candidates: list[Heading]) -> bool:
+        expected_t = self.expected_t(replace(heading, unit_index=None))
+        weights = [h for h in candidates if h.column in ("weight", "open_weight") and h.index != heading.index]
+        return any(self._sample.as_weight_of(weight, expected_t) for weight in weights)
+
+    def _count_by_proof(self, candidates: list[Heading]) -> list[Heading]:
+        """Where no header names a count, the weights may show which column is one."""
+        if any(heading.column in COUNTS for heading in candidates) or "quantity" in self._given.fill:
+            return []
+        if not any(heading.column in WEIGHTS for heading in candidates):
+            return []
+        return [
+            replace(heading, evidence=PROVED_BY_WEIGHT)
+            for heading in self._choice.unknown("quantity")[:_MAX_TRIED]
+            if max(filter(None, self._sample.counts(heading)), default=0) > 1
+            and self.is_proved_count(heading, candidates)
+        ][:1]
+
+    def _with_true_unit(self, heading: Heading, candidates: list[Heading]) -> Heading:
+        """A quantity that names no unit is a weight if it is that of another's plates, or of whole plates."""
+        sample = self._sample
+        if heading.is_weight:
+            return replace(heading, column=as_weight(heading.column))
+        if heading.unit or heading.unit_index is not None or _is_own_count(heading):
+            return heading
+        units = {number.unit for number in sample.numbers(heading) if number}
+        if "pcs" in units or self.is_proved_count(heading, candidates):
+            return heading
+        for count in (h for h in candidates if h.column in ("quantity", "open_quantity") and h.index != heading.index):
+            is_other = sample.counts(count) != sample.counts(heading)
+            is_rival = count.column == heading.column or count.unit == "pcs"
+            weight = sample.as_weight_of(heading, self.expected_t(count)) if is_other and is_rival else None
+            if weight and not (weight.unit == "t" and self._are_whole(heading)):
+                return replace(weight, column=as_weight(heading.column), evidence="it is the weight of the plates")
+        if units - {None}:  # its cells name their own
+            return heading
+        weight = sample.as_whole_plates(heading, self.plates_t)
+        evidence = "its numbers are the weights of whole plates"
+        if not weight or (weight.unit == "t" and self._are_whole(heading)):
+            unit = self._unit_in_the_title()
+            if not unit or any(other.is_weight or other.unit == "pcs" for other in candidates):
+                return heading
+            weight, evidence = replace(heading, unit=unit), "the title says"
+        fix = f"if it counts plates, give `units: {{{heading.column}: pcs}}` in a --mapping file"
+        if all(other.unit != weight.unit for other in candidates):
+            self._choice.warn(heading, f"was read as {weight.unit}, as {evidence}; {fix}")
+        return replace(weight, column=as_weight(heading.column), evidence=evidence)
+
+    def _unit_in_the_title(self) -> str | None:
+        """As in `Unit: kg`."""
+        vocabulary = self._choice.context.vocabulary
+        for title in self._choice.header.titles:
+            senses = {word.sense for word in words_within(title, vocabulary)}
+            unit = unit_within(title, vocabulary)
+            if unit in TONNES_PER and not senses.isdisjoint(["unit", "quantity"]) and not re.search("[0-9]", title):
+                return unit
+        return None
+
+    def _are_whole(self, heading: Heading) -> bool:
+        numbers = filter(None, self._sample.numbers(heading))
+        return all(min(number.readings.values()).denominator == 1 for number in numbers)
+
+    def _following_the_order(self, heading: Heading, candidates: list[Heading]) -> Heading:
+        """Beside an order by weight, a bare `Delivered` or `Balance` is in the same unit."""
+        ordered = next((h for h in candidates if h.column == "weight"), None)
+        is_bare = heading.unit is None and heading.unit_index is None and heading.column in (*OPEN, *DEDUCTIONS)
+        if not ordered or not is_bare or any(h.column in ("quantity", *LIMITS) for h in candidates):
+            return heading
+        if self.is_proved_count(heading, candidates):
+            return heading
+        pairs = zip(self._sample.numbers(heading), self._sample.numbers(ordered), strict=True)
+        is_alike = any(a and b and a.readings == b.readings for a, b in pairs)
+        if is_alike or not self._are_whole(heading) or heading.column in DEDUCTIONS:
+            return replace(heading, column=as_weight(heading.column), unit=ordered.unit, unit_index=ordered.unit_index)
+        fix = f"give `units: {{{heading.column}: pcs}}`, or its unit of weight, in a --mapping file"
+        self._choice.warn(heading, f"was read as plates, but may be a weight as {quoted(ordered.text)} is; {fix}")
+        return heading
+
+
+def _is_own_count(heading: Heading) -> bool:
+    return heading.column in LIMITS and heading.rank == Rank.OWN_NAME
+
+
+def _are_words(cells: list[str]) -> bool:
+    """A column of single letters, such as T, may be codes of any kind."""
+    return any(len(cell) > 1 or not cell.isascii() for cell in cells)
