@@ -7,6 +7,7 @@ The numbers are round so that a test can derive what it expects. Steel weighs 8 
 - a 2,000 mm slab thus gives exactly one default plate: there is no trim, kerf or scale loss unless a test asks for it.
 """
 
+import math
 import random
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,6 +17,7 @@ from platemill.model.day import Day, Order, StockItem
 from platemill.model.objective import Objective
 from platemill.model.plan import Cast, CastSlab, Charge, MotherPlate, Piece, Plan, Slab, Strand
 from platemill.model.plant import (
+    AllowanceRow,
     Caster,
     Cutting,
     Facility,
@@ -184,6 +186,50 @@ def random_day(seed: int) -> Day:
     orders = tuple(_random_order(rng, f"O{n + 1}", site, grades, thicknesses) for n in range(count))
     stock = tuple(_random_item(rng, f"S{n + 1}", grades, thicknesses) for n in range(rng.choice([0, 0, 3, 10])))
     return Day(plant=site, orders=orders, stock=stock)
+
+
+def with_mill_features(day: Day, seed: int) -> Day:
+    """The day with what real mills add, each feature by chance: ranges, weights, conditions, allowances, lost steel."""
+    rng, site = random.Random(f"features {seed}"), day.plant
+    conditions = rng.choice([[""], ["", "", "TMCP"], ["", "TMCP", "MILL-EDGE"]])
+    rows = [
+        AllowanceRow(
+            max_thickness_mm=rng.choice([16, 30, 100]),
+            max_width_mm=rng.choice([2050, 2600, 5000]),
+            conditions=rng.choice([(), (), (conditions[-1],)]),
+            edge_trim_mm=rng.choice([None, 0, 15, 60]),
+            end_crop_mm=rng.choice([None, 0, 180, 400]),
+            thickness_adder_mm=rng.choice([0, 0.3, 0.9]),
+        )
+        for _ in range(rng.choice([0, 1, 4]))
+    ]
+    losses = {"torch_kerf_mm": 8, "head_crop_mm": 400, "tail_crop_mm": 700, "transition_mm": 300}
+    site = replace(
+        site,
+        cutting=replace(site.cutting, allowances=tuple(rows)),
+        casters=tuple(replace(each, **{k: rng.choice([0, mm]) for k, mm in losses.items()}) for each in site.casters),
+        mills=tuple(replace(each, excluded_conditions=("TMCP",) * (rng.random() < 0.3)) for each in site.mills),
+        objective=replace(site.objective, rush_t=rng.choice([0, 0.5])),
+    )
+    stock = (replace(each, condition=rng.choice(conditions) * (each.kind == "plate")) for each in day.stock)
+    orders = (_with_order_features(rng, day, each, conditions) for each in day.orders)
+    return Day(plant=site, orders=tuple(orders), stock=tuple(stock))
+
+
+def _with_order_features(rng: random.Random, day: Day, plain: Order, conditions: list[str]) -> Order:
+    changed = replace(
+        plain,
+        max_length_mm=rng.choice([0, 0, plain.length_mm, plain.length_mm + rng.choice([300, 2000, 6000])]),
+        condition=rng.choice(conditions),
+        coupon_mm=rng.choice([0, 0, 200, 500]),
+        priority=rng.choice([1, 1, 1, 0.5, 3]),
+    )
+    if rng.random() < 0.7:
+        return changed
+    tonnes = day.order_t(plain, plain.min_plates * rng.randint(changed.length_mm, changed.longest_mm))
+    share = rng.choice([0, 0.05, 0.3])
+    min_t, max_t = math.floor(1000 * tonnes * (1 - share)) / 1000, math.ceil(1000 * tonnes * (1 + share)) / 1000
+    return replace(changed, min_plates=0, max_plates=0, min_t=min_t, max_t=max_t)
 
 
 def _random_plant(rng: random.Random, grades: list[str]) -> Plant:

@@ -58,9 +58,9 @@ def planned(day: Day, *, effort: int = 1, seed: int = 0, solvers: DirectSolvers 
     return plan
 
 
-def plan_random_day(seed: int) -> None:
+def plan_random_day(seed: int, *, with_mill_features: bool = False) -> None:
     """The plan is valid and within its bound, and no solver has handed the checker a draft that breaks a rule."""
-    day = b.random_day(seed)
+    day = b.with_mill_features(b.random_day(seed), seed) if with_mill_features else b.random_day(seed)
     with capture_logs() as logs:
         plan = planned(day, seed=seed, solvers=DirectSolvers(day, slots=1 + (seed % 4 == 0)))
     faults = [log for log in logs if log["event"] in ("draft_refused", "bound_dropped")]

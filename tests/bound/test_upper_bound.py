@@ -11,9 +11,10 @@ from platemill.bound import upper_bound
 from platemill.model.jobs import BoundValueRequest, Budget
 from platemill.model.objective import Objective
 from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
-from platemill.model.plant import Facility, Refiner, Substitution
+from platemill.model.plant import AllowanceRow, Facility, Refiner, Substitution
 from platemill.mother_plate.bound import bound_value
 from platemill.rules.checker import check_plan, check_stock_use
+from platemill.rules.geometry.allowances import allowance_bands
 from platemill.rules.geometry.rolling import Route
 from tests import builders as b
 
@@ -50,6 +51,26 @@ def test_trim_crop_and_scale_are_counted():
     cutting = b.cutting(edge_trim_mm=50, end_crop_mm=250)
     day = b.day([b.order()], cutting=cutting, mills=[b.mill(scale_loss=0.02)], objective=FREE, max_surplus_ratio=0)
     assert upper_bound(day) == pytest.approx(11 + 3.2 - 0.4, abs=0.01)
+
+
+def test_the_adder_and_the_coupon_are_counted():
+    # The one plate (3.2 t) needs 21 × 2,000 × 10,500 mm (3.528 t).
+    cutting = b.cutting(allowances=(AllowanceRow(max_thickness_mm=20, max_width_mm=9000, thickness_adder_mm=1),))
+    day = b.day([b.order(coupon_mm=500)], cutting=cutting, objective=FREE, max_surplus_ratio=0)
+    assert upper_bound(day) == pytest.approx(11 + 3.2 - 0.328, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("order", "value"),
+    [
+        (b.order(max_length_mm=15000), 11 + 4.8),
+        (b.order(plates=0, min_t=5, max_t=7, max_length_mm=15000), 11 + 7),
+        (b.order(plates=0, min_t=5, max_t=7), 11 + 6.4),
+        (b.order(priority=2), 2 * (11 + 3.2)),
+    ],
+)
+def test_an_order_is_worth_its_longest_and_heaviest(order, value):
+    assert upper_bound(b.day([order], objective=FREE)) == pytest.approx(value, abs=0.01)
 
 
 def test_a_grade_takes_a_whole_charge():
@@ -101,15 +122,20 @@ def tiny_day(seed):
     )
 
 
+def at_fixed_lengths(day):
+    """Each order at its shortest length, and if it has a range, at its longest too."""
+    return [replace(order, length_mm=mm) for order in day.orders for mm in {order.length_mm, order.longest_mm}]
+
+
 def layouts(day, x_mm, y_mm):
     """Every layout in one or two lanes, with the width and length that it takes."""
     kerf = day.plant.cutting.kerf_mm
-    lanes = [lane for size in (1, 2, 3) for lane in combinations_with_replacement(day.orders, size)]
+    lanes = [lane for size in (1, 2, 3) for lane in combinations_with_replacement(at_fixed_lengths(day), size)]
     pairs = [pair for pair in combinations_with_replacement(lanes, 2) if sum(map(len, pair)) <= 3]
     for layout in [(lane,) for lane in lanes] + pairs:
         pieces, y = [], y_mm
         for lane in layout:
-            x = x_mm
+            x = x_mm + max(order.coupon_mm for each in layout for order in each)
             for order in lane:
                 pieces.append(
                     Piece(order_id=order.order_id, x_mm=x, y_mm=y, width_mm=order.width_mm, length_mm=order.length_mm)
@@ -128,13 +154,17 @@ def with_surplus(day, pieces, width_mm, length_mm, x_mm, y_mm):
 
 def all_slabs(day):
     """Every valid slab of grade A for those layouts: the shortest and the longest at the narrowest width."""
-    cutting, route = day.plant.cutting, Route(day.plant.mills[0], 200, 1000)
-    probe = replace(day, stock=(b.item(kind="slab", length_mm=5000),))
-    for pieces, width_mm, needed_mm in layouts(day, cutting.end_crop_mm, cutting.edge_trim_mm):
-        lengths = route.slab_lengths_mm(20, width_mm, needed_mm)
+    route, probe = Route(day.plant.mills[0], 200, 1000), replace(day, stock=(b.item(kind="slab", length_mm=5000),))
+    bands = (band for order in day.orders for band in allowance_bands(day.plant.cutting, 20, order.condition))
+    allowances = {band.allowance for band in bands}
+    for (_, _, adder_mm), (pieces, width_mm, needed_mm) in (
+        (a, each) for a in allowances for each in layouts(day, a[1], a[0])
+    ):
+        lengths = route.slab_lengths_mm(20, width_mm, needed_mm, adder_mm)
+        crop_mm = needed_mm - max(piece.x_mm + piece.length_mm for piece in pieces)
         for length_mm in {*lengths[:1], *lengths[-1:]}:
-            rolled_mm = route.plate_length_mm(length_mm, 20, width_mm)
-            for filled in with_surplus(day, pieces, width_mm, rolled_mm, cutting.end_crop_mm, cutting.edge_trim_mm):
+            rolled_mm = route.plate_length_mm(length_mm, 20 + adder_mm, width_mm)
+            for filled in with_surplus(day, pieces, width_mm, rolled_mm, crop_mm, pieces[0].y_mm):
                 plate = MotherPlate(thickness_mm=20, width_mm=width_mm, length_mm=rolled_mm, pieces=filled)
                 slab = Slab(grade="A", length_mm=length_mm, mother_plate=plate)
                 if not check_stock_use(probe, StockUse(item_id="S1", mill="PM1", slabs=(slab,))):
@@ -160,4 +190,11 @@ def best_value(day):
 @pytest.mark.parametrize("seed", range(30))
 def test_no_plan_found_by_brute_force_beats_the_bound(seed):
     day = tiny_day(seed)
+    assert best_value(day) <= upper_bound(day)
+
+
+@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(12, 60))])
+def test_nor_does_one_with_the_orders_and_allowances_of_real_mills(seed):
+    day = tiny_day(seed)
+    day = b.with_mill_features(replace(day, orders=day.orders[:2]), seed)
     assert best_value(day) <= upper_bound(day)

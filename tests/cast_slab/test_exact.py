@@ -9,6 +9,7 @@ import pytest
 
 from platemill.cast_slab.exact import ExactCharge
 from platemill.cast_slab.parts import CastLimits, open_charges, order_slabs
+from platemill.model.day import Day
 from platemill.model.design import CastTemplate
 from platemill.model.jobs import Budget
 from tests import builders as b
@@ -79,7 +80,7 @@ def test_the_optimum_is_found(seed, strands):
     plant = b.plant(casters=[b.caster(strands=strands)], mills=MILLS, **MIXED)
     template = CastTemplate(caster="CC1", thickness_mm=200, strand_widths_mm=widths, charges=(OPEN,))
     limits = CastLimits(plant, template)
-    candidates = [replace(slab, mills=slab.mills[:1]) for slab in order_slabs(plant, limits, designs)]
+    candidates = [replace(slab, mills=slab.mills[:1]) for slab in order_slabs(Day(plant=plant), limits, designs)]
     optimum = least_cost(designs, strands)
 
     model = ExactCharge(limits, open_charges(plant, template)[0], candidates, {}, (-3000, 3000))

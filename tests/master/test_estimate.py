@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from platemill.master.estimate.estimator import Estimator, Section
-from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, Terms, best_walk, padded
+from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, WalkLimits, best_walk, padded
 from platemill.model.design import Share
 from platemill.model.plant import Facility
 from platemill.rules.scoring.capacity import capacities
@@ -45,7 +45,7 @@ def test_a_walk_crosses_a_poor_set_to_reach_a_rich_one():
     lots[:, :LOTS_PER_CHARGE] = np.array([[5], [1], [9]])
     neighbours = padded([[0], [0, 1], [1, 2], [0, 1], [1, 2], [2]]).reshape(2, 3, -1)
     graph = Graph(padded([[0], [1], [2]]), neighbours, transition_cost=5.0)
-    open_to_all = Terms(lots, group=np.array([0, 0, 0]), room=np.array([3]))
+    open_to_all = WalkLimits(lots, group=np.array([0, 0, 0]), room=np.array([3]))
     assert best_walk(graph, open_to_all, kept=(), charges=3, walks=50, seed=0) == (0, 1, 2)
     bridge_barred = open_to_all._replace(group=np.array([0, -1, 0]))
     assert best_walk(graph, bridge_barred, kept=(), charges=3, walks=50, seed=0) == (2, 2, 2)

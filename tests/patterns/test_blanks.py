@@ -2,38 +2,52 @@ from random import Random
 
 import numpy as np
 
-from platemill.patterns.blanks import Blanks
+from platemill.patterns.blanks import Blanks, Specs
+from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import Route
 from tests import builders as b
 
 
-def sheet(plant, blank, longest_mm, thickness_mm, content_mm):
-    blanks = Blanks.of(plant, [(blank, longest_mm)])
-    return blanks.sheets(np.array([0]), np.array([float(thickness_mm)]), np.array([content_mm]))
+def sheet(plant, blank, longest_mm, thickness_mm, content_mm, condition=""):
+    specs = Specs.of(plant.cutting, [b.order(thickness_mm=thickness_mm, condition=condition)])
+    return Blanks.of(plant, [(blank, longest_mm)], specs).sheets(np.array([0]), np.array([0]), np.array([content_mm]))
 
 
-def test_a_sheet_is_the_narrowest_that_the_route_allows():
+def test_a_sheet_is_the_narrowest_that_the_route_and_the_allowances_allow():
     found = widened = 0
     for seed in range(300):
-        rng, plant = Random(seed), b.random_day(seed).plant
+        rng, plant = Random(seed), b.with_mill_features(b.random_day(seed), seed).plant
         caster = rng.choice(plant.casters)
         section = rng.choice(caster.thicknesses_mm), rng.randint(1200, 2000)
         route = Route(rng.choice(plant.mills), *section, rng.choice([caster.id, ""]))
         thickness_mm, content_mm = rng.choice([6, 8, 9.525, 12.7, 20, 25.4, 40, 70]), rng.randint(900, 4000)
-        sheets = sheet(plant, route, 10**5, thickness_mm, content_mm)
+        condition = rng.choice(["", "TMCP"])
+        sheets = sheet(plant, route, 10**5, thickness_mm, content_mm, condition)
 
-        least_mm = max(content_mm + 2 * plant.cutting.edge_trim_mm, route.narrowest_plate_mm())
-        width_mm = next((width for width in range(least_mm, 4201) if route.slab_lengths_mm(thickness_mm, width)), 0)
+        allowances = {
+            width: allowance_of(plant.cutting, thickness_mm, width, condition) for width in range(content_mm, 4201)
+        }
+        holding = [
+            w for w, each in allowances.items() if w >= max(content_mm + each.trims_mm, route.narrowest_plate_mm())
+        ]
+        rolled = (w for w in holding if route.slab_lengths_mm(thickness_mm, w, 0, allowances[w].thickness_adder_mm))
+        width_mm = next(rolled, 0) * route.rolls(condition)
         assert sheets.width_mm[0] * sheets.exists[0] == width_mm, seed
         if not width_mm:
             continue
-        found, widened = found + 1, widened + (width_mm > least_mm)
-        lengths = route.slab_lengths_mm(thickness_mm, width_mm)
+        found, widened = found + 1, widened + (width_mm > holding[0])
+        trim_mm, crop_mm, adder_mm = allowances[width_mm]
+        assert (sheets.edge_mm[0], sheets.crop_mm[0], sheets.rolled_mm[0]) == (
+            trim_mm,
+            crop_mm,
+            thickness_mm + adder_mm,
+        )
+        lengths = route.slab_lengths_mm(thickness_mm, width_mm, 0, adder_mm)
         assert (sheets.min_slab_mm[0], sheets.max_slab_mm[0]) == (lengths[0], lengths[-1]), seed
-        longest_mm = route.plate_length_mm(lengths[-1], thickness_mm, width_mm)
+        longest_mm = route.plate_length_mm(lengths[-1], thickness_mm + adder_mm, width_mm)
         assert sheets.length_mm(sheets.max_slab_mm)[0] == longest_mm, seed
         for needed_mm in rng.randint(1, longest_mm), longest_mm:
-            shortest_mm = route.slab_lengths_mm(thickness_mm, width_mm, needed_mm)[0]
+            shortest_mm = route.slab_lengths_mm(thickness_mm, width_mm, needed_mm, adder_mm)[0]
             assert sheets.slab_mm(np.array([needed_mm]))[0] == shortest_mm, seed
         assert sheets.slab_mm(np.array([longest_mm + 1]))[0] > lengths[-1], seed
     assert found > 100 and widened > 10
@@ -45,3 +59,4 @@ def test_a_stock_plate_is_its_own_only_sheet_and_needs_no_trim():
     assert own.exists[0] and (own.width_mm[0], own.length_mm(own.min_slab_mm)[0]) == (2000, 10000)
     assert not sheet(plant, b.item(), 10000, 20, 2001).exists[0]
     assert not sheet(plant, b.item(), 10000, 19.9, 2000).exists[0]
+    assert not sheet(plant, b.item(), 10000, 20, 2000, "TMCP").exists[0]

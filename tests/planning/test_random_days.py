@@ -20,6 +20,11 @@ def test_a_random_day_gets_a_valid_plan_within_its_bound_and_no_draft_is_refused
     plan_random_day(seed)
 
 
+@pytest.mark.parametrize("seed", [*range(25, 37), *SOAK_SEEDS])
+def test_so_does_a_random_day_with_the_orders_and_allowances_of_real_mills(seed):
+    plan_random_day(seed, with_mill_features=True)
+
+
 @pytest.mark.parametrize(
     ("plant", "stock_plates"),
     [

@@ -3,6 +3,7 @@
 import pytest
 
 from platemill.planning.surplus import Production, within_surplus_limits
+from platemill.planning.templates import opened
 from platemill.rules.checker import check_plan
 from tests import builders as b
 
@@ -19,8 +20,13 @@ def cast(*slabs):
     return b.cast(b.charge(b.strand(slabs[:2], slabs[2:4], slabs[4:])))
 
 
+def limited(day, slack, casts):
+    templates = [opened(each, range(len(each.charges))).template for each in casts]
+    return within_surplus_limits(day, slack, templates, Production(casts, ()))
+
+
 def kept(day, *casts, **slack):
-    production = within_surplus_limits(day, slack, Production(casts, ()))
+    production = limited(day, slack, casts)
     plan = b.plan(day, [each for each in production.casts if each.charges])
     assert slack or check_plan(day, plan) == []
     return plan.metrics
@@ -28,7 +34,7 @@ def kept(day, *casts, **slack):
 
 def test_one_cast_may_offset_the_surplus_of_another():
     casts = cast(with_surplus_plate(), with_surplus_plate()), cast()
-    assert within_surplus_limits(b.day(ORDERS), {}, Production(casts, ())).casts == casts
+    assert limited(b.day(ORDERS), {}, casts).casts == casts
 
 
 def test_no_more_surplus_plates_become_waste_than_the_limit_needs():
@@ -51,4 +57,4 @@ def test_the_cast_with_the_most_surplus_slabs_is_left_out():
 def test_the_slack_of_the_rest_of_the_plan_counts():
     day = b.day(ORDERS)
     assert kept(day, cast(with_surplus_plate(), with_surplus_plate()), surplus_ratio=1).waste_t == pytest.approx(0)
-    assert within_surplus_limits(day, {"surplus_ratio": -5}, Production((cast(),), ())) is None
+    assert limited(day, {"surplus_ratio": -5}, (cast(),)) is None

@@ -1,7 +1,7 @@
 import random
 
 from platemill.width.intervals import maximal_cliques, width_interval
-from tests.builders import caster, mill, plant, plate_limit, slab_limit
+from tests.builders import caster, day, mill, plate_limit, slab_limit
 from tests.designed import designed
 
 WIDE = caster(min_width_mm=500, max_width_mm=3000)
@@ -9,7 +9,7 @@ LONG = designed(length_mm=4000)  # 4 m² of slab, for a plate 2,000 mm wide and 
 
 
 def interval(*mills):
-    return width_interval(plant(mills=mills), WIDE, 200, LONG)
+    return width_interval(day(mills=mills), WIDE, 200, LONG)
 
 
 def test_broadening_bounds_the_width():

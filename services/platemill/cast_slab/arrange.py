@@ -39,7 +39,7 @@ def arrange_cast(day: Day, request: ArrangeCastRequest) -> ArrangeCastResponse:
     rng = Random(budget.seed)
     search = LocalSearch(rng)
     assignment = Assignment(
-        limits, charges, list(order_slabs(plant, limits, request.cast.slabs)), request.room.mill_t, rng
+        limits, charges, list(order_slabs(day, limits, request.cast.slabs)), request.room.mill_t, rng
     )
     search.settle(assignment, range(len(charges)))
     assignment = _iterate(assignment, search, budget.work, deadline)
@@ -55,7 +55,7 @@ def arrange_cast(day: Day, request: ArrangeCastRequest) -> ArrangeCastResponse:
     if abs(cast_gap_mm(assignment, kept_gap_mm)) > limits.caster.max_cast_gap_mm:
         return ArrangeCastResponse()
     laid_out = zip(charges, assignment.layouts, strict=True)
-    return ArrangeCastResponse(charges=tuple(_charge(limits, charge, layout) for charge, layout in laid_out if layout))
+    return ArrangeCastResponse(charges=tuple(_charge(charge, layout) for charge, layout in laid_out if layout))
 
 
 def _iterate(assignment: Assignment, search: LocalSearch, work: float, deadline: float) -> Assignment:
@@ -82,7 +82,9 @@ def _losses(assignment: Assignment) -> np.ndarray:
 
 def _polish(assignment: Assignment, kept_gap_mm: int, budget: Budget, deadline: float) -> None:
     """Gives the exact model the charges that lose most, and any that could still close the cast's gap."""
-    spare_t = assignment.limits.caster.max_charge_t - assignment.bound.order_t(assignment.sums[:, :-1])
+    spare_t = assignment.limits.caster.max_charge_t - assignment.bound.load_t(
+        np.arange(assignment.dropped), assignment.sums[:, :-1]
+    )
     losses = _losses(assignment)
     for slab in assignment.members(assignment.dropped):
         fits = assignment.holds[:-1, slab] & (spare_t >= assignment.bound.order_t(assignment.features[:, slab]))
@@ -135,10 +137,10 @@ def _solve_exactly(assignment: Assignment, charge: int, window: Span, seed: int,
     return True
 
 
-def _charge(limits: CastLimits, charge: OpenCharge, layout: ChargeLayout) -> Charge:
+def _charge(charge: OpenCharge, layout: ChargeLayout) -> Charge:
     strands = (
-        Strand(cast_slabs=tuple(_cast_slab(limits, side, charge, group) for group in _in_casting_order(groups, charge)))
-        for side, groups in zip(limits.sides, layout.strands, strict=True)
+        Strand(cast_slabs=tuple(_cast_slab(charge, group) for group in _in_casting_order(groups, charge)))
+        for groups in layout.strands
     )
     return Charge(grade_set=charge.template.grade_set, refiner=charge.template.refiner, strands=tuple(strands))
 
@@ -149,8 +151,7 @@ def _in_casting_order(groups: Sequence[Group], charge: OpenCharge) -> list[Group
     return [*ordered[1:], ordered[0]] if charge.barred[1] else ordered
 
 
-def _cast_slab(limits: CastLimits, side: int, charge: OpenCharge, group: Group) -> CastSlab:
-    spans = limits.surplus_spans(side, group.mill, len(group.slabs), group.order_mm)
-    count = next(count for count, (low, high) in spans if low <= group.surplus_mm <= high)
+def _cast_slab(charge: OpenCharge, group: Group) -> CastSlab:
+    count = group.surplus_slabs
     surplus = (Slab(grade=charge.surplus_grade, length_mm=(group.surplus_mm + n) // count) for n in range(count))
     return CastSlab(mill=group.mill, slabs=(*(slab.slab for slab in group.slabs), *surplus))

@@ -136,10 +136,10 @@ class Assignment:
 def _first_assignment(limits: CastLimits, charges: Sequence[OpenCharge], slabs: Sequence[OrderSlab]) -> list[int]:
     """Each slab goes to the charge that its hint names, unless the hints overfill one of that grade set."""
     named = {charge.position: index for index, charge in enumerate(charges)}
-    hinted_t = [0.0] * len(charges)
+    hinted_t = [charge.crop_loss_t for charge in charges]
     for slab in slabs:
         if slab.hint in named:
-            hinted_t[named[slab.hint]] += slab.length_mm * limits.t_per_mm[slab.side]
+            hinted_t[named[slab.hint]] += (slab.length_mm + limits.caster.torch_kerf_mm) * limits.t_per_mm[slab.side]
     sets = [charge.template.grade_set for charge in charges]
     pooled = {name for name, weight in zip(sets, hinted_t, strict=True) if weight > limits.caster.max_charge_t + EPS}
 

@@ -71,7 +71,8 @@ class ExactCharge:
         solver.parameters.cp_model_probing_level = 0
         if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None
-        return make_layout(limits, ([p.group(solver) for p in row if solver.value(p.used)] for row in self._places))
+        strands = ([place.group(solver) for place in row if solver.value(place.used)] for row in self._places)
+        return make_layout(limits, self._charge, strands)
 
     def _size(self, side: int) -> int:
         """The most cast slabs that a strand could need."""
@@ -98,8 +99,12 @@ class ExactCharge:
             model.add_linear_constraint(lengths[0] - lengths[1], *window)
         # Weight goes by area, which is whole: both strands have one thickness.
         t_per_mm2 = limits.t_per_mm[0] / limits.widths_mm[0]
-        area = sum(limits.widths_mm[side] * length for side, length in zip(limits.sides, lengths, strict=True))
-        least, most = (caster.min_charge_t - EPS / 4) / t_per_mm2, (caster.max_charge_t + EPS / 4) / t_per_mm2
+        area = sum(
+            limits.widths_mm[side] * (length + caster.torch_kerf_mm * sum(place.slabs for place in row))
+            for side, length, row in zip(limits.sides, lengths, self._places, strict=True)
+        )
+        least = (caster.min_charge_t - self._charge.crop_loss_t - EPS / 4) / t_per_mm2
+        most = (caster.max_charge_t - self._charge.crop_loss_t + EPS / 4) / t_per_mm2
         model.add_linear_constraint(area, math.ceil(least), math.floor(most))
 
 
@@ -122,8 +127,8 @@ class _Place:
         self.holds = {s: model.new_bool_var("") for s in slabs if s.side == side and not (clean and s.sensitive)}
         self.surplus_mm = model.new_int_var(0, 0 if limits.surplus_barred else caster.max_cast_slab_length_mm, "")
         self.length_mm = self.surplus_mm + sum(slab.length_mm * held for slab, held in self.holds.items())
-        surplus_slabs = model.new_int_var(0, limits.most, "")
-        count = surplus_slabs + sum(self.holds.values())
+        self.surplus_slabs = surplus_slabs = model.new_int_var(0, limits.most, "")
+        self.slabs = count = surplus_slabs + sum(self.holds.values())
         model.add(sum(self.mills.values()) == self.used)
         model.add(count >= limits.fewest * self.used)
         model.add(count <= limits.most * self.used)
@@ -138,4 +143,5 @@ class _Place:
     def group(self, solver: cp_model.CpSolver) -> Group:
         slabs = tuple(slab for slab, held in self.holds.items() if solver.value(held))
         mill = next(mill for mill, chosen in self.mills.items() if solver.value(chosen))
-        return Group(mill, slabs, sum(slab.length_mm for slab in slabs), solver.value(self.surplus_mm))
+        surplus = solver.value(self.surplus_mm), solver.value(self.surplus_slabs)
+        return Group(mill, slabs, sum(slab.length_mm for slab in slabs), *surplus)

@@ -30,7 +30,7 @@ class Heuristic:
         best = None
         for _ in range(_ATTEMPTS):
             self.attempts += 1
-            layout = pad(self._limits, self._strands(bundles, charge.edges, window), charge.edges, window)
+            layout = pad(self._limits, charge, self._strands(bundles, charge.edges, window), window)
             if layout and (best is None or layout.surplus_t < best.surplus_t):
                 best = layout
             if best and best.surplus_t <= bound_t + _NEAR_ENOUGH_T:

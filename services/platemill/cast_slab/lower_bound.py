@@ -39,6 +39,8 @@ class LowerBound:
         gap_mm = caster.max_charge_gap_mm if strands > 1 else 0
         self.windows = np.array([(-gap_mm, gap_mm)] * len(charges))  # for the gap of each charge's strands
         self.size = 2 * len(self._sides) + 3 * len(self._bundles)
+        self._kerf_t = [caster.torch_kerf_mm * limits.t_per_mm[side] for side, _ in self._bundles]
+        self._crop_loss_t = np.array([charge.crop_loss_t for charge in charges])
 
     def window(self, charge: int) -> Span:
         return int(self.windows[charge, 0]), int(self.windows[charge, 1])
@@ -54,7 +56,14 @@ class LowerBound:
         return column
 
     def order_t(self, sums: Ints) -> Floats:
-        return np.asarray(np.dot(self._limits.t_per_mm, sums[: len(self._sides)]))
+        """The order slabs with their torch cuts."""
+        sides = len(self._sides)
+        counts = sums[2 * sides : 2 * sides + len(self._bundles)]
+        return np.asarray(np.dot(self._limits.t_per_mm, sums[:sides]) + np.dot(self._kerf_t, counts))
+
+    def load_t(self, charges: Ints | int, sums: Ints) -> Floats:
+        """What the charges weigh without surplus."""
+        return np.asarray(self.order_t(sums) + self._crop_loss_t[charges])
 
     def surplus_t(self, charges: Ints | int, sums: Ints) -> Floats:
         """The surplus that charges need at least, given the sums of their slabs' features, a column for each."""
@@ -75,12 +84,12 @@ class LowerBound:
                     excess > 0, np.maximum(added[side] + excess, self._shortest_mm[side]), added[side]
                 )
         surplus_t = np.dot(limits.t_per_mm, added)
-        lacking_t = limits.caster.min_charge_t - EPS / 2 - self.order_t(sums)
+        lacking_t = limits.caster.min_charge_t - EPS / 2 - self.load_t(charges, sums)
         return np.where(lacking_t > surplus_t, np.maximum(lacking_t, self._lightest_t), surplus_t)
 
     def cost(self, charges: Ints | int, sums: Ints) -> Floats:
         surplus_t = self.surplus_t(charges, sums)
-        return self.price(self.order_t(sums) + surplus_t, surplus_t)
+        return self.price(self.load_t(charges, sums) + surplus_t, surplus_t)
 
     def price(self, weight_t: Floats | float, surplus_t: Floats | float) -> Floats:
         """Excess counts more than in proportion, so that it spreads through full charges to one that has room."""

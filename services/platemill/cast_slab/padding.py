@@ -8,37 +8,40 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import count, product
 
-from platemill.cast_slab.parts import CastLimits, ChargeLayout, Group, Span, make_layout
+from platemill.cast_slab.parts import CastLimits, ChargeLayout, Group, OpenCharge, Span, make_layout
 from platemill.rules.geometry.rolling import EPS
 
 
-def pad(limits: CastLimits, strands: Sequence[Sequence[Group]], edges: int, window: Span) -> ChargeLayout | None:
+def pad(
+    limits: CastLimits, charge: OpenCharge, strands: Sequence[Sequence[Group]], window: Span
+) -> ChargeLayout | None:
     """None if no surplus helps. The gap of two strands must come to lie within the window."""
-    bare, counts = make_layout(limits, strands), [len(strand) for strand in strands]
-    fewest = [_fewest_cast_slabs(strand, edges) for strand in strands]
+    bare, counts = make_layout(limits, charge, strands), [len(strand) for strand in strands]
+    fewest = [_fewest_cast_slabs(strand, charge.edges) for strand in strands]
     is_level = max(counts) - min(counts) <= 1 and window[0] <= bare.gap_mm <= window[1]
     if is_level and counts == fewest and bare.weight_t >= limits.caster.min_charge_t - EPS / 2:
         return bare
 
     reaches = [_StrandLengths(limits, side, strand) for side, strand in zip(limits.sides, strands, strict=True)]
     rates = [limits.t_per_mm[side] for side in limits.sides]
+    least_t = limits.caster.min_charge_t - bare.lost_t  # the torch cuts of further surplus slabs can only add to it
     best: tuple[float, tuple[int, ...], tuple[int, ...]] | None = None
     for level in count(max(1, max(fewest) - 1)):
         last_try = best is not None  # one more cast slab may save a few short surplus slabs; two hardly do
         for sizes in product(*(range(max(level, least), level + 2) for least in fewest)):
             for spans in product(*(reach.spans(size) for reach, size in zip(reaches, sizes, strict=True))):
-                if lengths := _lightest(spans, rates, limits.caster.min_charge_t - EPS / 2, window):
+                if lengths := _lightest(spans, rates, least_t - EPS / 2, window):
                     weight_t = sum(rate * length for rate, length in zip(rates, lengths, strict=True))
                     if best is None or weight_t < best[0]:
                         best = weight_t, sizes, lengths
-        if last_try or (best and best[0] < limits.caster.min_charge_t + sum(rates)):
+        if last_try or (best and best[0] < least_t + sum(rates)):
             break
         next_spans = reaches[0].spans(level + 2)
         if not next_spans or next_spans[0][0] * rates[0] > 2 * max(limits.caster.max_charge_t, bare.weight_t):
             break
     if best is None:
         return None
-    return make_layout(limits, map(_StrandLengths.strand, reaches, best[1], best[2]))
+    return make_layout(limits, charge, map(_StrandLengths.strand, reaches, best[1], best[2]))
 
 
 def _fewest_cast_slabs(strand: Sequence[Group], edges: int) -> int:
@@ -70,7 +73,7 @@ class _StrandLengths:
 
     def __init__(self, limits: CastLimits, side: int, groups: Sequence[Group]) -> None:
         self._options = [self._options_of(limits, side, group) for group in groups]
-        empty = (Group(mill, (), 0, 0) for mill in limits.slab_spans[side])
+        empty = (Group(mill, (), 0, 0, 0) for mill in limits.slab_spans[side])
         self._surplus_options = [option for group in empty for option in self._options_of(limits, side, group)]
         self._sums: list[list[Span]] = [[(0, 0)]]  # of the first 0, 1, 2... cast slabs
 
@@ -102,7 +105,10 @@ class _StrandLengths:
     @staticmethod
     def _options_of(limits: CastLimits, side: int, group: Group) -> list[tuple[Group, Span]]:
         spans = limits.surplus_spans(side, group.mill, len(group.slabs), group.order_mm)
-        return [(group, (group.order_mm + low, group.order_mm + high)) for _, (low, high) in spans]
+        return [
+            (group._replace(surplus_slabs=slabs), (group.order_mm + low, group.order_mm + high))
+            for slabs, (low, high) in spans
+        ]
 
 
 def _union(spans: Iterable[Span]) -> list[Span]:

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from platemill.model.day import Day
 from platemill.model.design import CastTemplate, ChargeTemplate, DesignedSlab
 from platemill.model.plan import Slab
 from platemill.model.plant import Plant
 from platemill.rules.checker.slabs import rolling_faults
-from platemill.rules.geometry.casting import boundaries
+from platemill.rules.geometry.casting import boundaries, crop_loss_mm
+from platemill.rules.geometry.mother_plates import mother_t
 from platemill.rules.geometry.rolling import Route
 
 Span = tuple[int, int]  # millimetres, both ends included
@@ -57,15 +59,15 @@ class CastLimits:
             if low <= high:
                 yield count, (low, high)
 
-    def least_surplus_mm(self, side: int, mill: str, slabs: int, length_mm: int) -> int | None:
-        """None if no surplus makes a valid cast slab of these order slabs."""
+    def least_surplus(self, side: int, mill: str, slabs: int, length_mm: int) -> tuple[int, int] | None:
+        """The length and the number of surplus slabs that make a valid cast slab of these order slabs, if any do."""
         caster = self.caster
         if (
             self.fewest <= slabs <= self.most
             and caster.min_cast_slab_length_mm <= length_mm <= caster.max_cast_slab_length_mm
         ):
-            return 0
-        return next((low for _, (low, _) in self.surplus_spans(side, mill, slabs, length_mm)), None)
+            return 0, 0
+        return next(((low, count) for count, (low, _) in self.surplus_spans(side, mill, slabs, length_mm)), None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +79,7 @@ class OpenCharge:
     grades: tuple[str, ...]
     barred: tuple[bool, bool]  # whether its start and its end are barred to sensitive grades
     surplus_grade: str
+    crop_loss_t: float  # what it loses at its ends (C8)
 
     @property
     def edges(self) -> int:
@@ -103,6 +106,7 @@ class Group(NamedTuple):
     slabs: tuple[OrderSlab, ...]
     order_mm: int
     surplus_mm: int
+    surplus_slabs: int
 
     @property
     def length_mm(self) -> int:
@@ -117,7 +121,8 @@ class ChargeLayout(NamedTuple):
     """A charge that keeps every rule, except that it may be too heavy."""
 
     strands: tuple[tuple[Group, ...], ...]
-    weight_t: float
+    weight_t: float  # with the steel that it loses
+    lost_t: float
     surplus_t: float
     gap_mm: int  # the first strand's length less the second's
 
@@ -126,33 +131,38 @@ def make_group(limits: CastLimits, side: int, mill: str, slabs: Iterable[OrderSl
     """These slabs with the least surplus that makes them a cast slab, if any does."""
     members = tuple(slabs)
     length_mm = sum([slab.length_mm for slab in members])
-    surplus_mm = limits.least_surplus_mm(side, mill, len(members), length_mm)
-    return None if surplus_mm is None else Group(mill, members, length_mm, surplus_mm)
+    surplus = limits.least_surplus(side, mill, len(members), length_mm)
+    return surplus and Group(mill, members, length_mm, *surplus)
 
 
-def make_layout(limits: CastLimits, strands: Iterable[Iterable[Group]]) -> ChargeLayout:
+def make_layout(limits: CastLimits, charge: OpenCharge, strands: Iterable[Iterable[Group]]) -> ChargeLayout:
     rows = tuple(map(tuple, strands))
     lengths = [sum(group.length_mm for group in row) for row in rows]
     surplus = [sum(group.surplus_mm for group in row) for row in rows]
-    weight_t, surplus_t = (
+    kerfs = [limits.caster.torch_kerf_mm * sum(len(group.slabs) + group.surplus_slabs for group in row) for row in rows]
+    slab_t, surplus_t, kerf_t = (
         sum(limits.t_per_mm[side] * mm for side, mm in zip(limits.sides, amounts, strict=True))
-        for amounts in (lengths, surplus)
+        for amounts in (lengths, surplus, kerfs)
     )
-    return ChargeLayout(rows, weight_t, surplus_t, lengths[0] - lengths[-1])
+    lost_t = kerf_t + charge.crop_loss_t
+    return ChargeLayout(rows, slab_t + lost_t, lost_t, surplus_t, lengths[0] - lengths[-1])
 
 
 def open_charges(plant: Plant, template: CastTemplate) -> list[OpenCharge]:
-    charges = []
-    edges = boundaries([charge.grade_set for charge in template.charges])
+    charges, caster = [], plant.caster_by_id[template.caster]
+    set_ids = [charge.grade_set for charge in template.charges]
+    edges = boundaries(set_ids)
     for position, (charge, barred) in enumerate(zip(template.charges, edges, strict=True)):
         if not charge.kept:
             grades = plant.grade_set_by_id[charge.grade_set].grades
             surplus_grade = min(grades, key=lambda grade: grade in plant.sensitive_grades, default="")
-            charges.append(OpenCharge(position, charge, grades, barred, surplus_grade))
+            lost_mm = crop_loss_mm(caster, set_ids, position)
+            lost_t = plant.tonnes(template.thickness_mm, sum(template.strand_widths_mm), lost_mm)
+            charges.append(OpenCharge(position, charge, grades, barred, surplus_grade, lost_t))
     return charges
 
 
-def order_slabs(plant: Plant, limits: CastLimits, designs: Iterable[DesignedSlab]) -> Iterator[OrderSlab]:
+def order_slabs(day: Day, limits: CastLimits, designs: Iterable[DesignedSlab]) -> Iterator[OrderSlab]:
     """The slabs that the mould can cast for their mills. No cast slab could hold the others."""
     for design in designs:
         slab, plate = design.slab, design.slab.mother_plate
@@ -163,17 +173,17 @@ def order_slabs(plant: Plant, limits: CastLimits, designs: Iterable[DesignedSlab
             mill
             for mill, (shortest, longest) in limits.slab_spans[side].items()
             if shortest <= slab.length_mm <= longest
-            and limits.least_surplus_mm(side, mill, 1, slab.length_mm) is not None
-            and not any(rolling_faults(limits.routes[side][mill], slab.length_mm, plate))
+            and limits.least_surplus(side, mill, 1, slab.length_mm)
+            and not any(rolling_faults(day, limits.routes[side][mill], slab.length_mm, plate))
         ]
         if design.mill in mills:
             yield OrderSlab(
                 slab=slab,
                 length_mm=slab.length_mm,
                 side=side,
-                sensitive=slab.grade in plant.sensitive_grades,
+                sensitive=slab.grade in day.plant.sensitive_grades,
                 mills=tuple(dict.fromkeys((design.mill, *mills))),
-                mother_t=plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm),
+                mother_t=mother_t(day, plate),
                 value=max(_LEAST_PRICE, design.value),
                 hint=design.charge,
             )

@@ -132,7 +132,8 @@ class LocalSearch:
 
     def _reroutes(self, assignment: Assignment, charge: int) -> Iterator[Candidate]:
         lacking_t = max(
-            0.0, assignment.limits.caster.min_charge_t - float(assignment.bound.order_t(assignment.sums[:, charge]))
+            0.0,
+            assignment.limits.caster.min_charge_t - float(assignment.bound.load_t(charge, assignment.sums[:, charge])),
         )
         if assignment.costs[charge] < assignment.limits.surplus_price * lacking_t + 0.1:
             return  # its surplus is for its weight, and no other mill changes that

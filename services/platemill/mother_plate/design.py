@@ -8,6 +8,7 @@ from platemill.master.integer.dive import round_greedily
 from platemill.master.integer.selection import Selection
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
+from platemill.master.model.costing import make_columns
 from platemill.master.model.decode import designed_slabs
 from platemill.master.model.limits import Pool
 from platemill.master.model.problem import MasterProblem
@@ -73,8 +74,11 @@ def _pack(problem: MasterProblem, meter: Meter, seed: int) -> tuple[Columns, Sel
     room_t = problem.limits.high[numbers].clip(0) * np.isin(numbers, sources.mill)
     draws_t = np.random.default_rng(seed).random(len(problem.components)) * room_t.sum()
     mills = np.searchsorted(np.cumsum(room_t), draws_t)
-    patterns = packed_patterns(problem, routing, Prices.guessed(problem), problem.demand.most, mills, meter)
-    columns, pattern = routing.columns(patterns, np.ones(len(sources.rows), bool))
+    most = problem.demand.most
+    patterns = packed_patterns(problem, routing, Prices.guessed(problem), most, most, mills, meter)
+    pattern, source = routing.pairs(patterns.component, np.ones(len(sources.rows), bool))
+    columns, pair = make_columns(problem, patterns, pattern, source)
+    pattern = pattern[pair]
     on_own_mill = sources.mill[columns.source] == mills[patterns.component[pattern]]
     columns = columns[best_of_each(pattern, columns.value + 0.5 * on_own_mill - columns.surplus_mm, 1)]
     round_greedily(problem, selection, columns, np.zeros(len(columns)))

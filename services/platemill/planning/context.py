@@ -56,7 +56,7 @@ class SearchContext:
         self, share: Share, casts: Sequence[FilledCast], stock: Sequence[StockUse] = (), *, work: float, seed: int
     ) -> Production | None:
         """Cast-slab design for what was designed for the share. None if it cannot keep the share's surplus limits."""
-        spare_t = spare_mill_t(self.day.plant, share.room.mill_t.items(), casts, stock)
+        spare_t = spare_mill_t(self.day, share.room.mill_t.items(), casts, stock)
         room = Resources(mill_t={mill: max(0, tonnes) / len(casts) for mill, tonnes in spare_t.items() if casts})
         budget = self.clock.budget(work, seed)
         answers = await asyncio.gather(
@@ -67,4 +67,5 @@ class SearchContext:
             charges, open_charges = answer.charges if answer else (), sum(not c.kept for c in cast.template.charges)
             arranged.append(cast_of(cast.template, charges if len(charges) == open_charges else ()))
         production = Production(tuple(arranged), tuple(stock))
-        return await asyncio.to_thread(within_surplus_limits, self.day, share.slack, production)
+        templates = [cast.template for cast in casts]
+        return await asyncio.to_thread(within_surplus_limits, self.day, share.slack, templates, production)

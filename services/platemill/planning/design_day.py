@@ -71,7 +71,7 @@ async def _place_musts(context: SearchContext) -> None:
         for neighbourhood in (
             () if await asyncio.to_thread(obstacle, day, order) else neighbourhoods_for(incumbent.draft, order)
         ):
-            if clock.spent < ends_at and incumbent.draft.ledger.made[order.order_id] < order.min_plates:
+            if clock.spent < ends_at and incumbent.draft.ledger.lacks(day, order):
                 part = await asyncio.to_thread(part_around, incumbent.draft, order, neighbourhood, Random(clock.seed()))
                 await redesign(context, incumbent.draft, part, neighbourhood, moves=context.solvers.slots)
 

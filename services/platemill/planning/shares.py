@@ -13,28 +13,50 @@ from platemill.rules.scoring.value import slack, surplus_slack_t
 
 
 def open_orders(day: Day, ledger: Ledger) -> list[Order]:
-    return [order for order in day.orders if ledger.made[order.order_id] < order.max_plates and day.may_start(order)]
+    return [order for order in day.orders if ledger.has_room(day, order) and day.may_start(order)]
 
 
 def rest_of_day(day: Day, ledger: Ledger, orders: Iterable[Order]) -> Share:
     """These orders, with all the capacity that the ledger leaves."""
     order_ids = tuple(order.order_id for order in orders)
-    return Share(
+    share = Share(
         order_ids=order_ids,
-        made_plates={order_id: ledger.made[order_id] for order_id in order_ids if order_id in ledger.made},
         room=less(capacities(day.plant), ledger.used),
         wanted=less(usage_targets(day.plant), ledger.used),
         slack=slack(day, ledger),
     )
+    return with_made(day, share, quantities(day, ledger, order_ids))
+
+
+def quantities(day: Day, ledger: Ledger, order_ids: Iterable[str]) -> Counter[str]:
+    """What the ledger makes of each of these orders."""
+    return Counter({name: ledger.quantity(day.order_by_id[name]) for name in order_ids if name in ledger.made})
+
+
+def with_made(day: Day, share: Share, made: Mapping[str, int]) -> Share:
+    """The share, told that the rest of the plan makes these quantities."""
+    plates, mm = _by_unit(day, made)
+    return replace(share, made_plates=plates, made_mm=mm)
+
+
+def with_caps(day: Day, share: Share, caps: Mapping[str, int]) -> Share:
+    """The share, in which these orders may get at most these quantities."""
+    plates, mm = _by_unit(day, caps)
+    return replace(share, capped_plates=plates, capped_mm=mm)
+
+
+def _by_unit(day: Day, amounts: Mapping[str, int]) -> tuple[dict[str, int], dict[str, int]]:
+    mm = {name: amount for name, amount in amounts.items() if day.order_by_id[name].is_by_weight}
+    return {name: amount for name, amount in amounts.items() if name not in mm}, mm
 
 
 def left_by(day: Day, share: Share, ledger: Ledger) -> Share:
     """What is left of the share once this much of it is settled."""
     surplus_t = {name: share.slack.get(name, 0) + own for name, own in surplus_slack_t(day, ledger).items()}
+    settled, caps = quantities(day, ledger, ledger.made), {**share.capped_plates, **share.capped_mm}
+    share = with_made(day, share, settled + Counter({**share.made_plates, **share.made_mm}))
     return replace(
-        share,
-        made_plates=ledger.made + Counter(share.made_plates),
-        capped_plates={order_id: cap - ledger.made[order_id] for order_id, cap in share.capped_plates.items()},
+        with_caps(day, share, {order_id: cap - settled[order_id] for order_id, cap in caps.items()}),
         room=less(share.room, ledger.used),
         wanted=less(share.wanted, ledger.used),
         slack={**share.slack, **surplus_t},

@@ -9,8 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from platemill.model.day import Day
-from platemill.model.plan import Cast, Slab, StockUse
+from platemill.model.design import CastTemplate
+from platemill.model.plan import Cast, Charge, Slab, StockUse
 from platemill.rules.checker.slabs import slab_faults
+from platemill.rules.geometry.mother_plates import mother_t
 from platemill.rules.geometry.rolling import EPS, Route
 from platemill.rules.scoring.ledger import tally
 from platemill.rules.scoring.potential import surplus_plate_t
@@ -32,10 +34,12 @@ class _Cutback(NamedTuple):
     freed_t: float
 
 
-def within_surplus_limits(day: Day, slack: Mapping[str, float], production: Production) -> Production | None:
+def within_surplus_limits(
+    day: Day, slack: Mapping[str, float], templates: Sequence[CastTemplate], production: Production
+) -> Production | None:
     """The production, cut back until it fits the slack of its share. None if no cutback makes it fit."""
     while True:
-        own_t = _slack_t(day, *production)
+        own_t = _slack_t(day, list(map(_in_place, templates, production.casts)), production.stock)
         excess_t = {name: -slack.get(name, 0) - own_t[name] for name in own_t}
         if excess_t["surplus_slab_ratio"] > _TOLERANCE_T:
             smaller = _without_worst_cast(day, production)
@@ -46,6 +50,15 @@ def within_surplus_limits(day: Day, slack: Mapping[str, float], production: Prod
         if smaller is None:
             return None
         production = smaller
+
+
+def _in_place(template: CastTemplate, cast: Cast) -> Cast:
+    """The open charges between empty ones for those that are kept, since what a charge loses depends on its place."""
+    if not cast.charges:
+        return cast
+    own = iter(cast.charges)
+    charges = (Charge(grade_set=charge.grade_set) if charge.kept else next(own) for charge in template.charges)
+    return replace(cast, charges=tuple(charges))
 
 
 def _slack_t(day: Day, casts: Sequence[Cast], stock: Sequence[StockUse]) -> dict[str, float]:
@@ -84,10 +97,9 @@ def _cutbacks(day: Day, production: Production) -> Iterator[_Cutback]:
             continue
         ordered = tuple(piece for piece in plate.pieces if piece.order_id)
         bare = replace(slab, mother_plate=replace(plate, pieces=ordered))
-        mother_t = day.plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
         if not any(slab_faults(day, bare, route, grades)):
             yield _Cutback(slab, bare, surplus_t)
-        elif (freed_t := surplus_t - day.plant.max_surplus_ratio * mother_t) > 0:
+        elif (freed_t := surplus_t - day.plant.max_surplus_ratio * mother_t(day, plate)) > 0:
             yield _Cutback(slab, replace(slab, mother_plate=None), freed_t)
 
 

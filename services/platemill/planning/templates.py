@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 
+from platemill.model.day import Day
 from platemill.model.design import CastTemplate, ChargeTemplate, DesignedSlab, FilledCast
 from platemill.model.plan import Cast, Charge, Slab, StockUse
 from platemill.model.plant import Plant
+from platemill.rules.geometry.mother_plates import mother_t
 
 
 def opened(cast: Cast, open_charges: Container[int]) -> FilledCast:
@@ -72,14 +74,14 @@ def cast_of(template: CastTemplate, charges: tuple[Charge, ...]) -> Cast:
 
 
 def spare_mill_t(
-    plant: Plant, room_t: Iterable[tuple[str, float]], casts: Iterable[FilledCast], stock: Iterable[StockUse] = ()
+    day: Day, room_t: Iterable[tuple[str, float]], casts: Iterable[FilledCast], stock: Iterable[StockUse] = ()
 ) -> dict[str, float]:
     """What is left of the room on each mill, after these slabs."""
     spare_t = defaultdict(float, room_t)
     slabs: list[tuple[str, Slab]] = [(slab.mill, slab.slab) for cast in casts for slab in cast.slabs]
     for mill, slab in slabs + [(use.mill, slab) for use in stock for slab in use.slabs]:
         if plate := slab.mother_plate:
-            spare_t[mill] -= plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
+            spare_t[mill] -= mother_t(day, plate)
     return dict(spare_t)
 
 

@@ -33,13 +33,13 @@ class Candidate:
 def surplus_slab_t(mould: Mould, set_ids: SetIds, slabs: Sequence[tuple[int, str, float]]) -> float:
     """The least surplus that makes these (charge, grade, tonnes) a cast: light charges, and boundaries (C4, C7)."""
     sensitive = set(mould.plant.sensitive_grades)
-    plain_t, sensitive_t = [0.0] * len(set_ids), [0.0] * len(set_ids)
+    plain_t, sensitive_t, lost_t = [0.0] * len(set_ids), [0.0] * len(set_ids), mould.crop_loss_t(set_ids)
     for charge, grade, slab_t in slabs:
         (sensitive_t if grade in sensitive else plain_t)[charge] += slab_t
     edge_t, least_t = mould.edge_t(), mould.caster.min_charge_t
     return sum(
-        max(0.0, least_t - plain - barred, sum(edges) * edge_t - plain if barred else 0)
-        for plain, barred, edges in zip(plain_t, sensitive_t, boundaries(set_ids), strict=True)
+        max(0.0, least_t - lost - plain - barred, sum(edges) * edge_t - plain if barred else 0)
+        for plain, barred, lost, edges in zip(plain_t, sensitive_t, lost_t, boundaries(set_ids), strict=True)
     )
 
 
@@ -48,8 +48,10 @@ def fit(mould: Mould, fragment: Fragment, spare: Sequence[WeighedSlab]) -> Candi
     set_ids, most_t, edge_t = fragment.padding.set_ids, mould.caster.max_charge_t, mould.edge_t()
     sensitive = set(mould.plant.sensitive_grades)
     left_t = by_machine(mould.room)
-    charge_left_t = [most_t] * len(set_ids)
-    sensitive_left_t = [most_t - sum(edges) * edge_t for edges in boundaries(set_ids)]
+    charge_left_t = [most_t - lost_t for lost_t in mould.crop_loss_t(set_ids)]
+    sensitive_left_t = [
+        room_t - sum(edges) * edge_t for room_t, edges in zip(charge_left_t, boundaries(set_ids), strict=True)
+    ]
     charges_for: dict[str, list[int]] = defaultdict(list)
     for charge, set_id in enumerate(set_ids):
         for grade in mould.sets[set_id].grades:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, Resources
+from platemill.rules.geometry.mother_plates import mother_t, quantities_on
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.scoring.potential import rush_potential_t
 from platemill.sequencing.mould import Mould
@@ -19,7 +20,7 @@ class WeighedSlab:
 
     designed: DesignedSlab
     grade: str
-    slab_t: float
+    slab_t: float  # with its torch cut
     value: float
     rush_potential_t: float
     machine_t: dict[Machine, float]
@@ -27,15 +28,15 @@ class WeighedSlab:
 
 
 def weigh(day: Day, mould: Mould, designed: DesignedSlab) -> WeighedSlab:
-    slab, slab_t = designed.slab, mould.slab_t(designed.slab.length_mm)
+    slab, slab_t = designed.slab, mould.slab_t(designed.slab.length_mm + mould.caster.torch_kerf_mm)
     rush_t = rush_potential_t(day, slab.mother_plate) if slab.mother_plate else 0
     rank = (-round(designed.value / slab_t, 9), -rush_t)
     return WeighedSlab(designed, slab.grade, slab_t, designed.value, rush_t, machine_t(day, [designed]), rank)
 
 
-def plates_made(slabs: Iterable[DesignedSlab]) -> Counter[str]:
+def quantities_made(day: Day, slabs: Iterable[DesignedSlab]) -> Counter[str]:
     plates = filter(None, (designed.slab.mother_plate for designed in slabs))
-    return Counter([piece.order_id for plate in plates for piece in plate.pieces if piece.order_id])
+    return quantities_on(day, (piece for plate in plates for piece in plate.pieces))
 
 
 def machine_t(day: Day, slabs: Iterable[DesignedSlab]) -> dict[Machine, float]:
@@ -44,11 +45,11 @@ def machine_t(day: Day, slabs: Iterable[DesignedSlab]) -> dict[Machine, float]:
     for designed in slabs:
         if plate := designed.slab.mother_plate:
             mill = ("mill", designed.mill)
-            used[mill] = used.get(mill, 0) + day.plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
+            used[mill] = used.get(mill, 0) + mother_t(day, plate)
             for piece in plate.pieces:
                 if piece.order_id and (order := day.order_by_id[piece.order_id]).facilities:
                     for name in order.facilities:
-                        used["facility", name] = used.get(("facility", name), 0) + day.plate_t(order)
+                        used["facility", name] = used.get(("facility", name), 0) + day.order_t(order, piece.length_mm)
     return used
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from platemill.model.design import Resources
 from platemill.model.plant import Caster, Plant
-from platemill.rules.geometry.casting import charge_counts, may_follow, may_touch_boundary, transitions
+from platemill.rules.geometry.casting import charge_counts, crop_loss_mm, may_follow, may_touch_boundary, transitions
 from platemill.rules.geometry.rolling import slab_limit
 from platemill.sequencing.refiners import Choice, share_out
 
@@ -49,6 +49,11 @@ class Mould:
     def slab_t(self, length_mm: float) -> float:
         return self.plant.tonnes(self.thickness_mm, self.width_mm, length_mm)
 
+    def crop_loss_t(self, set_ids: SetIds) -> list[float]:
+        """What each charge of a cast loses at its ends (C8)."""
+        caster = self.caster
+        return [self.slab_t(caster.strands * crop_loss_mm(caster, set_ids, at)) for at in range(len(set_ids))]
+
     def edge_t(self) -> float:
         """The least weight of one cast slab on each strand: what a boundary bars to sensitive grades."""
         rows = filter(None, (slab_limit(mill, self.thickness_mm) for mill in self.plant.mills))
@@ -63,7 +68,9 @@ class Mould:
         return self._surplus_t_cost * max(0.0, self.caster.min_charge_t - order_slab_t)
 
     def cast_cost(self, set_ids: SetIds, surplus_slab_t: float) -> float:
-        return self.plant.objective.cast_cost(casts=1, transitions=transitions(set_ids), surplus_slab_t=surplus_slab_t)
+        weights = self.plant.objective
+        cost = weights.cast_cost(casts=1, transitions=transitions(set_ids), surplus_slab_t=surplus_slab_t)
+        return cost + float(weights.sheet_cost(steel_t=sum(self.crop_loss_t(set_ids))))
 
     def padding(self, set_ids: SetIds) -> Padding | None:
         """The cheapest cast of this sequence and surplus charges at one of its ends, if rules and room allow one."""

@@ -12,7 +12,7 @@ from platemill.model.jobs import SelectCastsRequest, SelectCastsResponse
 from platemill.model.plant import Caster, Plant
 from platemill.rules.scoring.potential import surplus_plate_t
 from platemill.sequencing.fitting import surplus_slab_t
-from platemill.sequencing.loads import Machine, by_machine, machine_t, plates_made
+from platemill.sequencing.loads import Machine, by_machine, machine_t, quantities_made
 from platemill.sequencing.mould import Mould
 from platemill.sequencing.refiners import Choice, assign_refiners
 
@@ -27,7 +27,7 @@ Row = dict[int, float]
 class _Column:
     cast: FilledCast
     value: float
-    plates: Counter[str]
+    quantities: Counter[str]  # by order
     machine_t: dict[Machine, float]
     excess_t: dict[str, float]  # by surplus ratio: the cast's surplus, less what its own weight allows
 
@@ -62,7 +62,10 @@ def _columns(day: Day, candidates: Sequence[FilledCast]) -> list[_Column]:
         if key not in moulds:
             moulds[key] = Mould(plant, plant.caster_by_id[template.caster], key[1], key[2], Resources())
         set_ids = tuple(charge.grade_set for charge in template.charges)
-        slabs = [(s.charge, s.slab.grade, plant.tonnes(key[1], s.width_mm, s.slab.length_mm)) for s in cast.slabs]
+        kerf_mm = moulds[key].caster.torch_kerf_mm
+        slabs = [
+            (s.charge, s.slab.grade, plant.tonnes(key[1], s.width_mm, s.slab.length_mm + kerf_mm)) for s in cast.slabs
+        ]
         filler_t = surplus_slab_t(moulds[key], set_ids, slabs)
         cast_t = filler_t + sum(slab_t for _, _, slab_t in slabs)
         used_t = machine_t(day, cast.slabs)
@@ -73,23 +76,23 @@ def _columns(day: Day, candidates: Sequence[FilledCast]) -> list[_Column]:
             "surplus_slab_ratio": filler_t - plant.max_surplus_slab_ratio * cast_t,
         }
         value = sum(slab.value for slab in cast.slabs) - moulds[key].cast_cost(set_ids, filler_t)
-        columns.append(_Column(cast, value, plates_made(cast.slabs), used_t, excess_t))
+        columns.append(_Column(cast, value, quantities_made(day, cast.slabs), used_t, excess_t))
     return columns
 
 
 def _limit_orders(mip: SmallMip, day: Day, share: Share, columns: Mapping[int, _Column]) -> None:
     rows: dict[str, Row] = defaultdict(dict)
     for j, column in columns.items():
-        for order_id, count in column.plates.items():
+        for order_id, count in column.quantities.items():
             rows[order_id][j] = count
     # Most orders only say that no two of some candidates go together. Such a row is written once, as a clique.
     cliques: set[frozenset[int]] = set()
     for order_id, row in rows.items():
-        open_plates = max(0, day.order_by_id[order_id].max_plates - share.made_plates.get(order_id, 0))
-        if max(row.values()) <= open_plates < 2 * min(row.values()):
+        most = max(0, share.open_quantity(day, day.order_by_id[order_id]))
+        if max(row.values()) <= most < 2 * min(row.values()):
             cliques.add(frozenset(row))
         else:
-            mip.at_most(row, open_plates)
+            mip.at_most(row, most)
     written: list[frozenset[int]] = []
     for clique in sorted(cliques, key=lambda clique: (-len(clique), sorted(clique))):
         if not any(clique <= larger for larger in written):

@@ -57,7 +57,7 @@ def _measure(day: Day, request: ChooseWidthsRequest, castable_grades: set[str]) 
     caster, slabs = day.plant.caster_by_id[request.caster], []
     for designed in request.slabs:
         slab = designed.slab
-        interval = width_interval(day.plant, caster, request.thickness_mm, designed)
+        interval = width_interval(day, caster, request.thickness_mm, designed)
         if interval and slab.mother_plate and slab.grade in castable_grades:
             slab_t = day.plant.tonnes(request.thickness_mm, designed.width_mm, slab.length_mm)
             lot = Lot(slab_t, designed.value, rush_potential_t(day, slab.mother_plate))

@@ -3,19 +3,21 @@
 import math
 from collections.abc import Iterable
 
+from platemill.model.day import Day
 from platemill.model.design import DesignedSlab
-from platemill.model.plant import Caster, Mill, Plant
+from platemill.model.plant import Caster, Mill
+from platemill.rules.geometry.mother_plates import condition_of, rolled_thickness_mm
 from platemill.rules.geometry.rolling import EPS, Route, slab_limit
 
 Interval = tuple[int, int]  # both ends included
 
 
-def width_interval(plant: Plant, caster: Caster, thickness_mm: float, designed: DesignedSlab) -> Interval | None:
+def width_interval(day: Day, caster: Caster, thickness_mm: float, designed: DesignedSlab) -> Interval | None:
     """The widths at which the caster can make a slab of the same weight for the same mother plate.
 
     The mills' intervals join where they touch. If a gap parts them, the part nearest the designed width counts.
     """
-    by_mill = (_at_mill(mill, caster, thickness_mm, designed) for mill in plant.mills)
+    by_mill = (_at_mill(day, mill, caster, thickness_mm, designed) for mill in day.plant.mills)
     parts: list[Interval] = []
     for low, high in sorted(filter(None, by_mill)):
         if parts and low <= parts[-1][1] + 1:
@@ -25,7 +27,7 @@ def width_interval(plant: Plant, caster: Caster, thickness_mm: float, designed: 
     return min(parts, key=lambda part: max(part[0] - designed.width_mm, designed.width_mm - part[1]), default=None)
 
 
-def _at_mill(mill: Mill, caster: Caster, thickness_mm: float, designed: DesignedSlab) -> Interval | None:
+def _at_mill(day: Day, mill: Mill, caster: Caster, thickness_mm: float, designed: DesignedSlab) -> Interval | None:
     plate, row = designed.slab.mother_plate, slab_limit(mill, thickness_mm)
     if plate is None or row is None or plate.width_mm < mill.min_plate_width_mm:
         return None
@@ -35,8 +37,10 @@ def _at_mill(mill: Mill, caster: Caster, thickness_mm: float, designed: Designed
         return None
     if not (route.reduces_to(plate.thickness_mm) and mill.max_broadening and row.max_length_mm):
         return None
+    if not route.rolls(condition_of(day, plate.pieces)):
+        return None
     # The slab's width times its length is fixed by the plate, so the limits on its length bound its width too.
-    area_mm2 = designed.width_mm * plate.length_mm / route.elongation(plate.thickness_mm, plate.width_mm)
+    area_mm2 = designed.width_mm * plate.length_mm / route.elongation(rolled_thickness_mm(day, plate), plate.width_mm)
     low = max(caster.min_width_mm, row.min_width_mm, plate.width_mm / mill.max_broadening, area_mm2 / row.max_length_mm)
     high = min(
         caster.max_width_mm,

@@ -52,6 +52,17 @@ class _RouteTable:
         return orders, self._rows[:, routes].ravel(), (self._amounts[:, routes] * plates[self._owners]).ravel()
 
 
+def _shortest_plates(day: Day, order: Order) -> tuple[float, float]:
+    """The least and the most of a complete order, counted in its shortest plates.
+
+    All that a plate earns and uses is in proportion to its length, so a longer plate counts as more than one.
+    """
+    least, most = day.quantity(order)
+    if order.is_by_weight:
+        return least / order.length_mm, most / order.length_mm
+    return least, most * (order.longest_mm / order.length_mm)
+
+
 class Subproblem:
     def __init__(
         self,
@@ -63,7 +74,7 @@ class Subproblem:
     ) -> None:
         self._cast, self._stock = _RouteTable(cast, len(orders)), _RouteTable(stock, len(orders))
         self._value, self._bonus, self._fewest, self._most = np.array(
-            [(day.plate_value(o), day.completion_value(o), o.min_plates, o.max_plates) for o in orders], dtype=float
+            [(day.plate_value(o), day.completion_value(o), *_shortest_plates(day, o)) for o in orders], dtype=float
         ).T
         grades, self._grade = np.unique([order.grade for order in orders], return_inverse=True)
         self.grade_count = len(grades)

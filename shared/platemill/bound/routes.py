@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.bound.constraints import Constraints
-from platemill.bound.shares import Ints, MillTable, PatternLimits, lesser_kerf_mm, pattern_limits
+from platemill.bound.shares import Ints, MillTable, PatternLimits, pattern_limits
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.checker.slabs import ROUNDING_MM
 from platemill.rules.diagnosis.grade_index import grade_index
@@ -34,12 +34,15 @@ class _Rolled(NamedTuple):
 class RouteFinder:
     def __init__(self, day: Day, orders: Sequence[Order], constraints: Constraints) -> None:
         self._day, self._plant, self._orders, self._constraints = day, day.plant, orders, constraints
-        self._thickness, self._width, self._length = np.array(
-            [(order.thickness_mm, order.width_mm, order.length_mm) for order in orders], dtype=float
+        self._thickness, self._width, self._length, self._longest, self._coupon = np.array(
+            [(o.thickness_mm, o.width_mm, o.length_mm, o.longest_mm, o.coupon_mm) for o in orders], dtype=float
         ).T
         self._t_per_mm2 = self._thickness * day.plant.tonnes(1, 1, 1)
         self._area = self._width * self._length
-        self._thicknesses, self._gauge = np.unique(self._thickness, return_inverse=True)
+        self._kinds = sorted({(order.thickness_mm, order.condition) for order in orders})
+        numbers = {kind: number for number, kind in enumerate(self._kinds)}
+        self._kind = np.array([numbers[order.thickness_mm, order.condition] for order in orders])
+        self._condition = np.array([order.condition for order in orders])
         self._grades, self._grade = np.unique([order.grade for order in orders], return_inverse=True)
 
     def from_stock(self) -> list[PlateRoutes]:
@@ -92,7 +95,8 @@ class RouteFinder:
         served = {grade: self._served_by(grade) for grade in dict.fromkeys(item.grade for item in plates)}
         for item in plates:
             at = served[item.grade][abs(self._thickness[served[item.grade]] - item.thickness_mm) < EPS]
-            at = at[(self._width[at] <= item.width_mm) & (self._length[at] <= item.length_mm)]
+            at = at[(self._width[at] <= item.width_mm) & (self._length[at] + self._coupon[at] <= item.length_mm)]
+            at = at[self._condition[at] == item.condition]
             if len(at):
                 item_t = self._plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
                 row = self._constraints.add_stock_plate(item.grade, item_t)
@@ -101,8 +105,9 @@ class RouteFinder:
                 yield PlateRoutes(at, costs, [(row, parts * item_t)])
 
     def _parts_of(self, item: StockItem, at: Ints) -> tuple[Floats, float]:
-        """The least part of the stock plate that a plate of each order takes, and the least part that is wasted."""
-        cutting, area, whole = self._plant.cutting, self._area[at], item.width_mm * item.length_mm
+        """The least part of the stock plate that each order's shortest plate takes, and the least that is wasted."""
+        cutting, whole = self._plant.cutting, item.width_mm * item.length_mm
+        area = self._width[at] * np.minimum(self._longest[at], item.length_mm)
         is_thin = item.thickness_mm <= cutting.max_mosaic_thickness_mm
         abreast = np.minimum(
             cutting.max_abreast if is_thin else 1,
@@ -110,7 +115,9 @@ class RouteFinder:
         )
         in_line = (item.length_mm + cutting.kerf_mm) // (self._length[at].min() + cutting.kerf_mm)
         pieces = min(cutting.max_plates, max(1, abreast) * in_line)
-        wanted = sum(size * min(pieces, self._orders[order].max_plates) for size, order in zip(area, at, strict=True))
+        wanted = sum(
+            size * min(pieces, self._day.most_plates(self._orders[order])) for size, order in zip(area, at, strict=True)
+        )
         covered = min(item.width_mm, max(1, abreast) * self._width[at].max()) * item.length_mm
         most = np.minimum(area + (pieces - 1) * area.max(), min(wanted, covered))
         spare_length, spare_width = item.length_mm - self._length[at].min(), item.width_mm - self._width[at].min()
@@ -122,18 +129,16 @@ class RouteFinder:
             ),
             default=0,
         )
-        return area / most, max(0.0, 1 - (most.max() + surplus) / whole)
+        return self._area[at] / most, max(0.0, 1 - (most.max() + surplus) / whole)
 
     def _served_by(self, stock_grade: str) -> Ints:
         return np.isin(self._grades, self._plant.grades_served(stock_grade))[self._grade].nonzero()[0]
 
     def _pattern_limits(self, orders: Ints, steel: Ints) -> tuple[PatternLimits, PatternLimits]:
-        """In simple patterns and in mosaics. Plates share a mother plate if they have one steel and one thickness."""
-        _, groups = np.unique(steel * len(self._thicknesses) + self._gauge[orders], return_inverse=True)
-        cutting, members = self._plant.cutting, [self._orders[order] for order in orders]
-        simple, mosaic = (
-            pattern_limits(cutting, members, groups, lesser_kerf_mm(cutting), mosaic=m) for m in (False, True)
-        )
+        """In simple patterns and in mosaics. Plates share a mother plate if they are of one steel and one kind."""
+        _, groups = np.unique(steel * len(self._kinds) + self._kind[orders], return_inverse=True)
+        members = [self._orders[order] for order in orders]
+        simple, mosaic = (pattern_limits(self._day, members, groups, mosaic=mosaic) for mosaic in (False, True))
         return simple, mosaic
 
     def _rolled(
@@ -150,18 +155,18 @@ class RouteFinder:
             own = [supply for supply in supplies if supply.mill is mill]
             if not (own and mill.plate_limits and mill.capacity_t):
                 continue
-            table = MillTable(mill, own, self._thicknesses)
+            table = MillTable(cutting, mill, own, self._kinds)
             for plates, among, fee in (
                 (patterns[0], allowed.nonzero()[0], weights.sheet_cost(mother_plates=1)),
                 (patterns[1], (allowed & is_thin).nonzero()[0], weights.sheet_cost(mother_plates=1, mosaics=1)),
             ):
-                shares = table.shares(cutting, plates, among)
+                shares = table.shares(plates, self._kind[orders], among)
                 at = among[shares.best_yield > 0]
                 best_yield, most_area, usable = (figure[shares.best_yield > 0] for figure in shares)
                 area, plate_t = self._area[orders[at]], (self._area * self._t_per_mm2)[orders[at]]
                 mother_t = plate_t / best_yield
                 slab_t = mother_t * (1 - ROUNDING_MM / self._length[orders[at]]) / (1 - mill.scale_loss)
-                # Scale, trim and crop are waste. The rest of the loss might be a surplus plate.
+                # Scale, allowances and coupon are waste. The rest of the loss might be a surplus plate.
                 sure_waste_t = mother_t * (1 - usable)
                 costs = (
                     weights.sheet_cost(steel_t=slab_t - mother_t + sure_waste_t)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from platemill.model.day import Order
+from platemill.model.day import Day, Order
 from platemill.model.plant import Cutting, Mill
 from platemill.rules.checker.slabs import ROUNDING_MM
 from platemill.rules.diagnosis.supply import Floats, Supply
-from platemill.rules.geometry.allowances import allowance_of
+from platemill.rules.geometry.allowances import allowance_bands
 
 Ints = NDArray[np.int64]
 
@@ -28,9 +28,9 @@ _CHUNK = 1024  # plates rated at once, so that the arrays stay in the cache
 class PatternLimits:
     """For each plate, limits on the order plates of a pattern that holds it."""
 
-    thickness_mm: Floats
     least_width_mm: Floats  # that the pattern's pieces take
     least_length_mm: Floats
+    coupon_mm: Floats  # the plate's own, and so the least of the pattern
     width_mm: Floats  # that its order plates can cover
     length_mm: Floats
     area_mm2: Floats
@@ -40,18 +40,18 @@ class PatternLimits:
 class BestPatterns(NamedTuple):
     """For each plate. All are 0 where no pattern holds it."""
 
-    best_yield: Floats  # order plates over mother plate
+    best_yield: Floats  # order plates over mother plate, by weight
     most_area_mm2: Floats  # of order plates
-    best_usable: Floats  # what trim and crop leave of the mother plate
+    best_usable: Floats  # what the allowances and the coupon leave of the mother plate
 
 
-def pattern_limits(
-    cutting: Cutting, orders: Sequence[Order], groups: Ints, kerf_mm: int, *, mosaic: bool
-) -> PatternLimits:
-    """Orders may share a sheet only if they have the same number in `groups`. `kerf_mm` may be less than the true."""
-    thickness, width, length, plates = np.array(
-        [(o.thickness_mm, o.width_mm, o.length_mm, min(o.max_plates, cutting.max_plates)) for o in orders], dtype=float
+def pattern_limits(day: Day, orders: Sequence[Order], groups: Ints, *, mosaic: bool) -> PatternLimits:
+    """Orders may share a sheet only if they have the same number in `groups`. Plates cover most at their longest."""
+    cutting, kerf_mm = day.plant.cutting, _lesser_kerf_mm(day.plant.cutting)
+    width, shortest, length, coupon, plates = np.array(
+        [(o.width_mm, o.length_mm, o.longest_mm, o.coupon_mm, day.most_plates(o)) for o in orders], dtype=float
     ).T
+    plates = np.minimum(plates, cutting.max_plates)
     reach = width.max() if mosaic else min(width.max(), cutting.max_width_spread_mm)
     keys = groups * (2 * width.max() + 1) + width
     by_key = np.argsort(keys)
@@ -78,9 +78,9 @@ def pattern_limits(
         widest = np.minimum(widest * cutting.max_abreast, together(width))
     longest = greatest(length)
     return PatternLimits(
-        thickness,
         least_width,
-        length,
+        shortest,
+        coupon,
         widest,
         together(length),
         together(width * length),
@@ -88,35 +88,53 @@ def pattern_limits(
     )
 
 
-def lesser_kerf_mm(cutting: Cutting) -> int:
+def _lesser_kerf_mm(cutting: Cutting) -> int:
     """The kerf to reckon with on mother plates. With more than both crops, a longer plate might yield less."""
-    return min(cutting.kerf_mm, allowance_of(cutting).crops_mm)
+    crops_mm = (cutting.end_crop_mm, *(row.end_crop_mm for row in cutting.allowances if row.end_crop_mm is not None))
+    return min(cutting.kerf_mm, 2 * min(crops_mm))
 
 
 class MillTable:
-    """For each thickness and range of widths, the shortest and longest mother plate that a mill's supplies give."""
+    """For each kind of plate and range of widths: the allowances, and the shortest and longest mother plate of a mill.
 
-    def __init__(self, mill: Mill, supplies: Sequence[Supply], thicknesses_mm: Floats) -> None:
-        self._thicknesses_mm = thicknesses_mm
+    A kind is a thickness and a condition.
+    """
+
+    def __init__(self, cutting: Cutting, mill: Mill, supplies: Sequence[Supply], kinds: Sequence[tuple[float, str]]):
+        self._kerf_mm, route = _lesser_kerf_mm(cutting), supplies[0].route(supplies[0].min_width_mm)
+        thicknesses_mm = np.array([thickness_mm for thickness_mm, _ in kinds], float)
         ends = [row.max_width_mm for row in mill.plate_limits]
+        ends += {
+            band.max_width_mm
+            for kind in kinds
+            for band in allowance_bands(cutting, *kind)
+            if band.max_width_mm < max(ends)
+        }
         start = min(supply.route(supply.min_width_mm).narrowest_plate_mm() for supply in supplies)
-        edges = np.unique([0, *ends, *np.linspace(start, max(ends, default=0), _WIDTH_RANGES + 1)[1:].round()])
+        edges = np.unique([0, *ends, *np.linspace(start, max(ends), _WIDTH_RANGES + 1)[1:].round()])
         self._narrowest, self._widest = np.maximum(edges[:-1] + 1, start - 1), edges[1:]
-        limits = [supply.lengths_mm(thicknesses_mm[:, None], self._narrowest, self._widest) for supply in supplies]
+        allowances = np.zeros((len(kinds), len(self._widest), 3))
+        for row, kind in zip(allowances, kinds, strict=True):
+            for narrowest_mm, _, each in allowance_bands(cutting, *kind):
+                row[self._widest >= narrowest_mm] = each.trims_mm, each.crops_mm, each.thickness_adder_mm
+        self._trims, self._crops, adders = allowances.transpose(2, 0, 1)
+        self._ordered_share = thicknesses_mm[:, None] / (thicknesses_mm[:, None] + adders)  # of the rolled thickness
+        limits = [
+            supply.lengths_mm(thicknesses_mm[:, None], adders, self._narrowest, self._widest) for supply in supplies
+        ]
         volumes = [s.max_width_mm * s.max_length_mm * s.stretch(thicknesses_mm) for s in supplies]
         self._largest_mm2 = np.array(volumes).max(axis=0) + ROUNDING_MM * edges[-1]
-        shape = len(thicknesses_mm), len(self._widest)
-        self._shortest = np.broadcast_to(np.min([low for low, _ in limits], axis=0), shape)
-        self._longest = np.broadcast_to(np.max([high for _, high in limits], axis=0), shape)
+        self._shortest = np.min([low for low, _ in limits], axis=0)
+        is_rolled = np.array([route.rolls(condition) for _, condition in kinds])
+        self._longest = np.max([high for _, high in limits], axis=0) * is_rolled[:, None]
 
-    def shares(self, cutting: Cutting, plates: PatternLimits, among: Ints) -> BestPatterns:
-        """For the plates with these indices."""
+    def shares(self, plates: PatternLimits, kind: Ints, among: Ints) -> BestPatterns:
+        """For the plates with these indices. `kind` numbers the kind of every plate."""
         chunks = np.array_split(among, len(among) // _CHUNK + 1)
-        return BestPatterns(*np.hstack([self._shares(cutting, plates, chunk) for chunk in chunks]))
+        return BestPatterns(*np.hstack([self._shares(plates, kind[chunk], chunk[:, None]) for chunk in chunks]))
 
-    def _shares(self, cutting: Cutting, plates: PatternLimits, among: Ints) -> Floats:
-        trims, crops, kerf = allowance_of(cutting).trims_mm, allowance_of(cutting).crops_mm, lesser_kerf_mm(cutting)
-        rows, at = np.searchsorted(self._thicknesses_mm, plates.thickness_mm[among]), among[:, None]
+    def _shares(self, plates: PatternLimits, rows: Ints, at: Ints) -> Floats:
+        trims, crops, kerf = self._trims[rows], self._crops[rows] + plates.coupon_mm[at], self._kerf_mm
         narrowest = np.maximum(self._narrowest, plates.least_width_mm[at] + trims)
         shortest, longest = np.maximum(self._shortest[rows], plates.least_length_mm[at] + crops), self._longest[rows]
         fits = (narrowest <= self._widest) & (shortest <= longest)
@@ -128,9 +146,9 @@ class MillTable:
         best_length = np.minimum(np.maximum(length / uncut - kerf + crops, shortest), longest)
         across = np.minimum(width, best_width - trims) / best_width
         along = np.minimum(length, (best_length - crops + kerf) * uncut) / best_length
-        best_yield = np.minimum(across * along, area / (narrowest * shortest))
+        best_yield = np.minimum(across * along, area / (narrowest * shortest)) * self._ordered_share[rows]
         most_area = np.minimum(width, self._widest - trims) * np.minimum(length, (longest - crops + kerf) * uncut)
-        usable = (1 - trims / self._widest) * (1 - crops / longest)
+        usable = (1 - trims / self._widest) * (1 - crops / longest) * self._ordered_share[rows]
         figures = (
             best_yield,
             np.minimum(np.minimum(most_area, area), best_yield * self._largest_mm2[rows, None]),

@@ -3,8 +3,8 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import MISSING, fields
 
 from platemill.files.codec import encode
 from platemill.model.day import Order, StockItem
@@ -16,21 +16,35 @@ def plant_json(plant: Plant) -> bytes:
 
 
 def orders_csv(orders: Sequence[Order]) -> bytes:
-    columns = [column.name for column in fields(Order)]
-    if not any(order.earliest_date for order in orders):
-        columns.remove("earliest_date")
-    return _table(columns, orders)
+    """The user's own columns come last."""
+    columns = _columns(Order, orders, always=("min_plates", "max_plates", "facilities"))
+    own = dict.fromkeys(name for order in orders for name in order.attributes)
+    return _table(columns | {name: [order.attributes.get(name, "") for order in orders] for name in own})
 
 
 def stock_csv(stock: Sequence[StockItem]) -> bytes:
-    return _table([column.name for column in fields(StockItem)], stock)
+    return _table(_columns(StockItem, stock))
 
 
-def _table(columns: Sequence[str], records: Iterable[object]) -> bytes:
+def _columns(
+    kind: type[Order | StockItem], records: Sequence[object], always: Sequence[str] = ()
+) -> dict[str, list[object]]:
+    """A default is an empty cell, and an optional column that has nothing else is left out."""
+    columns = {}
+    for column in fields(kind):
+        if column.name != "attributes":
+            values = (getattr(record, column.name) for record in records)
+            cells = ["" if value == column.default else _cell(value) for value in values]
+            if column.default is MISSING or column.name in always or any(cells):
+                columns[column.name] = cells
+    return columns
+
+
+def _table(columns: dict[str, list[object]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows([_cell(getattr(record, column)) for column in columns] for record in records)
+    writer.writerows(zip(*columns.values(), strict=True))
     return text.getvalue().encode()
 
 

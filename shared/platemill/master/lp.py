@@ -67,7 +67,7 @@ class MasterLp:
         """Pose what is left after the fixed picks. Columns that no longer fit are shut out."""
         problem, demand, limits = self._problem, self._problem.demand, self._problem.limits
         self.fixed, self._strategy = fixed, _DUAL
-        self._bonus = demand.bonus_per_plate(fixed.made)
+        self._bonus = demand.bonus_per_unit(fixed.made)
         need, most, load = np.maximum(0, demand.need - fixed.made), demand.most - fixed.made, fixed.load
         balance = np.zeros(len(problem.supplies))
         low = np.concatenate((np.full(len(demand), -np.inf), balance, np.minimum(limits.low, limits.high) - load))

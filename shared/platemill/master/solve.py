@@ -76,8 +76,13 @@ class Master:
     def _least_gain(self, selection: Selection) -> float:
         """Where every plate is made and all sheets cost the same, a better selection must spare a whole sheet."""
         demand, columns, orders = self._problem.demand, self.lp.columns, len(self._problem.orders)
-        costs = columns.total(demand.plate_value) - columns.value
-        if len(costs) and np.ptp(costs) < _NO_GAP and (selection.made == demand.most)[:orders].all():
+        costs = columns.total(demand.plate_value / demand.plate_quantity) - columns.value
+        if (
+            len(costs)
+            and not self._problem.has_ranges
+            and np.ptp(costs) < _NO_GAP
+            and (selection.made == demand.most)[:orders].all()
+        ):
             return max(_NO_GAP, _SHEET_TOLERANCE * float(costs[0]))
         return _NO_GAP
 

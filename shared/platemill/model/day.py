@@ -1,30 +1,64 @@
 """One day's input: the plant, the order book and the stock."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from platemill.model.objective import MUST_MAKE_PENALTY, Wishes
 from platemill.model.plant import Plant
 
 StockKind = Literal["plate", "slab", "cast_slab"]
 
+_TOLERANCE_T = 1e-6  # limits include their ends, whatever the rounding of floats
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Order:
-    """Plates of one size and grade. The length runs in the rolling direction."""
+    """Plates of one grade, thickness and width, by count or by weight. The length runs in the rolling direction."""
 
     order_id: str
     grade: str
     thickness_mm: float
     width_mm: int
     length_mm: int
-    min_plates: int
-    max_plates: int
+    min_plates: int = 0
+    max_plates: int = 0
     due_date: date
     facilities: tuple[str, ...] = ()
     earliest_date: date | None = None
+    max_length_mm: int = 0  # if set, each plate may have any length from `length_mm` to this
+    min_t: float = 0  # an order by weight has these two in place of `min_plates` and `max_plates`
+    max_t: float = 0
+    condition: str = ""  # how it is rolled and delivered, in the plant's own word
+    coupon_mm: int = 0  # the length of its test coupon
+    priority: float = 1  # multiplies all that it earns
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)  # the user's own columns
+
+    @property
+    def is_by_weight(self) -> bool:
+        return self.max_t > 0
+
+    @property
+    def longest_mm(self) -> int:
+        return self.max_length_mm or self.length_mm
+
+    def quantity_of(self, length_mm: int) -> int:
+        """What one plate of this length counts for, in the unit of `Quantity`."""
+        return length_mm if self.max_t else 1
+
+
+class Quantity(NamedTuple):
+    """From how much an order is complete, and the most that it may get.
+
+    An order by count is measured in plates. An order by weight is measured in millimetres of length, summed over its
+    plates, which keeps its arithmetic exact.
+    """
+
+    least: int
+    most: int
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +69,7 @@ class StockItem:
     thickness_mm: float
     width_mm: int
     length_mm: int
+    condition: str = ""  # of a plate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,16 +112,47 @@ class Day:
         is_in_time = order.earliest_date is None or order.earliest_date <= self.plan_date
         return is_in_time and order.order_id not in self.held
 
+    def quantity(self, order: Order) -> Quantity:
+        """For an order by weight, narrowed to what whole plates can add up to. Least is over most if none can."""
+        if not order.is_by_weight:
+            return Quantity(order.min_plates, order.max_plates)
+        t_per_mm = self.order_t(order, 1)
+        least_mm = max(1, math.ceil((order.min_t - _TOLERANCE_T) / t_per_mm))
+        most_mm = math.floor((order.max_t + _TOLERANCE_T) / t_per_mm)
+        fewest_plates, most_plates = math.ceil(least_mm / order.longest_mm), most_mm // order.length_mm
+        return Quantity(max(least_mm, fewest_plates * order.length_mm), min(most_mm, most_plates * order.longest_mm))
+
+    def fewest_plates(self, order: Order) -> int:
+        """The fewest plates that can complete the order."""
+        return math.ceil(self.quantity(order).least / order.quantity_of(order.longest_mm))
+
+    def most_plates(self, order: Order) -> int:
+        return self.quantity(order).most // order.quantity_of(order.length_mm)
+
+    def order_t(self, order: Order, length_mm: int) -> float:
+        """The weight of this much length of the order's plates."""
+        return self.plant.tonnes(order.thickness_mm, order.width_mm, length_mm)
+
     def plate_t(self, order: Order) -> float:
+        """The weight of one plate, at the shortest length."""
         return self.plant.tonnes(order.thickness_mm, order.width_mm, order.length_mm)
 
+    def owed_t(self, order: Order) -> float:
+        """The least weight of the complete order."""
+        return order.min_t or order.min_plates * self.plate_t(order)
+
+    def tonne_value(self, order: Order) -> float:
+        """What a tonne of the order's plates earns."""
+        return order.priority * self.plant.objective.tonne_value(self.days_early(order))
+
     def plate_value(self, order: Order) -> float:
-        """What one plate earns: its tonnes, less the discount for making it early."""
-        return self.plate_t(order) * self.plant.objective.tonne_value(self.days_early(order))
+        return self.plate_t(order) * self.tonne_value(order)
 
     def completion_value(self, order: Order) -> float:
         """What the order earns, on top of its plates, once it is complete."""
-        return sum(self.plant.objective.completion_terms(orders=1, rush_orders=self.is_rush(order)).values())
+        rush = self.is_rush(order)
+        terms = self.plant.objective.completion_terms(orders=1, rush_orders=rush, rush_t=rush and self.owed_t(order))
+        return order.priority * sum(terms.values())
 
     def completion_prize(self, order: Order) -> float:
         """What completing the order adds to a plan's score: its value, and the penalty that it spares."""

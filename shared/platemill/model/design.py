@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from platemill.model.day import Day, Order
 from platemill.model.plan import MotherPlate, Slab
 
 
@@ -23,6 +24,9 @@ class Share:
     order_ids: tuple[str, ...] = ()
     made_plates: Mapping[str, int] = field(default_factory=dict)  # of these orders, in the rest of the plan
     capped_plates: Mapping[str, int] = field(default_factory=dict)  # the most to make, where another job may add some
+    # The same two for orders by weight, as the length of their plates.
+    made_mm: Mapping[str, int] = field(default_factory=dict)
+    capped_mm: Mapping[str, int] = field(default_factory=dict)
     item_ids: tuple[str, ...] = ()
     room: Resources = field(default_factory=Resources)  # hard
     wanted: Resources = field(default_factory=Resources)  # soft: what the usage targets lack without this job
@@ -33,6 +37,15 @@ class Share:
     banned: tuple[MotherPlate, ...] = ()
     favoured: tuple[MotherPlate, ...] = ()
     favour: float = 0  # what a favoured mother plate earns on top of its value
+
+    def made(self, order: Order) -> int:
+        """The order's quantity in the rest of the plan."""
+        return (self.made_mm if order.is_by_weight else self.made_plates).get(order.order_id, 0)
+
+    def open_quantity(self, day: Day, order: Order) -> int:
+        """The most of the order that the job may make."""
+        left = day.quantity(order).most - self.made(order)
+        return min(left, (self.capped_mm if order.is_by_weight else self.capped_plates).get(order.order_id, left))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

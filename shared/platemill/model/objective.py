@@ -18,6 +18,7 @@ class Objective:
     early_t_day: float = 0.01
     complete_order: float = 1
     rush_order: float = 10
+    rush_t: float = 0
     partial_order: float = 1
     waste_t: float = 1
     surplus_plate_t: float = 0.5
@@ -35,9 +36,13 @@ class Objective:
         """What a tonne of order plate earns if it is due this many days after the rush window."""
         return 1 - min(_MAX_EARLY_DISCOUNT, self.early_t_day * days_early)
 
-    def completion_terms(self, *, orders: float, rush_orders: float) -> dict[str, float]:
+    def completion_terms(self, *, orders: float, rush_orders: float, rush_t: float) -> dict[str, float]:
         """What complete orders earn on top of their plates, by the name of each weight."""
-        return {"complete_order": self.complete_order * orders, "rush_order": self.rush_order * rush_orders}
+        return {
+            "complete_order": self.complete_order * orders,
+            "rush_order": self.rush_order * rush_orders,
+            "rush_t": self.rush_t * rush_t,
+        }
 
     def partial_cost(self, orders: Amount) -> Amount:
         """The cost of orders that are used but not complete."""

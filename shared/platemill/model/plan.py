@@ -107,9 +107,10 @@ class Unplanned:
     """An order that is not complete, and why."""
 
     order_id: str
-    missing_plates: int
+    missing_plates: int  # for an order by weight, the fewest that could complete it
     reason: str
     detail: str = ""
+    missing_t: float = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -9,6 +9,18 @@ from platemill.model.objective import Objective, Targets
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class AllowanceRow:
+    """Allowances for the mother plates that it matches. A trim or crop that it does not give is the cutting line's."""
+
+    max_thickness_mm: float = 0
+    max_width_mm: int = 0
+    conditions: tuple[str, ...] = ()  # none matches all
+    edge_trim_mm: int | None = None
+    end_crop_mm: int | None = None
+    thickness_adder_mm: float = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Cutting:
     """What the cutting line can do with a mother plate or a stock plate."""
 
@@ -24,6 +36,16 @@ class Cutting:
     max_surplus_length_mm: int = 0
     min_surplus_width_mm: int = 0
     min_yield: float = 0
+    allowances: tuple[AllowanceRow, ...] = ()  # the first row that matches applies
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CastingSpeed:
+    """How fast a strand up to this thickness may run."""
+
+    max_thickness_mm: float = 0
+    min_m_min: float = 0
+    max_m_min: float = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -46,6 +68,13 @@ class Caster:
     max_cast_slab_length_mm: int = 0
     max_charge_gap_mm: int = 0
     max_cast_gap_mm: int = 0
+    # The length that each strand loses: for each slab, at the ends of a cast, and at a change of grade set.
+    torch_kerf_mm: int = 0
+    head_crop_mm: int = 0
+    tail_crop_mm: int = 0
+    transition_mm: int = 0
+    setup_min: int = 0  # between two casts
+    speeds: tuple[CastingSpeed, ...] = ()  # the first row that matches applies
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -95,6 +124,7 @@ class Mill:
     min_plate_width_mm: int = 0
     slab_limits: tuple[SlabLimit, ...] = ()
     plate_limits: tuple[PlateLimit, ...] = ()
+    excluded_conditions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,6 +132,7 @@ class Refiner:
     id: str
     capacity_charges: int = 0
     target_charges: int = 0
+    process_min: int = 0  # for one charge
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,9 +6,11 @@ calls only kernels of its own module, because numba's disk cache notices a chang
 """
 
 import importlib
+import zlib
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -65,7 +67,10 @@ def _compile(module: str) -> dict[str, Any]:
     _watch_compiles()
     njit: Any = numba.njit
     namespace = _kernels[module][0][0].__globals__
+    source_key = zlib.crc32(Path(namespace["__file__"]).read_bytes())
     for function, is_entry in _kernels[module]:
+        # This names its files in the cache. numba fails on those of another version, if they name a class that is gone.
+        function.__qualname__ += f"_{source_key:08x}"
         options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
         try:
             namespace[function.__name__] = njit(cache=is_entry, **options)(function)

@@ -1,7 +1,7 @@
 """Where plates lie on a sheet: two stages of through cuts, as in rule P3."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class Offer(NamedTuple):
     plate: Plate
     plates: int
     prize: float
+    coupon_mm: int = 0
 
 
 class MosaicSheet(NamedTuple):
@@ -83,6 +84,14 @@ class Layout:
     def counts(self) -> Counter[str]:
         return Counter(plate.order_id for strip in self.strips for plate in strip)
 
+    def lengths_mm(self) -> dict[str, list[int]]:
+        """The length of each plate, by its order."""
+        lengths_mm = defaultdict(list)
+        for strip in self.strips:
+            for plate in strip:
+                lengths_mm[plate.order_id].append(plate.length_mm)
+        return lengths_mm
+
     def size_mm(self, kerf_mm: int) -> tuple[int, int]:
         """The width and length that the plates take up, without trim."""
         if self.in_sections:
@@ -92,6 +101,20 @@ class Layout:
             width = sum(max(plate.width_mm for plate in strip) + kerf_mm for strip in self.strips)
             length = max(sum(plate.length_mm + kerf_mm for plate in strip) for strip in self.strips)
         return width - kerf_mm, length - kerf_mm
+
+    def lengthened(self, kerf_mm: int, longest_mm: Mapping[str, int]) -> "Layout":
+        """The layout with these orders' plates grown, up to these lengths, into the gaps that other plates leave."""
+        sheet_mm, strips = self.size_mm(kerf_mm)[1], []
+        for strip in self.strips:
+            section_mm = max(plate.length_mm for plate in strip)
+            lane_gap_mm, plates = sheet_mm + kerf_mm - sum(plate.length_mm + kerf_mm for plate in strip), []
+            for plate in strip:
+                gap_mm = section_mm - plate.length_mm if self.in_sections else lane_gap_mm
+                growth_mm = max(0, min(gap_mm, longest_mm.get(plate.order_id, 0) - plate.length_mm))
+                plates.append(plate._replace(length_mm=plate.length_mm + growth_mm))
+                lane_gap_mm -= growth_mm
+            strips.append(tuple(plates))
+        return Layout(tuple(strips), self.in_sections)
 
     def obeys(self, cutting: Cutting) -> bool:
         """Whether it keeps the limits of P3 and P4 that do not depend on the sheet."""

@@ -13,9 +13,11 @@ _FULL = 0.99  # a machine that counts tonnes is seldom filled to the last one
 
 _TERMS = {
     "order_t": "Order plates",
+    "priority": "Priorities",
     "early_t_day": "Made early",
     "complete_order": "Complete orders",
     "rush_order": "Complete rush orders",
+    "rush_t": "Tonnes of complete rush orders",
     "partial_order": "Partial orders",
     "waste_t": "Waste",
     "surplus_plate_t": "Surplus plates",

@@ -22,9 +22,29 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Order(_message.Message):
-    """Plates of one size and grade."""
+    """Plates of one grade, thickness and width, ordered by count or by weight."""
 
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class AttributesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     ORDER_ID_FIELD_NUMBER: _builtins.int
     GRADE_FIELD_NUMBER: _builtins.int
@@ -36,6 +56,13 @@ class Order(_message.Message):
     DUE_DATE_FIELD_NUMBER: _builtins.int
     FACILITIES_FIELD_NUMBER: _builtins.int
     EARLIEST_DATE_FIELD_NUMBER: _builtins.int
+    MAX_LENGTH_MM_FIELD_NUMBER: _builtins.int
+    MIN_T_FIELD_NUMBER: _builtins.int
+    MAX_T_FIELD_NUMBER: _builtins.int
+    CONDITION_FIELD_NUMBER: _builtins.int
+    COUPON_MM_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
+    ATTRIBUTES_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """Unique among orders."""
     grade: _builtins.str
@@ -45,7 +72,7 @@ class Order(_message.Message):
     width_mm: _builtins.int
     """Of one plate."""
     length_mm: _builtins.int
-    """Of one plate, in the rolling direction."""
+    """Of one plate, in the rolling direction; the shortest, if there is a range."""
     min_plates: _builtins.int
     """The order is complete from this many plates."""
     max_plates: _builtins.int
@@ -54,9 +81,25 @@ class Order(_message.Message):
     """As YYYY-MM-DD."""
     earliest_date: _builtins.str
     """The first day on which it may be made, as YYYY-MM-DD; empty means any."""
+    max_length_mm: _builtins.int
+    """If set, each plate may have any length from `length_mm` to this."""
+    min_t: _builtins.float
+    """An order by weight is complete from this many tonnes. It has no `min_plates` and no `max_plates`."""
+    max_t: _builtins.float
+    """An order by weight never gets more tonnes than this."""
+    condition: _builtins.str
+    """How it is rolled and delivered, in the plant's own word. Only orders of one condition share a mother plate."""
+    coupon_mm: _builtins.int
+    """The length of its test coupon."""
+    priority: _builtins.float
+    """Multiplies all that the order earns; 1 if absent."""
     @_builtins.property
     def facilities(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The finishing facilities that its plates pass through."""
+
+    @_builtins.property
+    def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The user's own columns, such as a customer. No rule reads them, and the outputs show them beside the order."""
 
     def __init__(
         self,
@@ -71,12 +114,21 @@ class Order(_message.Message):
         due_date: _builtins.str = ...,
         facilities: _abc.Iterable[_builtins.str] | None = ...,
         earliest_date: _builtins.str = ...,
+        max_length_mm: _builtins.int = ...,
+        min_t: _builtins.float = ...,
+        max_t: _builtins.float = ...,
+        condition: _builtins.str = ...,
+        coupon_mm: _builtins.int = ...,
+        priority: _builtins.float | None = ...,
+        attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_priority", b"_priority", "priority", b"priority"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["due_date", b"due_date", "earliest_date", b"earliest_date", "facilities", b"facilities", "grade", b"grade", "length_mm", b"length_mm", "max_plates", b"max_plates", "min_plates", b"min_plates", "order_id", b"order_id", "thickness_mm", b"thickness_mm", "width_mm", b"width_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_priority", b"_priority", "attributes", b"attributes", "condition", b"condition", "coupon_mm", b"coupon_mm", "due_date", b"due_date", "earliest_date", b"earliest_date", "facilities", b"facilities", "grade", b"grade", "length_mm", b"length_mm", "max_length_mm", b"max_length_mm", "max_plates", b"max_plates", "max_t", b"max_t", "min_plates", b"min_plates", "min_t", b"min_t", "order_id", b"order_id", "priority", b"priority", "thickness_mm", b"thickness_mm", "width_mm", b"width_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__priority: _TypeAlias = _typing.Literal["priority"]  # noqa: Y015
+    _WhichOneofArgType__priority: _TypeAlias = _typing.Literal["_priority", b"_priority"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__priority) -> _WhichOneofReturnType__priority | None: ...
 
 Global___Order: _TypeAlias = Order  # noqa: Y015
 
@@ -92,6 +144,7 @@ class StockItem(_message.Message):
     THICKNESS_MM_FIELD_NUMBER: _builtins.int
     WIDTH_MM_FIELD_NUMBER: _builtins.int
     LENGTH_MM_FIELD_NUMBER: _builtins.int
+    CONDITION_FIELD_NUMBER: _builtins.int
     item_id: _builtins.str
     """Unique among stock items."""
     kind: _builtins.str
@@ -104,6 +157,8 @@ class StockItem(_message.Message):
     """Across the rolling direction."""
     length_mm: _builtins.int
     """In the rolling direction."""
+    condition: _builtins.str
+    """Of a plate, which serves only orders of this condition."""
     def __init__(
         self,
         *,
@@ -113,10 +168,11 @@ class StockItem(_message.Message):
         thickness_mm: _builtins.float = ...,
         width_mm: _builtins.int = ...,
         length_mm: _builtins.int = ...,
+        condition: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade", b"grade", "item_id", b"item_id", "kind", b"kind", "length_mm", b"length_mm", "thickness_mm", b"thickness_mm", "width_mm", b"width_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["condition", b"condition", "grade", b"grade", "item_id", b"item_id", "kind", b"kind", "length_mm", b"length_mm", "thickness_mm", b"thickness_mm", "width_mm", b"width_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

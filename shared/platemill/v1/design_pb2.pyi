@@ -207,6 +207,46 @@ class Share(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class MadeMmEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class CappedMmEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ORDER_IDS_FIELD_NUMBER: _builtins.int
     MADE_PLATES_FIELD_NUMBER: _builtins.int
     ITEM_IDS_FIELD_NUMBER: _builtins.int
@@ -217,6 +257,8 @@ class Share(_message.Message):
     BANNED_FIELD_NUMBER: _builtins.int
     FAVOURED_FIELD_NUMBER: _builtins.int
     FAVOUR_FIELD_NUMBER: _builtins.int
+    MADE_MM_FIELD_NUMBER: _builtins.int
+    CAPPED_MM_FIELD_NUMBER: _builtins.int
     favour: _builtins.float
     """What a favoured mother plate earns on top of its value."""
     @_builtins.property
@@ -255,6 +297,14 @@ class Share(_message.Message):
     def favoured(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.MotherPlate]:
         """Mother plates to prefer."""
 
+    @_builtins.property
+    def made_mm(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """As `made_plates`, for orders by weight: the summed length of their plates."""
+
+    @_builtins.property
+    def capped_mm(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """As `capped_plates`, for orders by weight."""
+
     def __init__(
         self,
         *,
@@ -268,10 +318,12 @@ class Share(_message.Message):
         banned: _abc.Iterable[_plan_pb2.MotherPlate] | None = ...,
         favoured: _abc.Iterable[_plan_pb2.MotherPlate] | None = ...,
         favour: _builtins.float = ...,
+        made_mm: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        capped_mm: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["room", b"room", "wanted", b"wanted"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["banned", b"banned", "capped_plates", b"capped_plates", "favour", b"favour", "favoured", b"favoured", "item_ids", b"item_ids", "made_plates", b"made_plates", "order_ids", b"order_ids", "room", b"room", "slack", b"slack", "wanted", b"wanted"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["banned", b"banned", "capped_mm", b"capped_mm", "capped_plates", b"capped_plates", "favour", b"favour", "favoured", b"favoured", "item_ids", b"item_ids", "made_mm", b"made_mm", "made_plates", b"made_plates", "order_ids", b"order_ids", "room", b"room", "slack", b"slack", "wanted", b"wanted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

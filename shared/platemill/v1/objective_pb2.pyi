@@ -38,6 +38,7 @@ class Objective(_message.Message):
     MILL_SHORTFALL_T_FIELD_NUMBER: _builtins.int
     CHARGE_SHORTFALL_FIELD_NUMBER: _builtins.int
     FACILITY_SHORTFALL_T_FIELD_NUMBER: _builtins.int
+    RUSH_T_FIELD_NUMBER: _builtins.int
     early_t_day: _builtins.float
     """The discount on a tonne for each day that its order is due after the rush window."""
     complete_order: _builtins.float
@@ -66,6 +67,8 @@ class Objective(_message.Message):
     """The penalty for each charge by which a caster or refiner misses its target."""
     facility_shortfall_t: _builtins.float
     """The penalty for each tonne by which a facility misses its target."""
+    rush_t: _builtins.float
+    """The further reward for each tonne that is owed on a complete rush order."""
     def __init__(
         self,
         *,
@@ -83,10 +86,11 @@ class Objective(_message.Message):
         mill_shortfall_t: _builtins.float | None = ...,
         charge_shortfall: _builtins.float | None = ...,
         facility_shortfall_t: _builtins.float | None = ...,
+        rush_t: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waste_t", b"waste_t"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_rush_t", b"_rush_t", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "rush_t", b"rush_t", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waste_t", b"waste_t"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waste_t", b"waste_t"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_rush_t", b"_rush_t", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "rush_t", b"rush_t", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waste_t", b"waste_t"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cast: _TypeAlias = _typing.Literal["cast"]  # noqa: Y015
     _WhichOneofArgType__cast: _TypeAlias = _typing.Literal["_cast", b"_cast"]  # noqa: Y015
@@ -108,6 +112,8 @@ class Objective(_message.Message):
     _WhichOneofArgType__partial_order: _TypeAlias = _typing.Literal["_partial_order", b"_partial_order"]  # noqa: Y015
     _WhichOneofReturnType__rush_order: _TypeAlias = _typing.Literal["rush_order"]  # noqa: Y015
     _WhichOneofArgType__rush_order: _TypeAlias = _typing.Literal["_rush_order", b"_rush_order"]  # noqa: Y015
+    _WhichOneofReturnType__rush_t: _TypeAlias = _typing.Literal["rush_t"]  # noqa: Y015
+    _WhichOneofArgType__rush_t: _TypeAlias = _typing.Literal["_rush_t", b"_rush_t"]  # noqa: Y015
     _WhichOneofReturnType__surplus_plate_t: _TypeAlias = _typing.Literal["surplus_plate_t"]  # noqa: Y015
     _WhichOneofArgType__surplus_plate_t: _TypeAlias = _typing.Literal["_surplus_plate_t", b"_surplus_plate_t"]  # noqa: Y015
     _WhichOneofReturnType__surplus_slab_t: _TypeAlias = _typing.Literal["surplus_slab_t"]  # noqa: Y015
@@ -136,6 +142,8 @@ class Objective(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__partial_order) -> _WhichOneofReturnType__partial_order | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rush_order) -> _WhichOneofReturnType__rush_order | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rush_t) -> _WhichOneofReturnType__rush_t | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__surplus_plate_t) -> _WhichOneofReturnType__surplus_plate_t | None: ...
     @_typing.overload

@@ -385,14 +385,17 @@ class Unplanned(_message.Message):
     MISSING_PLATES_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
+    MISSING_T_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     missing_plates: _builtins.int
-    """What it lacks of its minimum."""
+    """What it lacks of its minimum. For an order by weight, the fewest plates that could complete it."""
     reason: _builtins.str
     """A code, such as "UNPRODUCIBLE"."""
     detail: _builtins.str
     """The reason in words."""
+    missing_t: _builtins.float
+    """The least weight that would complete it."""
     def __init__(
         self,
         *,
@@ -400,10 +403,11 @@ class Unplanned(_message.Message):
         missing_plates: _builtins.int = ...,
         reason: _builtins.str = ...,
         detail: _builtins.str = ...,
+        missing_t: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "missing_plates", b"missing_plates", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "missing_plates", b"missing_plates", "missing_t", b"missing_t", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

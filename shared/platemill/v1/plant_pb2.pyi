@@ -37,6 +37,7 @@ class Cutting(_message.Message):
     MAX_SURPLUS_LENGTH_MM_FIELD_NUMBER: _builtins.int
     MIN_SURPLUS_WIDTH_MM_FIELD_NUMBER: _builtins.int
     MIN_YIELD_FIELD_NUMBER: _builtins.int
+    ALLOWANCES_FIELD_NUMBER: _builtins.int
     edge_trim_mm: _builtins.int
     """Lost along each side of a mother plate."""
     end_crop_mm: _builtins.int
@@ -61,6 +62,10 @@ class Cutting(_message.Message):
     """The narrowest surplus plate."""
     min_yield: _builtins.float
     """The least share of a mother plate that its pieces must make up."""
+    @_builtins.property
+    def allowances(self) -> _containers.RepeatedCompositeFieldContainer[Global___AllowanceRow]:
+        """Allowances by size and condition. The first row that matches a mother plate applies."""
+
     def __init__(
         self,
         *,
@@ -76,14 +81,96 @@ class Cutting(_message.Message):
         max_surplus_length_mm: _builtins.int = ...,
         min_surplus_width_mm: _builtins.int = ...,
         min_yield: _builtins.float = ...,
+        allowances: _abc.Iterable[Global___AllowanceRow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["edge_trim_mm", b"edge_trim_mm", "end_crop_mm", b"end_crop_mm", "kerf_mm", b"kerf_mm", "max_abreast", b"max_abreast", "max_mosaic_thickness_mm", b"max_mosaic_thickness_mm", "max_orders", b"max_orders", "max_plates", b"max_plates", "max_surplus_length_mm", b"max_surplus_length_mm", "max_width_spread_mm", b"max_width_spread_mm", "min_surplus_length_mm", b"min_surplus_length_mm", "min_surplus_width_mm", b"min_surplus_width_mm", "min_yield", b"min_yield"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allowances", b"allowances", "edge_trim_mm", b"edge_trim_mm", "end_crop_mm", b"end_crop_mm", "kerf_mm", b"kerf_mm", "max_abreast", b"max_abreast", "max_mosaic_thickness_mm", b"max_mosaic_thickness_mm", "max_orders", b"max_orders", "max_plates", b"max_plates", "max_surplus_length_mm", b"max_surplus_length_mm", "max_width_spread_mm", b"max_width_spread_mm", "min_surplus_length_mm", b"min_surplus_length_mm", "min_surplus_width_mm", b"min_surplus_width_mm", "min_yield", b"min_yield"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Cutting: _TypeAlias = Cutting  # noqa: Y015
+
+@_typing.final
+class AllowanceRow(_message.Message):
+    """Allowances for the mother plates that the row matches."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAX_THICKNESS_MM_FIELD_NUMBER: _builtins.int
+    MAX_WIDTH_MM_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
+    EDGE_TRIM_MM_FIELD_NUMBER: _builtins.int
+    END_CROP_MM_FIELD_NUMBER: _builtins.int
+    THICKNESS_ADDER_MM_FIELD_NUMBER: _builtins.int
+    max_thickness_mm: _builtins.float
+    """It matches mother plates up to this ordered thickness."""
+    max_width_mm: _builtins.int
+    """It matches mother plates up to this width, trim included."""
+    edge_trim_mm: _builtins.int
+    """On each side; the cutting line's own if absent."""
+    end_crop_mm: _builtins.int
+    """At each end; the cutting line's own if absent."""
+    thickness_adder_mm: _builtins.float
+    """By how much the mother plate is rolled thicker than ordered."""
+    @_builtins.property
+    def conditions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """If any are listed, it matches only these conditions."""
+
+    def __init__(
+        self,
+        *,
+        max_thickness_mm: _builtins.float = ...,
+        max_width_mm: _builtins.int = ...,
+        conditions: _abc.Iterable[_builtins.str] | None = ...,
+        edge_trim_mm: _builtins.int | None = ...,
+        end_crop_mm: _builtins.int | None = ...,
+        thickness_adder_mm: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_edge_trim_mm", b"_edge_trim_mm", "_end_crop_mm", b"_end_crop_mm", "edge_trim_mm", b"edge_trim_mm", "end_crop_mm", b"end_crop_mm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_edge_trim_mm", b"_edge_trim_mm", "_end_crop_mm", b"_end_crop_mm", "conditions", b"conditions", "edge_trim_mm", b"edge_trim_mm", "end_crop_mm", b"end_crop_mm", "max_thickness_mm", b"max_thickness_mm", "max_width_mm", b"max_width_mm", "thickness_adder_mm", b"thickness_adder_mm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__edge_trim_mm: _TypeAlias = _typing.Literal["edge_trim_mm"]  # noqa: Y015
+    _WhichOneofArgType__edge_trim_mm: _TypeAlias = _typing.Literal["_edge_trim_mm", b"_edge_trim_mm"]  # noqa: Y015
+    _WhichOneofReturnType__end_crop_mm: _TypeAlias = _typing.Literal["end_crop_mm"]  # noqa: Y015
+    _WhichOneofArgType__end_crop_mm: _TypeAlias = _typing.Literal["_end_crop_mm", b"_end_crop_mm"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__edge_trim_mm) -> _WhichOneofReturnType__edge_trim_mm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end_crop_mm) -> _WhichOneofReturnType__end_crop_mm | None: ...
+
+Global___AllowanceRow: _TypeAlias = AllowanceRow  # noqa: Y015
+
+@_typing.final
+class CastingSpeed(_message.Message):
+    """How fast a strand may run."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAX_THICKNESS_MM_FIELD_NUMBER: _builtins.int
+    MIN_M_MIN_FIELD_NUMBER: _builtins.int
+    MAX_M_MIN_FIELD_NUMBER: _builtins.int
+    max_thickness_mm: _builtins.float
+    """It matches casts up to this thickness."""
+    min_m_min: _builtins.float
+    """The lowest speed, in metres a minute."""
+    max_m_min: _builtins.float
+    """The highest speed, in metres a minute."""
+    def __init__(
+        self,
+        *,
+        max_thickness_mm: _builtins.float = ...,
+        min_m_min: _builtins.float = ...,
+        max_m_min: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["max_m_min", b"max_m_min", "max_thickness_mm", b"max_thickness_mm", "min_m_min", b"min_m_min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CastingSpeed: _TypeAlias = CastingSpeed  # noqa: Y015
 
 @_typing.final
 class Caster(_message.Message):
@@ -109,6 +196,12 @@ class Caster(_message.Message):
     MAX_CAST_SLAB_LENGTH_MM_FIELD_NUMBER: _builtins.int
     MAX_CHARGE_GAP_MM_FIELD_NUMBER: _builtins.int
     MAX_CAST_GAP_MM_FIELD_NUMBER: _builtins.int
+    TORCH_KERF_MM_FIELD_NUMBER: _builtins.int
+    HEAD_CROP_MM_FIELD_NUMBER: _builtins.int
+    TAIL_CROP_MM_FIELD_NUMBER: _builtins.int
+    TRANSITION_MM_FIELD_NUMBER: _builtins.int
+    SETUP_MIN_FIELD_NUMBER: _builtins.int
+    SPEEDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among casters."""
     strands: _builtins.int
@@ -143,9 +236,23 @@ class Caster(_message.Message):
     """How much the strands' lengths may differ in a charge."""
     max_cast_gap_mm: _builtins.int
     """How much the strands' lengths may differ over a cast."""
+    torch_kerf_mm: _builtins.int
+    """The length that a strand loses for each slab that is cut from it."""
+    head_crop_mm: _builtins.int
+    """The length that each strand loses at the start of a cast."""
+    tail_crop_mm: _builtins.int
+    """The length that each strand loses at the end of a cast."""
+    transition_mm: _builtins.int
+    """The length that each strand loses at a change of grade set."""
+    setup_min: _builtins.int
+    """The least time between two casts."""
     @_builtins.property
     def thicknesses_mm(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The slab thicknesses that its moulds give."""
+
+    @_builtins.property
+    def speeds(self) -> _containers.RepeatedCompositeFieldContainer[Global___CastingSpeed]:
+        """Casting speeds by thickness. The first row that matches applies."""
 
     def __init__(
         self,
@@ -168,10 +275,16 @@ class Caster(_message.Message):
         max_cast_slab_length_mm: _builtins.int = ...,
         max_charge_gap_mm: _builtins.int = ...,
         max_cast_gap_mm: _builtins.int = ...,
+        torch_kerf_mm: _builtins.int = ...,
+        head_crop_mm: _builtins.int = ...,
+        tail_crop_mm: _builtins.int = ...,
+        transition_mm: _builtins.int = ...,
+        setup_min: _builtins.int = ...,
+        speeds: _abc.Iterable[Global___CastingSpeed] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity_charges", b"capacity_charges", "id", b"id", "max_cast_gap_mm", b"max_cast_gap_mm", "max_cast_slab_length_mm", b"max_cast_slab_length_mm", "max_charge_gap_mm", b"max_charge_gap_mm", "max_charge_t", b"max_charge_t", "max_charges", b"max_charges", "max_slabs_per_cast_slab", b"max_slabs_per_cast_slab", "max_width_gap_mm", b"max_width_gap_mm", "max_width_mm", b"max_width_mm", "min_cast_slab_length_mm", b"min_cast_slab_length_mm", "min_charge_t", b"min_charge_t", "min_charges", b"min_charges", "min_slabs_per_cast_slab", b"min_slabs_per_cast_slab", "min_width_mm", b"min_width_mm", "strands", b"strands", "target_charges", b"target_charges", "thicknesses_mm", b"thicknesses_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity_charges", b"capacity_charges", "head_crop_mm", b"head_crop_mm", "id", b"id", "max_cast_gap_mm", b"max_cast_gap_mm", "max_cast_slab_length_mm", b"max_cast_slab_length_mm", "max_charge_gap_mm", b"max_charge_gap_mm", "max_charge_t", b"max_charge_t", "max_charges", b"max_charges", "max_slabs_per_cast_slab", b"max_slabs_per_cast_slab", "max_width_gap_mm", b"max_width_gap_mm", "max_width_mm", b"max_width_mm", "min_cast_slab_length_mm", b"min_cast_slab_length_mm", "min_charge_t", b"min_charge_t", "min_charges", b"min_charges", "min_slabs_per_cast_slab", b"min_slabs_per_cast_slab", "min_width_mm", b"min_width_mm", "setup_min", b"setup_min", "speeds", b"speeds", "strands", b"strands", "tail_crop_mm", b"tail_crop_mm", "target_charges", b"target_charges", "thicknesses_mm", b"thicknesses_mm", "torch_kerf_mm", b"torch_kerf_mm", "transition_mm", b"transition_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -325,6 +438,7 @@ class Mill(_message.Message):
     MIN_PLATE_WIDTH_MM_FIELD_NUMBER: _builtins.int
     SLAB_LIMITS_FIELD_NUMBER: _builtins.int
     PLATE_LIMITS_FIELD_NUMBER: _builtins.int
+    EXCLUDED_CONDITIONS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among mills."""
     target_t: _builtins.float
@@ -349,6 +463,10 @@ class Mill(_message.Message):
     def plate_limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlateLimit]:
         """The first row that matches applies; with none, the mill cannot roll the plate."""
 
+    @_builtins.property
+    def excluded_conditions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The conditions that it cannot roll."""
+
     def __init__(
         self,
         *,
@@ -362,10 +480,11 @@ class Mill(_message.Message):
         min_plate_width_mm: _builtins.int = ...,
         slab_limits: _abc.Iterable[Global___SlabLimit] | None = ...,
         plate_limits: _abc.Iterable[Global___PlateLimit] | None = ...,
+        excluded_conditions: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity_t", b"capacity_t", "id", b"id", "max_broadening", b"max_broadening", "min_broadening", b"min_broadening", "min_plate_width_mm", b"min_plate_width_mm", "min_reduction", b"min_reduction", "plate_limits", b"plate_limits", "scale_loss", b"scale_loss", "slab_limits", b"slab_limits", "target_t", b"target_t"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity_t", b"capacity_t", "excluded_conditions", b"excluded_conditions", "id", b"id", "max_broadening", b"max_broadening", "min_broadening", b"min_broadening", "min_plate_width_mm", b"min_plate_width_mm", "min_reduction", b"min_reduction", "plate_limits", b"plate_limits", "scale_loss", b"scale_loss", "slab_limits", b"slab_limits", "target_t", b"target_t"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -380,22 +499,26 @@ class Refiner(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     CAPACITY_CHARGES_FIELD_NUMBER: _builtins.int
     TARGET_CHARGES_FIELD_NUMBER: _builtins.int
+    PROCESS_MIN_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among refiners."""
     capacity_charges: _builtins.int
     """The most charges in a day."""
     target_charges: _builtins.int
     """The charges wished for in a day; soft."""
+    process_min: _builtins.int
+    """How long it takes for one charge."""
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         capacity_charges: _builtins.int = ...,
         target_charges: _builtins.int = ...,
+        process_min: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity_charges", b"capacity_charges", "id", b"id", "target_charges", b"target_charges"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity_charges", b"capacity_charges", "id", b"id", "process_min", b"process_min", "target_charges", b"target_charges"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

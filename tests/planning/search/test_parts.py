@@ -42,7 +42,7 @@ def splits(request, draft):
 
 
 def held(draft, part):
-    charges = (tally_charge(draft.day, draft.casts[cast], draft.casts[cast].charges[at]) for cast, at in part.places)
+    charges = (tally_charge(draft.day, draft.casts[cast], at) for cast, at in part.places)
     return total([tally(draft.day, (), part.stock), *charges])
 
 

@@ -54,7 +54,13 @@ def test_the_reason(reason, order, plant):
 def test_a_partly_made_order_counts_what_it_lacks():
     day = b.day([b.order("O1", 7, max_plates=9)])
     assert list_unplanned(day, tally(day, [CAST], ())) == (
-        Unplanned(order_id="O1", missing_plates=2, reason="PARTLY_MADE", detail="The plan makes 5 of its 7 plates."),
+        Unplanned(
+            order_id="O1",
+            missing_plates=2,
+            missing_t=pytest.approx(6.4),
+            reason="PARTLY_MADE",
+            detail="The plan makes 5 of its 7 plates.",
+        ),
     )
 
 

@@ -58,9 +58,11 @@ def test_each_term_of_the_value():
     assert value_terms(DAY, LEDGER) == pytest.approx(
         {
             "order_t": 12.8,
+            "priority": 0,
             "early_t_day": -0.32 - 1.6,
             "complete_order": 2,
             "rush_order": 10,
+            "rush_t": 0,
             "partial_order": -1,
             "waste_t": -0.96,
             "surplus_plate_t": -0.8,
@@ -107,7 +109,7 @@ def test_what_the_rest_of_a_stock_slab_becomes():
 
 
 def test_the_parts_add_up_to_the_whole():
-    parts = [tally_charge(DAY, CAST, FIRST), tally_charge(DAY, CAST, SECOND), tally_stock_use(DAY, USE)]
+    parts = [tally_charge(DAY, CAST, 0), tally_charge(DAY, CAST, 1), tally_stock_use(DAY, USE)]
     for summed in (total(parts), Ledger() + parts[0] + parts[1] + parts[2]):
         assert (summed.made, summed.used) == (LEDGER.made, LEDGER.used)
         assert (summed.cast_steel, summed.item_ids) == (LEDGER.cast_steel, {"S1"})

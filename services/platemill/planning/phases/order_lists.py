@@ -11,7 +11,7 @@ def offer_orders(day: Day, orders: list[Order], moulds: int, size: int, rng: Ran
     if len(orders) <= size:
         return [orders] * moulds
     by_grade: dict[str, list[Order]] = defaultdict(list)
-    for order in sorted(orders, key=lambda order: -_value(day, order) / (order.min_plates * day.plate_t(order))):
+    for order in sorted(orders, key=lambda order: -_value(day, order) / day.owed_t(order)):
         by_grade[order.grade].append(order)
     related: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for grade_set in day.plant.grade_sets:
@@ -38,4 +38,4 @@ def offer_orders(day: Day, orders: list[Order], moulds: int, size: int, rng: Ran
 
 
 def _value(day: Day, order: Order) -> float:
-    return order.min_plates * day.plate_value(order) + day.completion_prize(order)
+    return day.owed_t(order) * day.tonne_value(order) + day.completion_prize(order)

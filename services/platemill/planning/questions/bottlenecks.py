@@ -9,6 +9,7 @@ from platemill.planning.draft import Draft
 from platemill.planning.search.neighbourhoods import spare_t, suitable_places
 from platemill.planning.shares import less
 from platemill.rules.diagnosis.grade_index import grade_index
+from platemill.rules.diagnosis.reach import Size
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.scoring.capacity import capacities
 
@@ -19,17 +20,14 @@ def bottlenecks(draft: Draft, order: Order) -> tuple[Bottleneck, ...]:
 
 def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
     day, index = draft.day, grade_index(draft.day)
-    limits, needed_t = (
-        capacities(day.plant),
-        (order.min_plates - draft.ledger.made[order.order_id]) * day.plate_t(order),
-    )
+    limits, needed_t = capacities(day.plant), draft.ledger.lacks_t(day, order)
     left, lacks = less(limits, draft.ledger.used), f"the order lacks {needed_t:,.1f} t"
     for name in order.facilities:
         if left.facility_t[name] + EPS < needed_t:
             detail = f"{left.facility_t[name]:,.1f} of its {limits.facility_t[name]:,.0f} t are left, and {lacks}."
             yield Bottleneck(kind="facility", id=name, detail=detail)
 
-    casters, size = index.casters[order.grade], index.needed(order)
+    casters, size = index.casters[order.grade], Size.of(order)
     mills = [name for name in limits.mill_t if index.cast_reach(casters, (name,)).covers(size)]
     if sum(left.mill_t[name] for name in mills) + EPS < needed_t:
         for name in mills:

@@ -15,10 +15,11 @@ from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.shares import less
 from platemill.rules.checker import check_cast, check_stock_use
 from platemill.rules.checker.slabs import slab_faults
-from platemill.rules.geometry.mother_plates import patterns_of
+from platemill.rules.geometry.mother_plates import mother_t, patterns_of
 from platemill.rules.geometry.rolling import EPS, Route
 from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.potential import surplus_plate_t
 from platemill.rules.scoring.value import surplus_slack_t
 
 
@@ -55,10 +56,8 @@ def _most_surplus(day: Day, patterns: Iterable[Pattern], excess_t: float) -> lis
     """The mother plates without which the surplus plates weigh this much less against their limit."""
 
     def over_t(pattern: Pattern) -> float:
-        plate, plant = pattern.mother_plate, day.plant
-        surplus_mm2 = sum(piece.width_mm * piece.length_mm for piece in plate.pieces if not piece.order_id)
-        allowed_mm2 = plant.max_surplus_ratio * plate.width_mm * plate.length_mm
-        return plant.tonnes(plate.thickness_mm, 1, surplus_mm2 - allowed_mm2)
+        plate = pattern.mother_plate
+        return surplus_plate_t(day, plate) - day.plant.max_surplus_ratio * mother_t(day, plate)
 
     chosen = []
     for pattern in sorted(patterns, key=over_t, reverse=True) if excess_t > EPS else ():
@@ -75,7 +74,7 @@ class _Sieve:
         self._day, self._may_use, ledger = day, may_use, tally(day, kept, ())
         room = less(capacities(day.plant), ledger.used)
         self._left: dict[tuple[str, str], float] = {
-            **{("order", order.order_id): order.max_plates - ledger.made[order.order_id] for order in day.orders},
+            **{("order", order.order_id): day.quantity(order).most - ledger.quantity(order) for order in day.orders},
             **{("caster", name): charges for name, charges in room.caster_charges.items()},
             **{("refiner", name): charges for name, charges in room.refiner_charges.items()},
             **{("mill", name): tonnes for name, tonnes in room.mill_t.items()},
@@ -120,20 +119,19 @@ class _Sieve:
         plate = slab.mother_plate
         if plate is None:
             return slab
-        if self._may_use(Pattern(grade=slab.grade, mother_plate=plate)) and not any(
-            slab_faults(self._day, slab, route, grades)
-        ):
-            mother_t = self._day.plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
-            if self._take({("mill", route.mill.id): mother_t, **self._needs(plate.pieces)}):
-                return slab
+        pattern = Pattern(grade=slab.grade, mother_plate=plate)
+        is_valid = self._may_use(pattern) and not any(slab_faults(self._day, slab, route, grades))
+        if is_valid and self._take({("mill", route.mill.id): mother_t(self._day, plate), **self._needs(plate.pieces)}):
+            return slab
         return replace(slab, mother_plate=None)
 
     def _needs(self, pieces: Iterable[Piece]) -> dict[tuple[str, str], float]:
         needs: dict[tuple[str, str], float] = defaultdict(float)
-        for order in (self._day.order_by_id[piece.order_id] for piece in pieces if piece.order_id):
-            needs["order", order.order_id] += 1
-            for facility in order.facilities:
-                needs["facility", facility] += self._day.plate_t(order)
+        for piece in pieces:
+            if order := self._day.order_by_id.get(piece.order_id):
+                needs["order", order.order_id] += order.quantity_of(piece.length_mm)
+                for facility in order.facilities:
+                    needs["facility", facility] += self._day.order_t(order, piece.length_mm)
         return needs
 
     def _take(self, needs: dict[tuple[str, str], float]) -> bool:

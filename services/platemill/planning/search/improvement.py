@@ -32,7 +32,7 @@ _REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3, le
 
 def filling_work(day: Day) -> float:
     """About what it takes to fill all of a day's templates well."""
-    return 0.05 + sum(1 + min(order.max_plates, 20) / 4 for order in day.orders) / 550
+    return 0.05 + sum(1 + min(day.most_plates(order), 20) / 4 for order in day.orders) / 550
 
 
 async def fill_templates(context: SearchContext, draft: Draft, *, share: float) -> Draft:

@@ -14,8 +14,9 @@ from platemill.planning.search.parts import Part, sole_part
 from platemill.planning.search.rounds import Round, RoundPlan
 from platemill.planning.shares import open_orders
 from platemill.rules.diagnosis.grade_index import grade_index
-from platemill.rules.diagnosis.reach import Reach
+from platemill.rules.diagnosis.reach import Reach, Size
 from platemill.rules.diagnosis.supply import cast_supplies
+from platemill.rules.geometry.casting import lost_t
 from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.ledger import Ledger, tally_charge, tally_stock_use
 
@@ -59,7 +60,8 @@ def suitable_places(draft: Draft, order: Order) -> list[Place]:
 
 def spare_t(draft: Draft, place: Place) -> float:
     """How many more tonnes of order slab the charge could hold."""
-    return draft.day.plant.caster_by_id[draft.casts[place[0]].caster].max_charge_t - _ledger(draft, place).order_slab_t
+    ledger, caster = _ledger(draft, place), draft.day.plant.caster_by_id[draft.casts[place[0]].caster]
+    return caster.max_charge_t - ledger.order_slab_t - lost_t(draft.day.plant, draft.casts[place[0]], place[1])
 
 
 def part_around(draft: Draft, order: Order, neighbourhood: Neighbourhood, rng: Random) -> Part:
@@ -92,7 +94,7 @@ def part_around(draft: Draft, order: Order, neighbourhood: Neighbourhood, rng: R
     )
     on_facility = [use for use in draft.stock if order.facilities and _shared_t(tally_stock_use(day, use), order)]
     item_ids = [
-        *(item.item_id for item in items[: order.min_plates + _ITEMS_PER_SIZE * size]),
+        *(item.item_id for item in items[: day.fewest_plates(order) + _ITEMS_PER_SIZE * size]),
         *(use.item_id for use in on_facility[:size]),
         *(use.item_id for use in draft.stock if rejected.intersection(patterns_of((), [use]))),
     ]
@@ -139,11 +141,11 @@ def _casts(draft: Draft, order: Order, neighbourhood: Neighbourhood, rng: Random
 def _charges_needed(day: Day, order: Order) -> int:
     """Twice what the order would fill, to leave a choice of what gives way."""
     charge_t = min((caster.max_charge_t for caster in day.plant.casters), default=math.inf)
-    return math.ceil(2 * order.min_plates * day.plate_t(order) / charge_t)
+    return math.ceil(2 * day.owed_t(order) / charge_t)
 
 
 def _can_roll(day: Day, cast: Cast, order: Order) -> bool:
-    caster, needed = day.plant.caster_by_id[cast.caster], grade_index(day).needed(order)
+    caster, needed = day.plant.caster_by_id[cast.caster], Size.of(order)
     sections = ((cast.thickness_mm, width_mm) for width_mm in set(cast.strand_widths_mm))
     return any(Reach(cast_supplies(day.plant, caster, section)).covers(needed) for section in sections)
 
@@ -159,4 +161,4 @@ def _shared_t(ledger: Ledger, order: Order) -> float:
 
 
 def _ledger(draft: Draft, place: Place) -> Ledger:
-    return tally_charge(draft.day, draft.casts[place[0]], draft.casts[place[0]].charges[place[1]])
+    return tally_charge(draft.day, draft.casts[place[0]], place[1])

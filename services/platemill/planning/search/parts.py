@@ -8,7 +8,7 @@ from random import Random
 from platemill.model.design import Resources, Share
 from platemill.model.plan import StockUse
 from platemill.planning.draft import Draft, Place
-from platemill.planning.shares import combine, less
+from platemill.planning.shares import combine, less, quantities, with_caps, with_made
 from platemill.rules.scoring.capacity import capacities, usage_targets
 from platemill.rules.scoring.ledger import Ledger, tally, tally_charge, total
 from platemill.rules.scoring.value import slack
@@ -47,7 +47,7 @@ def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[P
         order_ids, capped = orders[index]
         rest = total([*ledgers[:index], *ledgers[index + 1 :], kept])
         share = _share(draft, own, rest, order_ids, sizes[index] / sum(sizes), spare_charges[index])
-        share = replace(share, capped_plates=capped, item_ids=tuple(item_ids[index]))
+        share = replace(with_caps(day, share, capped), item_ids=tuple(item_ids[index]))
         parts.append(Part(tuple(sorted(groups[index])), stock[index], share))
     return parts
 
@@ -69,7 +69,7 @@ def sole_part(draft: Draft, places: Sequence[Place], item_ids: Iterable[str], or
 
 
 def _ledger(draft: Draft, places: Iterable[Place], stock: Iterable[StockUse]) -> Ledger:
-    charges = (tally_charge(draft.day, draft.casts[c], draft.casts[c].charges[at]) for c, at in places)
+    charges = (tally_charge(draft.day, draft.casts[c], at) for c, at in places)
     return total([tally(draft.day, (), stock), *charges])
 
 
@@ -143,7 +143,7 @@ def _split_orders(
         for index in parts:
             split_orders[index][0].append(order.order_id)
             if index != owner:
-                split_orders[index][1][order.order_id] = ledgers[index].made[order.order_id]
+                split_orders[index][1][order.order_id] = ledgers[index].quantity(order)
     return split_orders
 
 
@@ -187,10 +187,10 @@ def _share(
         facility_t=wanted_t.facility_t,
     )
     margins = slack(day, rest)
-    return Share(
+    share = Share(
         order_ids=tuple(order_ids),
-        made_plates={order_id: rest.made[order_id] for order_id in order_ids if rest.made[order_id]},
         room=room,
         wanted=wanted,
         slack={name: margins[name] - (1 - fraction) * whole for name, whole in slack(day, draft.ledger).items()},
     )
+    return with_made(day, share, quantities(day, rest, order_ids))

@@ -15,7 +15,7 @@ from platemill.planning.search.parts import Part
 from platemill.planning.shares import left_by
 from platemill.planning.surplus import Production
 from platemill.planning.templates import carried_over, cast_of, gap_mm, opened
-from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.ledger import tally, tally_charge, total
 
 _REVISION_SHARE = 0.55  # of a move's work, if it revises its templates
 _RETRY_WORK_SHARE = 0.3  # of a filling's work, for the next one if a cast has to keep its slabs
@@ -96,16 +96,18 @@ class Round:
 
     async def _refill(self, part: Part, share: Share, casts: Sequence[FilledCast], seed: int) -> Production | None:
         """A cast that cannot be cast with its new slabs keeps its old ones, and the others are filled around it."""
+        day, places = self._context.day, list(_by_cast(part.places).items())
         result = [
             cast_of(filled.template, tuple(self._base.casts[cast].charges[at] for at in charges))
-            for filled, (cast, charges) in zip(casts, _by_cast(part.places).items(), strict=True)
+            for filled, (cast, charges) in zip(casts, places, strict=True)
         ]
         changing, work = list(range(len(casts))), self._plan.work
         while production := await self._produce(share, [casts[at] for at in changing], part.stock, work, seed):
             new = dict(zip(changing, production.casts, strict=True))
             if not (failed := [at for at in changing if not new[at].charges]):
                 return Production(tuple(new.get(at, old) for at, old in enumerate(result)), production.stock)
-            share = left_by(self._context.day, share, tally(self._context.day, [result[at] for at in failed], ()))
+            old_places = ((self._base.casts[places[at][0]], charge) for at in failed for charge in places[at][1])
+            share = left_by(day, share, total(tally_charge(day, *place) for place in old_places))
             changing, work = [at for at in changing if at not in failed], work * _RETRY_WORK_SHARE
         return None
 

@@ -13,7 +13,7 @@ from platemill.master.meter import Meter
 from platemill.master.model.pools import pools_of
 from platemill.model.day import Day
 from platemill.model.design import Share
-from platemill.rules.geometry.casting import transitions
+from platemill.rules.geometry.casting import crop_loss_mm, transitions
 from platemill.sequencing.revision.space import Sketch, Space
 
 _WORK_PER_MOVE, _WORK_PER_CAST, _WORK_PER_ESTIMATE = 3e-5, 6e-5, 5e-5
@@ -88,7 +88,12 @@ class Evaluator:
                     )
                     for at, pool in pools_of(self._plant, self._space.template(sketch))
                 ]
-                cost = self._plant.objective.cast_cost(casts=1, transitions=transitions(sketch.sets))
+                plant, sets = self._plant, sketch.sets
+                lost_mm = sum(crop_loss_mm(plant.caster_by_id[sketch.caster], sets, at) for at in range(len(sets)))
+                cost = plant.objective.cast_cost(casts=1, transitions=transitions(sets))
+                cost += plant.objective.sheet_cost(
+                    steel_t=plant.tonnes(sketch.thickness_mm, sum(sketch.widths_mm), lost_mm)
+                )
                 self._casts[sketch] = _Cast(pools, cost, sum(pool[2] for pool in pools))
             self._meter.spend(_WORK_PER_CAST + _WORK_PER_APPRAISAL * (self.estimator.appraisals - appraisals))
         return self._casts[sketch]

@@ -12,9 +12,8 @@ from platemill.master.model.demand import Demand
 from platemill.model.day import Order
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints
-from platemill.patterns.blanks import Blanks
+from platemill.patterns.blanks import Blanks, Specs
 from platemill.patterns.compiled import inner, kernel
-from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import Route
 
 # The share of a plate's value that a tonne of casting capacity is taken to cost. It only steers which plates pair up.
@@ -38,11 +37,11 @@ class _SheetLengths(NamedTuple):
 
     min_length_mm: Ints
     max_length_mm: Ints
+    ends_mm: Ints  # its crops and the order's coupon, less one kerf
     slab_t_per_mm: Floats
 
 
 class _Costs(NamedTuple):
-    ends_mm: int
     max_plates: int
     max_orders: int
     max_spread_mm: int
@@ -52,12 +51,13 @@ class _Costs(NamedTuple):
 
 class Appraiser:
     def __init__(self, plant: Plant, orders: Sequence[Order], demand: Demand) -> None:
-        """The orders are by thickness and then by falling width, as `open_orders` gives them."""
+        """The orders are by thickness and condition and then by falling width, as `open_orders` gives them."""
         self._plant, cutting = plant, plant.cutting
         grade = np.unique([order.grade for order in orders], return_inverse=True)[1]
         self._by_component = np.argsort(grade, kind="stable")
         self._demand = demand = demand[self._by_component]
-        changes = (np.diff(grade[self._by_component]) != 0) | (np.diff(demand.thickness_mm) != 0)
+        self._specs = Specs.of(cutting, [orders[index] for index in self._by_component])
+        changes = np.diff([grade[self._by_component], demand.thickness_mm, self._specs.condition]).any(axis=0)
         rank = np.concatenate(([0], np.cumsum(changes))) * 2**32 - demand.width_mm
         spread_mm = min(cutting.max_width_spread_mm, 2**30)
         self._whole_value = demand.most * demand.plate_value + demand.bonus
@@ -73,7 +73,7 @@ class Appraiser:
         capacity_price = _CAPACITY_PRICE * demand.plate_value.sum() / demand.plate_t.sum()
         per_slab_t = plant.objective.sheet_cost(steel_t=1) + capacity_price
         limits = cutting.max_plates, min(cutting.max_orders, len(orders)), spread_mm, float(cutting.min_yield)
-        self._costs = _Costs(allowance_of(cutting).crops_mm - cutting.kerf_mm, *limits, float(per_slab_t))
+        self._costs = _Costs(*limits, float(per_slab_t))
 
     def appraise(self, route: Route) -> tuple[Floats, Floats]:
         """Each order's value and slab tonnes. An order that the route cannot make has no tonnes."""
@@ -81,14 +81,21 @@ class Appraiser:
         if not route.slab_limit():
             return np.zeros(size), np.zeros(size)
         caster = plant.caster_by_id[route.caster]
-        blanks = Blanks.of(plant, [(route, caster.max_cast_slab_length_mm // max(1, caster.min_slabs_per_cast_slab))])
-        found = blanks.sheets(np.zeros(size, np.int64), demand.thickness_mm, demand.width_mm)
-        slab_t_per_mm = plant.tonnes(route.thickness_mm, route.width_mm, 1) / found.elongation
-        sheets = _SheetLengths(found.length_mm(found.min_slab_mm), found.length_mm(found.max_slab_mm), slab_t_per_mm)
+        longest_mm = caster.max_cast_slab_length_mm // max(1, caster.min_slabs_per_cast_slab)
+        blanks = Blanks.of(plant, [(route, longest_mm)], self._specs)
+        found = blanks.sheets(np.zeros(size, np.int64), np.arange(size), demand.width_mm)
+        t_per_mm = plant.tonnes(route.thickness_mm, route.width_mm, 1)
+        sheets = _SheetLengths(
+            min_length_mm=found.length_mm(found.min_slab_mm),
+            max_length_mm=found.length_mm(found.max_slab_mm),
+            ends_mm=2 * found.crop_mm + demand.coupon_mm - plant.cutting.kerf_mm,
+            slab_t_per_mm=t_per_mm / found.elongation,
+        )
         left, (slab_t, slabs) = demand.most.copy(), np.zeros((2, size))
         _design(
             self._book, sheets, self._costs, left, np.zeros((self._costs.max_orders + 1, 2), np.int64), slab_t, slabs
         )
+        slab_t += slabs * t_per_mm * caster.torch_kerf_mm
         made, weights = demand.most - left, plant.objective
         value = made * demand.plate_value + demand.bonus * (made >= demand.need)
         value -= weights.sheet_cost(mother_plates=slabs)
@@ -103,7 +110,9 @@ def _design(
 ) -> None:
     for order in book.turn:
         while left[order]:
-            fitting = min((sheets.max_length_mm[order] - costs.ends_mm) // book.step_mm[order], costs.max_plates)
+            fitting = min(
+                (sheets.max_length_mm[order] - sheets.ends_mm[order]) // book.step_mm[order], costs.max_plates
+            )
             if fitting <= 0 or not costs.max_orders:
                 break
             # Even sheets, so that no lone plate is left over for a sheet of its own.
@@ -131,7 +140,7 @@ def _add_partners(
 ) -> tuple[int, int, int]:
     """Add the plates of other orders that pay best, while any do. Returns the orders, the widest and the length."""
     order = widest = narrowest = chosen[0, 0]
-    orders, plates, used_mm = 1, chosen[0, 1], costs.ends_mm + chosen[0, 1] * book.step_mm[order]
+    orders, plates, used_mm = 1, chosen[0, 1], sheets.ends_mm[order] + chosen[0, 1] * book.step_mm[order]
     while orders < costs.max_orders:
         cost = costs.per_slab_t * sheets.slab_t_per_mm[widest] * max(used_mm, sheets.min_length_mm[widest])
         best_gain, best, best_count = 0.0, -1, 0

@@ -34,7 +34,7 @@ class Estimator:
     def __init__(self, day: Day, share: Share, typical: Sequence[Section], max_sections: int, max_pools: int) -> None:
         """The typical cross-sections rank the orders. The share must have open orders."""
         plant, orders = day.plant, open_orders(day, share)
-        demand = Demand.of(day, share, orders)
+        demand = Demand.of(day, share, orders).by_count()
         self._plant, self._appraiser = plant, Appraiser(plant, orders, demand)
         self._sections: dict[Section, int] = {}
         self._lots = np.zeros((max_sections, len(orders), len(plant.mills), 2), np.float32)

@@ -94,7 +94,7 @@ def round_greedily(
 ) -> None:
     """Add columns while they fit and pay: by the LP's amounts first, and then by value for each tonne cast."""
     demand = problem.demand
-    worth = columns.value + columns.total(demand.bonus_per_plate(selection.made))
+    worth = columns.value + columns.total(demand.bonus_per_unit(selection.made))
     # A slab that loses a little may still beat the surplus slab that would take its place.
     spared = problem.plant.objective.cast_cost(surplus_slab_t=1) * columns.cast_t * (amounts > _ZERO)
     rows = np.flatnonzero((worth + spared > 0) & selection.fitting(columns))

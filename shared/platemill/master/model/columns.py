@@ -16,40 +16,53 @@ from platemill.patterns.layout import Layout
 class Patterns(ArrayTable):
     component: Ints
     orders: Ints  # [pattern, entry]
-    counts: Ints  # padded with zeros
+    counts: Ints  # plates, padded with zeros
+    plates_mm: Ints  # the summed length of those plates
     width_mm: Ints  # without trim
-    length_mm: Ints
+    length_mm: Ints  # with the coupon, and without crops
     is_mosaic: Flags
     takes_surplus: Flags
-    layout: NDArray[np.object_]  # None where the counts say it all: a simple pattern
+    layout: NDArray[np.object_]  # None for a simple pattern in which each order's plates are equal
 
     @classmethod
-    def simple(cls, problem: MasterProblem, component: Ints, orders: Ints, counts: Ints) -> "Patterns":
+    def simple(
+        cls, problem: MasterProblem, component: Ints, orders: Ints, counts: Ints, plate_mm: Ints | None = None
+    ) -> "Patterns":
+        """Each entry's plates have the length `plate_mm`, or else their shortest."""
         kerf_mm, demand, size = problem.plant.cutting.kerf_mm, problem.demand, len(component)
+        plates_mm = (demand.length_mm[orders] if plate_mm is None else plate_mm) * counts
         width_mm = (demand.width_mm[orders] * (counts > 0)).max(axis=1)
-        length_mm = ((demand.length_mm[orders] + kerf_mm) * counts).sum(axis=1) - kerf_mm
+        length_mm = (plates_mm + kerf_mm * counts).sum(axis=1) - kerf_mm + _coupon_mm(problem, orders, counts)
         flags = np.zeros(size, bool), np.ones(size, bool)
-        return cls(component, orders, counts, width_mm, length_mm, *flags, np.full(size, None))
+        return cls(component, orders, counts, plates_mm, width_mm, length_mm, *flags, np.full(size, None))
 
     @classmethod
     def of_layouts(cls, problem: MasterProblem, layouts: Sequence[tuple[int, Layout]]) -> "Patterns":
         """Each layout comes with its component."""
-        orders, counts = np.zeros((2, len(layouts), problem.max_orders), np.int64)
-        numbers, mosaics = np.zeros((5, len(layouts)), np.int64), np.full(len(layouts), None)
+        orders, counts, plates_mm = np.zeros((3, len(layouts), problem.max_orders), np.int64)
+        numbers, kept = np.zeros((5, len(layouts)), np.int64), np.full(len(layouts), None)
         for row, (component, layout) in enumerate(layouts):
-            for entry, (order_id, count) in enumerate(layout.counts().items()):
-                orders[row, entry], counts[row, entry] = problem.index[order_id], count
+            for entry, (order_id, lengths_mm) in enumerate(layout.lengths_mm().items()):
+                orders[row, entry], counts[row, entry] = problem.index[order_id], len(lengths_mm)
+                plates_mm[row, entry] = sum(lengths_mm)
             size_mm = layout.size_mm(problem.plant.cutting.kerf_mm)
             numbers[:, row] = component, *size_mm, layout.is_mosaic, layout.takes_surplus
-            mosaics[row] = layout if layout.is_mosaic else None
-        return cls(numbers[0], orders, counts, numbers[1], numbers[2], numbers[3] > 0, numbers[4] > 0, mosaics)
+            kept[row] = layout if layout.is_mosaic or problem.has_ranges else None
+        length_mm = numbers[2] + _coupon_mm(problem, orders, counts)
+        return cls(numbers[0], orders, counts, plates_mm, numbers[1], length_mm, numbers[3] > 0, numbers[4] > 0, kept)
+
+
+def _coupon_mm(problem: MasterProblem, orders: Ints, counts: Ints) -> Ints:
+    coupon_mm: Ints = (problem.demand.coupon_mm[orders] * (counts > 0)).max(axis=1)
+    return coupon_mm
 
 
 @dataclass(frozen=True)
 class Columns(ArrayTable):
     source: Ints
     claims: Ints  # [column, entry]: rows of the demand, the stock item first
-    counts: Ints  # padded with zeros
+    counts: Ints  # the quantity of each claim, padded with zeros
+    plate_mm: Ints  # [column, order entry]: the length of its plates; no entries if the problem has no ranges
     value: Floats  # without what completion earns
     use: Floats  # [column, shared row of the limits]
     cast_t: Floats
@@ -67,6 +80,6 @@ class Columns(ArrayTable):
         return scramble(self.claim_keys() + shape + np.round(self.value * 1e4).astype(np.int64))
 
     def total(self, per_demand: Floats) -> Floats:
-        """For each column, the sum over its plates and its stock item."""
+        """For each column, the sum over the quantities that it claims."""
         total: Floats = np.einsum("ce,ce...->c...", self.counts, per_demand[self.claims])
         return total

@@ -48,12 +48,11 @@ def _whole(orders: Sequence[Order], sources: Sources) -> list[Component]:
     components = []
     for grades, source_list in by_served.items():
         serving = np.array(source_list)
-        thinnest, thickest = sources.blanks.thinnest_mm[serving], sources.blanks.thickest_mm[serving]
-        by_thickness: dict[float, list[int]] = defaultdict(list)
+        by_kind: dict[tuple[float, str], list[int]] = defaultdict(list)
         for index in sorted(index for grade in grades for index in by_grade[grade]):
-            by_thickness[orders[index].thickness_mm].append(index)
-        for thickness_mm, own in by_thickness.items():
-            if able := serving[(thinnest <= thickness_mm) & (thickness_mm <= thickest)].tolist():
+            by_kind[orders[index].thickness_mm, orders[index].condition].append(index)
+        for own in by_kind.values():
+            if able := serving[sources.blanks.suits(serving, own[0])].tolist():
                 components.append(Component(own, able))
     return components
 

@@ -52,9 +52,8 @@ def make_columns(problem: MasterProblem, patterns: Patterns, pattern: Ints, sour
     A pair gives a column on the shortest slab that will do, and another with a surplus plate where that spares waste
     or lifts the sheet to the least yield.
     """
-    blanks, thickness_mm = problem.sources.blanks, problem.demand.thickness_mm[patterns.orders[:, 0]]
-    sheets = blanks.sheets(source, thickness_mm[pattern], patterns.width_mm[pattern])
-    needed_mm = patterns.length_mm[pattern] + 2 * blanks.crop_mm[source]
+    sheets = problem.sources.blanks.sheets(source, patterns.orders[pattern, 0], patterns.width_mm[pattern])
+    needed_mm = patterns.length_mm[pattern] + 2 * sheets.crop_mm
     plain = _Cuts(np.arange(len(source)), pattern, source, sheets, needed_mm, np.zeros_like(needed_mm))
     plain = plain[plain.fits]
     cuts = _Cuts.join([plain, _with_surplus(problem, patterns, plain)])
@@ -73,6 +72,9 @@ def make_columns(problem: MasterProblem, patterns: Patterns, pattern: Ints, sour
         source=cuts.source,
         claims=claims,
         counts=counts,
+        plate_mm=(patterns.plates_mm // patterns.counts.clip(1))[
+            cuts.pattern, : problem.max_orders * problem.has_ranges
+        ],
         value=value,
         use=_use(problem, patterns, cuts, weights),
         cast_t=weights.cast_t,
@@ -103,7 +105,7 @@ def _with_surplus(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> _
     surplus_mm = np.clip(gap_mm, shortest_mm, cutting.max_surplus_length_mm)
     filled = replace(plain, needed_mm=start_mm + surplus_mm, surplus_mm=surplus_mm)
     allowed = patterns.takes_surplus[plain.pattern] & (surplus_mm >= shortest_mm)
-    allowed &= _surplus_width_mm(problem, plain) >= cutting.min_surplus_width_mm
+    allowed &= _surplus_width_mm(plain) >= cutting.min_surplus_width_mm
     allowed &= (sources.kind[plain.source] == Kind.PLATE) | (plant.max_surplus_ratio > 0)
     return filled[helps & allowed & filled.fits]
 
@@ -111,29 +113,36 @@ def _with_surplus(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> _
 def _yield_lack(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> tuple[Flags, Ints]:
     """Which cuts miss the least yield, and the shortest surplus plate that would make up for it."""
     cutting, demand, sheets = problem.plant.cutting, problem.demand, plain.sheets
-    area_mm2 = ((demand.width_mm * demand.length_mm)[patterns.orders] * patterns.counts).sum(axis=1)[plain.pattern]
+    area_mm2 = (demand.width_mm[patterns.orders] * patterns.plates_mm).sum(axis=1)[plain.pattern]
     owed_per_mm = cutting.min_yield * sheets.width_mm * (problem.sources.kind[plain.source] != Kind.PLATE)
+    owed_per_mm *= sheets.rolled_mm / demand.thickness_mm[patterns.orders[plain.pattern, 0]]
     # Slabs come in whole millimetres, so a sheet may be longer than it needs to be by what one of them rolls to.
     owed_mm2 = owed_per_mm * (plain.needed_mm + cutting.kerf_mm + sheets.elongation) - area_mm2
-    lifting_mm = np.ceil(owed_mm2 / np.maximum(_surplus_width_mm(problem, plain) - owed_per_mm, 1))
+    lifting_mm = np.ceil(owed_mm2 / np.maximum(_surplus_width_mm(plain) - owed_per_mm, 1))
     return area_mm2 < owed_per_mm * sheets.length_mm(plain.slab_mm), lifting_mm.astype(np.int64)
 
 
-def _surplus_width_mm(problem: MasterProblem, cuts: _Cuts) -> Ints:
-    return cuts.sheets.width_mm - 2 * problem.sources.blanks.edge_mm[cuts.source]
+def _surplus_width_mm(cuts: _Cuts) -> Ints:
+    return cuts.sheets.width_mm - 2 * cuts.sheets.edge_mm
+
+
+def _shortest_plates(problem: MasterProblem, patterns: Patterns) -> Floats:
+    """Each entry's length, counted in its order's shortest plates, to which the demand's weights and values belong."""
+    return patterns.plates_mm / problem.demand.length_mm[patterns.orders]
 
 
 def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
+    sheets = cuts.sheets
     t_per_mm3, kind, slab_mm = problem.plant.tonnes(1, 1, 1), problem.sources.kind[cuts.source], cuts.slab_mm
     t_per_mm2: Floats = t_per_mm3 * problem.demand.thickness_mm[patterns.orders[:, 0]][cuts.pattern]
-    order_t = (problem.demand.plate_t[patterns.orders] * patterns.counts).sum(axis=1)[cuts.pattern]
+    order_t = (problem.demand.plate_t[patterns.orders] * _shortest_plates(problem, patterns)).sum(axis=1)[cuts.pattern]
     slab_t = t_per_mm3 * problem.sources.blanks.section_mm2[cuts.source] * slab_mm
-    surplus_t = t_per_mm2 * _surplus_width_mm(problem, cuts) * cuts.surplus_mm
+    surplus_t = t_per_mm2 * _surplus_width_mm(cuts) * cuts.surplus_mm
     return _Weights(
         rolled=kind != Kind.PLATE,
         slab_t=slab_t,
-        cast_t=slab_t * (kind == Kind.STRAND),
-        mother_t=t_per_mm2 * cuts.sheets.width_mm * cuts.sheets.length_mm(slab_mm) * (kind != Kind.PLATE),
+        cast_t=slab_t * (kind == Kind.STRAND) + problem.sources.kerf_t[cuts.source],
+        mother_t=t_per_mm3 * sheets.rolled_mm * sheets.width_mm * sheets.length_mm(slab_mm) * (kind != Kind.PLATE),
         surplus_t=surplus_t,
         kept_t=order_t + surplus_t,
     )
@@ -141,9 +150,9 @@ def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
 
 def _value(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _Weights) -> Floats:
     objective = problem.plant.objective
-    earned = (problem.demand.plate_value[patterns.orders] * patterns.counts).sum(axis=1)
+    earned = (problem.demand.plate_value[patterns.orders] * _shortest_plates(problem, patterns)).sum(axis=1)
     value: Floats = (earned - objective.sheet_cost(mosaics=patterns.is_mosaic))[cuts.pattern]
-    steel_t = np.maximum(weights.slab_t, problem.sources.whole_t[cuts.source])
+    steel_t = np.maximum(weights.slab_t, problem.sources.whole_t[cuts.source]) + problem.sources.kerf_t[cuts.source]
     value -= objective.sheet_cost(steel_t=steel_t, kept_t=weights.kept_t)
     value -= objective.sheet_cost(mother_plates=1, surplus_plate_t=weights.surplus_t) * weights.rolled
     return value
@@ -159,7 +168,7 @@ def _use(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _Weig
     features[:, Feature.SLAB_T] = weights.slab_t * rolled
     features[:, Feature.CAST_T] = weights.cast_t
     features[rolled, len(Feature) + problem.sources.mill[cuts.source[rolled]]] = weights.mother_t[rolled]
-    per_pattern = np.einsum("pe,per->pr", patterns.counts, limits.per_plate[patterns.orders])
+    per_pattern = np.einsum("pe,per->pr", _shortest_plates(problem, patterns), limits.per_plate[patterns.orders])
     use: Floats = features @ limits.per_feature + per_pattern[cuts.pattern]
     return use
 
@@ -167,8 +176,9 @@ def _use(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _Weig
 def _claims(problem: MasterProblem, patterns: Patterns, pattern: Ints, source: Ints) -> tuple[Ints, Ints]:
     claims, counts = np.zeros((2, len(pattern), problem.max_claims), np.int64)
     item, entries = problem.sources.claim[source], problem.max_orders
+    quantities = np.where(problem.demand.is_by_weight[patterns.orders], patterns.plates_mm, patterns.counts)
     for first, rows in enumerate((item < 0, item >= 0)):
         claims[rows, first : first + entries] = patterns.orders[pattern[rows]]
-        counts[rows, first : first + entries] = patterns.counts[pattern[rows]]
+        counts[rows, first : first + entries] = quantities[pattern[rows]]
     claims[item >= 0, 0], counts[item >= 0, 0] = item[item >= 0], 1
     return claims, counts

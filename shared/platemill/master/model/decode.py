@@ -7,9 +7,11 @@ from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.cast_slabs import CastSlabParts, returned_slabs_mm
+from platemill.model.day import Order
 from platemill.model.design import DesignedSlab
 from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
 from platemill.patterns.layout import Layout
+from platemill.rules.geometry.allowances import NO_ALLOWANCE, Allowance, allowance_of
 
 
 def designed_slabs(
@@ -35,7 +37,7 @@ def _stock_use(problem: MasterProblem, columns: Columns, row: int) -> StockUse:
     source = problem.sources.rows[columns.source[row]]
     assert source.item is not None
     if source.route is None:
-        return StockUse(item_id=source.item.item_id, pieces=_pieces(problem, columns, row))
+        return StockUse(item_id=source.item.item_id, pieces=_pieces(problem, columns, row, NO_ALLOWANCE))
     if source.kind == Kind.SLAB:
         slabs = [_slab(problem, columns, row)]
     else:
@@ -47,24 +49,42 @@ def _stock_use(problem: MasterProblem, columns: Columns, row: int) -> StockUse:
 
 
 def _slab(problem: MasterProblem, columns: Columns, row: int) -> Slab:
-    source, pieces = problem.sources.rows[columns.source[row]], _pieces(problem, columns, row)
+    source, order = problem.sources.rows[columns.source[row]], _orders(problem, columns, row)[0]
     assert source.route is not None
-    thickness_mm = problem.day.order_by_id[pieces[0].order_id].thickness_mm
     slab_mm, width_mm = int(columns.slab_mm[row]), int(columns.width_mm[row])
-    length_mm = source.route.plate_length_mm(slab_mm, thickness_mm, width_mm)
-    plate = MotherPlate(thickness_mm=thickness_mm, width_mm=width_mm, length_mm=length_mm, pieces=pieces)
+    allowance = allowance_of(problem.plant.cutting, order.thickness_mm, width_mm, order.condition)
+    length_mm = source.route.plate_length_mm(slab_mm, order.thickness_mm + allowance.thickness_adder_mm, width_mm)
+    pieces = _pieces(problem, columns, row, allowance)
+    plate = MotherPlate(thickness_mm=order.thickness_mm, width_mm=width_mm, length_mm=length_mm, pieces=pieces)
     return Slab(grade=source.grade, length_mm=slab_mm, mother_plate=plate)
 
 
-def _pieces(problem: MasterProblem, columns: Columns, row: int) -> tuple[Piece, ...]:
-    blanks, source, kerf_mm = problem.sources.blanks, columns.source[row], problem.plant.cutting.kerf_mm
-    crop_mm, edge_mm = int(blanks.crop_mm[source]), int(blanks.edge_mm[source])
-    entries = sorted(zip(columns.claims[row].tolist(), columns.counts[row].tolist(), strict=True))
-    layout: Layout = columns.layout[row] or Layout.simple(
-        problem.plates[claim] for claim, count in entries if claim < len(problem.plates) for _ in range(count)
-    )
-    pieces = layout.pieces(crop_mm, edge_mm, kerf_mm)
+def _entries(problem: MasterProblem, columns: Columns, row: int) -> list[tuple[int, int]]:
+    """Each order's row in the demand, and its quantity."""
+    claims = zip(columns.claims[row].tolist(), columns.counts[row].tolist(), strict=True)
+    return [(claim, quantity) for claim, quantity in claims if quantity and claim < len(problem.orders)]
+
+
+def _orders(problem: MasterProblem, columns: Columns, row: int) -> list[Order]:
+    return [problem.orders[claim] for claim, _ in _entries(problem, columns, row)]
+
+
+def _simple_layout(problem: MasterProblem, columns: Columns, row: int) -> Layout:
+    plates = []
+    for entry, (claim, quantity) in sorted(enumerate(_entries(problem, columns, row)), key=lambda pair: pair[1]):
+        plate = problem.plates[claim]
+        if problem.has_ranges:
+            plate = plate._replace(length_mm=int(columns.plate_mm[row, entry]))
+        plates += [plate] * (quantity // problem.orders[claim].quantity_of(plate.length_mm))
+    return Layout.simple(plates)
+
+
+def _pieces(problem: MasterProblem, columns: Columns, row: int, allowance: Allowance) -> tuple[Piece, ...]:
+    layout: Layout = columns.layout[row] or _simple_layout(problem, columns, row)
+    kerf_mm, edge_mm = problem.plant.cutting.kerf_mm, allowance.edge_trim_mm
+    start_mm = allowance.end_crop_mm + max(order.coupon_mm for order in _orders(problem, columns, row))
+    pieces = layout.pieces(start_mm, edge_mm, kerf_mm)
     if surplus_mm := int(columns.surplus_mm[row]):
-        x_mm, width_mm = crop_mm + layout.size_mm(kerf_mm)[1] + kerf_mm, int(columns.width_mm[row]) - 2 * edge_mm
+        x_mm, width_mm = start_mm + layout.size_mm(kerf_mm)[1] + kerf_mm, int(columns.width_mm[row]) - 2 * edge_mm
         pieces.append(Piece(x_mm=x_mm, y_mm=edge_mm, width_mm=width_mm, length_mm=surplus_mm))
     return tuple(pieces)

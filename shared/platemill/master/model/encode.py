@@ -15,6 +15,7 @@ from platemill.model.design import DesignedSlab
 from platemill.model.plan import Piece, StockUse
 from platemill.patterns.arrays import best_of_each
 from platemill.patterns.layout import Layout
+from platemill.rules.geometry.mother_plates import quantities_on
 
 
 class Start(NamedTuple):
@@ -72,7 +73,7 @@ def _wanted(problem: MasterProblem, sheets: Iterable[_Sheet]) -> Iterator[_Sheet
     """The sheets, for as long as their orders take more plates."""
     left = Counter(dict(zip(problem.index, problem.demand.most.tolist(), strict=False)))
     for sheet in sheets:
-        plates = Counter(piece.order_id for piece in sheet.pieces if piece.order_id)
-        if plates and all(count <= left[order_id] for order_id, count in plates.items()):
-            left.subtract(plates)
+        taken = quantities_on(problem.day, sheet.pieces)
+        if taken and all(quantity <= left[order_id] for order_id, quantity in taken.items()):
+            left.subtract(taken)
             yield sheet

@@ -16,6 +16,7 @@ from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.plan import MotherPlate
 from platemill.patterns.arrays import ArrayTable, Ints
+from platemill.patterns.blanks import Specs
 from platemill.patterns.layout import Plate
 
 MAX_SLABS_FROM_CAST_SLAB = 3  # rule I3
@@ -47,7 +48,8 @@ class MasterProblem:
         self.limits = Limits.of(day, share, self.orders, self.demand, pools, max_cast_t)
         self.supplies, self.feeds = self._feeds()
         self.feed_starts = np.searchsorted(self.feeds.supply, np.arange(len(self.supplies) + 1))
-        self.sources = Sources.of(self.plant, self.supplies, items, first_claim=len(self.orders))
+        self.sources = Sources.of(self.plant, self.supplies, items, Specs.of(self.plant.cutting, self.orders))
+        self.has_ranges = bool((self.demand.longest_mm > self.demand.length_mm).any())
         self.components = components_of(self.orders, self.sources, seed)
         self.max_orders = self._max_orders()
         sheets = MAX_SLABS_FROM_CAST_SLAB if (self.sources.kind == Kind.CAST_SLAB).any() else 1

@@ -11,7 +11,7 @@ from platemill.master.model.limits import Pool
 from platemill.model.day import StockItem
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints
-from platemill.patterns.blanks import Blanks
+from platemill.patterns.blanks import Blanks, Specs
 from platemill.rules.geometry.rolling import Route
 
 
@@ -50,15 +50,14 @@ class Sources:
     supply: Ints  # or -1
     claim: Ints  # the item's row in the demand, or -1
     whole_t: Floats  # the weight of an item that any pattern uses up: a plate or a slab
+    kerf_t: Floats  # what the torch takes for each slab from a strand
 
     @classmethod
-    def of(
-        cls, plant: Plant, supplies: Sequence[SlabSupply], items: Sequence[StockItem], first_claim: int
-    ) -> "Sources":
+    def of(cls, plant: Plant, supplies: Sequence[SlabSupply], items: Sequence[StockItem], specs: Specs) -> "Sources":
         rows = [*_from_strands(plant, supplies), *_from_stock(plant, items)]
         mills = {mill.id: index for index, mill in enumerate(plant.mills)}
-        claims = {item.item_id: first_claim + index for index, item in enumerate(items)}
-        whole_t = np.zeros(len(rows))
+        claims = {item.item_id: len(specs.thickness_mm) + index for index, item in enumerate(items)}
+        whole_t, kerf_t = np.zeros((2, len(rows)))
         blanks: list[tuple[Route | StockItem, int]] = []
         for index, row in enumerate(rows):
             blank = row.route or row.item
@@ -66,14 +65,18 @@ class Sources:
             blanks.append((blank, row.longest_mm))
             if row.kind in (Kind.PLATE, Kind.SLAB):
                 whole_t[index] = plant.tonnes(blank.thickness_mm, blank.width_mm, row.longest_mm)
+            elif row.kind == Kind.STRAND:
+                kerf_mm = plant.caster_by_id[supplies[row.supply].caster].torch_kerf_mm
+                kerf_t[index] = plant.tonnes(blank.thickness_mm, blank.width_mm, kerf_mm)
         return cls(
             rows=rows,
-            blanks=Blanks.of(plant, blanks),
+            blanks=Blanks.of(plant, blanks, specs),
             kind=np.array([row.kind for row in rows], np.int64),
             mill=np.array([mills[row.route.mill.id] if row.route else -1 for row in rows], np.int64),
             supply=np.array([row.supply for row in rows], np.int64),
             claim=np.array([claims[row.item.item_id] if row.item else -1 for row in rows], np.int64),
             whole_t=whole_t,
+            kerf_t=kerf_t,
         )
 
 

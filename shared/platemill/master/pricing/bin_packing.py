@@ -6,42 +6,42 @@ from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
+from platemill.master.pricing.knapsacks import items_at, offers_at
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
-from platemill.master.pricing.simple import plate_prizes
 from platemill.patterns.arrays import Ints
 from platemill.patterns.bfd import best_fit_decreasing
-from platemill.patterns.layout import Layout, Offer
+from platemill.patterns.layout import Layout
 from platemill.rules.geometry.rolling import EPS
 
 _WORK_PER_PLATE = 1.2e-5
 
 
 def packed_patterns(
-    problem: MasterProblem, routing: Routing, prices: Prices, left: Ints, mills: Ints, meter: Meter
+    problem: MasterProblem, routing: Routing, prices: Prices, wanted: Ints, left: Ints, mills: Ints, meter: Meter
 ) -> Patterns:
-    """Pack all the plates that are left, on the longest sheets of each component's mill, or else of any mill."""
+    """Pack the wanted part of what is left, on the longest sheets of each component's mill, or else of any mill."""
     demand, sources, cutting = problem.demand, problem.sources, problem.plant.cutting
     cast = [number for number, each in enumerate(problem.components) if sources.kind[each.sources[0]] == Kind.STRAND]
     members = np.array([(number, order) for number in cast for order in problem.components[number].orders], np.int64)
     component, order = members.reshape(-1, 2).T
     member, source = routing.pairs(component, sources.kind == Kind.STRAND)
-    sheets = sources.blanks.sheets(source, demand.thickness_mm[order[member]], demand.width_mm[order[member]])
-    usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sources.blanks.crop_mm[source]
+    sheets = sources.blanks.sheets(source, order[member], demand.width_mm[order[member]])
+    usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sheets.crop_mm
     on_any_mm, on_own_mm = np.zeros((2, len(demand)), np.int64)
     np.maximum.at(on_any_mm, order[member], usable_mm)
     np.maximum.at(on_own_mm, order[member], usable_mm * (sources.mill[source] == mills[component[member]]))
-    longest_mm = np.where(on_own_mm >= demand.length_mm, on_own_mm, on_any_mm)
+    longest_mm = np.where(on_own_mm >= demand.length_mm + demand.coupon_mm, on_own_mm, on_any_mm)
 
+    plates, length_mm = demand.equal_plates(wanted, left, longest_mm - demand.coupon_mm)
     # An order may allow far more plates than the pools could hold.
     castable_t = sum(pool.max_t + pool.spare_t for pool in problem.pools)
-    left = np.minimum(left, np.ceil(castable_t / np.maximum(demand.plate_t, EPS))).astype(np.int64)
-    prizes, plates, longest = plate_prizes(problem, prices).tolist(), left.tolist(), longest_mm.tolist()
+    plates = np.minimum(plates, np.ceil(castable_t / np.maximum(demand.plate_t, EPS))).astype(np.int64)
+    offered, longest = offers_at(problem, items_at(problem, prices, left), plates, length_mm), longest_mm.tolist()
     layouts: list[tuple[int, Layout]] = []
     for number in cast:
-        orders = [order for order in problem.components[number].orders if plates[order] and prizes[order] > 0]
-        by_width = {problem.plates[order].width_mm: longest[order] for order in orders}
-        offers = [Offer(problem.plates[order], plates[order], prizes[order]) for order in orders]
-        layouts += ((number, layout) for layout in best_fit_decreasing(offers, cutting, by_width.__getitem__))
-    meter.spend(_WORK_PER_PLATE * left[order].sum())
+        offers = {order: offer for order in problem.components[number].orders if (offer := offered(order))}
+        by_width = {offer.plate.width_mm: longest[order] for order, offer in offers.items()}
+        layouts += ((number, layout) for layout in best_fit_decreasing(offers.values(), cutting, by_width.__getitem__))
+    meter.spend(_WORK_PER_PLATE * plates[order].sum())
     return Patterns.of_layouts(problem, layouts)

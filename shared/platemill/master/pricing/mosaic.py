@@ -1,5 +1,6 @@
 """Pricing of mosaics: FBS and NBWM on a promising sheet for each order component."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
+from platemill.master.pricing.knapsacks import items_at, offers_at, sheet_costs
 from platemill.master.pricing.prices import Prices
-from platemill.master.pricing.simple import plate_prizes, sheet_costs
 from platemill.patterns.arrays import Ints
 from platemill.patterns.fbs import first_best_strip
+from platemill.patterns.kpog import Items
 from platemill.patterns.layout import Layout, MosaicSheet, Offer
 from platemill.patterns.nbwm import matched_mosaics
+from platemill.rules.geometry.allowances import ANY_WIDTH_MM
 
 _WORK_PER_TRIAL, _WORK_PER_STEP, _WORK_PER_MATCHING = 2e-4, 8e-9, 1.5e-3
 _MIN_TRIALS = 3  # so that a problem with one component still gets several columns from a round
@@ -30,7 +33,8 @@ class MosaicPricing:
     def __init__(self, problem: MasterProblem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         cutting, blanks = problem.plant.cutting, problem.sources.blanks
-        widest_mm = np.minimum(blanks.widest_mm, blanks.plate_rows[..., 1].max(axis=1)) - 2 * blanks.edge_mm
+        least_trim_mm = blanks.specs.edge_trim_mm.min(initial=ANY_WIDTH_MM) * blanks.is_rolled
+        widest_mm = np.minimum(blanks.widest_mm, blanks.plate_rows[..., 1].max(axis=1)) - 2 * least_trim_mm
         self._widest_mm: list[float] = widest_mm.tolist()
         self._sources: dict[int, list[int]] = {}  # by component, those on which its narrowest plates can lie abreast
         for number, component in enumerate(problem.components):
@@ -45,10 +49,12 @@ class MosaicPricing:
     def best(self, prices: Prices, left: Ints, meter: Meter, *, effort: int) -> Patterns:
         """Mosaics for the components in random order, until the meter is spent. Effort multiplies FBS's passes."""
         problem, rng, cutting = self._problem, self._rng, self._problem.plant.cutting
-        prizes, plates = plate_prizes(problem, prices).tolist(), left.tolist()
+        items = items_at(problem, prices, left)
+        length_mm = self._drawn_lengths_mm(items)
+        offered = offers_at(problem, items, np.minimum(items.plates, items.total_mm // length_mm), length_mm)
         numbers = rng.permutation(list(self._sources) * -(-_MIN_TRIALS // max(1, len(self._sources)))).tolist()
         numbers = numbers[: 1 + int(meter.work_left / _WORK_PER_TRIAL)]
-        trials = [trial for number in numbers if (trial := self._trial(number, prizes, plates))]
+        trials = [trial for number in numbers if (trial := self._trial(number, offered))]
         layouts: list[tuple[int, Layout | None]] = []
         for (number, offers, _, _), sheet in zip(trials, self._sheets(trials, prices), strict=True):
             if not sheet:
@@ -66,38 +72,53 @@ class MosaicPricing:
                 meter.spend(_WORK_PER_MATCHING)
             if meter.is_spent:
                 break
-        return Patterns.of_layouts(problem, [(number, each) for number, each in layouts if each and each.is_mosaic])
+        mosaics = [(number, each) for number, each in layouts if each and each.is_mosaic]
+        if problem.has_ranges:
+            mosaics = [(number, self._lengthened(layout, items)) for number, layout in mosaics]
+        return Patterns.of_layouts(problem, mosaics)
+
+    def _drawn_lengths_mm(self, items: Items) -> Ints:
+        """FBS and NBWM need fixed sizes. Each round tries the plates of a range at either end of it, by chance."""
+        if not self._problem.has_ranges:
+            return items.length_mm
+        longest_mm = np.clip(items.total_mm, items.length_mm, items.longest_mm)
+        return np.where(self._rng.random(len(longest_mm)) < 0.5, longest_mm, items.length_mm)
+
+    def _lengthened(self, layout: Layout, items: Items) -> Layout:
+        """The sheet is paid for, so each plate that earns anything by its length grows into the gap beside it."""
+        longest_mm = {
+            order_id: int(min(items.longest_mm[order], items.total_mm[order] // plates))
+            for order_id, plates in layout.counts().items()
+            if items.prize_per_mm[order := self._problem.index[order_id]] > 0
+        }
+        return layout.lengthened(self._problem.plant.cutting.kerf_mm, longest_mm)
 
     def _offered(self, number: int) -> int:
         return min(len(self._problem.components[number].orders), 2 * self._problem.max_orders)
 
-    def _trial(self, number: int, prizes: list[float], left: list[int]) -> _Trial | None:
+    def _trial(self, number: int, offered: Callable[[int], Offer | None]) -> _Trial | None:
         problem, rng, kerf_mm = self._problem, self._rng, self._problem.plant.cutting.kerf_mm
-        orders = problem.components[number].orders
-        offers = [
-            Offer(problem.plates[each], left[each], prizes[each]) for each in orders if left[each] and prizes[each] > 0
-        ]
+        offers = list(filter(None, map(offered, problem.components[number].orders)))
         luck = dict(zip(offers, rng.uniform(0.9, 1.1, len(offers)).tolist(), strict=True))
         offers.sort(key=lambda offer: -luck[offer] * offer.prize / (offer.plate.width_mm * offer.plate.length_mm))
         source = self._sources[number][rng.integers(len(self._sources[number]))]
         for at, first in enumerate(offers):
             for second in offers[at if first.plates > 1 else at + 1 :]:
                 if (width_mm := first.plate.width_mm + kerf_mm + second.plate.width_mm) <= self._widest_mm[source]:
-                    offered = list(dict.fromkeys([first, second, *offers]))[: max(2, self._offered(number))]
-                    return _Trial(number, offered, source, width_mm)
+                    best = list(dict.fromkeys([first, second, *offers]))[: max(2, self._offered(number))]
+                    return _Trial(number, best, source, width_mm)
         return None
 
     def _sheets(self, trials: list[_Trial], prices: Prices) -> list[MosaicSheet | None]:
         problem, blanks = self._problem, self._problem.sources.blanks
         rows = [(trial.source, trial.width_mm, problem.components[trial.component].orders[0]) for trial in trials]
         source, content_mm, order = np.array(rows, np.int64).reshape(-1, 3).T
-        thickness_mm = problem.demand.thickness_mm[order]
-        sheets = blanks.sheets(source, thickness_mm, content_mm)
-        width_mm = sheets.width_mm - 2 * blanks.edge_mm[source]
+        sheets = blanks.sheets(source, order, content_mm)
+        width_mm = sheets.width_mm - 2 * sheets.edge_mm
+        ends_mm = 2 * sheets.crop_mm + np.array([max(each.coupon_mm for each in trial.offers) for trial in trials], int)
         shortest_mm, longest_mm = (
-            sheets.length_mm(slab_mm) - 2 * blanks.crop_mm[source]
-            for slab_mm in (sheets.min_slab_mm, sheets.max_slab_mm)
+            sheets.length_mm(slab_mm) - ends_mm for slab_mm in (sheets.min_slab_mm, sheets.max_slab_mm)
         )
-        cost = sheet_costs(problem, prices)[1][source] * problem.plant.tonnes(1, 1, 1) * thickness_mm
+        cost = sheet_costs(problem, prices)[1][source] * problem.plant.tonnes(1, 1, 1) * sheets.rolled_mm
         figures = (each.tolist() for each in (sheets.exists, width_mm, longest_mm, width_mm * shortest_mm, cost))
         return [MosaicSheet(*sheet) if exists else None for exists, *sheet in zip(*figures, strict=True)]

@@ -11,7 +11,7 @@ from platemill.patterns.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Prices:
-    bonus: Floats  # for each row of the demand: a plate's part of what completion earns
+    bonus: Floats  # for each row of the demand: what completion earns for each unit of its quantity
     demand: Floats  # the dual of that row
     supply: Floats  # for a tonne of slab; and a last 0 for stock, whose supply is -1
     limits: Floats
@@ -21,7 +21,7 @@ class Prices:
         """Prices for when there is no LP to give them."""
         nothing = np.zeros(len(problem.demand), np.int64)
         supply = np.append(np.full(len(problem.supplies), per_cast_t), 0)
-        return cls(problem.demand.bonus_per_plate(nothing), 0.0 * nothing, supply, np.zeros(len(problem.limits.high)))
+        return cls(problem.demand.bonus_per_unit(nothing), 0.0 * nothing, supply, np.zeros(len(problem.limits.high)))
 
     def resource_cost(self, problem: MasterProblem, columns: Columns) -> Floats:
         supply: Ints = problem.sources.supply[columns.source]

@@ -1,9 +1,7 @@
-"""Putting patterns on every source that their component has."""
+"""Which sources each order component has."""
 
 import numpy as np
 
-from platemill.master.model.columns import Columns, Patterns
-from platemill.master.model.costing import make_columns
 from platemill.master.model.problem import MasterProblem
 from platemill.patterns.arrays import Flags, Ints, spans
 
@@ -22,9 +20,3 @@ class Routing:
         starts = np.searchsorted(self._component[kept], np.arange(len(self._problem.components) + 1))
         position, at = spans(starts[component], starts[component + 1])
         return position, self._sources[kept][at]
-
-    def columns(self, patterns: Patterns, allowed: Flags) -> tuple[Columns, Ints]:
-        """The patterns' columns on the allowed sources, and each column's pattern."""
-        pattern, source = self.pairs(patterns.component, allowed)
-        columns, pair = make_columns(self._problem, patterns, pattern, source)
-        return columns, pattern[pair]

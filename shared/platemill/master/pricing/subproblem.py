@@ -12,6 +12,7 @@ from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import Kind
 from platemill.master.pricing.bin_packing import packed_patterns
 from platemill.master.pricing.cast_slabs import pack_cast_slabs
+from platemill.master.pricing.lengths import lengthened
 from platemill.master.pricing.mosaic import MosaicPricing
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
@@ -50,14 +51,14 @@ class Pricing:
     def leftovers(self, fixed: Selection, meter: Meter) -> Columns:
         """BFD's patterns for the plates that orders still lack, as far as there is room for them."""
         lacking = np.maximum(0, self._problem.demand.need - fixed.made)
-        columns = self._packed(Prices.guessed(self._problem), lacking, meter)
+        columns = self._packed(Prices.guessed(self._problem), lacking, fixed, meter)
         return columns[fixed.fitting(columns)]
 
     def near_best(self, prices: Prices, meter: Meter) -> Columns:
         """Columns that the LP hardly prefers to do without. A whole-number solution needs many of them."""
         nothing = Selection(self._problem)
-        found = [self._routed(self._simple.single_orders(), prices, meter, routes=6, anywhere=True)]
-        found.append(self._packed(prices, self._left(nothing), meter))
+        found = [self._routed(self._simple.single_orders(), prices, nothing, meter, routes=6, anywhere=True)]
+        found.append(self._packed(prices, self._left(nothing), nothing, meter))
         for noise in (0, 1):
             if meter.is_spent:
                 break
@@ -77,36 +78,52 @@ class Pricing:
         self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, routes: int, above: float
     ) -> Columns:
         found, _ = self._simple.best(prices, self._left(fixed), meter, from_stock=False, keep=patterns, above=above)
-        return self._routed(found, prices, meter, routes=routes)
+        return self._routed(found, prices, fixed, meter, routes=routes)
 
     def _from_stock(self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, above: float) -> Columns:
         problem, left = self._problem, self._left(fixed)
         found, source = self._simple.best(prices, left, meter, from_stock=True, keep=4 * patterns, above=above)
-        columns, _ = make_columns(problem, found, np.arange(len(found)), source)
+        columns, _ = self._columns(found, np.arange(len(found)), source, prices, fixed)
         is_part = problem.sources.kind[columns.source] == Kind.CAST_SLAB
         packed = pack_cast_slabs(problem, columns[is_part], prices, left)
         meter.spend(_WORK_PER_CAST_SLAB * len(packed))
         columns = Columns.join([columns[~is_part], packed])
         return columns[best_of_each(columns.claims[:, 0], prices.gain(problem, columns), patterns)]
 
-    def _packed(self, prices: Prices, left: Ints, meter: Meter) -> Columns:
+    def _packed(self, prices: Prices, wanted: Ints, fixed: Selection, meter: Meter) -> Columns:
         mills = self._rng.integers(max(1, len(self._problem.plant.mills)), size=len(self._problem.components))
-        found = packed_patterns(self._problem, self._routing, prices, left, mills, meter)
-        return self._routed(found, prices, meter, routes=6)
+        found = packed_patterns(self._problem, self._routing, prices, wanted, self._left(fixed), mills, meter)
+        return self._routed(found, prices, fixed, meter, routes=6)
 
     def _mosaics(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int, effort: int) -> Columns:
         found = self._mosaic.best(prices, self._left(fixed), meter, effort=effort)
-        return self._routed(found, prices, meter, routes=routes, anywhere=True)
+        return self._routed(found, prices, fixed, meter, routes=routes, anywhere=True)
 
     def _routed(
-        self, patterns: Patterns, prices: Prices, meter: Meter, *, routes: int, anywhere: bool = False
+        self, patterns: Patterns, prices: Prices, fixed: Selection, meter: Meter, *, routes: int, anywhere: bool = False
     ) -> Columns:
         """Each pattern on its best few sources: strands, and if `anywhere` stock plates and slabs too."""
         allowed = self._problem.sources.kind != Kind.CAST_SLAB if anywhere else self._strands
-        columns, pattern = self._routing.columns(patterns, allowed)
+        columns, pattern = self._columns(patterns, *self._routing.pairs(patterns.component, allowed), prices, fixed)
         meter.spend(_WORK_PER_COLUMN * len(columns))
         group = 2 * pattern + self._strands[columns.source]
         return columns[best_of_each(group, prices.gain(self._problem, columns), routes)]
+
+    def _columns(
+        self, patterns: Patterns, pattern: Ints, source: Ints, prices: Prices, fixed: Selection
+    ) -> tuple[Columns, Ints]:
+        """The columns of these pairs, as they are and at their best lengths, and the pattern of each.
+
+        A pattern with longer plates has a number of its own, so that it does not crowd out the shorter one.
+        """
+        number = pattern
+        if self._problem.has_ranges:
+            longer, pair = lengthened(self._problem, patterns, pattern, source, prices, self._left(fixed))
+            number, source = np.append(pattern, len(patterns) + pattern[pair]), np.append(source, source[pair])
+            pattern = np.append(pattern, len(patterns) + np.arange(len(longer)))
+            patterns = Patterns.join([patterns, longer])
+        columns, pair = make_columns(self._problem, patterns, pattern, source)
+        return columns, number[pair]
 
     def _worth(self, columns: Columns, prices: Prices, fixed: Selection, above: float) -> Columns:
         return columns[(prices.gain(self._problem, columns) > above) & fixed.fitting(columns)]

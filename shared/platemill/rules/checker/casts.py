@@ -1,14 +1,14 @@
-"""A cast, its charges and their cast slabs: rules C1 to C7."""
+"""A cast, its charges and their cast slabs: rules C1 to C8."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 from platemill.model.day import Day
-from platemill.model.plan import Cast, CastSlab, Charge
+from platemill.model.plan import Cast, CastSlab
 from platemill.model.plant import Caster, GradeSet, Plant
 from platemill.rules.checker.breach import Breach, Fault, within
 from platemill.rules.checker.slabs import slab_faults
-from platemill.rules.geometry.casting import boundaries, charge_counts, may_follow
+from platemill.rules.geometry.casting import boundaries, charge_counts, lost_t, may_follow
 from platemill.rules.geometry.rolling import Route
 
 
@@ -19,8 +19,8 @@ def check_cast(day: Day, cast: Cast, place: str = "cast") -> list[Breach]:
         return unknown
     breaches = [Breach(rule, place, message) for rule, message in _cast_faults(plant, cast)]
     edges = boundaries([charge.grade_set for charge in cast.charges])
-    for number, (charge, barred) in enumerate(zip(cast.charges, edges, strict=True), 1):
-        breaches += _charge_breaches(day, cast, charge, barred, f"{place}, charge {number}")
+    for at, barred in enumerate(edges):
+        breaches += _charge_breaches(day, cast, at, barred, f"{place}, charge {at + 1}")
     return breaches
 
 
@@ -59,10 +59,10 @@ def _cast_faults(plant: Plant, cast: Cast) -> Iterator[Fault]:
         yield "C6", f"over the cast, the strands' lengths differ by {gap} mm, over {caster.max_cast_gap_mm}"
 
 
-def _charge_breaches(day: Day, cast: Cast, charge: Charge, barred: tuple[bool, bool], place: str) -> Iterator[Breach]:
-    plant = day.plant
+def _charge_breaches(day: Day, cast: Cast, at: int, barred: tuple[bool, bool], place: str) -> Iterator[Breach]:
+    plant, charge = day.plant, cast.charges[at]
     caster, grade_set = plant.caster_by_id[cast.caster], plant.grade_set_by_id[charge.grade_set]
-    for rule, message in _charge_faults(plant, cast, charge):
+    for rule, message in _charge_faults(plant, cast, at):
         yield Breach(rule, place, message)
     for side, (strand, width) in enumerate(zip(charge.strands, cast.strand_widths_mm, strict=False), 1):
         for position, cast_slab in enumerate(strand.cast_slabs, 1):
@@ -77,7 +77,8 @@ def _charge_breaches(day: Day, cast: Cast, charge: Charge, barred: tuple[bool, b
                         yield Breach(rule, f"{here}, slab {number}", message)
 
 
-def _charge_faults(plant: Plant, cast: Cast, charge: Charge) -> Iterator[Fault]:
+def _charge_faults(plant: Plant, cast: Cast, at: int) -> Iterator[Fault]:
+    charge = cast.charges[at]
     caster, grade_set = plant.caster_by_id[cast.caster], plant.grade_set_by_id[charge.grade_set]
     counts = tuple(len(strand.cast_slabs) for strand in charge.strands)
     lengths = tuple(strand.length_mm for strand in charge.strands)
@@ -87,7 +88,7 @@ def _charge_faults(plant: Plant, cast: Cast, charge: Charge) -> Iterator[Fault]:
         wanted = " or ".join(grade_set.refiners) or "no refiner"
         yield "C4", f"{grade_set.id} takes {wanted}, and the charge has {charge.refiner or 'none'}"
     sides = zip(cast.strand_widths_mm, lengths, strict=False)
-    weight = sum(plant.tonnes(cast.thickness_mm, width, length) for width, length in sides)
+    weight = sum(plant.tonnes(cast.thickness_mm, width, length) for width, length in sides) + lost_t(plant, cast, at)
     if not within(caster.min_charge_t, weight, caster.max_charge_t):
         yield "C4", f"the charge weighs {weight:.3f} t, outside {caster.min_charge_t:g} to {caster.max_charge_t:g}"
     if _spread(counts) > 1:

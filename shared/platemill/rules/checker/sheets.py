@@ -1,4 +1,4 @@
-"""The pieces on a mother plate or a stock plate: rules P1 to P5, and K4."""
+"""The pieces on a mother plate or a stock plate: rules P1 to P7, and K4."""
 
 from collections.abc import Collection, Iterator
 
@@ -8,22 +8,31 @@ from platemill.model.plant import Cutting
 from platemill.rules.checker.breach import Fault
 from platemill.rules.geometry.allowances import Allowance
 from platemill.rules.geometry.cutting import is_mosaic, pieces_abreast
+from platemill.rules.geometry.mother_plates import coupon_mm, orders_on
 from platemill.rules.geometry.rolling import EPS
 
 
-def sheet_faults(day: Day, sheet: MotherPlate, grades: Collection[str], allowance: Allowance) -> Iterator[Fault]:
+def sheet_faults(
+    day: Day, sheet: MotherPlate, grades: Collection[str], condition: str, allowance: Allowance
+) -> Iterator[Fault]:
     """`grades` are those that the sheet's steel may serve."""
     cutting, trim, crop = day.plant.cutting, allowance.edge_trim_mm, allowance.end_crop_mm
+    coupon_end = crop + coupon_mm(day, sheet.pieces)
     for number, piece in enumerate(sheet.pieces, 1):
         x_end, y_end = piece.x_mm + piece.length_mm, piece.y_mm + piece.width_mm
         if piece.x_mm < crop or x_end > sheet.length_mm - crop:
             yield "P2", f"piece {number} spans x {piece.x_mm} to {x_end} mm, outside {crop} to {sheet.length_mm - crop}"
+        if crop <= piece.x_mm < coupon_end:
+            yield "P7", f"piece {number} starts at x {piece.x_mm} mm, in the test coupon, which ends at {coupon_end}"
         if piece.y_mm < trim or y_end > sheet.width_mm - trim:
             yield "P2", f"piece {number} spans y {piece.y_mm} to {y_end} mm, outside {trim} to {sheet.width_mm - trim}"
         if piece.order_id:
             yield from _order_plate_faults(day, number, piece, sheet.thickness_mm, grades)
         else:
             yield from _surplus_plate_faults(cutting, piece)
+    for order in orders_on(day, sheet.pieces):
+        if order.condition != condition:
+            yield "P6", f"{order.order_id} has the condition {order.condition!r}, and the sheet has {condition!r}"
     yield from _count_faults(cutting, sheet.pieces)
     if len(sheet.pieces) > 1:
         yield from _layout_faults(cutting, sheet)
@@ -37,8 +46,8 @@ def _order_plate_faults(
     if order is None:
         yield "P1", f"piece {number} is for {name}, which is not in the order book"
         return
-    if piece.width_mm != order.width_mm or piece.length_mm != order.length_mm:
-        ordered = f"{order.width_mm} × {order.length_mm}"
+    if piece.width_mm != order.width_mm or not order.length_mm <= piece.length_mm <= order.longest_mm:
+        ordered = f"{order.width_mm} × {order.length_mm}" + (f" to {order.longest_mm}" if order.max_length_mm else "")
         yield "P1", f"piece {number} is {piece.width_mm} × {piece.length_mm} mm, and {name} is {ordered} mm"
     if not abs(order.thickness_mm - thickness_mm) < EPS:
         yield "P1", f"the sheet is {thickness_mm} mm thick, and {name} is {order.thickness_mm} mm"

@@ -1,13 +1,12 @@
-"""A slab and its mother plate: rules S1 to S5."""
+"""A slab and its mother plate: rules S1 to S6."""
 
 from collections.abc import Collection, Iterator
 
 from platemill.model.day import Day
 from platemill.model.plan import MotherPlate, Slab
-from platemill.model.plant import Plant
 from platemill.rules.checker.breach import Fault
 from platemill.rules.checker.sheets import sheet_faults
-from platemill.rules.geometry.allowances import allowance_of
+from platemill.rules.geometry.mother_plates import condition_of, mother_t, plate_allowance, rolled_thickness_mm
 from platemill.rules.geometry.rolling import EPS, Route
 
 # Another program's floats may round a length that is all but whole to either side.
@@ -24,17 +23,17 @@ def slab_faults(day: Day, slab: Slab, route: Route, grades: Collection[str]) -> 
     if plate is None:
         return
     if plate.thickness_mm > 0 and plate.width_mm > 0 and route.width_mm > 0:
-        yield from rolling_faults(route, slab.length_mm, plate)
+        yield from rolling_faults(day, route, slab.length_mm, plate)
     else:
         yield "S3", "the slab and its mother plate need a thickness and a width above 0"
-    yield from sheet_faults(day, plate, grades, allowance_of(day.plant.cutting))
-    yield from _yield_faults(day.plant, plate)
+    yield from sheet_faults(day, plate, grades, condition_of(day, plate.pieces), plate_allowance(day, plate))
+    yield from _yield_faults(day, plate)
 
 
-def rolling_faults(route: Route, slab_length_mm: int, plate: MotherPlate) -> Iterator[Fault]:
-    """Why the route cannot roll this mother plate from a slab of this length (S2 to S4)."""
+def rolling_faults(day: Day, route: Route, slab_length_mm: int, plate: MotherPlate) -> Iterator[Fault]:
+    """Why the route cannot roll this mother plate from a slab of this length (S2 to S4, and S6)."""
     mill, thickness, width, length = route.mill, plate.thickness_mm, plate.width_mm, plate.length_mm
-    rolled = slab_length_mm * route.elongation(thickness, width)
+    rolled = slab_length_mm * route.elongation(rolled_thickness_mm(day, plate), width)
     if not -ROUNDING_MM <= rolled - length < 1 + ROUNDING_MM:
         yield "S2", f"the mother plate is {length} mm long, and the slab rolls to {rolled:.1f} mm"
     row = route.plate_limit(thickness, width)
@@ -51,10 +50,13 @@ def rolling_faults(route: Route, slab_length_mm: int, plate: MotherPlate) -> Ite
     if not route.reduces_to(thickness):
         yield "S4", f"the reduction is {route.thickness_mm / thickness:.4f}, under {mill.id}'s {mill.min_reduction:g}"
 
+    if mill.excluded_conditions and not route.rolls(condition := condition_of(day, plate.pieces)):
+        yield "S6", f"{mill.id} does not roll the condition {condition!r}"
 
-def _yield_faults(plant: Plant, plate: MotherPlate) -> Iterator[Fault]:
-    if least := plant.cutting.min_yield:
-        mother_t = plant.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
-        pieces_t = sum(plant.tonnes(plate.thickness_mm, piece.width_mm, piece.length_mm) for piece in plate.pieces)
-        if pieces_t < least * mother_t - EPS:
-            yield "S5", f"the pieces weigh {pieces_t:.3f} t, under {least:g} of the mother plate's {mother_t:.3f} t"
+
+def _yield_faults(day: Day, plate: MotherPlate) -> Iterator[Fault]:
+    if least := day.plant.cutting.min_yield:
+        rolled_t = mother_t(day, plate)
+        pieces_t = sum(day.plant.tonnes(plate.thickness_mm, piece.width_mm, piece.length_mm) for piece in plate.pieces)
+        if pieces_t < least * rolled_t - EPS:
+            yield "S5", f"the pieces weigh {pieces_t:.3f} t, under {least:g} of the mother plate's {rolled_t:.3f} t"

@@ -38,7 +38,7 @@ def _plate_faults(day: Day, item: StockItem, use: StockUse, grades: tuple[str, .
     sheet = MotherPlate(
         thickness_mm=item.thickness_mm, width_mm=item.width_mm, length_mm=item.length_mm, pieces=use.pieces
     )
-    yield from sheet_faults(day, sheet, grades, NO_ALLOWANCE)
+    yield from sheet_faults(day, sheet, grades, item.condition, NO_ALLOWANCE)
 
 
 def _division_faults(item: StockItem, use: StockUse) -> Iterator[str]:

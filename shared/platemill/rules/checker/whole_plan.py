@@ -37,13 +37,17 @@ def check_plan(day: Day, plan: Plan) -> list[Breach]:
 
 def check_totals(day: Day, ledger: Ledger) -> list[Breach]:
     """The rules on a whole plan's sums. It cannot see a stock item that is used twice."""
-    orders = day.order_by_id
-    breaches = [
-        Breach("K1", f"order {order_id}", f"it gets {plates} plates, over max_plates of {orders[order_id].max_plates}")
-        for order_id, plates in ledger.made.items()
-        if plates > orders[order_id].max_plates
-    ]
-    return [*breaches, *_over_capacity(day, ledger), *_over_surplus(day, ledger)]
+    return [*_over_ordered(day, ledger), *_over_capacity(day, ledger), *_over_surplus(day, ledger)]
+
+
+def _over_ordered(day: Day, ledger: Ledger) -> Iterator[Breach]:
+    for order_id, plates in ledger.made.items():
+        order = day.order_by_id[order_id]
+        if order.is_by_weight:
+            if (made_t := day.order_t(order, ledger.length_mm(order))) > order.max_t + EPS:
+                yield Breach("K1", f"order {order_id}", f"it gets {made_t:.3f} t, over max_t of {order.max_t:g}")
+        elif plates > order.max_plates:
+            yield Breach("K1", f"order {order_id}", f"it gets {plates} plates, over max_plates of {order.max_plates}")
 
 
 def _over_capacity(day: Day, ledger: Ledger) -> Iterator[Breach]:

@@ -7,7 +7,6 @@ from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
 from platemill.rules.diagnosis.reach import Reach, Size
 from platemill.rules.diagnosis.supply import cast_supplies, castable_sets, stock_supplies
-from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.per_day import once_per_day
 
@@ -31,15 +30,6 @@ class GradeIndex:
                 self.items[grade] += items
         self._item_reaches: dict[str, Reach] = {}
 
-    def needed(self, order: Order) -> Size:
-        """The smallest mother plate that holds a plate of the order."""
-        cutting = self._plant.cutting
-        return Size(
-            order.thickness_mm,
-            order.width_mm + allowance_of(cutting).trims_mm,
-            order.length_mm + allowance_of(cutting).crops_mm,
-        )
-
     def cast_reach(self, casters: tuple[str, ...], mills: tuple[str, ...] | None = None) -> Reach:
         """Of these casters, through these mills or through all."""
         if (casters, mills) not in self._reaches:
@@ -56,7 +46,7 @@ class GradeIndex:
 
     def fitting_items(self, order: Order) -> Iterable[StockItem]:
         """The stock that serves the order's grade and is of a size to give one of its plates."""
-        needed = self.needed(order)
+        needed = Size.of(order)
         return (
             item
             for item in self.items[order.grade]
@@ -65,9 +55,9 @@ class GradeIndex:
 
 
 def holds_plate(item: StockItem, order: Order) -> bool:
-    """Whether the stock plate has the order's thickness, and room for one of its plates."""
-    is_large_enough = item.width_mm >= order.width_mm and item.length_mm >= order.length_mm
-    return is_large_enough and abs(item.thickness_mm - order.thickness_mm) < EPS
+    """Whether the stock plate has the order's thickness and condition, and room for one of its plates."""
+    is_large_enough = item.width_mm >= order.width_mm and item.length_mm >= order.length_mm + order.coupon_mm
+    return is_large_enough and item.condition == order.condition and abs(item.thickness_mm - order.thickness_mm) < EPS
 
 
 @once_per_day

@@ -5,24 +5,27 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from platemill.model.day import Order
-from platemill.model.plant import Plant
+from platemill.model.day import Day, Order
+from platemill.model.plant import Cutting
 from platemill.rules.diagnosis.supply import Floats, Supply
-from platemill.rules.geometry.allowances import allowance_of
+from platemill.rules.geometry.allowances import allowance_bands
 from platemill.rules.geometry.rolling import EPS
 
 Strips = tuple[tuple[int, ...], ...]  # lanes or sections, each with the indices of its plates' orders
 
 
 class MotherSizes:
-    """Every mother plate of one thickness that some supplies give: for each width, spans of lengths."""
+    """Every mother plate of one thickness and condition that some supplies give: for each width, spans of lengths."""
 
-    def __init__(self, supplies: Sequence[Supply], thickness_mm: float) -> None:
+    def __init__(self, cutting: Cutting, supplies: Sequence[Supply], thickness_mm: float, condition: str) -> None:
+        supplies = [supply for supply in supplies if supply.route(supply.min_width_mm).rolls(condition)]
         widest = max((row.max_width_mm for supply in supplies for row in supply.mill.plate_limits), default=0)
-        widths = np.arange(1.0, widest + 1)
+        widths, allowances = np.arange(1.0, widest + 1), np.zeros((widest, 3))
+        for narrowest_mm, widest_mm, each in allowance_bands(cutting, thickness_mm, condition):
+            allowances[narrowest_mm - 1 : widest_mm] = each.trims_mm, each.crops_mm, each.thickness_adder_mm
         layers: list[tuple[Floats, Floats]] = []
         for supply in supplies:
-            low, high = supply.lengths_mm(np.array(thickness_mm), widths, widths)
+            low, high = supply.lengths_mm(np.array(thickness_mm), allowances[:, 2], widths, widths)
             for known_low, known_high in layers:
                 joins = (known_high == 0) | ((low <= known_high + 1) & (known_low <= high + 1))
                 np.minimum(known_low, low, out=known_low, where=joins)
@@ -31,13 +34,17 @@ class MotherSizes:
             if high.any():
                 layers.append((low, high))
         table = np.hstack([np.empty((3, 0)), *(np.array([widths, low, high])[:, high > 0] for low, high in layers)])
-        self.widths, self.shortest, self.longest = table[:, np.argsort(table[0], kind="stable")]
+        trims, self.crops, adders = allowances[table[0].astype(int) - 1].T
+        self.room_width, self.shortest, self.longest = table[0] - trims, table[1], table[2]
+        # For each millimetre of length, the area that the pieces must cover. The adder weighs in the mother plate.
+        self.owed = cutting.min_yield * table[0] * (1 + adders / thickness_mm)
 
 
 class YieldSearch:
     """Tries the two-stage patterns that hold the first of `orders`, until one reaches the yield."""
 
-    def __init__(self, plant: Plant, sizes: MotherSizes, orders: Sequence[Order]) -> None:
+    def __init__(self, day: Day, sizes: MotherSizes, orders: Sequence[Order]) -> None:
+        plant, self._day = day.plant, day
         self._cutting, self._sizes, self._orders = plant.cutting, sizes, orders
         thickness_mm = orders[0].thickness_mm
         self._abreast = self._cutting.max_abreast if thickness_mm <= self._cutting.max_mosaic_thickness_mm else 1
@@ -47,9 +54,9 @@ class YieldSearch:
 
     def is_out_of_reach(self, most_patterns: int) -> bool:
         """True only with proof. A search that runs out of patterns to try proves nothing."""
-        cutting, sizes = self._cutting, self._sizes
-        usable = (sizes.widths - allowance_of(cutting).trims_mm) * (sizes.longest - allowance_of(cutting).crops_mm)
-        if not (usable >= cutting.min_yield * sizes.widths * sizes.longest - self._tolerance_mm2).any():
+        sizes = self._sizes
+        usable = sizes.room_width * (sizes.longest - sizes.crops - self._orders[0].coupon_mm)
+        if not (usable >= sizes.owed * sizes.longest - self._tolerance_mm2).any():
             return True
         for lanes in (True, False) if self._abreast > 1 else (True,):
             waiting: list[Iterator[Strips]] = [iter([((0,),)])]
@@ -72,7 +79,7 @@ class YieldSearch:
         if counts.total() >= self._cutting.max_plates:
             return
         known = sorted(counts) if len(counts) >= self._cutting.max_orders else range(len(self._orders))
-        addable = [index for index in known if counts[index] < self._orders[index].max_plates]
+        addable = [index for index in known if counts[index] < self._day.most_plates(self._orders[index])]
         if lanes or len(strips[-1]) < self._abreast:
             yield from ((*strips[:-1], (*strips[-1], index)) for index in addable if index >= strips[-1][-1])
         if not lanes or len(strips) < self._abreast:
@@ -102,25 +109,32 @@ class YieldSearch:
             ]
             places += [(0, across)] * is_valid
         size = (across - kerf, max(extents) - kerf) if lanes else (max(extents) - kerf, across - kerf)
-        area = sum(breadth * extent for strip in boxes for breadth, extent in strip)
-        return self._rate(*size, area, is_valid, dict.fromkeys(places) if self._surplus else ())
+        area = sum(order.width_mm * order.longest_mm for strip in plates for order in strip)
+        coupon_mm = max(order.coupon_mm for strip in plates for order in strip)
+        return self._rate(*size, coupon_mm, area, is_valid, dict.fromkeys(places) if self._surplus else ())
 
     def _rate(
-        self, width_mm: int, length_mm: int, area: int, is_valid: bool, places: Iterable[tuple[int, int]]
+        self,
+        width_mm: int,
+        length_mm: int,
+        coupon_mm: int,
+        area: int,
+        is_valid: bool,
+        places: Iterable[tuple[int, int]],
     ) -> tuple[bool, bool]:
+        """The size is that of the shortest plates, and the area that of the longest, so a range errs towards yield."""
         cutting, sizes = self._cutting, self._sizes
-        trims, crops = allowance_of(cutting).trims_mm, allowance_of(cutting).crops_mm
-        start = np.searchsorted(sizes.widths, width_mm + trims)
-        widths, longest = sizes.widths[start:], sizes.longest[start:]
-        shortest = np.maximum(sizes.shortest[start:], length_mm + crops)
-        fits = shortest <= longest
+        crops = sizes.crops + coupon_mm
+        shortest = np.maximum(sizes.shortest, length_mm + crops)
+        fits = (sizes.room_width >= width_mm) & (shortest <= sizes.longest)
         if not fits.any():
             return False, False
-        owed, covered = cutting.min_yield * widths, area + self._tolerance_mm2  # owed for each millimetre of length
-        if is_valid and (fits & (owed * shortest <= covered)).any():
+        crops, shortest, longest, owed = crops[fits], shortest[fits], sizes.longest[fits], sizes.owed[fits]
+        covered, grown = area + self._tolerance_mm2, np.clip(crops + area / width_mm, shortest, longest)
+        if is_valid and (owed * grown <= np.minimum(covered, width_mm * (grown - crops) + self._tolerance_mm2)).any():
             return True, True
         for lost_width, lost_length in places:
-            breadth, taken = widths - trims - lost_width, crops + lost_length
+            breadth, taken = sizes.room_width[fits] - lost_width, crops + lost_length
             # The plate is best as short as can be, unless its surplus plate gains on the yield as it grows.
             low = np.maximum(shortest, taken + cutting.min_surplus_length_mm)
             length = np.where(

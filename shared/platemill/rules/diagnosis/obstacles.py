@@ -16,7 +16,7 @@ def obstacle(day: Day, order: Order) -> str:
     if order.earliest_date and order.earliest_date > day.plan_date:
         return f"It may not be made before {order.earliest_date}."
     plant, items = day.plant, list(grade_index(day).fitting_items(order))
-    order_t = order.min_plates * day.plate_t(order)
+    order_t = day.owed_t(order)
     stock_t = [(item.kind, plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)) for item in items]
     casters = [plant.caster_by_id[name] for name in grade_index(day).casters[order.grade]]
     cast_t = sum(

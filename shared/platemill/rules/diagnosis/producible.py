@@ -9,7 +9,7 @@ from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.min_yield import MotherSizes, YieldSearch
 from platemill.rules.diagnosis.reach import Block, Limit, Size, roll
 from platemill.rules.diagnosis.supply import Supply
-from platemill.rules.geometry.allowances import allowance_of
+from platemill.rules.geometry.allowances import allowance_bands
 from platemill.rules.per_day import once_per_day
 
 # The search for a pattern that reaches min_yield is a hard problem, and it counts against the deadline.
@@ -23,7 +23,7 @@ def unproducible(day: Day) -> Mapping[str, str]:
     index, found = grade_index(day), {}
     yields = _Yields(day) if day.plant.cutting.min_yield else None
     for order in day.orders:
-        is_cast = index.cast_reach(index.casters[order.grade]).covers(index.needed(order))
+        is_cast = index.cast_reach(index.casters[order.grade]).covers(Size.of(order))
         if not (is_cast or any(index.fitting_items(order))):
             found[order.order_id] = _size_detail(day, order)
         elif yields and yields.is_out_of_reach(order):
@@ -36,7 +36,7 @@ def blocks_by_mill(day: Day, order: Order) -> dict[str, str]:
     supplies, blocks = _supplies(day, order), {}
     for mill in day.plant.mills:
         own = [supply for supply in supplies if supply.mill is mill]
-        if nearest := _nearest_block(own, grade_index(day).needed(order)):
+        if nearest := _nearest_block(own, Size.of(order)):
             blocks[mill.id] = _describe(day.plant.cutting, order, mill, nearest, own)
         elif not own:
             blocks[mill.id] = _supply_detail(day, order, mill.id)
@@ -67,7 +67,7 @@ def _size_detail(day: Day, order: Order) -> str:
     supplies = index.cast_reach(index.casters[order.grade]).supplies or _supplies(day, order)
     if not supplies:
         return f"No mill can roll it: {_supply_detail(day, order, 'any mill')}. No stock item can give it either."
-    blocks = ((block, s.mill) for s in supplies if isinstance(block := roll(s, index.needed(order)), Block))
+    blocks = ((block, s.mill) for s in supplies if isinstance(block := roll(s, Size.of(order)), Block))
     block, mill = max(blocks, key=lambda pair: pair[0])
     limit = _describe(day.plant.cutting, order, mill, block, supplies)
     return f"No mill can roll it, and no stock item can give it. {mill.id} comes nearest: {limit}."
@@ -90,11 +90,14 @@ def _yield_detail(cutting: Cutting) -> str:
 
 
 def _describe(cutting: Cutting, order: Order, mill: Mill, block: Block, supplies: Sequence[Supply]) -> str:
-    trims, crops, amount = allowance_of(cutting).trims_mm, allowance_of(cutting).crops_mm, abs(block.amount)
+    needed, bands = Size.of(order), allowance_bands(cutting, order.thickness_mm, order.condition)
+    allowance = next(band.allowance for band in bands if order.width_mm + band.allowance.trims_mm <= band.max_width_mm)
+    trims, crops, amount = allowance.trims_mm, allowance.crops_mm, abs(block.amount)
     thick = f"{order.thickness_mm:g} mm"
-    wide = f"{max(order.width_mm + trims, mill.min_plate_width_mm):,} mm wide"
-    long = f"{order.length_mm + crops:,} mm long"
+    wide = f"{max(needed.width_mm + trims, mill.min_plate_width_mm):,} mm wide"
+    long = f"{needed.length_mm + crops:,} mm long"
     text = {
+        Limit.CONDITION: f"the mill does not roll the condition {order.condition!r}",
         Limit.THICKNESS: f"the plate is {thick} thick, and the mill rolls at most {amount:g} mm",
         Limit.REDUCTION: f"the plate is {thick} thick, and min_reduction of {mill.min_reduction:g}"
         f" allows {amount:.2f} mm",
@@ -110,14 +113,18 @@ def _describe(cutting: Cutting, order: Order, mill: Mill, block: Block, supplies
         Limit.WHOLE_MILLIMETRES: "no slab of whole millimetres rolls to a length that the mill allows",
     }[block.limit]
 
-    edge_trim = f"the edge trim of {allowance_of(cutting).edge_trim_mm} mm on each side of its {order.width_mm:,} mm"
-    end_crop = f"the end crop of {allowance_of(cutting).end_crop_mm} mm at each end of its {order.length_mm:,} mm"
-    for name, width_mm, length_mm in (
-        (edge_trim, order.width_mm, order.length_mm + crops),
-        (end_crop, order.width_mm + trims, order.length_mm),
-        (f"{edge_trim} and {end_crop}", order.width_mm, order.length_mm),
+    edge_trim = f"the edge trim of {allowance.edge_trim_mm} mm on each side of its {order.width_mm:,} mm"
+    end_crop = f"the end crop of {allowance.end_crop_mm} mm at each end of its {order.length_mm:,} mm"
+    for name, spared_width_mm, spared_length_mm in (
+        (f"its test coupon of {order.coupon_mm:,} mm", 0, order.coupon_mm),
+        (edge_trim, trims, 0),
+        (end_crop, 0, crops),
+        (f"{edge_trim} and {end_crop}", trims, crops),
     ):
-        if not _nearest_block([s for s in supplies if s.mill is mill], Size(order.thickness_mm, width_mm, length_mm)):
+        smaller = needed._replace(
+            width_mm=needed.width_mm - spared_width_mm, length_mm=needed.length_mm - spared_length_mm
+        )
+        if not _nearest_block([s for s in supplies if s.mill is mill], smaller):
             return f"{text}; the plate would fit but for {name}"
     return text
 
@@ -126,20 +133,21 @@ class _Yields:
     """Asks of order after order whether min_yield rules it out, within the day's allowance of patterns."""
 
     def __init__(self, day: Day) -> None:
-        self._plant, self._index = day.plant, grade_index(day)
+        self._day, self._plant, self._index = day, day.plant, grade_index(day)
         self._patterns_left = _PATTERNS_FOR_A_DAY
-        self._sizes: dict[tuple[tuple[str, ...] | str, float], MotherSizes] = {}
-        self._peers: dict[tuple[str, float], list[Order]] = defaultdict(list)
+        self._sizes: dict[tuple[tuple[str, ...] | str, float, str], MotherSizes] = {}
+        self._peers: dict[tuple[str, float, str], list[Order]] = defaultdict(list)
         for order in filter(day.may_start, day.orders):
-            self._peers[order.grade, order.thickness_mm].append(order)
+            self._peers[order.grade, order.thickness_mm, order.condition].append(order)
 
     def is_out_of_reach(self, order: Order) -> bool:
+        kind = order.thickness_mm, order.condition
         for origin, supplies, grades in self._origins(order):
-            if (origin, order.thickness_mm) not in self._sizes:
-                self._sizes[origin, order.thickness_mm] = MotherSizes(supplies, order.thickness_mm)
-            peers = [peer for grade in grades for peer in self._peers[grade, order.thickness_mm] if peer is not order]
+            if (origin, *kind) not in self._sizes:
+                self._sizes[origin, *kind] = MotherSizes(self._plant.cutting, supplies, *kind)
+            peers = [peer for grade in grades for peer in self._peers[grade, *kind] if peer is not order]
             peers.sort(key=lambda peer: abs(peer.width_mm - order.width_mm))
-            search = YieldSearch(self._plant, self._sizes[origin, order.thickness_mm], [order, *peers])
+            search = YieldSearch(self._day, self._sizes[origin, *kind], [order, *peers])
             is_proven = search.is_out_of_reach(max(3, min(_PATTERNS_FOR_AN_ORDER, self._patterns_left)))
             self._patterns_left -= max(0, search.tried - 3)
             if not is_proven:

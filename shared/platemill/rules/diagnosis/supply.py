@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from platemill.model.day import StockItem
-from platemill.model.plant import Caster, GradeSet, Mill, Plant
+from platemill.model.plant import Caster, Cutting, GradeSet, Mill, Plant
 from platemill.rules.checker.slabs import ROUNDING_MM
+from platemill.rules.geometry.allowances import Allowance, allowance_bands
 from platemill.rules.geometry.casting import charge_counts, may_touch_boundary
 from platemill.rules.geometry.rolling import EPS, Route, slab_limit
 
@@ -18,18 +19,20 @@ Floats = NDArray[np.float64]
 
 
 class Band(NamedTuple):
-    """Mother-plate widths to which one row of a mill's table applies, and that row's lengths."""
+    """Mother-plate widths with one row of a mill's table and one allowance, and that row's lengths."""
 
     min_width_mm: int
     max_width_mm: int
     min_length_mm: int
     max_length_mm: int
+    allowance: Allowance
 
 
 @dataclass(frozen=True, slots=True)
 class Supply:
     """Slabs of one thickness that a mill takes, at every width and length within these limits."""
 
+    cutting: Cutting
     mill: Mill
     caster: str  # none for stock
     thickness_mm: float
@@ -41,19 +44,24 @@ class Supply:
     def route(self, width_mm: int) -> Route:
         return Route(self.mill, self.thickness_mm, width_mm, self.caster)
 
-    def bands(self, thickness_mm: float) -> Iterator[Band]:
+    def bands(self, thickness_mm: float, condition: str) -> Iterator[Band]:
         """The first row that matches applies, so each row holds for the widths that no earlier one covers."""
         route, covered_mm = self.route(self.min_width_mm), 0
         for row in self.mill.plate_limits:
             if thickness_mm <= row.max_thickness_mm and row.max_width_mm > covered_mm and route.is_held_to(row):
-                yield Band(covered_mm + 1, row.max_width_mm, row.min_length_mm, row.max_length_mm)
+                for narrowest_mm, widest_mm, allowance in allowance_bands(self.cutting, thickness_mm, condition):
+                    low, high = max(narrowest_mm, covered_mm + 1), min(widest_mm, row.max_width_mm)
+                    if low <= high:
+                        yield Band(low, high, row.min_length_mm, row.max_length_mm, allowance)
                 covered_mm = row.max_width_mm
 
-    def stretch(self, thickness_mm: float | Floats) -> float | Floats:
+    def stretch(self, rolled_mm: float | Floats) -> float | Floats:
         """Millimetres of mother plate from a millimetre of slab, at a broadening of 1."""
-        return self.thickness_mm * (1 - self.mill.scale_loss) / thickness_mm
+        return self.thickness_mm * (1 - self.mill.scale_loss) / rolled_mm
 
-    def lengths_mm(self, thickness_mm: Floats, narrowest_mm: Floats, widest_mm: Floats) -> tuple[Floats, Floats]:
+    def lengths_mm(
+        self, thickness_mm: Floats, adder_mm: Floats, narrowest_mm: Floats, widest_mm: Floats
+    ) -> tuple[Floats, Floats]:
         """Limits that hold for every mother plate in each range of widths; infinity and 0 where there is none.
 
         The arguments broadcast. No range may span the `max_width_mm` of a row of the mill's table.
@@ -69,7 +77,7 @@ class Supply:
         narrowest_mm = np.maximum(narrowest_mm, max(1, mill.min_plate_width_mm))
         least = np.maximum(mill.min_broadening - EPS, narrowest_mm / self.max_width_mm)
         most = np.minimum(mill.max_broadening + EPS, widest_mm / self.min_width_mm)
-        stretch = self.stretch(thickness_mm)
+        stretch = self.stretch(thickness_mm + adder_mm)
         shortest = np.maximum(row_min, np.ceil(self.min_length_mm * stretch / most - 1 - ROUNDING_MM))
         longest = np.minimum(row_max, np.floor(self.max_length_mm * stretch / least + ROUNDING_MM))
         rolls = (narrowest_mm <= widest_mm) & (least <= most) & (shortest <= longest)
@@ -94,7 +102,7 @@ def cast_supplies(plant: Plant, caster: Caster, section: tuple[float, int] | Non
                     # No slab outweighs a charge.
                     most_mm, longest = min(high, int(charge_mm2 / shortest)), min(longest, int(charge_mm2 / low))
                     if low <= most_mm:
-                        yield Supply(mill, caster.id, thickness_mm, low, most_mm, shortest, longest)
+                        yield Supply(plant.cutting, mill, caster.id, thickness_mm, low, most_mm, shortest, longest)
 
 
 def stock_supplies(plant: Plant, item: StockItem) -> Iterator[Supply]:
@@ -102,7 +110,7 @@ def stock_supplies(plant: Plant, item: StockItem) -> Iterator[Supply]:
     for mill in plant.mills:
         row = Route(mill, item.thickness_mm, item.width_mm).slab_limit()
         if row and (shortest := max(1, row.min_length_mm)) <= (longest := min(row.max_length_mm, item.length_mm)):
-            yield Supply(mill, "", item.thickness_mm, item.width_mm, item.width_mm, shortest, longest)
+            yield Supply(plant.cutting, mill, "", item.thickness_mm, item.width_mm, item.width_mm, shortest, longest)
 
 
 def _within_cast_slabs(caster: Caster, shortest: int, longest: int) -> list[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """Why each order that is not complete is not. Every reason is a fact of the day or of the plan, not a guess."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -7,7 +8,7 @@ from platemill.model.day import Day, Order
 from platemill.model.plan import Unplanned
 from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
-from platemill.rules.diagnosis.reach import Reach
+from platemill.rules.diagnosis.reach import Reach, Size
 from platemill.rules.diagnosis.supply import cast_supplies
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.scoring.capacity import capacities
@@ -17,12 +18,17 @@ Reason = tuple[str, str]  # its name and its detail
 
 
 def list_unplanned(day: Day, ledger: Ledger) -> tuple[Unplanned, ...]:
-    """One entry for each order with fewer than its `min_plates`, in the book's order."""
+    """One entry for each order that is not complete, in the book's order."""
     reasons, entries = _Reasons(day, ledger), []
     for order in day.orders:
-        if (missing := order.min_plates - ledger.made.get(order.order_id, 0)) > 0:
-            reason, detail = reasons.of(order, missing)
-            entries.append(Unplanned(order_id=order.order_id, missing_plates=missing, reason=reason, detail=detail))
+        if lacking := ledger.lacks(day, order):
+            plates, tonnes = math.ceil(lacking / order.quantity_of(order.longest_mm)), ledger.lacks_t(day, order)
+            reason, detail = reasons.of(order, tonnes)
+            entries.append(
+                Unplanned(
+                    order_id=order.order_id, missing_plates=plates, missing_t=tonnes, reason=reason, detail=detail
+                )
+            )
     return tuple(entries)
 
 
@@ -44,7 +50,7 @@ class _Reasons:
         }
         self._uncast: dict[str, Reason] = {}
 
-    def of(self, order: Order, missing: int) -> Reason:
+    def of(self, order: Order, missing_t: float) -> Reason:
         """The first reason that holds, from those that no search could change to those that one might."""
         if detail := self._blocked.get(order.order_id):
             return "UNPRODUCIBLE", detail
@@ -52,20 +58,19 @@ class _Reasons:
             return "HELD", "The planner holds it."
         if not self._day.may_start(order):
             return "TOO_EARLY", f"It may not be made before {order.earliest_date}."
-        plate_t = self._day.plate_t(order)
         for facility in order.facilities:
-            if (room_t := self._facility_room_t[facility]) + EPS < missing * plate_t:
-                return (
-                    "FACILITY_FULL",
-                    f"{facility} has {room_t:,.2f} t left, and the order lacks {missing * plate_t:,.2f} t.",
-                )
-        if missing < order.min_plates:
-            return "PARTLY_MADE", f"The plan makes {order.min_plates - missing:,} of its {order.min_plates:,} plates."
-        return self._steel_reason(order, plate_t)
+            if (room_t := self._facility_room_t[facility]) + EPS < missing_t:
+                return "FACILITY_FULL", f"{facility} has {room_t:,.2f} t left, and the order lacks {missing_t:,.2f} t."
+        if (plates := self._ledger.made[order.order_id]) and order.is_by_weight:
+            made_t = self._day.order_t(order, self._ledger.length_mm(order))
+            return "PARTLY_MADE", f"The plan makes {made_t:,.2f} of its {order.min_t:,.2f} t."
+        if plates:
+            return "PARTLY_MADE", f"The plan makes {plates:,} of its {order.min_plates:,} plates."
+        return self._steel_reason(order, self._day.plate_t(order))
 
     def _steel_reason(self, order: Order, plate_t: float) -> Reason:
         index = self._index
-        casters, needed = index.casters[order.grade], index.needed(order)
+        casters, needed = index.casters[order.grade], Size.of(order)
         if not index.cast_reach(casters).covers(needed):
             if all(item.item_id in self._ledger.item_ids for item in index.fitting_items(order)):
                 return "STOCK_TAKEN", "Only stock can give it, and every item that could is used for other orders."

@@ -1,8 +1,9 @@
-"""Which sequences of charges make a cast: rules C2, C3 and C7."""
+"""Which sequences of charges make a cast, and what steel it loses: rules C2, C3, C7 and C8."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from platemill.model.plan import Cast
 from platemill.model.plant import Caster, GradeSet, Plant
 
 
@@ -28,6 +29,26 @@ def boundaries(grade_set_ids: Sequence[str]) -> list[tuple[bool, bool]]:
     """For each charge, whether its start and its end are barred to sensitive grades (C7)."""
     changes = [first != second for first, second in pairwise(grade_set_ids)]
     return list(pairwise([True, *changes, True])) if grade_set_ids else []
+
+
+def crop_loss_mm(caster: Caster, grade_sets: Sequence[object], at: int) -> int:
+    """What each strand loses in the charge at this index, besides its torch cuts (C8)."""
+    at_start = caster.transition_mm * (grade_sets[at] != grade_sets[at - 1]) if at else caster.head_crop_mm
+    return at_start + caster.tail_crop_mm * (at == len(grade_sets) - 1)
+
+
+def lost_lengths_mm(caster: Caster, cast: Cast, at: int) -> list[int]:
+    """All that each strand loses in the charge at this index (C8)."""
+    crop_mm = crop_loss_mm(caster, [charge.grade_set for charge in cast.charges], at)
+    slabs = (sum(len(cast_slab.slabs) for cast_slab in strand.cast_slabs) for strand in cast.charges[at].strands)
+    return [crop_mm + caster.torch_kerf_mm * count for count in slabs]
+
+
+def lost_t(plant: Plant, cast: Cast, at: int) -> float:
+    """The steel that the charge at this index loses. It weighs in the charge, and is waste."""
+    caster = plant.caster_by_id.get(cast.caster)
+    strands = zip(cast.strand_widths_mm, lost_lengths_mm(caster, cast, at) if caster else (), strict=False)
+    return sum(plant.tonnes(cast.thickness_mm, width_mm, length_mm) for width_mm, length_mm in strands)
 
 
 def may_touch_boundary(plant: Plant, grade_set: GradeSet) -> bool:

@@ -1,4 +1,4 @@
-"""How a slab becomes a mother plate: rules S1 to S4."""
+"""How a slab becomes a mother plate: rules S1 to S4, and S6."""
 
 import math
 from dataclasses import dataclass
@@ -43,22 +43,25 @@ class Route:
     def narrowest_plate_mm(self) -> int:
         return max(self.mill.min_plate_width_mm, math.ceil((self.mill.min_broadening - EPS / 2) * self.width_mm))
 
-    def elongation(self, thickness_mm: float, width_mm: int) -> float:
-        """Millimetres of mother plate from a millimetre of slab."""
-        return self.thickness_mm * self.width_mm * (1 - self.mill.scale_loss) / (thickness_mm * width_mm)
+    def rolls(self, condition: str) -> bool:
+        return condition not in self.mill.excluded_conditions
 
-    def plate_length_mm(self, slab_length_mm: int, thickness_mm: float, width_mm: int) -> int:
+    def elongation(self, rolled_mm: float, width_mm: int) -> float:
+        """Millimetres of mother plate from a millimetre of slab. The rolled thickness includes the adder."""
+        return self.thickness_mm * self.width_mm * (1 - self.mill.scale_loss) / (rolled_mm * width_mm)
+
+    def plate_length_mm(self, slab_length_mm: int, rolled_mm: float, width_mm: int) -> int:
         """The length that a slab rolls to (S2)."""
-        return math.floor(slab_length_mm * self.elongation(thickness_mm, width_mm) + EPS)
+        return math.floor(slab_length_mm * self.elongation(rolled_mm, width_mm) + EPS)
 
-    def slab_lengths_mm(self, thickness_mm: float, width_mm: int, needed_mm: int = 0) -> range:
+    def slab_lengths_mm(self, thickness_mm: float, width_mm: int, needed_mm: int = 0, adder_mm: float = 0) -> range:
         """Every slab length that rolls to a valid mother plate of this cross-section, at least `needed_mm` long."""
         slab, plate = self.slab_limit(), self.plate_limit(thickness_mm, width_mm)
         if not (slab and plate and width_mm >= self.mill.min_plate_width_mm):
             return range(0)
         if not (self.broadens_to(width_mm) and self.reduces_to(thickness_mm)):
             return range(0)
-        elongation = self.elongation(thickness_mm, width_mm)
+        elongation = self.elongation(thickness_mm + adder_mm, width_mm)
         shortest = math.ceil((max(needed_mm, plate.min_length_mm, 1) - EPS / 2) / elongation)
         longest = math.ceil((plate.max_length_mm + 1 - 2 * EPS) / elongation) - 1
         return range(max(shortest, slab.min_length_mm), min(longest, slab.max_length_mm) + 1)

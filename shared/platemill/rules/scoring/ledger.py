@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from platemill.model.day import Day
+from platemill.model.day import Day, Order
 from platemill.model.design import Resources
-from platemill.model.plan import Cast, Charge, Piece, Slab, StockUse
-from platemill.rules.geometry.casting import transitions
+from platemill.model.plan import Cast, Piece, Slab, StockUse
+from platemill.rules.geometry.casting import lost_t, transitions
 from platemill.rules.geometry.cutting import is_mosaic
+from platemill.rules.geometry.mother_plates import mother_t
 
 
 class CastSteel(NamedTuple):
@@ -24,6 +25,7 @@ class CastSteel(NamedTuple):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Ledger:
     made: Counter[str] = field(default_factory=Counter)  # plates, by order id
+    made_mm: Counter[str] = field(default_factory=Counter)  # their length, for orders by weight or with a range
     used: Resources = field(default_factory=Resources)
     cast_steel: frozenset[CastSteel] = frozenset()
     item_ids: frozenset[str] = frozenset()  # of the stock that is used
@@ -44,6 +46,26 @@ class Ledger:
     def __add__(self, other: "Ledger") -> "Ledger":
         return total((self, other))
 
+    def length_mm(self, order: Order) -> int:
+        """The summed length of the order's plates."""
+        return self.made_mm.get(order.order_id) or self.made[order.order_id] * order.length_mm
+
+    def quantity(self, order: Order) -> int:
+        """What is made of the order, in the unit of `Quantity`."""
+        return (self.made_mm if order.is_by_weight else self.made)[order.order_id]
+
+    def lacks(self, day: Day, order: Order) -> int:
+        """The quantity that the order lacks to be complete."""
+        return max(0, day.quantity(order).least - self.quantity(order))
+
+    def lacks_t(self, day: Day, order: Order) -> float:
+        """The least weight that would complete the order."""
+        return day.order_t(order, self.lacks(day, order) * (1 if order.is_by_weight else order.length_mm))
+
+    def has_room(self, day: Day, order: Order) -> bool:
+        """Whether the order may get another plate."""
+        return self.quantity(order) + order.quantity_of(order.length_mm) <= day.quantity(order).most
+
 
 _RESOURCES = tuple(resource.name for resource in fields(Resources))
 _FIGURES = tuple(figure.name for figure in fields(Ledger) if figure.type in (int, float))
@@ -54,6 +76,7 @@ def total(ledgers: Iterable[Ledger]) -> Ledger:
     parts = list(ledgers)
     return Ledger(
         made=Counter(_merged(part.made for part in parts)),
+        made_mm=Counter(_merged(part.made_mm for part in parts)),
         used=Resources(**{name: _merged(getattr(part.used, name) for part in parts) for name in _RESOURCES}),
         cast_steel=frozenset().union(*(part.cast_steel for part in parts)),
         item_ids=frozenset().union(*(part.item_ids for part in parts)),
@@ -71,10 +94,10 @@ def tally(day: Day, casts: Iterable[Cast], stock: Iterable[StockUse]) -> Ledger:
     return entries.ledger()
 
 
-def tally_charge(day: Day, cast: Cast, charge: Charge) -> Ledger:
-    """One charge of a cast. The cast itself and its transitions count only in `tally`."""
+def tally_charge(day: Day, cast: Cast, at: int) -> Ledger:
+    """The charge at this index of a cast. The cast itself and its transitions count only in `tally`."""
     entries = _Entries(day)
-    entries.add_charge(cast, charge)
+    entries.add_charge(cast, at)
     return entries.ledger()
 
 
@@ -96,6 +119,7 @@ class _Entries:
         self.day = day
         self.tonnes = day.plant.tonnes
         self.made: dict[str, int] = defaultdict(int)
+        self.made_mm: dict[str, int] = defaultdict(int)
         self.used: dict[str, dict[str, Any]] = {name: defaultdict(int) for name in _RESOURCES}
         self.cast_steel: set[CastSteel] = set()
         self.item_ids: set[str] = set()
@@ -105,6 +129,7 @@ class _Entries:
         used = Resources(**{name: dict(amounts) for name, amounts in self.used.items()})
         return Ledger(
             made=Counter(self.made),
+            made_mm=Counter(self.made_mm),
             used=used,
             cast_steel=frozenset(self.cast_steel),
             item_ids=frozenset(self.item_ids),
@@ -114,10 +139,13 @@ class _Entries:
     def add_cast(self, cast: Cast) -> None:
         self.figures["casts"] += 1
         self.figures["transitions"] += transitions(charge.grade_set for charge in cast.charges)
-        for charge in cast.charges:
-            self.add_charge(cast, charge)
+        for at in range(len(cast.charges)):
+            self.add_charge(cast, at)
 
-    def add_charge(self, cast: Cast, charge: Charge) -> None:
+    def add_charge(self, cast: Cast, at: int) -> None:
+        charge, loss_t = cast.charges[at], lost_t(self.day.plant, cast, at)
+        self.figures["cast_t"] += loss_t
+        self.figures["waste_t"] += loss_t
         self.figures["charges"] += 1
         self.used["caster_charges"][cast.caster] += 1
         if charge.refiner:
@@ -148,13 +176,13 @@ class _Entries:
         """Enters the slab's mother plate, and returns the slab's tonnes."""
         slab_t = self.tonnes(thickness_mm, width_mm, slab.length_mm)
         if plate := slab.mother_plate:
-            mother_t = self.tonnes(plate.thickness_mm, plate.width_mm, plate.length_mm)
+            rolled_t = mother_t(self.day, plate)
             order_t, surplus_t = self.add_pieces(plate.pieces, plate.thickness_mm)
-            self.used["mill_t"][mill] += mother_t
+            self.used["mill_t"][mill] += rolled_t
             figures = self.figures
             figures["mother_plates"] += 1
             figures["order_slab_t"] += slab_t
-            figures["mother_t"] += mother_t
+            figures["mother_t"] += rolled_t
             figures["on_mother_t"] += order_t
             figures["surplus_plate_t"] += surplus_t
             figures["waste_t"] += slab_t - order_t - surplus_t
@@ -167,9 +195,11 @@ class _Entries:
             if not piece.order_id:
                 surplus_t += self.tonnes(thickness_mm, piece.width_mm, piece.length_mm)
             elif order := self.day.order_by_id.get(piece.order_id):
-                plate_t = self.tonnes(order.thickness_mm, order.width_mm, order.length_mm)
+                plate_t = self.tonnes(order.thickness_mm, order.width_mm, piece.length_mm)
                 order_t += plate_t
                 self.made[piece.order_id] += 1
+                if order.max_length_mm or order.is_by_weight:
+                    self.made_mm[piece.order_id] += piece.length_mm
                 for facility in dict.fromkeys(order.facilities):
                     self.used["facility_t"][facility] += plate_t
         self.figures["mosaics"] += is_mosaic(pieces)

@@ -11,6 +11,6 @@ def surplus_plate_t(day: Day, plate: MotherPlate) -> float:
 
 def rush_potential_t(day: Day, plate: MotherPlate) -> float:
     """The paper's measure of a slab's urgency: its tonnes of rush plate less those of surplus plate, if positive."""
-    orders = (day.order_by_id[piece.order_id] for piece in plate.pieces if piece.order_id)
-    rush_t = sum(day.plate_t(order) for order in orders if day.is_rush(order))
+    plates = ((day.order_by_id[piece.order_id], piece.length_mm) for piece in plate.pieces if piece.order_id)
+    rush_t = sum(day.order_t(order, length_mm) for order, length_mm in plates if day.is_rush(order))
     return max(0.0, rush_t - surplus_plate_t(day, plate)) if rush_t else 0.0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from platemill.model.day import Day
+from platemill.model.day import Day, Order
 from platemill.model.objective import MUST_MAKE_PENALTY
 from platemill.model.plan import Metrics
 from platemill.rules.per_day import once_per_day
@@ -10,19 +10,24 @@ from platemill.rules.scoring.capacity import usage_targets
 from platemill.rules.scoring.ledger import Ledger
 
 
-class _OrderValues(NamedTuple):
-    rows: dict[str, tuple[float, float, int, bool]]  # by order: a plate's tonnes and value, min_plates, and if rush
-    rush_orders: int
+class _OrderValue(NamedTuple):
+    order: Order
+    plate_t: float
+    plate_value: float
+    least: int  # the quantity that completes it
+    is_rush: bool
 
 
 class _Served(NamedTuple):
     """How far a plan serves the order book."""
 
     order_t: float
-    earned: float
+    earned: float  # by those tonnes
+    priority_t: float  # the part of that which is due to priorities
     used: int
     complete: int
     complete_rush: int
+    completion_terms: dict[str, float]
 
 
 def metrics(day: Day, ledger: Ledger) -> Metrics:
@@ -45,7 +50,7 @@ def metrics(day: Day, ledger: Ledger) -> Metrics:
 
 
 def value_terms(day: Day, ledger: Ledger) -> dict[str, float]:
-    """The signed terms of the value: `order_t`, and then one for each weight, under the weight's name."""
+    """The signed terms of the value: `order_t`, what `priority` adds to it, and then one under each weight's name."""
     return _value_terms(day, ledger, _served(day, ledger))
 
 
@@ -63,7 +68,7 @@ def score(day: Day, ledger: Ledger) -> float:
 def missed_musts(day: Day, ledger: Ledger) -> list[str]:
     """The ids of the orders that must be made and are not complete."""
     orders = (day.order_by_id[order_id] for order_id in dict.fromkeys(day.wishes.must_make))
-    return [order.order_id for order in orders if ledger.made[order.order_id] < order.min_plates]
+    return [order.order_id for order in orders if ledger.lacks(day, order)]
 
 
 def slack(day: Day, ledger: Ledger) -> dict[str, float]:
@@ -80,31 +85,46 @@ def surplus_slack_t(day: Day, ledger: Ledger) -> dict[str, float]:
 
 
 @once_per_day
-def _order_values(day: Day) -> _OrderValues:
-    rows = {o.order_id: (day.plate_t(o), day.plate_value(o), o.min_plates, day.is_rush(o)) for o in day.orders}
-    return _OrderValues(rows, sum(rush for *_, rush in rows.values()))
+def _order_values(day: Day) -> dict[str, _OrderValue]:
+    return {
+        o.order_id: _OrderValue(o, day.plate_t(o), day.plate_value(o), day.quantity(o).least, day.is_rush(o))
+        for o in day.orders
+    }
+
+
+@once_per_day
+def _rush_orders(day: Day) -> int:
+    return sum(map(day.is_rush, day.orders))
 
 
 def _served(day: Day, ledger: Ledger) -> _Served:
-    rows = _order_values(day).rows
-    order_t = earned = 0.0
+    values, made_mm = _order_values(day), ledger.made_mm
+    order_t = earned = priority_t = orders = rush_orders = rush_t = 0.0
     used = complete = complete_rush = 0
     for order_id, plates in ledger.made.items():
         if plates > 0:
-            plate_t, plate_value, min_plates, rush = rows[order_id]
-            order_t += plates * plate_t
-            earned += plates * plate_value
+            order, plate_t, plate_value, least, is_rush = values[order_id]
+            has_lengths = order_id in made_mm
+            shortest_plates = made_mm[order_id] / order.length_mm if has_lengths else plates
+            order_t += shortest_plates * plate_t
+            earned += shortest_plates * plate_value
+            priority_t += shortest_plates * plate_value * (1 - 1 / order.priority)
             used += 1
-            if plates >= min_plates:
+            if (ledger.quantity(order) if has_lengths else plates) >= least:
                 complete += 1
-                complete_rush += rush
-    return _Served(order_t, earned, used, complete, complete_rush)
+                orders += order.priority
+                if is_rush:
+                    complete_rush += 1
+                    rush_orders += order.priority
+                    rush_t += order.priority * day.owed_t(order)
+    terms = day.plant.objective.completion_terms(orders=orders, rush_orders=rush_orders, rush_t=rush_t)
+    return _Served(order_t, earned, priority_t, used, complete, complete_rush, terms)
 
 
 def _fractions(day: Day, ledger: Ledger, served: _Served) -> dict[str, tuple[float, float]]:
     """The numerator and denominator of each metric that is a ratio."""
     return {
-        "rush_completion_ratio": (served.complete_rush, _order_values(day).rush_orders),
+        "rush_completion_ratio": (served.complete_rush, _rush_orders(day)),
         "order_completion_ratio": (served.complete, served.used),
         "yield_ratio": (ledger.on_mother_t + ledger.surplus_plate_t, ledger.mother_t),
         "surplus_ratio": (ledger.surplus_plate_t, ledger.mother_t),
@@ -118,8 +138,9 @@ def _value_terms(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
     weights = day.plant.objective
     earnings = {
         "order_t": served.order_t,
-        "early_t_day": served.earned - served.order_t,
-        **weights.completion_terms(orders=served.complete, rush_orders=served.complete_rush),
+        "priority": served.priority_t,
+        "early_t_day": served.earned - served.priority_t - served.order_t,
+        **served.completion_terms,
     }
     costs = {
         "partial_order": weights.partial_cost(served.used - served.complete),

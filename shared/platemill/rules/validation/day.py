@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from typing import get_args
 
 from platemill.model.day import Day, Order, StockItem, StockKind
 from platemill.model.plant import Plant
 from platemill.rules.validation.flaws import (
-    MAX_PLATES,
+    MAX_ATTRIBUTE_CHARACTERS,
+    MAX_ATTRIBUTES,
+    MAX_PRIORITY,
     MAX_RECORDS,
     MAX_SIZE_MM,
     Flaw,
@@ -17,11 +20,13 @@ from platemill.rules.validation.flaws import (
     thickness_flaws,
 )
 from platemill.rules.validation.plant import plant_problems
+from platemill.rules.validation.quantities import quantity_flaws
 from platemill.rules.validation.spelling import suggestion
 
 __all__ = ["Flaw", "day_problems", "item_problems", "order_problems", "plant_problems", "wish_problems"]
 
 _STOCK_KINDS = get_args(StockKind)
+_ORDER_FIELDS = frozenset(field.name for field in fields(Order))
 
 
 def day_problems(day: Day) -> list[Flaw]:
@@ -52,13 +57,21 @@ def order_problems(plant: Plant, order: Order) -> list[Flaw]:
     flaws = [
         *name_flaws("order_id", order.order_id),
         *_sheet_flaws(order),
-        *range_flaws("min_plates", order.min_plates, 1, MAX_PLATES),
-        *range_flaws("max_plates", order.max_plates, 1, MAX_PLATES),
         *date_flaws("due_date", order.due_date),
         *date_flaws("earliest_date", order.earliest_date),
     ]
-    if 0 < order.max_plates < order.min_plates:
-        flaws.append(Flaw("min_plates", f"is over the maximum of {order.max_plates:,}; lower it, or raise that"))
+    if order.max_length_mm:
+        flaws += range_flaws("max_length_mm", order.max_length_mm, 1, MAX_SIZE_MM)
+    if 0 < order.max_length_mm < order.length_mm:
+        flaws.append(Flaw("max_length_mm", f"is under the length of {order.length_mm:,}; raise it, or lower that"))
+    flaws += quantity_flaws(plant, order, has_size=not flaws)
+    if order.coupon_mm:
+        flaws += range_flaws("coupon_mm", order.coupon_mm, 0, MAX_SIZE_MM)
+    if not 0 < order.priority <= MAX_PRIORITY:
+        fix = f"give more than 0 and at most {MAX_PRIORITY:,}"
+        flaws.append(Flaw("priority", f"{order.priority:,} is out of range; {fix}"))
+    if order.attributes:
+        flaws += _attribute_flaws(order)
     if order.facilities:
         known = [facility.id for facility in plant.facilities]
         for name, count in Counter(order.facilities).items():
@@ -73,7 +86,21 @@ def item_problems(item: StockItem) -> list[Flaw]:
     flaws = [*name_flaws("item_id", item.item_id), *_sheet_flaws(item)]
     if item.kind not in _STOCK_KINDS:
         flaws.append(Flaw("kind", f"{item.kind[:60]!r} is not a kind of stock; {suggestion(item.kind, _STOCK_KINDS)}"))
+    elif item.condition and item.kind != "plate":
+        flaws.append(Flaw("condition", "is for plates, since a slab can be rolled to any condition; leave it empty"))
     return flaws
+
+
+def _attribute_flaws(order: Order) -> Iterator[Flaw]:
+    if len(order.attributes) > MAX_ATTRIBUTES:
+        yield Flaw("attributes", f"has {len(order.attributes):,} entries; the limit is {MAX_ATTRIBUTES}")
+    for name, text in order.attributes.items():
+        yield from name_flaws("attributes", name)
+        if name in _ORDER_FIELDS:
+            yield Flaw("attributes", f"{name!r} is the name of one of an order's fields; choose another")
+        if len(text) > MAX_ATTRIBUTE_CHARACTERS:
+            fix = f"shorten it to {MAX_ATTRIBUTE_CHARACTERS:,}"
+            yield Flaw("attributes", f"{name[:60]!r} has {len(text):,} characters; {fix}")
 
 
 def _sheet_flaws(sheet: Order | StockItem) -> Iterator[Flaw]:
@@ -81,6 +108,8 @@ def _sheet_flaws(sheet: Order | StockItem) -> Iterator[Flaw]:
     yield from thickness_flaws("thickness_mm", sheet.thickness_mm)
     yield from range_flaws("width_mm", sheet.width_mm, 1, MAX_SIZE_MM)
     yield from range_flaws("length_mm", sheet.length_mm, 1, MAX_SIZE_MM)
+    if sheet.condition:
+        yield from name_flaws("condition", sheet.condition)
 
 
 def _id_flaws(table: str, ids: Sequence[str]) -> Iterator[Flaw]:

@@ -7,6 +7,9 @@ from datetime import date
 
 MAX_RECORDS = 250_000  # orders of a day; and likewise stock items
 MAX_PLATES = 1_000_000  # of one order
+MAX_ORDER_T = 1_000_000
+MAX_PRIORITY = 1_000
+MAX_ATTRIBUTES, MAX_ATTRIBUTE_CHARACTERS = 100, 1_000  # an order's own columns, and the text in one
 MAX_THICKNESS_MM = 2_000
 MAX_SIZE_MM = 1_000_000
 MAX_NAME_CHARACTERS = 200

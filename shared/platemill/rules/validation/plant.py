@@ -7,14 +7,24 @@ from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
-from platemill.model.plant import Caster, Cutting, GradeSet, Mill, Plant, PlateLimit, SlabLimit
+from platemill.model.plant import (
+    AllowanceRow,
+    Caster,
+    CastingSpeed,
+    Cutting,
+    GradeSet,
+    Mill,
+    Plant,
+    PlateLimit,
+    SlabLimit,
+)
 from platemill.rules.geometry.rolling import slab_limit
 from platemill.rules.validation.flaws import MAX_SIZE_MM, Flaw, date_flaws, name_flaws, range_flaws, thickness_flaws
 from platemill.rules.validation.spelling import suggestion
 
 _MAX_LIST_ENTRIES = 5_000
 _MAX_MACHINES = 100  # casters, mills, and the thicknesses or slab rows of one: the search multiplies these
-_SHORT_LISTS = ("casters", "mills", "thicknesses_mm", "slab_limits")
+_SHORT_LISTS = ("casters", "mills", "thicknesses_mm", "slab_limits", "allowances")
 
 # The first ending that matches a number's path gives its ceiling.
 _CEILINGS = {
@@ -25,6 +35,7 @@ _CEILINGS = {
     "_ratio.min": 1,
     "min_yield": 1,
     "max_charges": 1_000,
+    "thickness_adder_mm": 100,
     "_charges": 100_000,
     "_mm": MAX_SIZE_MM,
     "": 1_000_000_000,
@@ -34,6 +45,8 @@ _CEILINGS = {
 _NEEDED: dict[type, tuple[str, ...]] = {
     Plant: ("density_t_m3",),
     Cutting: ("max_plates", "max_orders"),
+    AllowanceRow: ("max_thickness_mm", "max_width_mm"),
+    CastingSpeed: ("max_thickness_mm", "min_m_min", "max_m_min"),
     Caster: ("max_width_mm", "max_charges", "max_charge_t", "max_slabs_per_cast_slab", "max_cast_slab_length_mm"),
     Mill: ("max_broadening",),
     SlabLimit: ("max_thickness_mm",),
