@@ -28,6 +28,7 @@ class Objective:
     cast: float = 50
     transition: float = 5
     mill_shortfall_t: float = 0.5
+    waiting_min: float = 0.02
     # These two price the optional usage targets. They make penalties, which a plan states apart from its value.
     charge_shortfall: float = 150
     facility_shortfall_t: float = 0.5
@@ -63,12 +64,15 @@ class Objective:
         """The sum of `sheet_terms`. The waste is the steel that is used up, less the pieces that are kept of it."""
         return sum(self.sheet_terms(waste_t=steel_t - kept_t, **others).values())
 
-    def cast_terms(self, *, casts: float = 0, transitions: float = 0, surplus_slab_t: float = 0) -> dict[str, float]:
+    def cast_terms(
+        self, *, casts: float = 0, transitions: float = 0, surplus_slab_t: float = 0, waiting_min: float = 0
+    ) -> dict[str, float]:
         """The costs of casting, by the name of each weight."""
         return {
             "cast": self.cast * casts,
             "transition": self.transition * transitions,
             "surplus_slab_t": self.surplus_slab_t * surplus_slab_t,
+            "waiting_min": self.waiting_min * waiting_min,
         }
 
     def cast_cost(self, **amounts: float) -> float:

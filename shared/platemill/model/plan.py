@@ -53,10 +53,20 @@ class Strand:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """A charge's time on a converter, refiner or caster, in minutes from the start of the plan's day."""
+
+    unit: str
+    start_min: int = 0
+    end_min: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Charge:
     grade_set: str
     refiner: str = ""
     strands: tuple[Strand, ...] = ()
+    steps: tuple[Step, ...] = ()  # if the plant has a melt shop: converter, refiner if it has one, and caster
 
     def slabs(self) -> Iterator[Slab]:
         return (slab for strand in self.strands for cast_slab in strand.cast_slabs for slab in cast_slab.slabs)
@@ -100,6 +110,7 @@ class Metrics:
     charges: int = 0
     mother_plates: int = 0
     mosaics: int = 0
+    waiting_min: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -165,3 +176,4 @@ class Plan:
     wishes: Wishes | None = None
     kept_casts: tuple[int, ...] = ()  # the numbers, from 1, of those that a replan had to keep
     vetting: Vetting | None = None
+    now_min: int = 0  # of a replan during the day: only its kept casts have steps before this minute

@@ -7,6 +7,8 @@ from zoneinfo import ZoneInfo
 
 from platemill.model.objective import Objective, Targets
 
+DAY_MIN = 24 * 60
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AllowanceRow:
@@ -150,6 +152,44 @@ class Substitution:
     serves: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Converter:
+    id: str
+    process_min: int = 0  # for one charge
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Downtime:
+    """A time in which a converter, refiner or caster does nothing."""
+
+    unit: str
+    start_min: int = 0
+    end_min: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MeltShop:
+    """What a timetable needs. Minutes count from the start of the plan's day."""
+
+    horizon_min: int = 0  # by which every step ends
+    transfer_min: int = 0  # from one step to the next
+    max_wait_min: int = 0  # on top of each transfer
+    converters: tuple[Converter, ...] = ()
+    downtimes: tuple[Downtime, ...] = ()
+    day_start: str = ""  # the time of day at minute 0, as HH:MM; midnight if empty
+
+    @property
+    def day_start_min(self) -> int:
+        """The minutes from midnight to minute 0."""
+        hours, _, minutes = (self.day_start or "0:00").partition(":")
+        return 60 * int(hours) + int(minutes)
+
+    def clock_time(self, minute: int) -> str:
+        """The time of day at this minute of the plan, such as 14:30, or 02:10+1 on the day after the plan's date."""
+        days, minutes = divmod(self.day_start_min + minute, DAY_MIN)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plant:
     name: str = ""
@@ -169,6 +209,7 @@ class Plant:
     objective: Objective = field(default_factory=Objective)
     targets: Targets = field(default_factory=Targets)
     time_zone: str = ""  # an IANA name
+    melt_shop: MeltShop | None = None  # with one, every plan has a timetable
 
     @cached_property
     def caster_by_id(self) -> dict[str, Caster]:

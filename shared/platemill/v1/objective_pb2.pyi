@@ -39,6 +39,7 @@ class Objective(_message.Message):
     CHARGE_SHORTFALL_FIELD_NUMBER: _builtins.int
     FACILITY_SHORTFALL_T_FIELD_NUMBER: _builtins.int
     RUSH_T_FIELD_NUMBER: _builtins.int
+    WAITING_MIN_FIELD_NUMBER: _builtins.int
     early_t_day: _builtins.float
     """The discount on a tonne for each day that its order is due after the rush window."""
     complete_order: _builtins.float
@@ -69,6 +70,8 @@ class Objective(_message.Message):
     """The penalty for each tonne by which a facility misses its target."""
     rush_t: _builtins.float
     """The further reward for each tonne that is owed on a complete rush order."""
+    waiting_min: _builtins.float
+    """The cost of each minute that a charge waits between two steps."""
     def __init__(
         self,
         *,
@@ -87,10 +90,11 @@ class Objective(_message.Message):
         charge_shortfall: _builtins.float | None = ...,
         facility_shortfall_t: _builtins.float | None = ...,
         rush_t: _builtins.float | None = ...,
+        waiting_min: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_rush_t", b"_rush_t", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "rush_t", b"rush_t", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waste_t", b"waste_t"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_rush_t", b"_rush_t", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waiting_min", b"_waiting_min", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "rush_t", b"rush_t", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waiting_min", b"waiting_min", "waste_t", b"waste_t"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_rush_t", b"_rush_t", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "rush_t", b"rush_t", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waste_t", b"waste_t"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cast", b"_cast", "_charge_shortfall", b"_charge_shortfall", "_complete_order", b"_complete_order", "_early_t_day", b"_early_t_day", "_facility_shortfall_t", b"_facility_shortfall_t", "_mill_shortfall_t", b"_mill_shortfall_t", "_mosaic", b"_mosaic", "_mother_plate", b"_mother_plate", "_partial_order", b"_partial_order", "_rush_order", b"_rush_order", "_rush_t", b"_rush_t", "_surplus_plate_t", b"_surplus_plate_t", "_surplus_slab_t", b"_surplus_slab_t", "_transition", b"_transition", "_waiting_min", b"_waiting_min", "_waste_t", b"_waste_t", "cast", b"cast", "charge_shortfall", b"charge_shortfall", "complete_order", b"complete_order", "early_t_day", b"early_t_day", "facility_shortfall_t", b"facility_shortfall_t", "mill_shortfall_t", b"mill_shortfall_t", "mosaic", b"mosaic", "mother_plate", b"mother_plate", "partial_order", b"partial_order", "rush_order", b"rush_order", "rush_t", b"rush_t", "surplus_plate_t", b"surplus_plate_t", "surplus_slab_t", b"surplus_slab_t", "transition", b"transition", "waiting_min", b"waiting_min", "waste_t", b"waste_t"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cast: _TypeAlias = _typing.Literal["cast"]  # noqa: Y015
     _WhichOneofArgType__cast: _TypeAlias = _typing.Literal["_cast", b"_cast"]  # noqa: Y015
@@ -120,6 +124,8 @@ class Objective(_message.Message):
     _WhichOneofArgType__surplus_slab_t: _TypeAlias = _typing.Literal["_surplus_slab_t", b"_surplus_slab_t"]  # noqa: Y015
     _WhichOneofReturnType__transition: _TypeAlias = _typing.Literal["transition"]  # noqa: Y015
     _WhichOneofArgType__transition: _TypeAlias = _typing.Literal["_transition", b"_transition"]  # noqa: Y015
+    _WhichOneofReturnType__waiting_min: _TypeAlias = _typing.Literal["waiting_min"]  # noqa: Y015
+    _WhichOneofArgType__waiting_min: _TypeAlias = _typing.Literal["_waiting_min", b"_waiting_min"]  # noqa: Y015
     _WhichOneofReturnType__waste_t: _TypeAlias = _typing.Literal["waste_t"]  # noqa: Y015
     _WhichOneofArgType__waste_t: _TypeAlias = _typing.Literal["_waste_t", b"_waste_t"]  # noqa: Y015
     @_typing.overload
@@ -150,6 +156,8 @@ class Objective(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__surplus_slab_t) -> _WhichOneofReturnType__surplus_slab_t | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__transition) -> _WhichOneofReturnType__transition | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__waiting_min) -> _WhichOneofReturnType__waiting_min | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__waste_t) -> _WhichOneofReturnType__waste_t | None: ...
 

@@ -178,6 +178,36 @@ class Strand(_message.Message):
 Global___Strand: _TypeAlias = Strand  # noqa: Y015
 
 @_typing.final
+class Step(_message.Message):
+    """A charge's time on one unit, in minutes from the start of the plan's day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNIT_FIELD_NUMBER: _builtins.int
+    START_MIN_FIELD_NUMBER: _builtins.int
+    END_MIN_FIELD_NUMBER: _builtins.int
+    unit: _builtins.str
+    """The id of a converter, refiner or caster."""
+    start_min: _builtins.int
+    """When it begins."""
+    end_min: _builtins.int
+    """When it ends."""
+    def __init__(
+        self,
+        *,
+        unit: _builtins.str = ...,
+        start_min: _builtins.int = ...,
+        end_min: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_min", b"end_min", "start_min", b"start_min", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Step: _TypeAlias = Step  # noqa: Y015
+
+@_typing.final
 class Charge(_message.Message):
     """One ladle of steel."""
 
@@ -186,6 +216,7 @@ class Charge(_message.Message):
     GRADE_SET_FIELD_NUMBER: _builtins.int
     REFINER_FIELD_NUMBER: _builtins.int
     STRANDS_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
     grade_set: _builtins.str
     """The set that holds all its grades."""
     refiner: _builtins.str
@@ -194,16 +225,21 @@ class Charge(_message.Message):
     def strands(self) -> _containers.RepeatedCompositeFieldContainer[Global___Strand]:
         """One for each strand of the caster."""
 
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]:
+        """If the plant has a melt shop: the converter, the refiner if there is one, and the caster."""
+
     def __init__(
         self,
         *,
         grade_set: _builtins.str = ...,
         refiner: _builtins.str = ...,
         strands: _abc.Iterable[Global___Strand] | None = ...,
+        steps: _abc.Iterable[Global___Step] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade_set", b"grade_set", "refiner", b"refiner", "strands", b"strands"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade_set", b"grade_set", "refiner", b"refiner", "steps", b"steps", "strands", b"strands"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -309,6 +345,7 @@ class Metrics(_message.Message):
     CHARGES_FIELD_NUMBER: _builtins.int
     MOTHER_PLATES_FIELD_NUMBER: _builtins.int
     MOSAICS_FIELD_NUMBER: _builtins.int
+    WAITING_MIN_FIELD_NUMBER: _builtins.int
     value: _builtins.float
     """The one number that ranks plans."""
     rush_completion_ratio: _builtins.float
@@ -345,6 +382,8 @@ class Metrics(_message.Message):
     """The number of mother plates."""
     mosaics: _builtins.int
     """The number of mosaic patterns."""
+    waiting_min: _builtins.int
+    """The minutes that charges wait between their steps, beyond the transfers."""
     def __init__(
         self,
         *,
@@ -366,10 +405,11 @@ class Metrics(_message.Message):
         charges: _builtins.int = ...,
         mother_plates: _builtins.int = ...,
         mosaics: _builtins.int = ...,
+        waiting_min: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["average_slab_t", b"average_slab_t", "cast_t", b"cast_t", "casts", b"casts", "charges", b"charges", "charges_per_cast", b"charges_per_cast", "mill_shortfall_t", b"mill_shortfall_t", "mosaics", b"mosaics", "mother_plates", b"mother_plates", "order_completion_ratio", b"order_completion_ratio", "order_t", b"order_t", "orders_completed", b"orders_completed", "rush_completion_ratio", b"rush_completion_ratio", "stock_t", b"stock_t", "surplus_ratio", b"surplus_ratio", "surplus_slab_ratio", b"surplus_slab_ratio", "value", b"value", "waste_t", b"waste_t", "yield_ratio", b"yield_ratio"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["average_slab_t", b"average_slab_t", "cast_t", b"cast_t", "casts", b"casts", "charges", b"charges", "charges_per_cast", b"charges_per_cast", "mill_shortfall_t", b"mill_shortfall_t", "mosaics", b"mosaics", "mother_plates", b"mother_plates", "order_completion_ratio", b"order_completion_ratio", "order_t", b"order_t", "orders_completed", b"orders_completed", "rush_completion_ratio", b"rush_completion_ratio", "stock_t", b"stock_t", "surplus_ratio", b"surplus_ratio", "surplus_slab_ratio", b"surplus_slab_ratio", "value", b"value", "waiting_min", b"waiting_min", "waste_t", b"waste_t", "yield_ratio", b"yield_ratio"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -594,10 +634,13 @@ class Plan(_message.Message):
     WISHES_FIELD_NUMBER: _builtins.int
     KEPT_CASTS_FIELD_NUMBER: _builtins.int
     VETTING_FIELD_NUMBER: _builtins.int
+    NOW_MIN_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
     """As YYYY-MM-DD."""
     stop_reason: _builtins.str
     """Why the search ended."""
+    now_min: _builtins.int
+    """Of a replan during the day: only its kept casts have steps before this minute."""
     @_builtins.property
     def casts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cast]:
         """What is cast."""
@@ -668,10 +711,11 @@ class Plan(_message.Message):
         wishes: _objective_pb2.Wishes | None = ...,
         kept_casts: _abc.Iterable[_builtins.int] | None = ...,
         vetting: Global___Vetting | None = ...,
+        now_min: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "metrics", b"metrics", "objective", b"objective", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "metrics", b"metrics", "notes", b"notes", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -583,6 +583,108 @@ class Substitution(_message.Message):
 Global___Substitution: _TypeAlias = Substitution  # noqa: Y015
 
 @_typing.final
+class Converter(_message.Message):
+    """A furnace that makes one charge at a time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    PROCESS_MIN_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Unique among converters, refiners and casters."""
+    process_min: _builtins.int
+    """How long it takes for one charge."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        process_min: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "process_min", b"process_min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Converter: _TypeAlias = Converter  # noqa: Y015
+
+@_typing.final
+class Downtime(_message.Message):
+    """A time in which a unit does nothing."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNIT_FIELD_NUMBER: _builtins.int
+    START_MIN_FIELD_NUMBER: _builtins.int
+    END_MIN_FIELD_NUMBER: _builtins.int
+    unit: _builtins.str
+    """The id of a converter, refiner or caster."""
+    start_min: _builtins.int
+    """When it begins."""
+    end_min: _builtins.int
+    """When it ends."""
+    def __init__(
+        self,
+        *,
+        unit: _builtins.str = ...,
+        start_min: _builtins.int = ...,
+        end_min: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_min", b"end_min", "start_min", b"start_min", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Downtime: _TypeAlias = Downtime  # noqa: Y015
+
+@_typing.final
+class MeltShop(_message.Message):
+    """What a timetable needs. Minutes count from the start of the plan's day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HORIZON_MIN_FIELD_NUMBER: _builtins.int
+    TRANSFER_MIN_FIELD_NUMBER: _builtins.int
+    MAX_WAIT_MIN_FIELD_NUMBER: _builtins.int
+    CONVERTERS_FIELD_NUMBER: _builtins.int
+    DOWNTIMES_FIELD_NUMBER: _builtins.int
+    DAY_START_FIELD_NUMBER: _builtins.int
+    horizon_min: _builtins.int
+    """Every step ends by this minute."""
+    transfer_min: _builtins.int
+    """The time from one step to the next."""
+    max_wait_min: _builtins.int
+    """The longest that a charge may wait on top of a transfer."""
+    day_start: _builtins.str
+    """The time of day at minute 0, as HH:MM; midnight if empty."""
+    @_builtins.property
+    def converters(self) -> _containers.RepeatedCompositeFieldContainer[Global___Converter]:
+        """Each charge begins in one of these."""
+
+    @_builtins.property
+    def downtimes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Downtime]:
+        """Repairs and breakdowns."""
+
+    def __init__(
+        self,
+        *,
+        horizon_min: _builtins.int = ...,
+        transfer_min: _builtins.int = ...,
+        max_wait_min: _builtins.int = ...,
+        converters: _abc.Iterable[Global___Converter] | None = ...,
+        downtimes: _abc.Iterable[Global___Downtime] | None = ...,
+        day_start: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["converters", b"converters", "day_start", b"day_start", "downtimes", b"downtimes", "horizon_min", b"horizon_min", "max_wait_min", b"max_wait_min", "transfer_min", b"transfer_min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeltShop: _TypeAlias = MeltShop  # noqa: Y015
+
+@_typing.final
 class Plant(_message.Message):
     """The whole plant. plant.json is this message as JSON."""
 
@@ -605,6 +707,7 @@ class Plant(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     TARGETS_FIELD_NUMBER: _builtins.int
     TIME_ZONE_FIELD_NUMBER: _builtins.int
+    MELT_SHOP_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Free text."""
     plan_date: _builtins.str
@@ -659,6 +762,10 @@ class Plant(_message.Message):
     def targets(self) -> _objective_pb2.Targets:
         """Soft bounds on the metrics."""
 
+    @_builtins.property
+    def melt_shop(self) -> Global___MeltShop:
+        """If present, every plan has a timetable."""
+
     def __init__(
         self,
         *,
@@ -679,10 +786,11 @@ class Plant(_message.Message):
         objective: _objective_pb2.Objective | None = ...,
         targets: _objective_pb2.Targets | None = ...,
         time_zone: _builtins.str = ...,
+        melt_shop: Global___MeltShop | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "cutting", b"cutting", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "objective", b"objective", "targets", b"targets"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "cutting", b"cutting", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "melt_shop", b"melt_shop", "objective", b"objective", "targets", b"targets"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "casters", b"casters", "cutting", b"cutting", "density_t_m3", b"density_t_m3", "facilities", b"facilities", "grade_sets", b"grade_sets", "max_surplus_ratio", b"max_surplus_ratio", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "mills", b"mills", "name", b"name", "objective", b"objective", "plan_date", b"plan_date", "refiners", b"refiners", "rush_days", b"rush_days", "sensitive_grades", b"sensitive_grades", "substitutions", b"substitutions", "targets", b"targets", "time_zone", b"time_zone"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "casters", b"casters", "cutting", b"cutting", "density_t_m3", b"density_t_m3", "facilities", b"facilities", "grade_sets", b"grade_sets", "max_surplus_ratio", b"max_surplus_ratio", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "melt_shop", b"melt_shop", "mills", b"mills", "name", b"name", "objective", b"objective", "plan_date", b"plan_date", "refiners", b"refiners", "rush_days", b"rush_days", "sensitive_grades", b"sensitive_grades", "substitutions", b"substitutions", "targets", b"targets", "time_zone", b"time_zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_surplus_slab_ratio: _TypeAlias = _typing.Literal["max_surplus_slab_ratio"]  # noqa: Y015
     _WhichOneofArgType__max_surplus_slab_ratio: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio"]  # noqa: Y015

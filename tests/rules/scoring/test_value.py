@@ -71,6 +71,7 @@ def test_each_term_of_the_value():
             "mosaic": -1,
             "cast": -50,
             "transition": -5,
+            "waiting_min": 0,
             "mill_shortfall_t": -0.5 * (20 - 11.84),
         }
     )

@@ -11,6 +11,7 @@ from platemill.model.plan import Cast, Piece, Slab, StockUse
 from platemill.rules.geometry.casting import lost_t, transitions
 from platemill.rules.geometry.cutting import is_mosaic
 from platemill.rules.geometry.mother_plates import mother_t
+from platemill.rules.geometry.timing import waits_min
 
 
 class CastSteel(NamedTuple):
@@ -42,6 +43,7 @@ class Ledger:
     transitions: int = 0
     mother_plates: int = 0
     mosaics: int = 0
+    waiting_min: int = 0
 
     def __add__(self, other: "Ledger") -> "Ledger":
         return total((self, other))
@@ -147,6 +149,8 @@ class _Entries:
         self.figures["cast_t"] += loss_t
         self.figures["waste_t"] += loss_t
         self.figures["charges"] += 1
+        if shop := self.day.plant.melt_shop:
+            self.figures["waiting_min"] += sum(waits_min(charge.steps, shop.transfer_min))
         self.used["caster_charges"][cast.caster] += 1
         if charge.refiner:
             self.used["refiner_charges"][charge.refiner] += 1

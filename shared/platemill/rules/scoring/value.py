@@ -45,6 +45,7 @@ def metrics(day: Day, ledger: Ledger) -> Metrics:
         charges=ledger.charges,
         mother_plates=ledger.mother_plates,
         mosaics=ledger.mosaics,
+        waiting_min=ledger.waiting_min,
         **ratios,
     )
 
@@ -150,7 +151,12 @@ def _value_terms(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
             mother_plates=ledger.mother_plates,
             mosaics=ledger.mosaics,
         ),
-        **weights.cast_terms(casts=ledger.casts, transitions=ledger.transitions, surplus_slab_t=ledger.surplus_slab_t),
+        **weights.cast_terms(
+            casts=ledger.casts,
+            transitions=ledger.transitions,
+            surplus_slab_t=ledger.surplus_slab_t,
+            waiting_min=ledger.waiting_min,
+        ),
         "mill_shortfall_t": weights.shortfall_rate("mill_t") * _shortfall(day, ledger, "mill_t"),
     }
     return earnings | {name: 0.0 - cost for name, cost in costs.items()}

@@ -8,11 +8,15 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from platemill.model.plant import (
+    DAY_MIN,
     AllowanceRow,
     Caster,
     CastingSpeed,
+    Converter,
     Cutting,
+    Downtime,
     GradeSet,
+    MeltShop,
     Mill,
     Plant,
     PlateLimit,
@@ -20,11 +24,12 @@ from platemill.model.plant import (
 )
 from platemill.rules.geometry.rolling import slab_limit
 from platemill.rules.validation.flaws import MAX_SIZE_MM, Flaw, date_flaws, name_flaws, range_flaws, thickness_flaws
+from platemill.rules.validation.melt_shop import melt_shop_flaws
 from platemill.rules.validation.spelling import suggestion
 
 _MAX_LIST_ENTRIES = 5_000
 _MAX_MACHINES = 100  # casters, mills, and the thicknesses or slab rows of one: the search multiplies these
-_SHORT_LISTS = ("casters", "mills", "thicknesses_mm", "slab_limits", "allowances")
+_SHORT_LISTS = ("casters", "mills", "thicknesses_mm", "slab_limits", "allowances", "converters")
 
 # The first ending that matches a number's path gives its ceiling.
 _CEILINGS = {
@@ -37,6 +42,7 @@ _CEILINGS = {
     "max_charges": 1_000,
     "thickness_adder_mm": 100,
     "_charges": 100_000,
+    "horizon_min": 14 * DAY_MIN,
     "_mm": MAX_SIZE_MM,
     "": 1_000_000_000,
 }
@@ -48,6 +54,9 @@ _NEEDED: dict[type, tuple[str, ...]] = {
     AllowanceRow: ("max_thickness_mm", "max_width_mm"),
     CastingSpeed: ("max_thickness_mm", "min_m_min", "max_m_min"),
     Caster: ("max_width_mm", "max_charges", "max_charge_t", "max_slabs_per_cast_slab", "max_cast_slab_length_mm"),
+    MeltShop: ("horizon_min",),
+    Converter: ("process_min",),
+    Downtime: ("end_min",),
     Mill: ("max_broadening",),
     SlabLimit: ("max_thickness_mm",),
     PlateLimit: ("max_thickness_mm", "max_width_mm"),
@@ -67,6 +76,7 @@ def plant_problems(plant: Plant) -> list[Flaw]:
         *_grade_flaws(plant),
         *_reference_flaws(plant),
         *_caster_flaws(plant),
+        *melt_shop_flaws(plant),
     ]
 
 
