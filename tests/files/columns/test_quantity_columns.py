@@ -39,6 +39,7 @@ DELIVERED = "5 0 3"
         {"Order Qty": MORE, "Outstanding Quantity": PLATES},
         {"Ordered Quantity": MORE, "Shipped Quantity": DELIVERED},
         {"Qty": MORE, "Delivered": "5|-|3"},
+        {"Order Qty (SU)": MORE, "Still to be delivered": PLATES},
         {"Qty": MORE, "Shipped": DELIVERED, "Balance": "4||2"},
         {"Qty": MORE, "Weight (t)": "16.956 10.99 35.325", "Qty to deliver": PLATES},
         {"Qty": MORE, "Open weight (kg)": KG},
@@ -85,7 +86,8 @@ def test_the_plates_are_understood_with_no_alarm(tmp_path, columns):
         ({"Qty": PLATES, "New Qty": MORE}, "'New Qty': is not read, as 'Qty' is"),
         ({"Qty": PLATES, "Produced Qty": "1 0 1"}, "'Produced Qty': is not read; if it changes the number"),
         ({"Qty": PLATES, "Qty open at month end": "1 2 1"}, "is not read; if it changes the number"),
-        ({"Qty": PLATES, "Szállított": "1 0 1", "Hátralék": "3 7 1"}, "is the sum of 'Szállított' and 'Hátralék'"),
+        ({"Qty": PLATES, "Szállított": "1 0 1", "Hátralék": "3 7 1"}, "'Hátralék': is not read; if it is what"),
+        ({"Qty": PLATES, "Xyz Qty": "3 1 1"}, "if it is what is left of 'Qty'"),
     ],
 )
 def test_a_doubt_is_warned_of(tmp_path, columns, expected):
@@ -194,6 +196,7 @@ def test_a_count_of_stock_is_found(tmp_path, columns):
     ("columns", "expected"),
     [
         ({"Bay": PLATES, "No.": "1 2 3"}, ""),
+        ({"Stock": "101 102 103"}, ""),
         ({"Weight (kg)": "1900 1600 7100"}, ""),
         ({"Készlet": PLATES}, "if this is their count"),
         ({"Weight (kg)": "1884 1570 3000"}, "is the weight of 0.42 items"),

@@ -65,6 +65,11 @@ def test_other_columns_change_nothing(tmp_path, columns):
     assert warned(reading) == ""
 
 
+def test_an_unknown_header_of_two_words_is_not_cut_in_two(tmp_path):
+    content = orders({"Qty": PLATES}).replace("Grade", "Xyz Grade")
+    assert "has no column for grade (not known: 'Xyz Grade')" in refusal(tmp_path, content)
+
+
 def test_a_span_tells_like_headers_apart(tmp_path):
     content = "Order;Grade;T;W;Length;;Ordered;;Open;;Due\n;;;;Min;Max;pcs;t;pcs;t;\n"
     content += "A;A36;20;2000;6000;7000;9;16.956;4;7.536;2026-03-25"

@@ -82,7 +82,7 @@ def _in_range(choice: Choice, column: str) -> list[Heading]:
         heading
         for heading in choice.unknown(column)
         if sum(low <= (size or 0) <= high for size in sample.sizes_mm(heading)) >= 0.9 * max(1, len(sample.rows))
-        and not _is_running_number(choice, heading)
+        and not choice.sample.is_running_number(heading)
     ]
     return sorted(found, key=lambda heading: _usual(choice, heading))[:_MAX_TRIED]
 
@@ -97,13 +97,8 @@ def _counts(choice: Choice) -> list[Heading]:
         if counts
         and None not in counts
         and 0 < median_low(filter(None, counts) if any(counts) else [0]) <= _MAX_COUNT
-        and not _is_running_number(choice, heading)
+        and not choice.sample.is_running_number(heading)
     ][:_MAX_TRIED]
-
-
-def _is_running_number(choice: Choice, heading: Heading) -> bool:
-    counts = choice.sample.counts(heading)
-    return len(counts) > 2 and counts == list(range(1, len(counts) + 1))
 
 
 def _by_weight(choice: Choice) -> Iterator[Heading]:

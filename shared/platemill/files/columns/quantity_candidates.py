@@ -15,6 +15,7 @@ COUNTS = ("quantity", "open_quantity", *LIMITS)
 
 _NEAR = 0.15  # a limit of a thickness lies this near to it
 _MAX_TRIED = 60
+_MAX_FIRST_COUNT = 99  # counts such as 2, 3, 4 may run on by chance
 
 
 class QuantityCandidates:
@@ -55,6 +56,9 @@ class QuantityCandidates:
         return found
 
     def _is_amount(self, heading: Heading) -> bool:
+        counts = self._sample.counts(heading)
+        if self._sample.is_running_number(heading) and (counts[0] or 0) > _MAX_FIRST_COUNT:  # ids, as under `Stock`
+            return False
         return bool(self._sample.filled(heading) or not self._sample.rows) and self._sample.holds_numbers(heading)
 
     def _is_limit_of_a_size(self, heading: Heading) -> bool:

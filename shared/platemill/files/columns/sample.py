@@ -124,6 +124,10 @@ class Sample:
             for number in self.numbers(heading)
         ]
 
+    def is_running_number(self, heading: Heading) -> bool:
+        first, *rest = self.counts(heading) or [None]
+        return first is not None and len(rest) > 1 and rest == [first + step for step in range(1, len(rest) + 1)]
+
     def sizes_mm(self, heading: Heading) -> Column:
         context = self._context
         unit = heading.unit or context.given.units.get(heading.column) or "mm"

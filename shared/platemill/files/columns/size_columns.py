@@ -40,9 +40,9 @@ def _without_tonnes(choice: Choice, candidates: list[Heading]) -> list[Heading]:
     doubtful = [heading for heading in candidates if heading.index in tonnes]
     if not doubtful:
         return candidates
-    if others := [heading for heading in candidates if heading not in doubtful]:
+    if others := [heading for heading in candidates if heading not in doubtful and heading.rank < Rank.LAST_RESORT]:
         return others
-    if proved := _proved(choice, [*doubtful, *choice.unknown("thickness_mm")]):
+    if proved := _proved(choice, [*candidates, *choice.unknown("thickness_mm")]):
         return [replace(heading, evidence="") if heading.index in tonnes else heading for heading in proved]
     if _joint_candidates(choice):
         return []

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
-from itertools import combinations
 
 from platemill.files.columns.choice import Choice
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import Heading, words_within
-from platemill.files.headers.schema import DEDUCTIONS, DIMENSIONS, OPEN, QUANTITIES, STOCK
+from platemill.files.headers.schema import DIMENSIONS, OPEN, QUANTITIES, STOCK
 from platemill.files.words.vocabulary import word_key
 
 _MAX_STOCK_COUNT = 1_000
@@ -22,7 +21,6 @@ def warn_of_unread(choice: Choice) -> None:
     for heading in choice.unused()[:_MAX_TRIED]:
         if heading.text not in warned and (message := next(_concerns(choice, heading), None)):
             choice.warn(heading, f"is not read; {message}; --ignore {quoted(heading.text)} ends this warning")
-    _warn_of_parts(choice)
 
 
 def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
@@ -41,6 +39,8 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
     is_settled = any(column in context.given.columns for column in QUANTITIES) or any(c in read for c in OPEN)
     if stages and is_amount and not is_settled:
         yield "if it changes the number of plates, name the open_quantity or the delivered_quantity with --mapping"
+    if is_unknown and not is_settled and _may_be_open(choice, heading, senses):
+        yield f"if it is what is left of {quoted(read['quantity'].text)}, name it as open_quantity with --mapping"
     if not sample.holds_numbers(heading) and context.status_within(heading.text) is False:
         yield "if it marks the rows to leave out, name it as hold with --mapping"
     if context.schema is not STOCK:
@@ -52,34 +52,31 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
     is_order = any(each.index == heading.index for each in choice.candidates("order_id") if not each.is_vague)
     if is_order and "" in sample.cells(heading):
         yield "if stock with an order is not free, name it as hold with --mapping"
-    may_count = is_unknown and senses.isdisjoint(["unrelated", *DIMENSIONS]) and _holds_counts(choice, heading)
+    may_count = is_unknown and not _is_unrelated(senses) and _holds_counts(choice, heading)
     if may_count and read.keys().isdisjoint(QUANTITIES):
         yield "each row was read as one item; if this is their count, name it as quantity with --mapping"
+
+
+def _is_unrelated(senses: set[str]) -> bool:
+    """By the known words of its header."""
+    return senses.isdisjoint(["quantity", "pieces", "stock_quantity"]) and not senses.isdisjoint(
+        ["unrelated", *DIMENSIONS]
+    )
+
+
+def _may_be_open(choice: Choice, heading: Heading, senses: set[str]) -> bool:
+    """An open quantity is never above the ordered one. In some rows it is less, and in others the same."""
+    ordered = choice.headings.get("quantity")
+    if not ordered or _is_unrelated(senses) or not choice.sample.holds_numbers(heading):
+        return False
+    rows = zip(choice.sample.counts(heading), choice.sample.counts(ordered), strict=True)
+    pairs = [(part, whole) for part, whole in rows if part is not None and whole is not None]
+    is_part = all(part <= whole for part, whole in pairs) and any(part < whole for part, whole in pairs)
+    return is_part and (not senses.isdisjoint(_AMOUNT_WORDS) or any(part == whole > 1 for part, whole in pairs))
 
 
 def _holds_counts(choice: Choice, heading: Heading) -> bool:
     counts = [count for count in choice.sample.counts(heading) if count is not None]
     if len(counts) < len(choice.sample.filled(heading)):
         return False
-    is_running_number = len(counts) > 1 and counts == [counts[0] + step for step in range(len(counts))]
-    return 1 < max(counts) <= _MAX_STOCK_COUNT and not is_running_number
-
-
-def _warn_of_parts(choice: Choice) -> None:
-    """Two columns that add up to the quantity are likely what is delivered and what is open."""
-    total = choice.headings.get("quantity")
-    if (
-        not total
-        or not choice.headings.keys().isdisjoint([*OPEN, *DEDUCTIONS])
-        or "quantity" in choice.context.given.columns
-    ):
-        return
-    totals = choice.sample.counts(total)
-    columns = {heading.text: choice.sample.counts(heading) for heading in choice.unknown()[:_MAX_TRIED]}
-    for one, other in combinations([text for text, counts in columns.items() if any(counts)], 2):
-        if len(totals) > 1 and all(
-            (a or 0) + (b or 0) == c for a, b, c in zip(columns[one], columns[other], totals, strict=True)
-        ):
-            parts = f"{quoted(one)} and {quoted(other)}"
-            choice.warn(total, f"is the sum of {parts}; if one of them is what is open, name it with --mapping")
-            return
+    return 1 < max(counts) <= _MAX_STOCK_COUNT and not choice.sample.is_running_number(heading)

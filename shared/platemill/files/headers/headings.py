@@ -204,7 +204,7 @@ def _meaning(words: tuple[Word, ...], schema: Schema) -> Heading | None:
     units = {word.sense for word in words if word.section == "units"}
     is_usual = any(word.section == "headers" for word in words)
     is_last_resort = any(word.section == "last_resort_headers" for word in words)
-    if qualifiers.isdisjoint(["filler", "revised", "number"]) and not is_last_resort:
+    if qualifiers.isdisjoint(["filler", "revised", "number", "date"]) and not is_last_resort:
         rank = Rank.USUAL if is_usual else Rank.VAGUE
     else:
         rank = Rank.USUAL_IN_A_PHRASE if is_usual else Rank.LAST_RESORT
@@ -216,7 +216,8 @@ def _meaning(words: tuple[Word, ...], schema: Schema) -> Heading | None:
         return _amount(heading, set(names), qualifiers, units)
     if set(names) <= {*DIMENSIONS, "size"}:
         return _size(heading, [name for name in names if name != "size"], qualifiers, units)
-    if len(names) == 1 and not units and qualifiers <= ({"number"} if names[0] in _IDS else set()):
+    allowed = {"number"} if names[0] in _IDS else {"date"} if names[0] in DATES else set()
+    if len(names) == 1 and not units and qualifiers <= allowed:
         return replace(heading, column=names[0])
     return None
 

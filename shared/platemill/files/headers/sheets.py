@@ -27,6 +27,8 @@ def choose_grid(grids: Iterable[Grid], context: TableContext, findings: Findings
         except InputError as refusal:  # it may come of the wrong delimiter, or be on a sheet that is not needed
             refusals.append(refusal)
             continue
+        if grid.sheet is None and any(_cuts_otherwise((grid, header), earlier) for earlier in tried):
+            continue
         if not header.missing and grid.sheet is None and not _may_be_garbled(grid, header):
             return grid, header
         tried.append((grid, header))
@@ -36,6 +38,13 @@ def choose_grid(grids: Iterable[Grid], context: TableContext, findings: Findings
     if best[0].sheet is None or context.given.sheet:
         return best
     return _choose_sheet(tried, context, findings) or best
+
+
+def _cuts_otherwise(later: _Headed, earlier: _Headed) -> bool:
+    """Once a separator has given several known headers, another that gives more has only cut some in two."""
+    (grid, header), (earlier_grid, earlier_header) = later, earlier
+    is_same_text = grid.guessed_code_page == earlier_grid.guessed_code_page
+    return earlier_header.known >= _FEWEST_KNOWN and (is_same_text or len(header.texts) != len(earlier_header.texts))
 
 
 def _may_be_garbled(grid: Grid, header: Header) -> bool:

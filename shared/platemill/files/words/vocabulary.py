@@ -24,7 +24,7 @@ _KEYS = {
     "headers": _HEADERS,
     "vague_headers": _HEADERS,
     "last_resort_headers": _HEADERS,
-    "qualifiers": "open delivered produced reserved blocked min max each revised number filler",
+    "qualifiers": "open delivered produced reserved blocked min max each revised number date filler",
     "units": "mm cm m in ft pcs kg t lb short_ton other",
     "kinds": "plate slab cast_slab",
     "statuses": "live left_out live_orders left_out_orders live_stock left_out_stock",
