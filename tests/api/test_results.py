@@ -10,6 +10,7 @@ import pytest
 
 from platemill import api
 from tests import builders as b
+from tests.report.sample import mill_day, mill_plan
 from tests.tiny_plans import cast_for, singles, strict_plant
 
 MARKUP = '<img src=x onerror="alert(1)">&'
@@ -50,6 +51,16 @@ def test_the_summary_needs_no_script_or_style_sheet_and_text_stays_text():
     assert html.count("&lt;img src=x") == 2
     (image,) = re.findall('base64,([^"]*)', html)
     assert MARKUP in "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
+
+
+def test_the_tables_and_the_summary_show_what_real_mills_add():
+    result = api.PlanResult(day=mill_day(), plan=mill_plan(mill_day()))
+    first = result.tables["order_status"][0]
+    assert (first["status"], first["status (order)"], first["customer"]) == ("complete", "=1+1", "Yard North")
+    (image,) = re.findall('base64,([^"]*)', result._repr_html_())
+    drawing = base64.b64decode(image).decode()
+    assert (drawing.count("fill:var(--coupon)"), drawing.count("fill:var(--crop)")) == (1, 6)
+    assert "RANGE ↔ 7,300" in drawing
 
 
 def test_explain_forces_an_order_in():

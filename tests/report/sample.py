@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from platemill.model.day import Day
 from platemill.model.plan import Bound, PhaseRecord, Plan, StockUse, Unplanned, ValuePoint
-from platemill.model.plant import Facility, Refiner
+from platemill.model.plant import AllowanceRow, Facility, Refiner
 from tests import builders as b
 
 MARKUP = "</script><img src=x onerror=\"document.title='run'\">&amp; #=?"
@@ -59,3 +59,33 @@ def sample_plan(day: Day) -> Plan:
         stop_reason="deadline",
         notes=("One.", "Two.", MARKUP, "Row 9 was left out."),
     )
+
+
+def mill_day() -> Day:
+    """Ranges, orders by weight, a condition, a coupon, an adder of 5 mm, lost steel, and the user's own columns."""
+    by_weight = {"min_plates": 0, "max_plates": 0, "length_mm": 5000, "max_length_mm": 9000}
+    own = {"customer": "Yard North", "status": FORMULA, MARKUP: "007"}
+    orders = [
+        b.order("RANGE", length_mm=6000, max_length_mm=8000, condition="TMCP", coupon_mm=500, attributes=own),
+        b.order("WEIGHT", **by_weight, min_t=4, max_t=5, priority=2),
+        b.order("SHORT", **by_weight, min_t=6, max_t=7, grade="B", attributes={"customer": MARKUP}),
+    ]
+    row = AllowanceRow(max_thickness_mm=20, max_width_mm=2000, conditions=("TMCP",), thickness_adder_mm=5)
+    losses = {"torch_kerf_mm": 10, "head_crop_mm": 500, "tail_crop_mm": 1000, "transition_mm": 250}
+    return b.day(
+        orders,
+        [b.item("PLATE")],
+        cutting=b.cutting(end_crop_mm=100, allowances=(row,)),
+        casters=[b.caster(min_charge_t=5, **losses)],
+    )
+
+
+def mill_plan(day: Day, weight_mm: int = 7000) -> Plan:
+    """Two charges make M1 (RANGE), M2 (WEIGHT) and M3 (SHORT). The stock plate gives 6 m more to WEIGHT."""
+    ranged = b.slab(pieces=[b.piece("RANGE", x_mm=600, length_mm=7300)])
+    ranged = replace(ranged, mother_plate=replace(ranged.mother_plate, length_mm=8000))
+    weighed = b.slab(pieces=[b.piece("WEIGHT", x_mm=100, length_mm=weight_mm)])
+    short = b.slab(grade="B", pieces=[b.piece("SHORT", x_mm=100, length_mm=9000)])
+    second = b.charge(b.strand([short, b.surplus_slab(grade="B")]), grade_set="GB")
+    stock = [StockUse(item_id="PLATE", pieces=(b.piece("WEIGHT", length_mm=6000),))]
+    return b.plan(day, [b.cast(b.charge(b.strand([ranged, weighed])), second)], stock)

@@ -4,6 +4,7 @@ from platemill.model.plan import StockUse
 from platemill.model.questions import OrderChange
 from platemill.report.comparison import compare
 from tests import builders as b
+from tests.report.sample import mill_day, mill_plan
 from tests.tiny_plans import cast_for, singles
 
 ORDERS = singles("O", 8)
@@ -25,3 +26,10 @@ def test_orders_are_gained_lost_and_moved():
     assert found.moved == (OrderChange(order_id="O2", plates_before=1, plates_after=1),)
     assert (found.after, found.unchanged_mother_plates) == (after.metrics, 4)
     assert found.notes == ("The order books differ: 0 added, 1 removed, 0 changed.",)
+
+
+def test_the_length_of_a_plate_moves_an_order_and_its_tonnes_complete_it():
+    day = mill_day()
+    before, longer, shorter = ((day, mill_plan(day, weight_mm)) for weight_mm in (7000, 8000, 6000))
+    assert [each.order_id for each in compare(before, longer).moved] == ["WEIGHT"]
+    assert [each.order_id for each in compare(before, shorter).lost] == ["WEIGHT"]

@@ -12,7 +12,7 @@ from platemill.files.plan import read_plan
 from platemill.report.output import prepare_output, write_output
 from platemill.rules.checker import check_plan
 from tests import builders
-from tests.report.sample import FORMULA, MARKUP, sample_day, sample_plan
+from tests.report.sample import FORMULA, MARKUP, mill_day, mill_plan, sample_day, sample_plan
 
 TABLES = ["casting_list", "rolling_list", "cutting_list", "stock_used", "order_status"]
 
@@ -22,6 +22,19 @@ def out(tmp_path_factory):
     folder, day = tmp_path_factory.mktemp("out"), sample_day()
     write_output(day, sample_plan(day), folder)
     return folder
+
+
+@pytest.fixture(scope="module")
+def mill_out(tmp_path_factory):
+    folder, day = tmp_path_factory.mktemp("mill"), mill_day()
+    assert check_plan(day, mill_plan(day)) == []
+    write_output(day, mill_plan(day), folder)
+    return folder
+
+
+def header(folder, table):
+    with (folder / f"{table}.csv").open(encoding="utf-8-sig", newline="") as file:
+        return next(csv.reader(file))
 
 
 def rows(folder, table, columns):
@@ -83,6 +96,73 @@ def test_every_order_has_a_status(out):
         "partial,no,2026-03-12,1,1,3.2,NO_CAPACITY",
         "unplanned,yes,2026-02-28,0,1,0.0,UNPRODUCIBLE",
     ]
+
+
+def test_the_released_columns_keep_their_places(mill_out):
+    place, size = "cast charge strand cast_slab slab", "thickness_mm width_mm length_mm"
+    released = [
+        f"{place} caster grade_set refiner grade {size} slab_t use mill mother_plate",
+        f"mill mother_plate grade {size} plate_t pattern rush {place} item_id slab_thickness_mm slab_width_mm"
+        " slab_length_mm",
+        f"mother_plate item_id piece use order_id rush grade {size} x_mm y_mm plate_t facilities",
+        f"item_id kind grade {size} item_t mill mother_plates plates order_t returned_t",
+        f"order_id status rush due_date grade {size} min_plates max_plates planned_plates missing_plates planned_t"
+        " reason detail",
+    ]
+    for table, columns in zip(TABLES, map(str.split, released), strict=True):
+        assert header(mill_out, table)[: len(columns)] == columns
+
+
+def test_slabs_and_lost_steel_add_up_to_what_is_cast(mill_out):
+    assert rows(mill_out, "casting_list", "crop_before_mm crop_after_mm torch_kerf_mm lost_t") == [
+        "500,0,10,0.816",
+        "0,0,10,0.016",
+        "250,0,10,0.416",
+        "0,1000,10,1.616",
+    ]
+    tonnes = ",".join(rows(mill_out, "casting_list", "slab_t lost_t")).split(",")
+    assert sum(map(float, tonnes)) == pytest.approx(read_plan(mill_out / "plan.json").metrics.cast_t)
+
+
+def test_a_mother_plate_is_weighed_as_it_is_rolled(mill_out):
+    columns = "condition thickness_mm thickness_adder_mm rolled_thickness_mm plate_t end_crop_mm coupon_mm"
+    assert rows(mill_out, "rolling_list", columns)[:2] == ["TMCP,20,5,25,3.2,100,500", ",20,0,20,3.2,100,0"]
+
+
+def test_plates_are_weighed_at_the_lengths_that_were_chosen(mill_out):
+    assert rows(mill_out, "cutting_list", "length_mm min_length_mm max_length_mm plate_t coupon_mm priority") == [
+        "7300,6000,8000,2.336,500,1",
+        "7000,5000,9000,2.24,0,2",
+        "9000,5000,9000,2.88,0,1",
+        "6000,5000,9000,1.92,0,2",
+    ]
+    assert rows(mill_out, "stock_used", "order_t") == ["1.92"]
+    assert rows(mill_out, "order_status", "shortest_planned_mm longest_planned_mm planned_t")[1] == "6000,7000,4.16"
+
+
+def test_an_order_by_weight_is_complete_by_its_tonnes(mill_out):
+    assert rows(mill_out, "order_status", "status min_plates min_t max_t missing_plates missing_t") == [
+        "complete,1,,,0,0.0",
+        "complete,,4,5,0,0.0",
+        "partial,,6,7,2,3.12",
+    ]
+
+
+@pytest.mark.parametrize("table", ["cutting_list", "order_status"])
+def test_the_users_columns_come_last(mill_out, table):
+    assert header(mill_out, table)[-3:] == ["customer", "status (order)", MARKUP]
+    assert rows(mill_out, table, "customer")[:3] == ["Yard North", "", MARKUP]
+
+
+def test_the_users_headers_stay_text_and_never_repeat_a_name(tmp_path):
+    names = ["=A1", "<r>x</r>", "http://example.com", "ship_date", "Reason", "reason", "reason (order)"]
+    day = builders.day([builders.order(attributes=dict.fromkeys(names, "1e5"))])
+    write_output(day, builders.plan(day), tmp_path)
+    headers = [*names[:4], "Reason (order) (order)", "reason (order) (order) (order)", "reason (order)"]
+    assert header(tmp_path, "order_status")[-7:] == ["'=A1", *headers[1:]]
+    top, row = (cells[-7:] for cells in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Order status"].rows)
+    assert [(cell.data_type, cell.value, cell.font.b) for cell in top] == [("s", name, True) for name in headers]
+    assert {(cell.value, cell.number_format) for cell in row} == {("1e5", "@")}
 
 
 @pytest.mark.parametrize("read_only", [False, True])  # a streaming reader trusts the sheet's stated size

@@ -9,7 +9,7 @@ from playwright.async_api import async_playwright, expect
 
 from platemill.report.output import write_output
 from tests import builders as b
-from tests.report.sample import FORMULA, MARKUP, sample_day, sample_plan
+from tests.report.sample import FORMULA, MARKUP, mill_day, mill_plan, sample_day, sample_plan
 
 # The asynchronous API, because the other one keeps an event loop running under the suite's asyncio tests.
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -141,6 +141,33 @@ async def test_users_text_stays_text(show):
     await expect(page.locator("#attention")).to_contain_text(MARKUP)
     await expect(page.locator("#overview header p")).to_have_text("Works <b>&")
     await expect(page.locator("img")).to_have_count(0)
+
+
+async def test_orders_by_weight_are_told_in_tonnes_with_their_ranges_and_the_users_columns(show):
+    page = await show(mill_day(), mill_plan(mill_day()), "#order=WEIGHT")
+    for part, texts in {
+        ".tiles": ["2 of 3"],
+        "#attention": ["1 rush order is not complete.", "1 order is only partly planned."],
+        "#metrics": ["Lost at the casters2.9 t", "Thickness adder0.6 t", "Test coupons0.2 t"],
+        "#unplanned": [f"Ordercustomerstatus{MARKUP}Due", f"SHORT{MARKUP}", "5,000 to 9,000", "3.12 of 6.00 t"],
+        "#found": ["4.16 t planned in 2 plates, 4.00 to 5.00 t ordered", "priority 2", "6,000 to 7,000 mm"],
+    }.items():
+        for text in texts:
+            await expect(page.locator(part)).to_contain_text(text)
+    await search(page, "yard north")
+    await expect(page.locator("#found")).to_contain_text(f"coupon: 500 mm · customer: Yard North · status: {FORMULA}")
+    await expect(page.locator("img")).to_have_count(0)
+
+
+async def test_the_coupon_and_the_crops_are_drawn_in_their_places(show):
+    page = await show(mill_day(), mill_plan(mill_day()), "#plate=M1")
+    await expect(page.locator("#plate-list .label")).to_contain_text("A TMCP · 20 × 2,000 × 8,000rolled at 25 · 27.0%")
+    await expect(page.locator("#plate-list .box")).to_have_text("★ RANGE ↔ 7,300")
+    sheet, *bands = [await each.bounding_box() for each in await page.locator(".drawing, .drawing > i").all()]
+    pixels = [side for band in bands for side in (band["x"] - sheet["x"], band["width"])]
+    assert pixels == pytest.approx([mm * sheet["width"] / 8000 for mm in (0, 100, 100, 500, 7900, 100)], abs=1)
+    titles = [await each.get_attribute("title") for each in await page.locator(".track .crop").all()]
+    assert titles == ["Head crop: 500 mm", "Transition piece: 250 mm", "Tail crop: 1,000 mm"]
 
 
 async def test_an_empty_plan_says_so(show):

@@ -8,7 +8,9 @@ from platemill.files.errors import InputError
 from platemill.model.day import Day, Order, StockItem
 from platemill.model.objective import Objective, Target, Targets
 from platemill.model.plant import (
+    AllowanceRow,
     Caster,
+    CastingSpeed,
     Cutting,
     Facility,
     GradeSet,
@@ -21,7 +23,9 @@ from platemill.model.plant import (
 )
 
 __all__ = [
+    "AllowanceRow",
     "Caster",
+    "CastingSpeed",
     "Cutting",
     "Day",
     "Facility",

@@ -66,7 +66,7 @@ class PlanResult:
         day, plan = valid_contents(self)
         sheets = list(places.sheets(day, plan, list(places.placed_slabs(day, plan))))
         drawn = sheets[:: max(1, len(sheets) // _DRAWN_SHEETS)][:_DRAWN_SHEETS]
-        return render("notebook.html", day, plan, sheets=drawn, sheet_count=len(sheets))
+        return render("notebook.html", day, plan, sheets, drawn=drawn)
 
 
 def read_result(folder: FilePath) -> PlanResult:

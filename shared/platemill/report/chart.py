@@ -9,7 +9,7 @@ LEFT, RIGHT, TOP, BOTTOM = 56, 540, 12, 190
 
 
 @dataclass(frozen=True, slots=True)
-class Chart:
+class ValueChart:
     path: str  # a step line: the value holds until the next better plan
     last_y: float
     x_ticks: list[tuple[float, str]]
@@ -17,7 +17,7 @@ class Chart:
     bound_y: float | None
 
 
-def value_chart(plan: Plan) -> Chart | None:
+def value_chart(plan: Plan) -> ValueChart | None:
     if not plan.progress:
         return None
     # A run starts from the empty plan, whose value is far below the rest and would flatten them.
@@ -33,7 +33,7 @@ def value_chart(plan: Plan) -> Chart | None:
         return round(BOTTOM - (BOTTOM - TOP) * (value - levels[0]) / (levels[-1] - levels[0]), 1)
 
     steps = "".join(f"H{x(point.elapsed_s)}V{y(point.value)}" for point in points[1:])
-    return Chart(
+    return ValueChart(
         path=f"M{x(points[0].elapsed_s)} {y(points[0].value)}{steps}H{RIGHT}",
         last_y=y(points[-1].value),
         x_ticks=[(x(time), f"{time:,} s") for time in times],

@@ -8,16 +8,18 @@ from platemill.model.plan import Plan
 from platemill.model.questions import Comparison, OrderChange
 from platemill.report.places import placed_slabs, sheets
 from platemill.rules.geometry.mother_plates import plate_key, plate_keys
+from platemill.rules.scoring.ledger import tally
 
 
 def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
     """Each plan is judged by its own day, so an order that a day lacks is not complete in its plan."""
     (first_day, first), (second_day, second) = before, after
     first_routes, second_routes = _routes(*before), _routes(*after)
+    first_complete, second_complete = _complete(*before), _complete(*after)
     changes: dict[str, list[OrderChange]] = {"gained": [], "lost": [], "moved": []}
     for order_id in sorted(first_routes.keys() | second_routes.keys()):
         had, has = first_routes[order_id], second_routes[order_id]
-        was_complete, is_complete = _completes(first_day, order_id, had), _completes(second_day, order_id, has)
+        was_complete, is_complete = order_id in first_complete, order_id in second_complete
         if was_complete != is_complete or had != has:
             kind = "moved" if was_complete == is_complete else "gained" if is_complete else "lost"
             changes[kind].append(OrderChange(order_id=order_id, plates_before=had.total(), plates_after=has.total()))
@@ -33,7 +35,7 @@ def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
 
 
 def _routes(day: Day, plan: Plan) -> dict[str, Counter[object]]:
-    """Each order's plates, counted by route. Cast and charge numbers are left out: they differ between plans."""
+    """Each order's plates, counted by route and length. Cast and charge numbers are left out: they vary by plan."""
     routes: dict[str, Counter[object]] = defaultdict(Counter)
     for sheet in sheets(day, plan, list(placed_slabs(day, plan))):
         route: tuple[object, ...] = (sheet.item_id,)
@@ -42,12 +44,13 @@ def _routes(day: Day, plan: Plan) -> dict[str, Counter[object]]:
             route += (caster, placed.thickness_mm, placed.width_mm, placed.mill, plate_key(placed.slab.mother_plate))
         for piece in sheet.pieces:
             if piece.order_id:
-                routes[piece.order_id][route] += 1
+                routes[piece.order_id][route, piece.length_mm] += 1
     return routes
 
 
-def _completes(day: Day, order_id: str, routes: Counter[object]) -> bool:
-    return order_id in day.order_by_id and routes.total() >= day.order_by_id[order_id].min_plates
+def _complete(day: Day, plan: Plan) -> set[str]:
+    ledger = tally(day, plan.casts, plan.stock)
+    return {order_id for order_id in ledger.made if not ledger.lacks(day, day.order_by_id[order_id])}
 
 
 def _notes(first: Day, second: Day) -> Iterator[str]:

@@ -16,9 +16,14 @@ from platemill.model.plan import Plan
 from platemill.report import chart
 from platemill.report.places import PlacedSheet
 from platemill.report.summary import summarize
-from platemill.report.tables import OutputTable
+from platemill.report.tables import OutputTable, attribute_names
 
 _SCRIPTS = ("base.js", "casts.js", "plates.js", "orders.js", "start.js")
+_SHEET_COLUMNS = (
+    "mother_plate item_id mill place grade thickness_mm width_mm length_mm"
+    " condition end_crop_mm thickness_adder_mm coupon_mm pieces"
+)
+_LISTED_USER_COLUMNS = 3  # in the list of unplanned orders; an order's own view has them all
 
 
 def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> bytes:
@@ -27,6 +32,8 @@ def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets:
         "report.html",
         day,
         plan,
+        sheets,
+        user_columns=attribute_names(day)[:_LISTED_USER_COLUMNS],
         style=_asset("drawing.css") + _asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -35,37 +42,29 @@ def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets:
     return page.encode()
 
 
-def render(template: str, day: Day, plan: Plan, **values: object) -> str:
+def render(template: str, day: Day, plan: Plan, sheets: Sequence[PlacedSheet], **values: object) -> str:
     """Fill a template of assets/ with the plan's summary and chart. Every value is escaped."""
     loader, strict = jinja2.FunctionLoader(_asset), jinja2.StrictUndefined
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=strict, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"number": _number, "percent": lambda ratio: f"{100 * ratio:.1f}%", "base64": _base64}
-    return environment.get_template(template).render(
-        day=day, plan=plan, summary=summarize(day, plan), chart=chart.value_chart(plan), frame=chart, **values
-    )
+    values |= {"summary": summarize(day, plan, sheets), "chart": chart.value_chart(plan), "frame": chart}
+    return environment.get_template(template).render(day=day, plan=plan, sheets=sheets, **values)
 
 
 def _data(day: Day, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> str:
     lists = {"slabs": tables["casting_list"], "orders": tables["order_status"], "stock": tables["stock_used"]}
-    data: dict[str, object] = {key: {"columns": table.columns, "rows": table.rows} for key, table in lists.items()}
+    # The user's own cells end each order's row. They get no keys, since their headers may be any text.
+    data: dict[str, object] = {key: {"columns": each.fixed_columns, "rows": each.rows} for key, each in lists.items()}
+    data["user_columns"] = {"names": attribute_names(day), "listed": _LISTED_USER_COLUMNS}
     data["sheets"] = {
-        "columns": [
-            "mother_plate",
-            "item_id",
-            "mill",
-            "place",
-            "grade",
-            "thickness_mm",
-            "width_mm",
-            "length_mm",
-            "pieces",
-        ],
+        "columns": _SHEET_COLUMNS.split(),
         "rows": [
             (
                 *(sheet.mother_plate, sheet.item_id, sheet.slab and sheet.slab.mill, sheet.slab and sheet.slab.place),
                 *(sheet.grade, sheet.thickness_mm, sheet.width_mm, sheet.length_mm),
+                *(sheet.condition, sheet.allowance.end_crop_mm, sheet.allowance.thickness_adder_mm, sheet.coupon_mm),
                 [(piece.order_id, piece.x_mm, piece.y_mm, piece.width_mm, piece.length_mm) for piece in sheet.pieces],
             )
             for sheet in sheets

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from platemill.model.day import Day
 from platemill.model.plan import Piece, Plan, Slab
+from platemill.rules.geometry.allowances import NO_ALLOWANCE, Allowance
+from platemill.rules.geometry.mother_plates import condition_of, coupon_mm, plate_allowance
 
 
 class CastPlace(NamedTuple):
@@ -32,10 +34,13 @@ class PlacedSheet(NamedTuple):
     slab: PlacedSlab | None
     item_id: str
     grade: str
-    thickness_mm: float
+    thickness_mm: float  # as ordered
     width_mm: int
     length_mm: int
     pieces: tuple[Piece, ...]
+    condition: str
+    allowance: Allowance
+    coupon_mm: int
 
     @property
     def mother_plate(self) -> str:
@@ -67,10 +72,11 @@ def sheets(day: Day, plan: Plan, slabs: list[PlacedSlab]) -> Iterator[PlacedShee
     for placed in slabs:
         if plate := placed.slab.mother_plate:
             size = plate.thickness_mm, plate.width_mm, plate.length_mm
-            yield PlacedSheet(placed, placed.item_id, placed.slab.grade, *size, plate.pieces)
+            cut = condition_of(day, plate.pieces), plate_allowance(day, plate), coupon_mm(day, plate.pieces)
+            yield PlacedSheet(placed, placed.item_id, placed.slab.grade, *size, plate.pieces, *cut)
     for use in plan.stock:
         item = day.item_by_id[use.item_id]
         if item.kind == "plate":
-            yield PlacedSheet(
-                None, item.item_id, item.grade, item.thickness_mm, item.width_mm, item.length_mm, use.pieces
-            )
+            size = item.thickness_mm, item.width_mm, item.length_mm
+            cut = item.condition, NO_ALLOWANCE, coupon_mm(day, use.pieces)
+            yield PlacedSheet(None, item.item_id, item.grade, *size, use.pieces, *cut)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
+from platemill.report.places import PlacedSheet
+from platemill.rules.geometry.casting import lost_t
 from platemill.rules.scoring.ledger import Ledger, tally, total
 from platemill.rules.scoring.value import value_terms
 
@@ -66,26 +68,28 @@ class Alert:
 
 
 @dataclass(frozen=True, slots=True)
-class Summary:
+class PlanSummary:
     terms: list[tuple[str, float]]
     penalties: list[tuple[str, float]]
     usage: list[CapacityUse]
+    losses_t: list[tuple[str, float]]  # the parts of the waste that only some plants have
     alerts: list[Alert]
     rush_orders: int
     rush_complete: int
 
 
-def summarize(day: Day, plan: Plan) -> Summary:
+def summarize(day: Day, plan: Plan, sheets: Sequence[PlacedSheet]) -> PlanSummary:
     by_cast = [tally(day, [cast], ()) for cast in plan.casts]
     ledger = total([*by_cast, tally(day, (), plan.stock)])
     rush = [order for order in day.orders if day.is_rush(order)]
-    late = [order for order in rush if ledger.made.get(order.order_id, 0) < max(1, order.min_plates)]
+    late = [order for order in rush if ledger.lacks(day, order)]
     usage = list(_usage(day, ledger))
     penalties = [(_WISHES.get(name, _spelt(name)), amount) for name, amount in plan.penalties.items()]
-    return Summary(
+    return PlanSummary(
         terms=[(_TERMS.get(name, _spelt(name)), amount) for name, amount in value_terms(day, ledger).items()],
         penalties=penalties,
         usage=usage,
+        losses_t=_losses_t(day, plan, sheets),
         alerts=[
             *_order_alerts(day, plan, ledger, late),
             *_plant_alerts(usage),
@@ -113,12 +117,22 @@ def _usage(day: Day, ledger: Ledger) -> Iterator[CapacityUse]:
         yield CapacityUse("Facility", f.id, "t", used.facility_t.get(f.id, 0), f.capacity_t, f.target_t)
 
 
+def _losses_t(day: Day, plan: Plan, sheets: Sequence[PlacedSheet]) -> list[tuple[str, float]]:
+    plant = day.plant
+    losses_t = {
+        "Lost at the casters": sum(lost_t(plant, cast, at) for cast in plan.casts for at in range(len(cast.charges))),
+        "Thickness adder": sum(plant.tonnes(s.allowance.thickness_adder_mm, s.width_mm, s.length_mm) for s in sheets),
+        "Test coupons": sum(plant.tonnes(s.thickness_mm, s.width_mm, s.coupon_mm) for s in sheets),
+    }
+    return [(name, tonnes) for name, tonnes in losses_t.items() if tonnes]
+
+
 def _order_alerts(day: Day, plan: Plan, ledger: Ledger, late: Sequence[Order]) -> Iterator[Alert]:
     if late:
         overdue = sum(order.due_date < day.plan_date for order in late)
         of_them = f", {overdue:,} already overdue" if overdue else ""
         yield Alert(f"{_orders_are(len(late), 'rush order')} not complete{of_them}.", "unplanned")
-    if partial := sum(0 < plates < day.order_by_id[order_id].min_plates for order_id, plates in ledger.made.items()):
+    if partial := sum(ledger.lacks(day, day.order_by_id[order_id]) > 0 for order_id in ledger.made):
         yield Alert(f"{_orders_are(partial, 'order')} only partly planned.", "unplanned")
     if unproducible := sum(entry.reason == "UNPRODUCIBLE" for entry in plan.unplanned):
         yield Alert(f"{_orders_are(unproducible, 'order')} beyond what the plant and its stock can make.", "unplanned")

@@ -2,15 +2,19 @@
 
 import csv
 import io
-from collections import Counter
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from platemill.model.day import Day
-from platemill.model.plan import Plan
-from platemill.report.places import PlacedSheet, PlacedSlab
+from platemill.model.day import Day, Order
+from platemill.model.plan import Cast, Plan
+from platemill.report.places import CastPlace, PlacedSheet, PlacedSlab
+from platemill.rules.geometry.casting import crop_loss_mm
 from platemill.rules.geometry.cutting import is_mosaic
+from platemill.rules.geometry.mother_plates import mother_t, rolled_thickness_mm
+from platemill.rules.scoring.ledger import tally
 
 Cell = str | int | float | date | None
 Row = tuple[Cell, ...]
@@ -23,49 +27,78 @@ _NO_PLACE = (None,) * 5
 
 # Other programs read these by name and by position: add columns at the end only.
 COLUMNS = {
-    "casting_list": f"{_PLACE} caster grade_set refiner grade {_SIZE} slab_t use mill mother_plate",
+    "casting_list": f"{_PLACE} caster grade_set refiner grade {_SIZE} slab_t use mill mother_plate"
+    " crop_before_mm crop_after_mm torch_kerf_mm lost_t",
     "rolling_list": f"mill mother_plate grade {_SIZE} plate_t pattern rush {_PLACE} item_id"
-    " slab_thickness_mm slab_width_mm slab_length_mm",
-    "cutting_list": f"mother_plate item_id piece use order_id rush grade {_SIZE} x_mm y_mm plate_t facilities",
-    "stock_used": f"item_id kind grade {_SIZE} item_t mill mother_plates plates order_t returned_t",
+    " slab_thickness_mm slab_width_mm slab_length_mm"
+    " condition thickness_adder_mm rolled_thickness_mm edge_trim_mm end_crop_mm coupon_mm",
+    "cutting_list": f"mother_plate item_id piece use order_id rush grade {_SIZE} x_mm y_mm plate_t facilities"
+    " condition end_crop_mm coupon_mm min_length_mm max_length_mm priority",
+    "stock_used": f"item_id kind grade {_SIZE} item_t mill mother_plates plates order_t returned_t condition",
     "order_status": f"order_id status rush due_date grade {_SIZE} min_plates max_plates planned_plates"
-    " missing_plates planned_t reason detail",
+    " missing_plates planned_t reason detail"
+    " max_length_mm shortest_planned_mm longest_planned_mm min_t max_t missing_t condition coupon_mm priority",
 }
+_WITH_ATTRIBUTES = ("cutting_list", "order_status")
 
 
 @dataclass(frozen=True, slots=True)
 class OutputTable:
     name: str
+    fixed_columns: list[str]
+    user_columns: list[str]  # the headers of the orders' attributes, which come last
     rows: list[Row]
 
     @property
     def columns(self) -> list[str]:
-        return COLUMNS[self.name].split()
+        return self.fixed_columns + self.user_columns
 
 
 def make_tables(
     day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Sequence[PlacedSheet]
 ) -> dict[str, OutputTable]:
     rush_ids = {order.order_id for order in day.orders if day.is_rush(order)}
+    attributes = attribute_names(day)
     rows = {
         "casting_list": _casting(day, plan, slabs),
         "rolling_list": _rolling(day, sheets, rush_ids),
-        "cutting_list": _cutting(day, sheets, rush_ids),
+        "cutting_list": _cutting(day, sheets, rush_ids, attributes),
         "stock_used": _stock(day, plan),
-        "order_status": _orders(day, plan, sheets, rush_ids),
+        "order_status": _orders(day, plan, sheets, rush_ids, attributes),
     }
-    return {name: OutputTable(name, list(made)) for name, made in rows.items()}
+    headers = _headers(attributes)
+    return {
+        name: OutputTable(name, COLUMNS[name].split(), headers if name in _WITH_ATTRIBUTES else [], list(made))
+        for name, made in rows.items()
+    }
+
+
+def attribute_names(day: Day) -> list[str]:
+    """The names of the user's own columns in the order book."""
+    return list(dict.fromkeys(name for order in day.orders for name in order.attributes))
 
 
 def table_csv(table: OutputTable) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(table.columns)
-    writer.writerows(
+    csv.writer(text).writerows(
         [f"'{cell}" if type(cell) is str and cell[:1] in _FORMULA_STARTS else cell for cell in row]
-        for row in table.rows
+        for row in (table.columns, *table.rows)
     )
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel reads it in the local code page
+
+
+def _headers(attributes: Sequence[str]) -> list[str]:
+    """A name that one of our columns has gets a suffix. Case is ignored, as spreadsheets and databases ignore it."""
+    ours = {column for table in _WITH_ATTRIBUTES for column in COLUMNS[table].split()}
+    taken, headers = ours | {name.casefold() for name in attributes}, []
+    for name in attributes:
+        header = name
+        if name.casefold() in ours:
+            while header.casefold() in taken:
+                header += " (order)"
+            taken.add(header.casefold())
+        headers.append(header)
+    return headers
 
 
 def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab]) -> Iterator[Row]:
@@ -73,31 +106,47 @@ def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab]) -> Iterator[Row]
         if place:
             cast = plan.casts[place.cast - 1]
             charge = cast.charges[place.charge - 1]
+            losses_mm = _losses_mm(day, cast, place)
             yield (
                 *(*place, cast.caster, charge.grade_set, charge.refiner, slab.grade),
                 *_size(thickness_mm, width_mm, slab.length_mm),
                 _weight(day, thickness_mm, width_mm, slab.length_mm),
                 *("order" if mother_plate else "surplus", mill, mother_plate),
+                *(*losses_mm, _weight(day, thickness_mm, width_mm, sum(losses_mm))),
             )
+
+
+def _losses_mm(day: Day, cast: Cast, place: CastPlace) -> tuple[int, int, int]:
+    """What the strand loses before this slab, after it, and in its torch cut (C8)."""
+    caster, at = day.plant.caster_by_id[cast.caster], place.charge - 1
+    cast_slabs = cast.charges[at].strands[place.strand - 1].cast_slabs
+    tail_mm = caster.tail_crop_mm if place.charge == len(cast.charges) else 0
+    is_first = (place.cast_slab, place.slab) == (1, 1)
+    is_last = (place.cast_slab, place.slab) == (len(cast_slabs), len(cast_slabs[-1].slabs))
+    before_mm = crop_loss_mm(caster, [charge.grade_set for charge in cast.charges], at) - tail_mm if is_first else 0
+    return before_mm, tail_mm if is_last else 0, caster.torch_kerf_mm
 
 
 def _rolling(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
     position = {mill.id: i for i, mill in enumerate(day.plant.mills)}
-    rolled = ((sheet.slab, sheet) for sheet in sheets if sheet.slab)
-    for placed, sheet in sorted(rolled, key=lambda pair: position[pair[0].mill]):
+    rolled = ((sheet.slab, plate, sheet) for sheet in sheets if sheet.slab and (plate := sheet.slab.slab.mother_plate))
+    for placed, plate, sheet in sorted(rolled, key=lambda each: position[each[0].mill]):
+        trim_mm, crop_mm, adder_mm = sheet.allowance
         yield (
             *(placed.mill, placed.mother_plate, sheet.grade),
             *_size(sheet.thickness_mm, sheet.width_mm, sheet.length_mm),
-            _weight(day, sheet.thickness_mm, sheet.width_mm, sheet.length_mm),
+            round(mother_t(day, plate), 3),
             "mosaic" if is_mosaic(sheet.pieces) else "simple",
             "yes" if any(piece.order_id in rush_ids for piece in sheet.pieces) else "no",
             *(placed.place or _NO_PLACE),
             placed.item_id,
             *_size(placed.thickness_mm, placed.width_mm, placed.slab.length_mm),
+            *(sheet.condition, _plain(adder_mm), _plain(round(rolled_thickness_mm(day, plate), 6))),
+            *(trim_mm, crop_mm, sheet.coupon_mm),
         )
 
 
-def _cutting(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
+def _cutting(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], attributes: Sequence[str]) -> Iterator[Row]:
     for sheet in sheets:
         for number, piece in enumerate(sorted(sheet.pieces, key=lambda piece: (piece.x_mm, piece.y_mm)), 1):
             order = day.order_by_id.get(piece.order_id)
@@ -108,6 +157,9 @@ def _cutting(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Ite
                 *_size(sheet.thickness_mm, piece.width_mm, piece.length_mm),
                 *(piece.x_mm, piece.y_mm, _weight(day, sheet.thickness_mm, piece.width_mm, piece.length_mm)),
                 "|".join(order.facilities) if order else "",
+                *(sheet.condition, sheet.allowance.end_crop_mm, sheet.coupon_mm),
+                *((order.length_mm, order.longest_mm, _plain(order.priority)) if order else (None, None, None)),
+                *_attributes(order, attributes),
             )
 
 
@@ -116,34 +168,54 @@ def _stock(day: Day, plan: Plan) -> Iterator[Row]:
         item = day.item_by_id[use.item_id]
         plates = [slab.mother_plate for slab in use.slabs if slab.mother_plate]
         pieces = [*use.pieces, *(piece for plate in plates for piece in plate.pieces)]
-        orders = [day.order_by_id[piece.order_id] for piece in pieces if piece.order_id]
+        plates_t = [day.order_t(day.order_by_id[p.order_id], p.length_mm) for p in pieces if p.order_id]
         returned_mm2 = sum(piece.width_mm * piece.length_mm for piece in use.pieces if not piece.order_id)
         returned_mm2 += sum(item.width_mm * slab.length_mm for slab in use.slabs if not slab.mother_plate)
         yield (
             *(item.item_id, item.kind, item.grade, *_size(item.thickness_mm, item.width_mm, item.length_mm)),
             _weight(day, item.thickness_mm, item.width_mm, item.length_mm),
-            *(use.mill, len(plates), len(orders), round(sum(map(day.plate_t, orders)), 3)),
-            _weight(day, item.thickness_mm, 1, returned_mm2),
+            *(use.mill, len(plates), len(plates_t), round(sum(plates_t), 3)),
+            *(_weight(day, item.thickness_mm, 1, returned_mm2), item.condition),
         )
 
 
-def _orders(day: Day, plan: Plan, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
-    made = Counter([piece.order_id for sheet in sheets for piece in sheet.pieces])
+def _orders(
+    day: Day, plan: Plan, sheets: Sequence[PlacedSheet], rush_ids: set[str], attributes: Sequence[str]
+) -> Iterator[Row]:
+    ledger = tally(day, plan.casts, plan.stock)
+    lengths_mm = defaultdict(list)
+    for sheet in sheets:
+        for piece in sheet.pieces:
+            lengths_mm[piece.order_id].append(piece.length_mm)
     reasons = {entry.order_id: (entry.reason, entry.detail) for entry in plan.unplanned}
     for order in day.orders:
-        plates = made.get(order.order_id, 0)
-        status = "unplanned" if not plates else "partial" if plates < order.min_plates else "complete"
+        planned_mm, lacking = lengths_mm.get(order.order_id, []), ledger.lacks(day, order)
+        status = "unplanned" if not planned_mm else "partial" if lacking else "complete"
         yield (
             *(order.order_id, status, "yes" if order.order_id in rush_ids else "no", order.due_date, order.grade),
             *_size(order.thickness_mm, order.width_mm, order.length_mm),
-            *(order.min_plates, order.max_plates, plates, max(0, order.min_plates - plates)),
-            round(plates * day.plate_t(order), 3),
+            *((None, None) if order.is_by_weight else (order.min_plates, order.max_plates)),
+            *(len(planned_mm), math.ceil(lacking / order.quantity_of(order.longest_mm))),
+            round(day.order_t(order, sum(planned_mm)), 3),
             *reasons.get(order.order_id, ("", "")),
+            *(order.longest_mm, min(planned_mm, default=None), max(planned_mm, default=None)),
+            *((order.min_t, order.max_t) if order.is_by_weight else (None, None)),
+            *(round(ledger.lacks_t(day, order), 3), order.condition, order.coupon_mm, _plain(order.priority)),
+            *_attributes(order, attributes),
         )
 
 
+def _attributes(order: Order | None, names: Sequence[str]) -> list[str]:
+    return [order.attributes.get(name, "") if order else "" for name in names]
+
+
 def _size(thickness_mm: float, width_mm: int, length_mm: int) -> Row:
-    return thickness_mm if thickness_mm % 1 else int(thickness_mm), width_mm, length_mm
+    return _plain(thickness_mm), width_mm, length_mm
+
+
+def _plain(number: float) -> float:
+    """A whole number is written without a decimal point."""
+    return number if number % 1 else int(number)
 
 
 def _weight(day: Day, thickness_mm: float, width_mm: int, length_mm: int) -> float:

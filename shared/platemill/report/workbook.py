@@ -1,7 +1,7 @@
 """plan.xlsx: a sheet for each table.
 
-XlsxWriter makes the workbook with its headers, styles, filters and print setup. The data rows are then put in as XML,
-because its cell-by-cell writing is several times slower, and this runs against the deadline.
+XlsxWriter makes the workbook with its styles, filters and print setup. The cells are then put in as XML, because its
+cell-by-cell writing is several times slower, and this runs against the deadline.
 """
 
 import io
@@ -16,6 +16,7 @@ from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
 from platemill.report.tables import Cell, OutputTable
 
 _MAX_TEXT = 32_767  # characters in a cell
+_NUMBER_FORMATS = {"t": "0.000", "date": "yyyy-mm-dd", "text": "@"}
 _MAX_COLUMN_WIDTH = 70
 _WIDTH_SAMPLE_ROWS = 300
 _FIRST_TRUE_DATE = date(1900, 3, 1)  # Excel's serials take 1900 for a leap year
@@ -37,41 +38,44 @@ def workbook_xlsx(tables: Sequence[OutputTable], plan_date: date) -> bytes:
 
 
 def _frame(tables: Sequence[OutputTable], plan_date: date) -> tuple[io.BytesIO, dict[str, int | None]]:
-    """The workbook without data, and the index of the style for each ending of a column's name."""
+    """The workbook without cells, and the index of each style: the header's, and one for each unit."""
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
         book.set_properties({"title": f"Production plan for {plan_date}"})
         header = book.add_format({"bold": True, "bg_color": "#E3E9F0", "bottom": 1})
-        formats = {"t": book.add_format({"num_format": "0.000"}), "date": book.add_format({"num_format": "yyyy-mm-dd"})}
+        formats = {unit: book.add_format({"num_format": pattern}) for unit, pattern in _NUMBER_FORMATS.items()}
         for table in tables:
             sheet = book.add_worksheet(table.name.replace("_", " ").capitalize())
-            sheet.write_row(0, 0, table.columns, header)
-            for i, name in enumerate(table.columns):
+            sheet.write_blank(0, 0, None, header)  # a style gets its index only if it is used
+            for i, (name, unit) in enumerate(zip(table.columns, _units(table), strict=True)):
                 longest = max((len(str(row[i])) for row in table.rows[:_WIDTH_SAMPLE_ROWS]), default=0)
-                sheet.set_column(
-                    i, i, min(max(len(name) + 4, longest + 2), _MAX_COLUMN_WIDTH), formats.get(_unit(name))
-                )
+                sheet.set_column(i, i, min(max(len(name) + 4, longest + 2), _MAX_COLUMN_WIDTH), formats.get(unit))
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
             sheet.repeat_rows(0)
             sheet.set_footer(f"&L&A, {plan_date}&RPage &P of &N")
-    return frame, {unit: style.xf_index for unit, style in formats.items()}
+    return frame, {unit: style.xf_index for unit, style in (formats | {"header": header}).items()}
 
 
 def _with_rows(sheet_xml: str, table: OutputTable, styles: dict[str, int | None]) -> str:
     numbers = [str(number) for number in range(2, len(table.rows) + 2)]
     columns = [[f'<row r="{number}">' for number in numbers]]
-    for i, (name, cells) in enumerate(zip(table.columns, zip(*table.rows, strict=True), strict=False)):
-        start, style = f'<c r="{xl_col_to_name(i)}', styles.get(_unit(name), 0)
+    for i, (unit, cells) in enumerate(zip(_units(table), zip(*table.rows, strict=True), strict=False)):
+        start, style = f'<c r="{xl_col_to_name(i)}', styles.get(unit, 0)
         rest = {cell: f'" s="{style}"{_content(cell)}</c>' for cell in set(cells) - {None, ""}}
         columns.append([start + n + rest[cell] if cell in rest else "" for n, cell in zip(numbers, cells, strict=True)])
     columns.append(["</row>"] * len(numbers))
     rows = "".join(map("".join, zip(*columns, strict=True)))
     corner = f"{xl_col_to_name(len(table.columns) - 1)}{len(table.rows) + 1}"
-    head, tail = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', sheet_xml).split("</sheetData>")
-    return f"{head}{rows}</sheetData>{tail}"
+    header = "".join(
+        f'<c r="{xl_col_to_name(i)}1" s="{styles["header"]}"{_content(name)}</c>'
+        for i, name in enumerate(table.columns)
+    )
+    sheet_xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', sheet_xml)
+    head, tail = re.split("<sheetData>.*</sheetData>", sheet_xml)
+    return f'{head}<sheetData><row r="1">{header}</row>{rows}</sheetData>{tail}'
 
 
 def _content(cell: Cell) -> str:
@@ -84,5 +88,6 @@ def _content(cell: Cell) -> str:
     return f"><v>{cell}</v>"
 
 
-def _unit(column: str) -> str:
-    return column.rpartition("_")[2]
+def _units(table: OutputTable) -> list[str]:
+    """Our columns have their unit at the end of their name. The user's hold text, whatever they are called."""
+    return [name.rpartition("_")[2] for name in table.fixed_columns] + ["text"] * len(table.user_columns)

@@ -27,6 +27,10 @@ const sum = (items, amountOf) => items.reduce((total, item) => total + amountOf(
 const most = (items, amountOf) => items.reduce((largest, item) => Math.max(largest, amountOf(item)), 0);
 
 const orders = new Map(records(data.orders).map((order) => [order.order_id, order]));
+data.orders.rows.forEach((row) => (orders.get(row[0]).userCells = row.slice(data.orders.columns.length)));
+const hasRange = (order) => order?.max_length_mm > order?.length_mm;
+const isByWeight = (order) => order.max_t !== null;
+const userFacts = (order) => order.userCells.flatMap((text, i) => (text ? [`${data.user_columns.names[i]}: ${text}`] : []));
 const isRush = (orderId) => orders.get(orderId)?.rush === "yes";
 const sheets = records(data.sheets);
 for (const sheet of sheets) {
@@ -36,10 +40,13 @@ for (const sheet of sheets) {
 }
 const motherPlates = new Map(sheets.filter((sheet) => sheet.mother_plate).map((sheet) => [sheet.mother_plate, sheet]));
 
-const formats = [0, 1].map((digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
+const formats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
 const number = (value, digits = 0) => formats[digits].format(value);
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const size = (thing) => `${thing.thickness_mm} × ${number(thing.width_mm)} × ${number(thing.length_mm)}`;
+const span = (least, most, digits) => [...new Set([number(least, digits), number(most, digits)])].join(" to ");
+const steel = (thing) => `${thing.grade} ${thing.condition}`.trim();
+const dotted = (...parts) => parts.filter(Boolean).join(" · ");
 const percent = (part, whole) => `${(100 * part) / whole}%`;
 const address = (kind, id) => `#${new URLSearchParams({ [kind]: id })}`;
 const spelt = (code) => code.charAt(0).toUpperCase() + code.slice(1).toLowerCase().replaceAll("_", " ");

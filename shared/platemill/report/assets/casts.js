@@ -3,7 +3,9 @@
 const LINE_MM = 50000;
 const casts = groupsOf(records(data.slabs), "cast");
 const lengthOf = (slabs) => sum(slabs, (slab) => slab.length_mm);
-const weightOf = (slabs) => sum(slabs, (slab) => slab.slab_t);
+const cropsOf = (slabs) => sum(slabs, (slab) => slab.crop_before_mm + slab.crop_after_mm);
+const weightOf = (slabs) => sum(slabs, (slab) => slab.slab_t + slab.lost_t);
+byId("strand-crop-key").hidden = !casts.some(cropsOf);
 
 function drawSlab(slab) {
   const rush = motherPlates.get(slab.mother_plate)?.rush;
@@ -22,7 +24,10 @@ function drawStrand(slabs, lineMm) {
     el("div", { class: "cut", style: `width:${percent(lengthOf(parts), lineMm)}` },
       el("small", {}, `${parts[0].mill} · ${number(lengthOf(parts) / 1000, 1)} m`),
       el("div", {}, parts.map(drawSlab))));
-  return el("div", { class: "strand" }, el("small", { title: "Strand" }, `S${slabs[0].strand}`), el("div", { class: "track" }, castSlabs));
+  const crop = (name, mm) => mm && el("i", { class: "crop", style: `width:${percent(mm, lineMm)}`, title: `${name}: ${number(mm)} mm` });
+  const before = crop(slabs[0].charge === 1 ? "Head crop" : "Transition piece", slabs[0].crop_before_mm);
+  const track = el("div", { class: "track" }, before, castSlabs, crop("Tail crop", slabs.at(-1).crop_after_mm));
+  return el("div", { class: "strand" }, el("small", { title: "Strand" }, `S${slabs[0].strand}`), track);
 }
 
 function drawCharge(slabs, before, lineMm) {
@@ -38,11 +43,14 @@ function drawCharge(slabs, before, lineMm) {
 function drawCast(slabs) {
   const { cast, caster, thickness_mm } = slabs[0];
   const charges = groupsOf(slabs, "charge");
-  const lineMm = Math.min(LINE_MM, most(charges.flatMap((charge) => groupsOf(charge, "strand")), lengthOf)) * 1.001; // rounding must not wrap
+  const strands = charges.flatMap((charge) => groupsOf(charge, "strand"));
+  const lineMm = Math.min(LINE_MM, most(strands, (strand) => lengthOf(strand) + cropsOf(strand))) * 1.001; // rounding must not wrap
   const widths = groupsOf(slabs, "width_mm").map((same) => number(same[0].width_mm)).join(" and ");
-  const surplusT = weightOf(slabs.filter((slab) => !slab.mother_plate));
+  const surplusT = sum(slabs, (slab) => (slab.mother_plate ? 0 : slab.slab_t));
+  const lostT = sum(slabs, (slab) => slab.lost_t);
   const facts = [`${thickness_mm} × ${widths} mm`, counted(charges.length, "charge"), `${number(weightOf(slabs))} t`];
   if (surplusT) facts.push(`${number(surplusT)} t of it surplus`);
+  if (lostT) facts.push(`${number(lostT, 1)} t lost in crops and torch cuts`);
   return el("article", { class: "cast", id: `cast-${cast}` },
     el("header", {}, el("h3", {}, `Cast ${cast} on ${caster}`), el("p", {}, facts.join(" · ")), el("a", { href: address("from-cast", cast) }, "Its plates")),
     charges.map((charge, i) => drawCharge(charge, charges[i - 1], lineMm)));

@@ -9,15 +9,22 @@ const cell = (kind, ...content) => el("td", { class: kind }, ...content);
 function due(order) {
   const days = Math.round((Date.parse(data.plan_date) - Date.parse(order.due_date)) / DAY_MS);
   const urgency = days > 0 ? `★ ${counted(days, "day")} overdue` : isRush(order.order_id) && "★ rush";
-  return [order.due_date, " ", urgency && el("span", { class: "urgent" }, urgency)];
+  const priority = order.priority !== 1 && el("span", { class: "quiet" }, ` priority ${order.priority}`);
+  return [order.due_date, " ", urgency && el("span", { class: "urgent" }, urgency), priority];
 }
+
+const orderedSize = (order) => size(order) + (hasRange(order) ? ` to ${number(order.max_length_mm)}` : "");
+const missing = (order) =>
+  isByWeight(order)
+    ? `${number(order.min_t - order.planned_t, 2)} of ${number(order.min_t, 2)} t`
+    : `${number(order.missing_plates)} of ${number(order.min_plates)}`;
 
 const why = (order) => [el("b", {}, spelt(order.reason)), " ", el("span", { class: "quiet" }, order.detail)];
 
 const drawUnplanned = (order) =>
   el("tr", {},
-    cell("keep", orderLink(order.order_id)), cell("keep", due(order)), cell("keep", order.grade), cell("keep", size(order)),
-    cell("n", `${number(order.missing_plates)} of ${number(order.min_plates)}`), cell("", why(order)));
+    cell("keep", orderLink(order.order_id)), order.userCells.slice(0, data.user_columns.listed).map((text) => cell("user", text)),
+    cell("keep", due(order)), cell("keep", steel(order)), cell("keep", orderedSize(order)), cell("n", missing(order)), cell("", why(order)));
 
 // Rush orders are those due first, so the due date puts them on top.
 const unplanned = [...orders.values()].filter((order) => order.status !== "complete");
@@ -27,6 +34,7 @@ const listUnplanned = pagedList("unplanned", {
 });
 const unplannedTests = [
   ["Rush", (order) => isRush(order.order_id)],
+  ["Raised priority", (order) => order.priority > 1],
   ["Partly planned", (order) => order.status === "partial"],
   ...[...groupBy(unplanned, (order) => order.reason).keys()].filter(Boolean).map((reason) => [spelt(reason), (order) => order.reason === reason]),
 ];
@@ -36,7 +44,7 @@ const hasReason = filterMenu("unplanned-reason", `All (${number(unplanned.length
 
 const drawStock = (item) =>
   el("tr", {},
-    cell("keep", el("a", { href: address("item", item.item_id) }, item.item_id)), cell("", spelt(item.kind)), cell("", item.grade),
+    cell("keep", el("a", { href: address("item", item.item_id) }, item.item_id)), cell("", spelt(item.kind)), cell("", steel(item)),
     cell("keep", size(item)), cell("", item.mill), cell("n", number(item.plates)),
     [item.item_t, item.order_t, item.returned_t].map((tonnes) => cell("n", number(tonnes, 1))));
 const listStock = pagedList("stock", { page: 10, noun: "item", empty: "No stock is used.", draw: drawStock, printed: () => true });
@@ -51,8 +59,15 @@ function showFound(title, lines, shown, orderId) {
 function showOrder(id) {
   const order = orders.get(id);
   if (!order) return showMatches(id);
-  const asked = order.min_plates === order.max_plates ? number(order.min_plates) : `${number(order.min_plates)} to ${number(order.max_plates)}`;
-  const lines = [[`${order.grade} · ${size(order)} mm · plates: ${number(order.planned_plates)} planned, ${asked} ordered · due `, ...due(order)]];
+  const amount = isByWeight(order)
+    ? `${number(order.planned_t, 2)} t planned in ${counted(order.planned_plates, "plate")}, ${span(order.min_t, order.max_t, 2)} t ordered`
+    : `plates: ${number(order.planned_plates)} planned, ${span(order.min_plates, order.max_plates)} ordered`;
+  const details = dotted(
+    hasRange(order) && order.planned_plates && `Planned length: ${span(order.shortest_planned_mm, order.longest_planned_mm)} mm`,
+    order.coupon_mm && `Test coupon: ${number(order.coupon_mm)} mm`,
+    ...userFacts(order));
+  const lines = [[dotted(steel(order), `${orderedSize(order)} mm`, amount, "due "), ...due(order)]];
+  if (details) lines.push(details);
   if (order.reason) lines.push(why(order));
   showFound(`Order ${id}: ${order.status}`, lines, sheets.filter((sheet) => sheet.pieces.some((piece) => piece.order_id === id)), id);
 }
@@ -71,18 +86,18 @@ const names = [
   ...[...orders.keys()].map((id) => ["order", id]),
   ...[...motherPlates.keys()].map((id) => ["plate", id]),
   ...stock.map((item) => ["item", item.item_id]),
-].map(([kind, id]) => ({ kind, id, folded: id.toLowerCase() }));
+].map(([kind, id]) => ({ kind, id, folded: id.toLowerCase(), notes: kind === "order" ? orders.get(id).userCells.join("\n").toLowerCase() : "" }));
 
 function matches(query) {
   const folded = query.toLowerCase();
-  return names.filter((name) => name.folded.includes(folded));
+  return names.filter((name) => name.folded.includes(folded) || name.notes.includes(folded));
 }
 
 function showMatches(query) {
   const found = matches(query);
   const links = found.slice(0, MAX_MATCHES).flatMap(({ kind, id }) => [el("a", { href: address(kind, id) }, id), " "]);
   if (found.length > MAX_MATCHES) links.push(`and ${number(found.length - MAX_MATCHES)} more`);
-  showFound(found.length ? `Names that hold “${query}”` : `No order, mother plate or stock item matches “${query}”`, [links], []);
+  showFound(found.length ? `Matches for “${query}”` : `No order, mother plate or stock item matches “${query}”`, [links], []);
 }
 
 // The address of what a query means: its one exact match, its only match, or else the list of matches.

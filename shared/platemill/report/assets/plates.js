@@ -3,9 +3,11 @@
 const scaleMm = most(sheets, (sheet) => sheet.length_mm);
 const area = (thing) => thing.width_mm * thing.length_mm;
 let markedOrder = "";
+byId("range-key").hidden = !sheets.some((sheet) => sheet.pieces.some((piece) => hasRange(orders.get(piece.order_id))));
 
 function drawPiece(sheet, piece) {
   const id = piece.order_id;
+  const order = orders.get(id);
   const name = id ? `${isRush(id) ? "★ " : ""}${id}` : "surplus";
   const place = [
     `left:${percent(piece.x_mm, sheet.length_mm)}`, `width:${percent(piece.length_mm, sheet.length_mm)}`,
@@ -14,10 +16,25 @@ function drawPiece(sheet, piece) {
   const attributes = {
     class: `box ${id ? (isRush(id) ? "rush" : "") : "surplus"} ${id && id === markedOrder ? "hit" : ""}`,
     style: place.join(";"),
-    title: `${name}: ${number(piece.width_mm)} × ${number(piece.length_mm)} mm, at x ${number(piece.x_mm)}, y ${number(piece.y_mm)}`,
+    title: [
+      `${name}: ${number(piece.width_mm)} × ${number(piece.length_mm)} mm, at x ${number(piece.x_mm)}, y ${number(piece.y_mm)}`,
+      ...(hasRange(order) ? [`Ordered length: ${span(order.length_mm, order.max_length_mm)} mm`] : []),
+      ...(order ? userFacts(order) : []),
+    ].join("\n"),
     href: id && address("order", id),
   };
-  return el(id ? "a" : "span", attributes, el("span", {}, name));
+  return el(id ? "a" : "span", attributes, el("span", {}, name, hasRange(order) && ` ↔ ${number(piece.length_mm)}`));
+}
+
+// What is cut off across the whole width: the two end crops, and the coupon after the first.
+function drawEnds({ length_mm, end_crop_mm, coupon_mm }) {
+  const band = (kind, name, xMm, mm) =>
+    mm && el("i", { class: kind, style: `left:${percent(xMm, length_mm)};width:${percent(mm, length_mm)}`, title: `${name}: ${number(mm)} mm` });
+  return [
+    band("crop", "End crop", 0, end_crop_mm),
+    band("coupon", "Test coupon", end_crop_mm, coupon_mm),
+    band("crop", "End crop", length_mm - end_crop_mm, end_crop_mm),
+  ];
 }
 
 function drawSource(sheet) {
@@ -28,13 +45,14 @@ function drawSource(sheet) {
 }
 
 function drawSheet(sheet) {
-  const waste = 100 * (1 - sum(sheet.pieces, area) / area(sheet));
+  const rolledMm = Number((sheet.thickness_mm + sheet.thickness_adder_mm).toFixed(6));
+  const waste = 100 * (1 - (sum(sheet.pieces, area) * sheet.thickness_mm) / (area(sheet) * rolledMm));
   const label = el("div", { class: "label" },
     el("b", {}, sheet.mother_plate || sheet.item_id), " · ", sheet.mill && `${sheet.mill} · `, drawSource(sheet),
-    el("div", {}, `${sheet.grade} · ${size(sheet)}`),
-    el("div", {}, `${sheet.mosaic ? "mosaic · " : ""}${number(waste, 1)}% waste`));
+    el("div", {}, dotted(steel(sheet), size(sheet))),
+    el("div", {}, dotted(sheet.mosaic && "mosaic", sheet.thickness_adder_mm && `rolled at ${rolledMm}`, `${number(waste, 1)}% waste`)));
   const style = `width:${percent(sheet.length_mm, scaleMm)};aspect-ratio:${sheet.length_mm}/${sheet.width_mm}`;
-  return el("div", { class: "sheet" }, label, el("div", { class: "drawing", style }, sheet.pieces.map((piece) => drawPiece(sheet, piece))));
+  return el("div", { class: "sheet" }, label, el("div", { class: "drawing", style }, drawEnds(sheet), sheet.pieces.map((piece) => drawPiece(sheet, piece))));
 }
 
 const listSheets = pagedList("plate", { page: 30, noun: "plate", empty: "No plates.", draw: drawSheet });
@@ -50,6 +68,9 @@ const plateFilters = [
     ["With rush orders", (sheet) => sheet.rush],
     ["With a surplus plate", (sheet) => sheet.pieces.some((piece) => !piece.order_id)],
     ["Mosaics", (sheet) => sheet.mosaic],
+    ...(sheets.some((sheet) => sheet.coupon_mm) ? [["With a test coupon", (sheet) => sheet.coupon_mm]] : []),
+    ...[...groupBy(sheets, (sheet) => sheet.condition).keys()].filter(Boolean).sort()
+      .map((condition) => [`Condition ${condition}`, (sheet) => sheet.condition === condition]),
   ], filterPlates),
 ];
 
