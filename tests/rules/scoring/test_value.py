@@ -98,6 +98,7 @@ def test_each_metric():
             "charges": 2,
             "mother_plates": 3,
             "mosaics": 1,
+            "waiting_min": 0,
         }
     )
 
