@@ -147,7 +147,8 @@ def test_a_run_ends_on_time_during_a_split(on_a_network, split):
             plan = judge.plan_of(run)
             judge.release(run, plan)
         ended = site.end_of(run)
-        print(f"{split.__name__}: the run took {ended.end_time - ended.start_time}, with problems {ended.problems}")
+        print(f"{split.__name__}: the run took {ended.end_time - ended.start_time}")
+        assert ended.problems == ()
         assert plan.casts
         check_that_no_answer_is_outdated(judge)
         heal_and_check(judge)

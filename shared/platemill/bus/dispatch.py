@@ -16,10 +16,11 @@ from platemill.rpc import codec
 from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
 from platemill.v1.queue_pb2 import JobResult, QueuedJob
 
-# All three are counted in heartbeats.
+# These are counted in heartbeats.
 _SILENCE_LIMIT = 5  # a worker that is silent for longer counts as gone
 _RECHECK_EVERY = 3  # whether a job is still queued, since a former leader may have emptied the queues
 _UNHOSTED_LIMIT = 8  # how long a job waits for a service without workers: enough for one to be replaced
+_UNHOSTED_LIMIT_IN_A_CLUSTER = 40  # also enough for either end to leave a NATS server that is cut off
 
 
 class NoWorkerError(Exception):
@@ -101,7 +102,8 @@ class Dispatcher:
                         await self._bus.nats.publish(queues.QUEUED, service.encode())
                     elif heartbeat % _RECHECK_EVERY == 0 and not await holds(self._bus, queues.STREAM, sequence):
                         sent_to = None
-                if not self.slots(service) and self._unhosted[service] >= _UNHOSTED_LIMIT:
+                limit = _UNHOSTED_LIMIT_IN_A_CLUSTER if len(self._bus.nats.servers) > 1 else _UNHOSTED_LIMIT
+                if not self.slots(service) and self._unhosted[service] >= limit:
                     raise NoWorkerError(service)
                 await asyncio.wait([answered], timeout=queues.HEARTBEAT_S)
                 if answered.done():
