@@ -24,6 +24,11 @@ def singles(prefix: str, count: int, **overrides):
     return [b.order(f"{prefix}{number}", **overrides) for number in range(1, count + 1)]
 
 
+def by_weight(order_id: str, min_t: float, max_t: float, **overrides):
+    """A metre of its plates weighs 0.32 t."""
+    return b.order(order_id, 0, min_t=min_t, max_t=max_t, **overrides)
+
+
 def cast_for(orders, grade: str = "A") -> Cast:
     """One charge with a slab for each of an even number of orders. Ten fill it, and six are the fewest."""
     slabs = [b.slab(order.order_id, grade=grade) for order in orders]

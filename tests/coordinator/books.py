@@ -35,6 +35,6 @@ def removed(item_id, version=2) -> Event:
     return Event(version=version, stock_removed=StockRemoved(item_id=item_id))
 
 
-def reported(order_id, version=1, made=0, scrapped=0) -> Event:
-    report = PlatesReported(order_id=order_id, made_plates=made, scrapped_plates=scrapped)
+def reported(order_id, version=1, made=0, scrapped=0, **tonnes) -> Event:
+    report = PlatesReported(order_id=order_id, made_plates=made, scrapped_plates=scrapped, **tonnes)
     return Event(version=version, plates_reported=report)

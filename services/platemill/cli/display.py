@@ -25,8 +25,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def print_placements(placements: Iterable[Placement]) -> None:
-    rows = ((*(getattr(each, name) or "-" for name in _PLACES), each.x_mm, each.y_mm) for each in placements)
-    print_table((*_PLACES, "x_mm", "y_mm"), rows)
+    rows = (
+        (*(getattr(each, name) or "-" for name in _PLACES), each.x_mm, each.y_mm, each.length_mm) for each in placements
+    )
+    print_table((*_PLACES, "x_mm", "y_mm", "length_mm"), rows)
 
 
 def say(text: str) -> None:

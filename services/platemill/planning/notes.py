@@ -3,19 +3,28 @@
 from collections.abc import Iterator, Sequence
 
 from platemill.files.errors import plural
+from platemill.model.day import Order
 from platemill.model.plan import Unplanned, Vetting
 from platemill.planning.draft import Draft
+from platemill.planning.errors import listed
+from platemill.planning.remainders import unmet_remainders
 
 
 def notes_on(
     draft: Draft, unplanned: Sequence[Unplanned], vetting: Vetting | None, stop_reason: str, dropped_bound: float | None
 ) -> tuple[str, ...]:
     notes = list(_why_no_cast(draft, stop_reason if not vetting else ""))
+    orders = draft.day.order_by_id
     notes += (
-        f"Order {entry.order_id} must be made, but lacks {plural(entry.missing_plates, 'plate')}. {entry.detail}"
+        f"Order {entry.order_id} must be made, but lacks {shortfall(orders[entry.order_id], entry)}. {entry.detail}"
         for entry in unplanned
         if entry.order_id in draft.day.must_make
     )
+    if unmet := unmet_remainders(draft.day, draft.ledger):
+        notes.append(
+            f"No whole plates can meet what this plan leaves of {plural(len(unmet), 'order')} by weight: "
+            f"{listed(list(unmet))}. Later days leave that out until the tolerance or the length's range is widened."
+        )
     if earlier := draft.preferences.earlier.total():
         same = earlier - draft.preferences.given_up(draft.casts, draft.stock)
         notes.append(
@@ -32,6 +41,11 @@ def notes_on(
             "This is a fault in computing the bound; the plan has passed every check."
         )
     return tuple(notes)
+
+
+def shortfall(order: Order, entry: Unplanned) -> str:
+    """What the order lacks, in the unit in which it was ordered."""
+    return f"{entry.missing_t:,.2f} t" if order.is_by_weight else plural(entry.missing_plates, "plate")
 
 
 def _why_no_cast(draft: Draft, stop_reason: str) -> Iterator[str]:

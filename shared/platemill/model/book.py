@@ -14,10 +14,15 @@ class OrderRecord:
     version: int = 0
     order: Order | None = None  # as ordered; None if its cancellation came first
     state: Literal["open", "complete", "cancelled"] = "open"
-    open_plates: int = 0  # what it still lacks to be complete
+    open_plates: int = 0  # what it still lacks to be complete; for an order by weight, the fewest that could do
     released_plates: int = 0
     made_plates: int = 0
     scrapped_plates: int = 0
+    # The same four in tonnes. Every order has both, since it may be changed from count to weight or back.
+    open_t: float = 0
+    released_t: float = 0
+    made_t: float = 0
+    scrapped_t: float = 0
     report_version: int = 0
     release_run_id: str = ""  # the last released run that gave it plates
     update_time: datetime | None = None
@@ -61,6 +66,7 @@ class Placement:
     mother_plate: str = ""
     x_mm: int = 0
     y_mm: int = 0
+    length_mm: int = 0  # of the plate
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

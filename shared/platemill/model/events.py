@@ -23,6 +23,8 @@ class PlatesReported:
     order_id: str
     made_plates: int = 0
     scrapped_plates: int = 0
+    made_t: float = 0
+    scrapped_t: float = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -38,6 +38,8 @@ class OrderChange:
     order_id: str
     plates_before: int = 0
     plates_after: int = 0
+    before_t: float = 0  # these two only for an order by weight that is displaced
+    after_t: float = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

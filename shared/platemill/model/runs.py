@@ -98,6 +98,7 @@ class SystemStatus:
     plant_loaded: bool = False
     book_revision: int = 0
     open_orders: int = 0
+    left_out_orders: int = 0  # open orders that runs leave out
     stock_items: int = 0
     refused_events: int = 0
     pending_events: int = 0

@@ -22,7 +22,13 @@ class Placements:
         return tuple(self._placement(sheet, piece) for sheet, piece in self._pieces.get(order_id, ()))
 
     def _placement(self, sheet: PlacedSheet, piece: Piece) -> Placement:
-        found = Placement(item_id=sheet.item_id, mother_plate=sheet.mother_plate, x_mm=piece.x_mm, y_mm=piece.y_mm)
+        found = Placement(
+            item_id=sheet.item_id,
+            mother_plate=sheet.mother_plate,
+            x_mm=piece.x_mm,
+            y_mm=piece.y_mm,
+            length_mm=piece.length_mm,
+        )
         if sheet.slab:
             found = replace(found, mill=sheet.slab.mill)
             if place := sheet.slab.place:

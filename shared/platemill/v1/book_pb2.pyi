@@ -40,6 +40,10 @@ class OrderRecord(_message.Message):
     UPDATE_TIME_FIELD_NUMBER: _builtins.int
     RESENT_FIELD_NUMBER: _builtins.int
     PROBLEM_FIELD_NUMBER: _builtins.int
+    OPEN_T_FIELD_NUMBER: _builtins.int
+    RELEASED_T_FIELD_NUMBER: _builtins.int
+    MADE_T_FIELD_NUMBER: _builtins.int
+    SCRAPPED_T_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     version: _builtins.int
@@ -47,7 +51,7 @@ class OrderRecord(_message.Message):
     state: _builtins.str
     """"open", "complete" or "cancelled"."""
     open_plates: _builtins.int
-    """What it still lacks to be complete."""
+    """What it still lacks to be complete; for an order by weight, the fewest plates that could weigh as much."""
     released_plates: _builtins.int
     """Plates in released plans."""
     made_plates: _builtins.int
@@ -62,6 +66,14 @@ class OrderRecord(_message.Message):
     """It is closed, and an event has named it since `update_time`, so it is kept for another retention period."""
     problem: _builtins.str
     """Why runs leave this open order out; empty if they can plan it."""
+    open_t: _builtins.float
+    """The least weight that it still lacks to be complete."""
+    released_t: _builtins.float
+    """The weight of its plates in released plans, at their planned lengths."""
+    made_t: _builtins.float
+    """The weight reported made."""
+    scrapped_t: _builtins.float
+    """The weight reported scrapped."""
     @_builtins.property
     def order(self) -> _day_pb2.Order:
         """As ordered; absent if its cancellation came first."""
@@ -86,10 +98,14 @@ class OrderRecord(_message.Message):
         update_time: _timestamp_pb2.Timestamp | None = ...,
         resent: _builtins.bool = ...,
         problem: _builtins.str = ...,
+        open_t: _builtins.float = ...,
+        released_t: _builtins.float = ...,
+        made_t: _builtins.float = ...,
+        scrapped_t: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "open_plates", b"open_plates", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "made_t", b"made_t", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -200,6 +216,7 @@ class Placement(_message.Message):
     MOTHER_PLATE_FIELD_NUMBER: _builtins.int
     X_MM_FIELD_NUMBER: _builtins.int
     Y_MM_FIELD_NUMBER: _builtins.int
+    LENGTH_MM_FIELD_NUMBER: _builtins.int
     cast: _builtins.int
     """In the plan."""
     caster: _builtins.str
@@ -222,6 +239,8 @@ class Placement(_message.Message):
     """The plate's offset along the sheet."""
     y_mm: _builtins.int
     """The plate's offset across the sheet."""
+    length_mm: _builtins.int
+    """The plate's length, which the plan chooses if the order has a range."""
     def __init__(
         self,
         *,
@@ -236,10 +255,11 @@ class Placement(_message.Message):
         mother_plate: _builtins.str = ...,
         x_mm: _builtins.int = ...,
         y_mm: _builtins.int = ...,
+        length_mm: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cast", b"cast", "cast_slab", b"cast_slab", "caster", b"caster", "charge", b"charge", "item_id", b"item_id", "mill", b"mill", "mother_plate", b"mother_plate", "slab", b"slab", "strand", b"strand", "x_mm", b"x_mm", "y_mm", b"y_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cast", b"cast", "cast_slab", b"cast_slab", "caster", b"caster", "charge", b"charge", "item_id", b"item_id", "length_mm", b"length_mm", "mill", b"mill", "mother_plate", b"mother_plate", "slab", b"slab", "strand", b"strand", "x_mm", b"x_mm", "y_mm", b"y_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

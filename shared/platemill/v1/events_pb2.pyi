@@ -73,22 +73,30 @@ class PlatesReported(_message.Message):
     ORDER_ID_FIELD_NUMBER: _builtins.int
     MADE_PLATES_FIELD_NUMBER: _builtins.int
     SCRAPPED_PLATES_FIELD_NUMBER: _builtins.int
+    MADE_T_FIELD_NUMBER: _builtins.int
+    SCRAPPED_T_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     made_plates: _builtins.int
     """Plates made. They only confirm a release."""
     scrapped_plates: _builtins.int
     """Released plates that were lost. They become open demand again."""
+    made_t: _builtins.float
+    """The weight made, by the plates' ordered thickness. If absent, each plate weighs the mean of those released."""
+    scrapped_t: _builtins.float
+    """The weight scrapped, in the same way. For an order by weight it becomes open demand again, and needs no count."""
     def __init__(
         self,
         *,
         order_id: _builtins.str = ...,
         made_plates: _builtins.int = ...,
         scrapped_plates: _builtins.int = ...,
+        made_t: _builtins.float = ...,
+        scrapped_t: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "order_id", b"order_id", "scrapped_plates", b"scrapped_plates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "made_t", b"made_t", "order_id", b"order_id", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

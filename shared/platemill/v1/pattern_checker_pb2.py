@@ -25,21 +25,21 @@ _sym_db = _symbol_database.Default()
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"platemill/v1/pattern_checker.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/plan.proto\"I\n\x07Pattern\x12\r\n\x05grade\x18\x01 \x01(\t\x12/\n\x0cmother_plate\x18\x02 \x01(\x0b\x32\x19.platemill.v1.MotherPlate\"+\n\x07Verdict\x12\x10\n\x08\x61pproved\x18\x01 \x01(\x08\x12\x0e\n\x06reason\x18\x02 \x01(\t\"?\n\x14\x43heckPatternsRequest\x12\'\n\x08patterns\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Pattern\"@\n\x15\x43heckPatternsResponse\x12\'\n\x08verdicts\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Verdict2q\n\x15PatternCheckerService\x12X\n\rCheckPatterns\x12\".platemill.v1.CheckPatternsRequest\x1a#.platemill.v1.CheckPatternsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"platemill/v1/pattern_checker.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/plan.proto\"\x8b\x01\n\x07Pattern\x12\r\n\x05grade\x18\x01 \x01(\t\x12/\n\x0cmother_plate\x18\x02 \x01(\x0b\x32\x19.platemill.v1.MotherPlate\x12\x11\n\tcondition\x18\x03 \x01(\t\x12\x11\n\tcoupon_mm\x18\x04 \x01(\x05\x12\x1a\n\x12thickness_adder_mm\x18\x05 \x01(\x01\"+\n\x07Verdict\x12\x10\n\x08\x61pproved\x18\x01 \x01(\x08\x12\x0e\n\x06reason\x18\x02 \x01(\t\"?\n\x14\x43heckPatternsRequest\x12\'\n\x08patterns\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Pattern\"@\n\x15\x43heckPatternsResponse\x12\'\n\x08verdicts\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Verdict2q\n\x15PatternCheckerService\x12X\n\rCheckPatterns\x12\".platemill.v1.CheckPatternsRequest\x1a#.platemill.v1.CheckPatternsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'platemill.v1.pattern_checker_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PATTERN']._serialized_start=77
-  _globals['_PATTERN']._serialized_end=150
-  _globals['_VERDICT']._serialized_start=152
-  _globals['_VERDICT']._serialized_end=195
-  _globals['_CHECKPATTERNSREQUEST']._serialized_start=197
-  _globals['_CHECKPATTERNSREQUEST']._serialized_end=260
-  _globals['_CHECKPATTERNSRESPONSE']._serialized_start=262
-  _globals['_CHECKPATTERNSRESPONSE']._serialized_end=326
-  _globals['_PATTERNCHECKERSERVICE']._serialized_start=328
-  _globals['_PATTERNCHECKERSERVICE']._serialized_end=441
+  _globals['_PATTERN']._serialized_start=78
+  _globals['_PATTERN']._serialized_end=217
+  _globals['_VERDICT']._serialized_start=219
+  _globals['_VERDICT']._serialized_end=262
+  _globals['_CHECKPATTERNSREQUEST']._serialized_start=264
+  _globals['_CHECKPATTERNSREQUEST']._serialized_end=327
+  _globals['_CHECKPATTERNSRESPONSE']._serialized_start=329
+  _globals['_CHECKPATTERNSRESPONSE']._serialized_end=393
+  _globals['_PATTERNCHECKERSERVICE']._serialized_start=395
+  _globals['_PATTERNCHECKERSERVICE']._serialized_end=508
 # @@protoc_insertion_point(module_scope)

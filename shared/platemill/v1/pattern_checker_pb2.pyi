@@ -27,8 +27,17 @@ class Pattern(_message.Message):
 
     GRADE_FIELD_NUMBER: _builtins.int
     MOTHER_PLATE_FIELD_NUMBER: _builtins.int
+    CONDITION_FIELD_NUMBER: _builtins.int
+    COUPON_MM_FIELD_NUMBER: _builtins.int
+    THICKNESS_ADDER_MM_FIELD_NUMBER: _builtins.int
     grade: _builtins.str
     """Of its slab."""
+    condition: _builtins.str
+    """How it is rolled and delivered: the condition that all its orders have."""
+    coupon_mm: _builtins.int
+    """The length of its test coupon, which lies across it after the crop at its head; 0 if it has none."""
+    thickness_adder_mm: _builtins.float
+    """How much thicker it is rolled than the mother plate's `thickness_mm`, which is the ordered one."""
     @_builtins.property
     def mother_plate(self) -> _plan_pb2.MotherPlate:
         """With every piece in its place."""
@@ -38,10 +47,13 @@ class Pattern(_message.Message):
         *,
         grade: _builtins.str = ...,
         mother_plate: _plan_pb2.MotherPlate | None = ...,
+        condition: _builtins.str = ...,
+        coupon_mm: _builtins.int = ...,
+        thickness_adder_mm: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["mother_plate", b"mother_plate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade", b"grade", "mother_plate", b"mother_plate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["condition", b"condition", "coupon_mm", b"coupon_mm", "grade", b"grade", "mother_plate", b"mother_plate", "thickness_adder_mm", b"thickness_adder_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -27,7 +27,7 @@ from platemill.v1 import day_pb2 as platemill_dot_v1_dot_day__pb2
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cplatemill/v1/questions.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x17platemill/v1/plan.proto\"^\n\nPlanSource\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x02 \x01(\x0b\x32\x11.platemill.v1.Day\x12 \n\x04plan\x18\x03 \x01(\x0b\x32\x12.platemill.v1.Plan\"^\n\x0fQuestionOptions\x12\x17\n\ndeadline_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x02 \x01(\x05\x12\x15\n\rinclude_plans\x18\x03 \x01(\x08\x42\r\n\x0b_deadline_s\"L\n\x0bOrderChange\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x15\n\rplates_before\x18\x02 \x01(\x05\x12\x14\n\x0cplates_after\x18\x03 \x01(\x05\"\xf7\x01\n\x05Trial\x12\x14\n\x0cvalue_change\x18\x01 \x01(\x01\x12\x13\n\x0border_value\x18\x02 \x01(\x01\x12,\n\tdisplaced\x18\x03 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12+\n\nplacements\x18\x04 \x03(\x0b\x32\x17.platemill.v1.Placement\x12&\n\x07metrics\x18\x05 \x01(\x0b\x32\x15.platemill.v1.Metrics\x12\x1e\n\x03\x64\x61y\x18\x06 \x01(\x0b\x32\x11.platemill.v1.Day\x12 \n\x04plan\x18\x07 \x01(\x0b\x32\x12.platemill.v1.Plan\"6\n\nBottleneck\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\"\xe0\x02\n\x0b\x45xplanation\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06status\x18\x02 \x01(\t\x12+\n\nplacements\x18\x03 \x03(\x0b\x32\x17.platemill.v1.Placement\x12*\n\tunplanned\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Unplanned\x12>\n\x0bmill_limits\x18\x05 \x03(\x0b\x32).platemill.v1.Explanation.MillLimitsEntry\x12\"\n\x05trial\x18\x06 \x01(\x0b\x32\x13.platemill.v1.Trial\x12-\n\x0b\x62ottlenecks\x18\x07 \x03(\x0b\x32\x18.platemill.v1.Bottleneck\x12\x10\n\x08problems\x18\x08 \x03(\t\x1a\x31\n\x0fMillLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"b\n\x08\x44\x61yQuote\x12\x11\n\tplan_date\x18\x01 \x01(\t\x12\x0f\n\x07verdict\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\x12\"\n\x05trial\x18\x04 \x01(\x0b\x32\x13.platemill.v1.Trial\"h\n\x05Quote\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12$\n\x04\x64\x61ys\x18\x02 \x03(\x0b\x32\x16.platemill.v1.DayQuote\x12\x15\n\rearliest_date\x18\x03 \x01(\t\x12\x10\n\x08problems\x18\x04 \x03(\t\"\x87\x02\n\nComparison\x12%\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x15.platemill.v1.Metrics\x12$\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x15.platemill.v1.Metrics\x12)\n\x06gained\x18\x03 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12\'\n\x04lost\x18\x04 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12(\n\x05moved\x18\x05 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12\x1f\n\x17unchanged_mother_plates\x18\x06 \x01(\x05\x12\r\n\x05notes\x18\x07 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cplatemill/v1/questions.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x17platemill/v1/plan.proto\"^\n\nPlanSource\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x02 \x01(\x0b\x32\x11.platemill.v1.Day\x12 \n\x04plan\x18\x03 \x01(\x0b\x32\x12.platemill.v1.Plan\"^\n\x0fQuestionOptions\x12\x17\n\ndeadline_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x02 \x01(\x05\x12\x15\n\rinclude_plans\x18\x03 \x01(\x08\x42\r\n\x0b_deadline_s\"o\n\x0bOrderChange\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x15\n\rplates_before\x18\x02 \x01(\x05\x12\x14\n\x0cplates_after\x18\x03 \x01(\x05\x12\x10\n\x08\x62\x65\x66ore_t\x18\x04 \x01(\x01\x12\x0f\n\x07\x61\x66ter_t\x18\x05 \x01(\x01\"\xf7\x01\n\x05Trial\x12\x14\n\x0cvalue_change\x18\x01 \x01(\x01\x12\x13\n\x0border_value\x18\x02 \x01(\x01\x12,\n\tdisplaced\x18\x03 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12+\n\nplacements\x18\x04 \x03(\x0b\x32\x17.platemill.v1.Placement\x12&\n\x07metrics\x18\x05 \x01(\x0b\x32\x15.platemill.v1.Metrics\x12\x1e\n\x03\x64\x61y\x18\x06 \x01(\x0b\x32\x11.platemill.v1.Day\x12 \n\x04plan\x18\x07 \x01(\x0b\x32\x12.platemill.v1.Plan\"6\n\nBottleneck\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\"\xe0\x02\n\x0b\x45xplanation\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06status\x18\x02 \x01(\t\x12+\n\nplacements\x18\x03 \x03(\x0b\x32\x17.platemill.v1.Placement\x12*\n\tunplanned\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Unplanned\x12>\n\x0bmill_limits\x18\x05 \x03(\x0b\x32).platemill.v1.Explanation.MillLimitsEntry\x12\"\n\x05trial\x18\x06 \x01(\x0b\x32\x13.platemill.v1.Trial\x12-\n\x0b\x62ottlenecks\x18\x07 \x03(\x0b\x32\x18.platemill.v1.Bottleneck\x12\x10\n\x08problems\x18\x08 \x03(\t\x1a\x31\n\x0fMillLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"b\n\x08\x44\x61yQuote\x12\x11\n\tplan_date\x18\x01 \x01(\t\x12\x0f\n\x07verdict\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\x12\"\n\x05trial\x18\x04 \x01(\x0b\x32\x13.platemill.v1.Trial\"h\n\x05Quote\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12$\n\x04\x64\x61ys\x18\x02 \x03(\x0b\x32\x16.platemill.v1.DayQuote\x12\x15\n\rearliest_date\x18\x03 \x01(\t\x12\x10\n\x08problems\x18\x04 \x03(\t\"\x87\x02\n\nComparison\x12%\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x15.platemill.v1.Metrics\x12$\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x15.platemill.v1.Metrics\x12)\n\x06gained\x18\x03 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12\'\n\x04lost\x18\x04 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12(\n\x05moved\x18\x05 \x03(\x0b\x32\x19.platemill.v1.OrderChange\x12\x1f\n\x17unchanged_mother_plates\x18\x06 \x01(\x05\x12\r\n\x05notes\x18\x07 \x03(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,19 +41,19 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_QUESTIONOPTIONS']._serialized_start=216
   _globals['_QUESTIONOPTIONS']._serialized_end=310
   _globals['_ORDERCHANGE']._serialized_start=312
-  _globals['_ORDERCHANGE']._serialized_end=388
-  _globals['_TRIAL']._serialized_start=391
-  _globals['_TRIAL']._serialized_end=638
-  _globals['_BOTTLENECK']._serialized_start=640
-  _globals['_BOTTLENECK']._serialized_end=694
-  _globals['_EXPLANATION']._serialized_start=697
-  _globals['_EXPLANATION']._serialized_end=1049
-  _globals['_EXPLANATION_MILLLIMITSENTRY']._serialized_start=1000
-  _globals['_EXPLANATION_MILLLIMITSENTRY']._serialized_end=1049
-  _globals['_DAYQUOTE']._serialized_start=1051
-  _globals['_DAYQUOTE']._serialized_end=1149
-  _globals['_QUOTE']._serialized_start=1151
-  _globals['_QUOTE']._serialized_end=1255
-  _globals['_COMPARISON']._serialized_start=1258
-  _globals['_COMPARISON']._serialized_end=1521
+  _globals['_ORDERCHANGE']._serialized_end=423
+  _globals['_TRIAL']._serialized_start=426
+  _globals['_TRIAL']._serialized_end=673
+  _globals['_BOTTLENECK']._serialized_start=675
+  _globals['_BOTTLENECK']._serialized_end=729
+  _globals['_EXPLANATION']._serialized_start=732
+  _globals['_EXPLANATION']._serialized_end=1084
+  _globals['_EXPLANATION_MILLLIMITSENTRY']._serialized_start=1035
+  _globals['_EXPLANATION_MILLLIMITSENTRY']._serialized_end=1084
+  _globals['_DAYQUOTE']._serialized_start=1086
+  _globals['_DAYQUOTE']._serialized_end=1184
+  _globals['_QUOTE']._serialized_start=1186
+  _globals['_QUOTE']._serialized_end=1290
+  _globals['_COMPARISON']._serialized_start=1293
+  _globals['_COMPARISON']._serialized_end=1556
 # @@protoc_insertion_point(module_scope)

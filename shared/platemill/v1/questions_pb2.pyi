@@ -96,22 +96,30 @@ class OrderChange(_message.Message):
     ORDER_ID_FIELD_NUMBER: _builtins.int
     PLATES_BEFORE_FIELD_NUMBER: _builtins.int
     PLATES_AFTER_FIELD_NUMBER: _builtins.int
+    BEFORE_T_FIELD_NUMBER: _builtins.int
+    AFTER_T_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     plates_before: _builtins.int
     """In the first plan."""
     plates_after: _builtins.int
     """In the second plan."""
+    before_t: _builtins.float
+    """For a displaced order by weight, its tonnes in the first plan."""
+    after_t: _builtins.float
+    """For a displaced order by weight, its tonnes in the second plan."""
     def __init__(
         self,
         *,
         order_id: _builtins.str = ...,
         plates_before: _builtins.int = ...,
         plates_after: _builtins.int = ...,
+        before_t: _builtins.float = ...,
+        after_t: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["order_id", b"order_id", "plates_after", b"plates_after", "plates_before", b"plates_before"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_t", b"after_t", "before_t", b"before_t", "order_id", b"order_id", "plates_after", b"plates_after", "plates_before", b"plates_before"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -136,7 +144,7 @@ class Trial(_message.Message):
     """What the order's added plates and its completion earn. The rest of the plan loses this less `value_change`."""
     @_builtins.property
     def displaced(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderChange]:
-        """Orders that lose plates that they need."""
+        """Orders that lose plates or tonnes that they need."""
 
     @_builtins.property
     def placements(self) -> _containers.RepeatedCompositeFieldContainer[_book_pb2.Placement]:

@@ -470,6 +470,7 @@ class SystemStatus(_message.Message):
     WORKERS_FIELD_NUMBER: _builtins.int
     MISSING_SERVICES_FIELD_NUMBER: _builtins.int
     QUEUE_DEPTHS_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_ORDERS_FIELD_NUMBER: _builtins.int
     coordinator: _builtins.str
     """The name of the one that leads."""
     plant_loaded: _builtins.bool
@@ -477,13 +478,15 @@ class SystemStatus(_message.Message):
     book_revision: _builtins.int
     """Rises with each change to the plant, the orders or the stock."""
     open_orders: _builtins.int
-    """Orders that the next run would plan."""
+    """Orders that are neither complete nor cancelled."""
     stock_items: _builtins.int
     """Items that the next run could use."""
     refused_events: _builtins.int
     """Refusals that can be listed."""
     pending_events: _builtins.int
     """Messages on the event subjects that are not applied yet."""
+    left_out_orders: _builtins.int
+    """Those of the open orders that runs leave out. ListOrders gives each one's problem."""
     @_builtins.property
     def active_run_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The running run, then the queued ones."""
@@ -514,10 +517,11 @@ class SystemStatus(_message.Message):
         workers: _abc.Iterable[Global___WorkerInfo] | None = ...,
         missing_services: _abc.Iterable[_builtins.str] | None = ...,
         queue_depths: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        left_out_orders: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["active_run_ids", b"active_run_ids", "book_revision", b"book_revision", "coordinator", b"coordinator", "missing_services", b"missing_services", "open_orders", b"open_orders", "pending_events", b"pending_events", "plant_loaded", b"plant_loaded", "queue_depths", b"queue_depths", "refused_events", b"refused_events", "stock_items", b"stock_items", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["active_run_ids", b"active_run_ids", "book_revision", b"book_revision", "coordinator", b"coordinator", "left_out_orders", b"left_out_orders", "missing_services", b"missing_services", "open_orders", b"open_orders", "pending_events", b"pending_events", "plant_loaded", b"plant_loaded", "queue_depths", b"queue_depths", "refused_events", b"refused_events", "stock_items", b"stock_items", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -111,9 +111,9 @@ def test_changes_that_leave_the_plan_good_do_not_stop_it():
 def test_an_order_is_found_in_casts_and_on_stock():
     cast = {"cast": 1, "caster": "CC1", "charge": 1, "strand": 1, "cast_slab": 2, "mill": "PM1"}
     assert SavedPlan(DAY, PLAN).placements.of("PART") == (
-        Placement(**cast, slab=1, mother_plate="M3"),
-        Placement(**cast, slab=3, mother_plate="M4"),
-        Placement(item_id="USED"),
+        Placement(**cast, slab=1, mother_plate="M3", length_mm=10000),
+        Placement(**cast, slab=3, mother_plate="M4", length_mm=10000),
+        Placement(item_id="USED", length_mm=10000),
     )
 
 

@@ -14,9 +14,9 @@ REPLAN = Replan(b.plan(b.day(ORDERS), [cast_for(ORDERS)]), Steadiness(keep_casts
 
 async def test_a_kept_cast_that_the_checker_rejects_is_reported():
     with example_checker("--reject", 1) as address, pytest.raises(RefusedError, match=r"rejects .* cast 1 has 10"):
-        await check_replan(REPLAN, address, 60)
+        await check_replan(REPLAN, b.day(ORDERS), address, 60)
 
 
 async def test_a_kept_cast_is_not_taken_on_trust_while_the_checker_is_down():
     with pytest.raises(RefusedError, match=r"have to be approved first, but .* UNAVAILABLE"):
-        await check_replan(REPLAN, free_address(), 1)
+        await check_replan(REPLAN, b.day(ORDERS), free_address(), 1)

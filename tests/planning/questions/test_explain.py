@@ -8,7 +8,7 @@ from platemill.model.plant import Facility
 from platemill.planning.questions.explain import explain
 from platemill.rules.checker import check_plan
 from tests import builders as b
-from tests.tiny_plans import cast_for, question_context, singles, strict_plant
+from tests.tiny_plans import by_weight, cast_for, question_context, singles, strict_plant
 
 RUSH = singles("R", 10)
 
@@ -83,3 +83,13 @@ async def test_a_grade_that_is_not_cast_takes_a_whole_charge():
 async def test_without_time_it_does_not_pretend_to_know():
     found = await explained(b.order("X", due_in_days=13), seconds=0.05)
     assert (found.status, found.trial) == ("undecided", None)
+
+
+async def test_an_order_by_weight_is_planned_only_once_it_has_its_tonnes():
+    whole, half = by_weight("X", 3, 4), by_weight("X", 6, 7, priority=2)
+    assert (await explained(whole, RUSH[:9], [*RUSH[:9], whole])).status == "planned"
+    found = await explained(half, RUSH[:9], [*RUSH[:9], half])
+    assert (found.status, found.unplanned.missing_t) == ("left_out", pytest.approx(3.2))
+    # Twice its second plate and its completion, and it is no longer partial.
+    assert found.trial.order_value == pytest.approx(2 * (3.2 + 11) + 1)
+    assert [each.length_mm for each in found.trial.placements] == [10000, 10000]

@@ -9,7 +9,7 @@ from platemill.rules.checker import check_plan
 from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.ledger import tally
 from tests import builders as b
-from tests.tiny_plans import RUSH_ORDER, ScriptedChecker, cast_for, question_context, singles, strict_plant
+from tests.tiny_plans import RUSH_ORDER, ScriptedChecker, by_weight, cast_for, question_context, singles, strict_plant
 
 RUSH, ENQUIRY = singles("R", 10), b.order("NEW")
 FULL = b.day(RUSH, **strict_plant(1))
@@ -20,7 +20,9 @@ async def quoted(day, enquiry=ENQUIRY, *, days=1, kept=(), seconds=600, **fields
     (found,) = await quote(question_context(**fields), day, plan, [enquiry], days, lambda: seconds)
     for trial in filter(None, (answer.trial for answer in found.days)):
         assert check_plan(trial.day, trial.plan) == []
-        assert tally(trial.day, trial.plan.casts, trial.plan.stock).made["NEW"] == enquiry.min_plates
+        ledger = tally(trial.day, trial.plan.casts, trial.plan.stock)
+        assert ledger.made["NEW"]
+        assert not ledger.lacks(trial.day, enquiry)
     return found
 
 
@@ -88,3 +90,19 @@ async def test_a_promise_needs_the_checkers_approval(checker, verdict):
     approvals.trust(patterns_of([cast_for(day.orders)]))
     found = await quoted(day, approvals=approvals, problems=problems, seconds=2 if verdict == "undecided" else 600)
     assert (verdicts(found), bool(found.problems)) == ([verdict], verdict == "undecided")
+
+
+async def test_an_enquiry_by_weight_earns_by_the_length_that_its_plate_gets():
+    enquiry = by_weight("NEW", 3, 4, length_mm=8000, max_length_mm=12000)
+    found = await quoted(b.day(RUSH[:8], [b.item()], **strict_plant(1)), enquiry)
+    trial = found.days[0].trial
+    assert (verdicts(found), [each.length_mm for each in trial.placements]) == (["from_stock"], [10000])
+    assert (trial.order_value, trial.value_change) == pytest.approx((RUSH_ORDER, RUSH_ORDER))
+
+
+async def test_an_order_by_weight_is_displaced_in_tonnes():
+    day = b.day([*RUSH[:9], by_weight("LATER", 3, 4, due_in_days=13)], **strict_plant(1))
+    found = await quoted(day, by_weight("NEW", 3, 4))
+    (change,) = found.days[0].trial.displaced
+    assert (verdicts(found), change.order_id) == (["displaces"], "LATER")
+    assert (change.before_t, change.after_t) == pytest.approx((3.2, 0))

@@ -9,9 +9,11 @@ from typing import Any
 from google.protobuf.message import Message
 
 from platemill.coordinator.api.arguments import page_of, read_argument
-from platemill.coordinator.book.plannable import with_problem
-from platemill.coordinator.book.state import now
+from platemill.coordinator.book.demand import open_day
+from platemill.coordinator.book.plannable import count_left_out, with_problem
+from platemill.coordinator.book.state import State, now
 from platemill.coordinator.cluster.leadership import Leadership
+from platemill.coordinator.runs.full_patterns import as_vetted_for
 from platemill.model.day import Day, Order
 from platemill.model.questions import PlanSource, QuestionOptions
 from platemill.model.runs import RunOptions, Steadiness
@@ -25,18 +27,20 @@ from platemill.v1.operator_pb2_grpc import OperatorServiceServicer
 class OperatorApi(OperatorServiceServicer):
     def __init__(self, leadership: Leadership) -> None:
         self._answering = leadership.answering
+        self._left_out = (0, 0)  # a revision of the book, and the orders that runs leave out of it
 
     async def StartRun(self, request: pb.StartRunRequest, context: Any) -> pb.StartRunResponse:
         arrival = now()
         async with self._answering(context) as leader:
             options = read_argument(RunOptions, request.options)
             day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
+            left_out: tuple[str, ...] = ()
             if request.after_run_id:
                 if day:
                     raise RefusedError("INVALID_ARGUMENT", "give a day or an after_run_id, not both")
-                day = await leader.runs.day_after(request.after_run_id)
+                day, left_out = await leader.runs.day_after(request.after_run_id)
             await leader.feed.catch_up()
-            run = await leader.runs.start(options, request.idempotency_key, day, arrival)
+            run = await leader.runs.start(options, request.idempotency_key, day, arrival, not_given=left_out)
             return pb.StartRunResponse(run=to_message(run))
 
     async def ReplanRun(self, request: pb.ReplanRunRequest, context: Any) -> pb.ReplanRunResponse:
@@ -44,11 +48,12 @@ class OperatorApi(OperatorServiceServicer):
         async with self._answering(context) as leader:
             options, source = read_argument(RunOptions, request.options), await _source(request.earlier)
             day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
-            _, earlier = await leader.questions.plan_of(source)
+            earlier_day, earlier = await leader.questions.plan_of(source)
             if source.run_id and leader.runs.get(source.run_id).release_time and not day:
                 fault = f"run {source.run_id} is released, so the book lacks its plates: give the day to replan"
                 raise RefusedError("FAILED_PRECONDITION", fault)
             await leader.feed.catch_up()
+            earlier = await asyncio.to_thread(as_vetted_for, day or open_day(leader.store.state), earlier_day, earlier)
             replan = Replan(earlier, read_argument(Steadiness, request.steadiness))
             run = await leader.runs.start(options, request.idempotency_key, day, arrival, replan)
             return pb.ReplanRunResponse(run=to_message(run))
@@ -144,7 +149,14 @@ class OperatorApi(OperatorServiceServicer):
 
     async def GetStatus(self, request: pb.GetStatusRequest, context: Any) -> pb.GetStatusResponse:
         async with self._answering(context) as leader:
-            return pb.GetStatusResponse(status=to_message(await leader.status()))
+            status = replace(await leader.status(), left_out_orders=await self._count_left_out(leader.store.state))
+            return pb.GetStatusResponse(status=to_message(status))
+
+    async def _count_left_out(self, state: State) -> int:
+        """Counted once for each revision, since it checks every open order and the status is asked for often."""
+        if state.plant and (revision := state.book_revision) != self._left_out[0]:
+            self._left_out = revision, await asyncio.to_thread(count_left_out, state.plant, list(state.orders.values()))
+        return self._left_out[1]
 
 
 async def _source(message: Message) -> PlanSource:

@@ -9,6 +9,7 @@ from functools import partial
 
 from platemill.bus.dispatch import Dispatcher
 from platemill.coordinator.book.store import Store
+from platemill.coordinator.runs.full_patterns import FullPatternChecker
 from platemill.coordinator.runs.lifecycle import Runs
 from platemill.coordinator.runs.plant_checker import PlantChecker
 from platemill.coordinator.runs.queue_solvers import QueueSolvers
@@ -55,14 +56,16 @@ class QuestionHandler:
     async def quote(
         self, source: PlanSource, enquiries: Sequence[Order], days: int, options: QuestionOptions, arrival: float
     ) -> list[Quote]:
-        async with self._question(source, options, arrival) as question:
+        async with self._question(source, options, arrival, enquiries) as question:
             return await question.quote(enquiries, days)
 
     async def compare(self, before: PlanSource, after: PlanSource) -> Comparison:
         return await asyncio.to_thread(compare, await self.plan_of(before), await self.plan_of(after))
 
     @asynccontextmanager
-    async def _question(self, source: PlanSource, options: QuestionOptions, arrival: float) -> AsyncIterator[Question]:
+    async def _question(
+        self, source: PlanSource, options: QuestionOptions, arrival: float, enquiries: Sequence[Order] = ()
+    ) -> AsyncIterator[Question]:
         if self._open >= MAX_OPEN_QUESTIONS:
             raise RefusedError("RESOURCE_EXHAUSTED", f"{self._open} questions are being answered: try again shortly")
         problems: list[str] = []
@@ -72,7 +75,8 @@ class QuestionHandler:
             day, plan = await self.plan_of(source)
             async with AsyncExitStack() as cleanup:
                 if address := self._runs.pattern_checker:
-                    approvals = Approvals(await cleanup.enter_async_context(PlantChecker(address)))
+                    checker = await cleanup.enter_async_context(PlantChecker(address))
+                    approvals = Approvals(FullPatternChecker(checker, replace(day, orders=(*day.orders, *enquiries))))
                     approvals.trust(patterns_of(plan.casts, plan.stock))  # the plan is taken as it stands
                     context = replace(context, approvals=approvals)
                 yield Question(context, day, plan, arrival)

@@ -6,24 +6,28 @@ from datetime import datetime
 from platemill.coordinator.book.state import State
 from platemill.model.book import OrderRecord
 from platemill.model.day import Day, Order
+from platemill.model.plant import Plant
+from platemill.planning.remainders import Amount, remainder
 
 
-def recounted(record: OrderRecord, time: datetime) -> OrderRecord:
-    """The record after a change at this time, with its state and open plates worked out from its counts."""
-    record = replace(record, update_time=time, resent=False)
+def recounted(record: OrderRecord, plant: Plant, time: datetime) -> OrderRecord:
+    """The record after a change at this time, with its state and what it lacks worked out from its totals."""
+    record = replace(record, update_time=time, resent=False, open_plates=0, open_t=0)
     if record.state == "cancelled" or record.order is None:
-        return replace(record, state="cancelled", open_plates=0)
-    lacking = max(0, record.order.min_plates - record.released_plates + record.scrapped_plates)
-    return replace(record, state="open" if lacking else "complete", open_plates=lacking)
+        return replace(record, state="cancelled")
+    if not (rest := remainder(record.order, _covered(record))):
+        return replace(record, state="complete")
+    day = Day(plant=plant)
+    return replace(record, state="open", open_plates=day.fewest_plates(rest), open_t=day.owed_t(rest))
 
 
 def open_order(record: OrderRecord) -> Order | None:
-    """What is left of the order to plan. A complete order is closed, even if it could take more plates."""
-    if record.state != "open" or record.order is None:
-        return None
-    if not (covered := record.released_plates - record.scrapped_plates):
-        return record.order
-    return replace(record.order, min_plates=record.open_plates, max_plates=record.order.max_plates - covered)
+    """What is left of the order to plan."""
+    return remainder(record.order, _covered(record)) if record.state == "open" and record.order else None
+
+
+def _covered(record: OrderRecord) -> Amount:
+    return Amount(record.released_plates - record.scrapped_plates, record.released_t - record.scrapped_t)
 
 
 def open_day(state: State) -> Day:

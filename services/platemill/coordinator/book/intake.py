@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from platemill.coordinator.book.demand import recounted
+from platemill.coordinator.book.reports import report_fault, with_report
 from platemill.coordinator.book.state import Change, State, now
 from platemill.model.book import ItemRecord, OrderRecord
 from platemill.model.day import Order, StockItem
@@ -122,7 +123,7 @@ class _PendingChange:
         if order and (problems := order_problems(self._plant, order)):
             raise _BadEventError(f"order {order_id}: {listed(problems)}")
         record = replace(record, version=version, order=order or record.order, state="open" if order else "cancelled")
-        self.orders[order_id] = recounted(record, self.time)
+        self.orders[order_id] = recounted(record, self._plant, self.time)
         return True
 
     def _set_item(self, item_id: str, item: StockItem | None, version: int | None) -> bool:
@@ -143,20 +144,17 @@ class _PendingChange:
 
     def _report(self, report: PlatesReported, version: int | None) -> bool:
         record = self._order(report.order_id)
-        made, scrapped = report.made_plates, report.scrapped_plates
         if not record.version:
             raise _BadEventError(f"order {report.order_id} is not in the book: place it first")
-        if version is None:
-            version = record.report_version + ((made, scrapped) != (record.made_plates, record.scrapped_plates))
-        if version <= record.report_version:
+        if version is not None and version <= record.report_version:
             return False
-        if made < 0 or not 0 <= scrapped <= record.released_plates:
-            raise _BadEventError(
-                f"order {report.order_id}: {made} plates made and {scrapped} scrapped, of {record.released_plates} "
-                "released: report totals from 0 up, and scrap only what was released"
-            )
-        record = replace(record, report_version=version, made_plates=made, scrapped_plates=scrapped)
-        self.orders[report.order_id] = recounted(record, self.time)
+        if fault := report_fault(record, report):
+            raise _BadEventError(f"order {report.order_id}: {fault}")
+        reported = with_report(record, report, self._plant)
+        if version is None and reported == record:
+            return False
+        reported = replace(reported, report_version=version or record.report_version + 1)
+        self.orders[report.order_id] = recounted(reported, self._plant, self.time)
         return True
 
 

@@ -1,6 +1,6 @@
 """The part of the book that a run can plan. What would make its day invalid is left out and reported."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from platemill.coordinator.book.demand import open_day, open_order
@@ -8,6 +8,8 @@ from platemill.coordinator.book.state import State
 from platemill.model.book import OrderRecord
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
+from platemill.model.plant import Plant
+from platemill.planning.remainders import why_unmet
 from platemill.rules.validation.day import Flaw, item_problems, order_problems
 from platemill.rules.validation.flaws import MAX_RECORDS
 
@@ -18,7 +20,7 @@ _MAX_REASON_CHARACTERS = 500
 def plannable_day(state: State, wishes: Wishes) -> tuple[Day, tuple[str, ...]]:
     """The day, and a sentence for each thing left out. A wish for an unknown id stays, so that it is refused."""
     book = open_day(state)
-    bad_orders = {each.order_id: _reason(flaws) for each in book.orders if (flaws := order_problems(book.plant, each))}
+    bad_orders = {key: problem for key, record in state.orders.items() if (problem := _problem(book.plant, record))}
     bad_items = {each.item_id: _reason(flaws) for each in book.stock if (flaws := item_problems(each))}
     orders = [order for order in book.orders if order.order_id not in bad_orders]
     stock = [item for item in book.stock if item.item_id not in bad_items]
@@ -42,15 +44,30 @@ def plannable_day(state: State, wishes: Wishes) -> tuple[Day, tuple[str, ...]]:
         must_make=tuple(name for name in wishes.must_make if name not in dropped),
         held=tuple(name for name in wishes.held if name not in dropped),
     )
-    if (excess := len(left_out) - _MAX_REPORTED) > 0:
-        left_out[_MAX_REPORTED:] = [f"and {excess:,} more; `platemill orders list` shows each order's problem"]
-    return replace(day, wishes=kept), tuple(left_out)
+    return replace(day, wishes=kept), cut_short(left_out, "`platemill orders list` shows each order's problem")
+
+
+def cut_short(left_out: Sequence[str], see_also: str) -> tuple[str, ...]:
+    excess = len(left_out) - _MAX_REPORTED
+    return (*left_out[:_MAX_REPORTED], f"and {excess:,} more; {see_also}") if excess > 0 else tuple(left_out)
+
+
+def count_left_out(plant: Plant, records: Iterable[OrderRecord]) -> int:
+    """How many of the open orders a run would leave out."""
+    has_problem = [bool(_problem(plant, record)) for record in records if record.state == "open"]
+    return len(has_problem) - min(MAX_RECORDS, has_problem.count(False))
 
 
 def with_problem(state: State, record: OrderRecord) -> OrderRecord:
     """The record as an operator sees it: with the reason, if runs leave the order out."""
-    order = open_order(record)
-    return replace(record, problem=_reason(order_problems(state.require_plant(), order))) if order else record
+    return replace(record, problem=_problem(state.require_plant(), record))
+
+
+def _problem(plant: Plant, record: OrderRecord) -> str:
+    if not (record.order and (rest := open_order(record)) and (flaws := order_problems(plant, rest))):
+        return ""
+    # If the order as placed has no flaw, the flaw is in its remainder, whose figures the ERP never sent.
+    return _reason(flaws) if order_problems(plant, record.order) else why_unmet(plant, rest)
 
 
 def _reason(flaws: Iterable[Flaw]) -> str:

@@ -1,34 +1,38 @@
 """Committing a plan: its plates come off the open demand, its stock is consumed, and its surplus becomes stock."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
 from platemill.coordinator.book.demand import open_order, recounted
 from platemill.coordinator.book.state import Change, State, StoredRun, now
-from platemill.model.book import ItemRecord
-from platemill.model.day import Day
+from platemill.model.book import ItemRecord, OrderRecord
+from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
 from platemill.planning.errors import RefusedError, listed
 from platemill.planning.horizon import surplus_items
+from platemill.planning.remainders import Amount, amount_made
 from platemill.rules.checker import check_plan
 from platemill.rules.scoring.ledger import tally
 from platemill.rules.validation.day import order_problems
+
+_QUANTITIES = ("min_plates", "max_plates", "min_t", "max_t")
+_LENGTHS = ("length_mm", "max_length_mm")
+_READ_BY_NO_RULE = ("due_date", "priority", "attributes")  # the first two change only what a plan is worth
 
 
 def release(state: State, stored: StoredRun, day: Day, plan: Plan, *, allow_same_date: bool = False) -> Change:
     """The whole release as one change. It is refused if the plan is stale, or if its date is already booked."""
     run_id, time = stored.run.run_id, now()
-    made = {order_id: plates for order_id, plates in tally(day, plan.casts, plan.stock).made.items() if plates}
+    ledger = tally(day, plan.casts, plan.stock)
+    made = {order_id: amount_made(day, ledger, day.order_by_id[order_id]) for order_id in +ledger.made}
     if stale := [*_stale_orders(state, day, made), *_stale_items(state, day, plan), *_stale_plant(state, day, plan)]:
         raise RefusedError("FAILED_PRECONDITION", f"the plan of {run_id} is stale; start a new run: {listed(stale)}")
     if not allow_same_date:
         _check_date_is_free(state, stored)
     orders = [
-        recounted(
-            replace(record, released_plates=record.released_plates + made[record.order_id], release_run_id=run_id), time
-        )
-        for record in map(state.orders.__getitem__, made)
+        recounted(_released(state.orders[order_id], amount, run_id), state.require_plant(), time)
+        for order_id, amount in made.items()
     ]
     consumed = [
         replace(state.items[use.item_id], state="consumed", release_run_id=run_id, update_time=time)
@@ -44,6 +48,11 @@ def release(state: State, stored: StoredRun, day: Day, plan: Plan, *, allow_same
     )
 
 
+def _released(record: OrderRecord, made: Amount, run_id: str) -> OrderRecord:
+    plates, tonnes = record.released_plates + made.plates, record.released_t + made.tonnes
+    return replace(record, released_plates=plates, released_t=tonnes, release_run_id=run_id)
+
+
 def _check_date_is_free(state: State, stored: StoredRun) -> None:
     plan_date, runs = stored.run.plan_date, (other.run for other in state.runs.values())
     if released := [run.run_id for run in runs if run.release_time and run.plan_date == plan_date]:
@@ -54,24 +63,36 @@ def _check_date_is_free(state: State, stored: StoredRun) -> None:
         )
 
 
-def _stale_orders(state: State, day: Day, made: Mapping[str, int]) -> Iterator[str]:
-    """A new due date or a larger quantity does not make a plan stale, since all its plates are still wanted."""
-    for order_id in sorted(made):
+def _stale_orders(state: State, day: Day, order_ids: Iterable[str]) -> Iterator[str]:
+    for order_id in sorted(order_ids):
         record, planned = state.orders.get(order_id), day.order_by_id[order_id]
         if record is None or record.state == "cancelled":
             yield f"order {order_id} was cancelled"
             continue
         current = open_order(record)
-        if current is None or current.min_plates < planned.min_plates or current.max_plates < planned.max_plates:
+        if current is None or _needs_less(current, planned):
             cause = f" (last released in {record.release_run_id})" if record.release_run_id else ""
-            yield f"order {order_id} needs fewer plates now{cause}"
-        elif planned != replace(
-            current, due_date=planned.due_date, min_plates=planned.min_plates, max_plates=planned.max_plates
-        ):
+            yield f"order {order_id} needs fewer {'tonnes' if planned.is_by_weight else 'plates'} now{cause}"
+        elif not _takes_the_plates_of(current, planned):
             yield f"order {order_id} was changed"
         else:
-            flaws = order_problems(state.require_plant(), current)
+            flaws = order_problems(state.require_plant(), planned)
             yield from (f"the plant has changed: order {order_id}: {flaw}" for flaw in flaws)
+
+
+def _needs_less(current: Order, planned: Order) -> bool:
+    is_comparable = current.is_by_weight == planned.is_by_weight
+    return is_comparable and any(getattr(current, name) < getattr(planned, name) for name in _QUANTITIES)
+
+
+def _takes_the_plates_of(current: Order, planned: Order) -> bool:
+    """A larger quantity, a wider range or a change that no rule reads leaves all of a plan's plates wanted."""
+    as_planned = {name: getattr(planned, name) for name in (*_QUANTITIES, *_LENGTHS, *_READ_BY_NO_RULE)}
+    return (
+        current.is_by_weight == planned.is_by_weight
+        and current.length_mm <= planned.length_mm <= planned.longest_mm <= current.longest_mm
+        and replace(current, **as_planned) == planned
+    )
 
 
 def _stale_items(state: State, day: Day, plan: Plan) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """All that the coordinator knows, as the sum of the changes in its journal."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from platemill.model.book import ItemRecord, OrderRecord
@@ -56,7 +56,7 @@ class State:
         self.book_revision = change.book_revision or self.book_revision
         self.event_sequence = change.event_sequence or self.event_sequence
         self.plant = change.plant or self.plant
-        self.orders.update((record.order_id, record) for record in change.orders)
+        self.orders.update((record.order_id, self._with_tonnes(record)) for record in change.orders)
         self.items.update((record.item_id, record) for record in change.items)
         self.runs.update((stored.run.run_id, stored) for stored in change.runs)
         self.refusals.extend(change.refusals)
@@ -67,6 +67,19 @@ class State:
             del self.items[item_id]
         for run_id in change.expired_run_ids:
             del self.runs[run_id]
+
+    def _with_tonnes(self, record: OrderRecord) -> OrderRecord:
+        """Release 0.1.0 stored only counts. All the plates of an order then had one length."""
+        if record.open_t or record.released_t or record.made_t or not (self.plant and (order := record.order)):
+            return record
+        plate_t = self.plant.tonnes(order.thickness_mm, order.width_mm, order.length_mm)
+        return replace(
+            record,
+            open_t=record.open_plates * plate_t,
+            released_t=record.released_plates * plate_t,
+            made_t=record.made_plates * plate_t,
+            scrapped_t=record.scrapped_plates * plate_t,
+        )
 
     def snapshot(self) -> Change:
         return Change(

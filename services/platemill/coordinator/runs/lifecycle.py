@@ -11,7 +11,8 @@ import structlog
 
 from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher
-from platemill.coordinator.book.plannable import plannable_day
+from platemill.coordinator.book.demand import open_day
+from platemill.coordinator.book.plannable import cut_short, plannable_day
 from platemill.coordinator.book.release import release
 from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.coordinator.book.store import Store
@@ -19,13 +20,11 @@ from platemill.coordinator.runs.replanning import check_replan
 from platemill.coordinator.runs.runner import Runner
 from platemill.coordinator.runs.saved_plans import SavedPlans
 from platemill.model.day import Day
-from platemill.model.objective import PRESETS
-from platemill.model.runs import MAX_DEADLINE_S, Run, RunOptions
-from platemill.model.settings import MIN_DEADLINE_S
+from platemill.model.runs import Run, RunOptions
 from platemill.planning.errors import Code, RefusedError, listed
-from platemill.planning.horizon import next_day
+from platemill.planning.horizon import left_out_after, next_day
 from platemill.planning.replan.start import Replan, check_kept
-from platemill.planning.runs.options import as_planned
+from platemill.planning.runs.options import as_planned, check_options
 from platemill.rpc import codec
 from platemill.rules.validation.day import day_problems, wish_problems
 
@@ -75,21 +74,36 @@ class Runs:
                     await asyncio.sleep(1)
             self._runner = None
 
-    async def day_after(self, run_id: str) -> Day:
+    async def day_after(self, run_id: str) -> tuple[Day, tuple[str, ...]]:
+        """The day after the run's, and what that day leaves out: all that the run did, and what its plan adds."""
         if not (stored := self._store.state.require_run(run_id)).run.ended:
             raise RefusedError("FAILED_PRECONDITION", f"run {run_id} is {stored.run.state}: wait, or cancel it")
         saved = await self.plans.plan(stored)
-        return await asyncio.to_thread(next_day, saved.day, saved.plan)
+        left_out = (*await asyncio.to_thread(left_out_after, saved.day, saved.plan), *stored.run.left_out)
+        day = await asyncio.to_thread(next_day, saved.day, saved.plan)
+        return day, cut_short(left_out, "see the earlier runs and the notes of their plans")
 
     async def start(
-        self, options: RunOptions, key: str, given: Day | None, arrival: datetime, replan: Replan | None = None
+        self,
+        options: RunOptions,
+        key: str,
+        given: Day | None,
+        arrival: datetime,
+        replan: Replan | None = None,
+        *,
+        not_given: tuple[str, ...] = (),
     ) -> Run:
-        """Plan the day given, or else the book as it is now."""
+        """Plan the day given, or else the book as it is now. `not_given` is what the given day has left out."""
         _check(options, key)
         steadiness = replan.steadiness if replan else None
         if replan:
             options = replace(options, plan_date=options.plan_date or replan.earlier.plan_date)
-            await check_replan(replan, self.pattern_checker, options.deadline_s - options.reserved_s)
+            await check_replan(
+                replan,
+                given or open_day(self._store.state),
+                self.pattern_checker,
+                options.deadline_s - options.reserved_s,
+            )
 
         async def decide(state: State) -> tuple[Change | None, str]:
             if earlier := next((s.run for s in state.runs.values() if key and s.run.idempotency_key == key), None):
@@ -99,7 +113,7 @@ class Runs:
             if (ahead := len(self.active())) >= MAX_ACTIVE_RUNS:
                 raise RefusedError("RESOURCE_EXHAUSTED", f"{ahead} runs are running or queued: wait, or cancel some")
             if given:
-                day, left_out = as_planned(given, options), tuple[str, ...]()
+                day, left_out = as_planned(given, options), not_given
             else:
                 book, left_out = await asyncio.to_thread(plannable_day, state, options.wishes)
                 day = as_planned(book, replace(options, wishes=book.wishes))
@@ -184,14 +198,7 @@ class Runs:
 
 
 def _check(options: RunOptions, key: str) -> None:
-    if not MIN_DEADLINE_S <= options.deadline_s <= MAX_DEADLINE_S:
-        fault = f"deadline_s is {options.deadline_s:g}: give {MIN_DEADLINE_S} to {MAX_DEADLINE_S}"
-    elif not 0 <= options.reserved_s <= options.deadline_s:
-        fault = f"reserved_s is {options.reserved_s:g}: give 0 to the deadline"
-    elif options.preset not in PRESETS:
-        fault = f"preset is {options.preset[:50]!r}: give one of {', '.join(PRESETS)}"
-    elif len(key) > _MAX_KEY_CHARACTERS:
+    check_options(options)
+    if len(key) > _MAX_KEY_CHARACTERS:
         fault = f"the idempotency key has {len(key)} characters: give at most {_MAX_KEY_CHARACTERS}"
-    else:
-        return
-    raise RefusedError("INVALID_ARGUMENT", fault)
+        raise RefusedError("INVALID_ARGUMENT", fault)

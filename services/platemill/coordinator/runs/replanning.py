@@ -2,7 +2,9 @@
 
 import time
 
+from platemill.coordinator.runs.full_patterns import FullPatternChecker
 from platemill.coordinator.runs.plant_checker import PlantChecker
+from platemill.model.day import Day
 from platemill.model.plan import Cast
 from platemill.planning.errors import RefusedError, listed
 from platemill.planning.replan.preferences import Preferences
@@ -13,12 +15,13 @@ from platemill.rules.geometry.mother_plates import patterns_of
 _MAX_VETTING_S = 45  # a client waits a minute for its call
 
 
-async def check_replan(replan: Replan, pattern_checker: str, seconds: float) -> None:
-    """The checks that do not depend on the day."""
+async def check_replan(replan: Replan, day: Day, pattern_checker: str, seconds: float) -> None:
+    """The checks that come before the run's snapshot of the book, since the checker may take long."""
     check_steadiness(*replan)
     if pattern_checker and not is_vetted(replan.earlier, pattern_checker):
         async with PlantChecker(pattern_checker) as checker:
-            await _vet(Preferences.to(*replan).kept, Approvals(checker), min(_MAX_VETTING_S, seconds / 2))
+            approvals = Approvals(FullPatternChecker(checker, day))
+            await _vet(Preferences.to(*replan).kept, approvals, min(_MAX_VETTING_S, seconds / 2))
 
 
 async def _vet(kept: dict[int, Cast], approvals: Approvals, seconds: float) -> None:

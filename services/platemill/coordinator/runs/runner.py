@@ -15,6 +15,7 @@ from platemill.bus.journal import FencedError
 from platemill.coordinator import gauges
 from platemill.coordinator.book.state import Change, StoredRun, now
 from platemill.coordinator.book.store import Store
+from platemill.coordinator.runs.full_patterns import FullPatternChecker
 from platemill.coordinator.runs.plant_checker import PlantChecker
 from platemill.coordinator.runs.queue_solvers import QueueSolvers
 from platemill.coordinator.runs.saved_plans import SavedPlan, SavedPlans
@@ -49,8 +50,10 @@ class Runner:
         try:
             day = day or await self._plans.day(stored)
             async with AsyncExitStack() as cleanup:
-                address = stored.run.pattern_checker
-                approvals = Approvals(await cleanup.enter_async_context(PlantChecker(address))) if address else None
+                approvals = None
+                if address := stored.run.pattern_checker:
+                    checker = await cleanup.enter_async_context(PlantChecker(address))
+                    approvals = Approvals(FullPatternChecker(checker, day))
                 earlier = await self._plans.earlier(stored) if stored.run.steadiness else None
                 incumbent = await search.prepare(day, earlier, await self._last_saved(), approvals)
                 reason = await search.search(incumbent, self._solvers, partial(self._try_to_save, day))

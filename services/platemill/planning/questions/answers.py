@@ -9,6 +9,7 @@ from platemill.model.questions import Trial
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.questions.trials import Insertion, QuestionContext
+from platemill.planning.remainders import amount_made
 from platemill.planning.replan.preferences import Preferences
 from platemill.report.placements import Placements
 from platemill.rules.checker import check_plan
@@ -17,12 +18,12 @@ from platemill.rules.checker import check_plan
 def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order, found: Insertion) -> Trial:
     """The insertion's figures and, if they are asked for, its day and checked plan. Slow for a large plan."""
     draft, day, wishes = found.draft, found.draft.day, base.day.wishes
-    had = base.ledger.made[order.order_id]
-    earned = (draft.ledger.made[order.order_id] - had) * day.plate_value(order) + day.completion_value(order)
+    had, has = amount_made(day, base.ledger, order), amount_made(day, draft.ledger, order)
+    earned = (has.tonnes - had.tonnes) * day.tonne_value(order) + day.completion_value(order)
     bare = Plan(plan_date=day.plan_date, casts=draft.preferences.in_place(draft.casts)[0], stock=draft.stock)
     trial = Trial(
         value_change=found.value_change,
-        order_value=earned + day.plant.objective.partial_cost(had > 0),
+        order_value=earned + day.plant.objective.partial_cost(had.plates > 0),
         displaced=found.displaced,
         placements=Placements(day, bare).of(order.order_id),
         metrics=draft.metrics,

@@ -39,7 +39,7 @@ def _facts(base: Draft, plan: Plan, order: Order) -> Explanation:
     """All that can be said without a search."""
     day, order_id = base.day, order.order_id
     facts = Explanation(order_id=order_id, status="planned", placements=Placements(day, plan).of(order_id))
-    if len(facts.placements) >= order.min_plates:
+    if not base.ledger.lacks(day, order):
         return facts
     unplanned = next(entry for entry in list_unplanned(day, base.ledger) if entry.order_id == order_id)
     facts = replace(facts, unplanned=unplanned)

@@ -18,6 +18,7 @@ from platemill.planning.clock import Clock
 from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
+from platemill.planning.remainders import amount_made
 from platemill.planning.replan.preferences import Preferences
 from platemill.planning.search.approvals import Approvals
 from platemill.planning.search.neighbourhoods import (
@@ -28,6 +29,7 @@ from platemill.planning.search.neighbourhoods import (
     redesign,
 )
 from platemill.planning.search.parts import Part, sole_part
+from platemill.planning.shares import with_caps
 from platemill.planning.solvers import JobFailedError, Solvers
 from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.geometry.mother_plates import patterns_of
@@ -135,8 +137,7 @@ class InsertionSearch:
         if not await self._consider(context, forced):
             return False
         if self._avoid_displacing and (best := self._best()) and best.displaced:
-            made = base.ledger.made
-            complete = (each for each in base.day.orders if made[each.order_id] >= each.min_plates)
+            complete = (each for each in base.day.orders if not base.ledger.lacks(base.day, each))
             guarded = await asyncio.to_thread(base.under, _with_musts(base.day, *complete), base.preferences)
             async with self._question.solvers_for(guarded.day) as guarded_solvers:
                 context = self._context(guarded, guarded_solvers)
@@ -147,7 +148,7 @@ class InsertionSearch:
         """Note the draft if it completes the order, once any patterns of it that are rejected have been replaced."""
         approvals, order = self._question.approvals, self._order
         for _ in range(_MAX_REPAIRS):
-            if draft is None or draft.ledger.made[order.order_id] < order.min_plates:
+            if draft is None or draft.ledger.lacks(draft.day, order):
                 return False
             if approvals and not await approvals.ask(patterns_of(draft.casts, draft.stock), self._seconds_left_to_ask):
                 self._question.problems.append(approvals.problem(patterns_of(draft.casts, draft.stock)))
@@ -194,16 +195,20 @@ def _with_musts(day: Day, *orders: Order) -> Day:
 
 
 def _capped(base: Draft, part: Part, order: Order) -> Part:
-    """The part, in which the order may have no more plates than it has now."""
-    own = base.ledger.made[order.order_id] - part.share.made_plates.get(order.order_id, 0)
-    return replace(part, share=replace(part.share, capped_plates={order.order_id: own}))
+    """The part, in which the order may have no more than it has now."""
+    own = base.ledger.quantity(order) - part.share.made(order)
+    return replace(part, share=with_caps(base.day, part.share, {order.order_id: own}))
 
 
 def _displaced(before: Draft, after: Draft) -> tuple[OrderChange, ...]:
-    """An order that only loses plates beyond its minimum is as complete as it was."""
-    orders, made = before.day.order_by_id, after.ledger.made
-    return tuple(
-        OrderChange(order_id=order_id, plates_before=plates, plates_after=made[order_id])
-        for order_id, plates in sorted(before.ledger.made.items())
-        if made[order_id] < min(plates, orders[order_id].min_plates)
-    )
+    """An order that only loses what it had beyond its minimum is as complete as it was."""
+    day = before.day
+    orders = (day.order_by_id[order_id] for order_id in sorted(before.ledger.made))
+    losers = (order for order in orders if after.ledger.lacks(day, order) > before.ledger.lacks(day, order))
+    return tuple(_change(before, after, order) for order in losers)
+
+
+def _change(before: Draft, after: Draft, order: Order) -> OrderChange:
+    had, has = (amount_made(before.day, draft.ledger, order) for draft in (before, after))
+    change = OrderChange(order_id=order.order_id, plates_before=had.plates, plates_after=has.plates)
+    return replace(change, before_t=had.tonnes, after_t=has.tonnes) if order.is_by_weight else change

@@ -54,13 +54,22 @@ def explain(
         _show(day.order_by_id[order_id], found, out)
 
 
+def _described(order: Order) -> str:
+    quantity = f"{order.min_t:,g} to {order.max_t:,g} t" if order.is_by_weight else plural(order.min_plates, "plate")
+    length = f"{order.length_mm:,}" + (f" to {order.longest_mm:,}" if order.longest_mm > order.length_mm else "")
+    steel = f"{order.grade} {order.condition}".rstrip()
+    return f"{quantity} of {steel}, {order.thickness_mm:g} × {order.width_mm:,} × {length} mm"
+
+
 def _show(order: Order, found: Explanation, out: Path | None) -> None:
     from platemill.cli.display import print_placements, say
+    from platemill.planning.notes import shortfall
 
-    size = f"{order.thickness_mm:g} × {order.width_mm:,} × {order.length_mm:,} mm"
-    say(f"{order.order_id}: {plural(order.min_plates, 'plate')} of {order.grade}, {size}, due {order.due_date}.")
+    say(f"{order.order_id}: {_described(order)}, due {order.due_date}.")
+    if order.attributes:
+        say("; ".join(f"{name}: {text}" for name, text in order.attributes.items()))
     if missing := found.unplanned:
-        say(f"It lacks {plural(missing.missing_plates, 'plate')}. {missing.reason}: {missing.detail}")
+        say(f"It lacks {shortfall(order, missing)}. {missing.reason}: {missing.detail}")
     if found.placements:
         say(f"The plan makes {plural(len(found.placements), 'plate')}:")
         print_placements(found.placements)
@@ -75,7 +84,11 @@ def _show(order: Order, found: Explanation, out: Path | None) -> None:
             say("\nNo one capacity binds: the plant has room for its tonnes.")
         terms = f"it earns {trial.order_value:,.1f} and costs {trial.order_value - trial.value_change:z,.1f}"
         say(f"\nForcing it in changes the value by {trial.value_change:+z,.1f}: {terms}.")
-        say(f"Pushed out (plates): {list_changes(trial.displaced)}." if trial.displaced else "No order is pushed out.")
+        say(
+            f"Pushed out (plates, or tonnes): {list_changes(trial.displaced)}."
+            if trial.displaced
+            else "No order is pushed out."
+        )
         print_placements(trial.placements)
         say("This is the best plan found with it, which need not be the best there is.")
         if out:

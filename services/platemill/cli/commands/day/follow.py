@@ -46,7 +46,7 @@ def following(private: PrivateStack, deadline_s: float) -> Iterator["RunFollower
 
 def _closing_s(day: Day, start_s: float) -> float:
     cast_t = sum(caster.capacity_charges * caster.max_charge_t for caster in day.plant.casters)
-    sheets = min(cast_t / _TONNES_PER_SHEET + len(day.stock), sum(order.max_plates for order in day.orders))
+    sheets = min(cast_t / _TONNES_PER_SHEET + len(day.stock), sum(map(day.most_plates, day.orders)))
     slowness = min(_MAX_SLOWNESS, max(1, start_s / (_START_S + _START_S_PER_ORDER * len(day.orders))))
     return slowness * (_CLOSING_S + _CLOSING_S_PER_ORDER * len(day.orders) + _CLOSING_S_PER_SHEET * sheets)
 

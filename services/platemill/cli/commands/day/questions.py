@@ -69,5 +69,10 @@ def save(trial: Trial, folder: Path) -> Trial:
 
 
 def list_changes(changes: Sequence[OrderChange]) -> str:
-    names = [f"{each.order_id} ({each.plates_before} → {each.plates_after})" for each in changes[:_MAX_NAMED]]
+    names = [
+        f"{each.order_id} ({each.before_t:,.2f} → {each.after_t:,.2f} t)"
+        if each.before_t
+        else f"{each.order_id} ({each.plates_before} → {each.plates_after})"
+        for each in changes[:_MAX_NAMED]
+    ]
     return ", ".join(names) + (f" and {len(changes) - _MAX_NAMED:,} more" if len(changes) > _MAX_NAMED else "")

@@ -1,5 +1,6 @@
 """`platemill orders`: the order book."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -8,6 +9,7 @@ from platemill.cli.display import print_json, print_placements, print_table, pri
 from platemill.cli.options.flags import AsJson
 from platemill.cli.options.remote import with_client
 from platemill.model.book import OrderRecord
+from platemill.model.day import Order
 from platemill.rpc.client import Client
 
 orders = typer.Typer(help="Look at the order book.", no_args_is_help=True)
@@ -28,7 +30,7 @@ def list_orders(
     if as_json:
         print_json(records)
     else:
-        print_table(_COLUMNS, map(_row, records))
+        _print_records(records)
         warn(f"runs leave out order {record.order_id}: {record.problem}" for record in records if record.problem)
 
 
@@ -49,21 +51,54 @@ def show(
         print_json(found)
         return
     if found.record:
-        print_table(_COLUMNS, [_row(found.record)])
+        _print_records([found.record])
     if found.run_id:
         typer.echo(f"\nIn {found.run_id}:")
     if found.placements:
         print_placements(found.placements)
     if missing := found.unplanned:
-        typer.echo(printable(f"Plates missing: {missing.missing_plates}. {missing.reason}: {missing.detail}"))
+        weight = f" ({_tonnes(missing.missing_t)} t)" if missing.missing_t else ""
+        typer.echo(printable(f"Plates missing: {missing.missing_plates}{weight}. {missing.reason}: {missing.detail}"))
     if found.note:
         typer.echo(printable(found.note))
 
 
+def _print_records(records: Sequence[OrderRecord]) -> None:
+    """A column that none of these orders uses is not shown."""
+    extras = [_extras(record.order) if record.order else {} for record in records]
+    names = list(dict.fromkeys(name for cells in extras for name in cells))
+    rows = (
+        (*_row(record), *(cells.get(name) or "-" for name in names))
+        for record, cells in zip(records, extras, strict=True)
+    )
+    print_table((*_COLUMNS, *map(printable, names)), rows)
+
+
 def _row(record: OrderRecord) -> tuple[object, ...]:
     ordered: tuple[object, ...] = ("-",) * 4
+    totals: Sequence[object] = (record.released_plates, record.made_plates, record.scrapped_plates, record.open_plates)
     if order := record.order:
-        size = f"{order.thickness_mm:g}×{order.width_mm}×{order.length_mm}"
-        ordered = (order.grade, size, order.due_date, f"{order.min_plates}..{order.max_plates}")
-    counts = (record.released_plates, record.made_plates, record.scrapped_plates, record.open_plates)
-    return (record.order_id, record.state, record.version, *ordered, *counts)
+        longest = f"..{order.longest_mm}" if order.longest_mm > order.length_mm else ""
+        size = f"{order.thickness_mm:g}×{order.width_mm}×{order.length_mm}{longest}"
+        quantity = f"{order.min_plates}..{order.max_plates}"
+        if order.is_by_weight:
+            quantity = f"{_tonnes(order.min_t)}..{_tonnes(order.max_t)}t"
+            totals = [f"{_tonnes(t)}t" for t in (record.released_t, record.made_t, record.scrapped_t, record.open_t)]
+        ordered = (order.grade, size, order.due_date, quantity)
+    return (record.order_id, record.state, record.version, *ordered, *totals)
+
+
+def _extras(order: Order) -> dict[str, str]:
+    """What the order has beyond the columns that all have, with the user's own last."""
+    cells = {
+        "condition": order.condition,
+        "coupon_mm": f"{order.coupon_mm or ''}",
+        "priority": f"{order.priority:g}" if order.priority != 1 else "",
+        **order.attributes,
+    }
+    return {name: text for name, text in cells.items() if text}
+
+
+def _tonnes(weight_t: float) -> str:
+    """To the kilogram."""
+    return f"{round(weight_t, 3):.10g}"

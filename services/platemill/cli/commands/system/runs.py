@@ -9,10 +9,12 @@ import typer
 
 from platemill.cli.display import print_json, print_table, warn
 from platemill.cli.errors import CommandError
+from platemill.cli.options.days_flag import Days, check_deadline_for
 from platemill.cli.options.flags import AsJson, OutFolder, PlanDate, with_groups
 from platemill.cli.options.remote import with_client
 from platemill.cli.options.run_flags import run_options
 from platemill.cli.progress import Progress, summary
+from platemill.model.objective import Wishes
 from platemill.model.runs import Run, RunOptions
 from platemill.rpc.client import Client, ServerError
 
@@ -29,23 +31,32 @@ _TAKEOVER_S = 30  # how long after its last message a watch keeps trying, since 
 def start(
     *,
     plan_date: PlanDate = None,
+    days: Days = 1,
     key: Annotated[str, typer.Option("--idempotency-key", help="A repeat with this key starts no second run.")] = "",
     wait: Annotated[bool, typer.Option("--wait", help="Show progress until the run ends.")] = False,
     as_json: AsJson = False,
     client: Client,
     options: RunOptions,
 ) -> None:
-    """Plan the book as it is now. Prints the run's id alone."""
-    run = client.start_run(replace(options, plan_date=plan_date), idempotency_key=key)
-    if not as_json:
-        typer.echo(run.run_id)
-    _warn_of_left_out(run)
-    if wait:
-        with Progress() as progress:
-            run = _follow(client, run.run_id, progress.show)
-    if as_json:
-        print_json(run)
-    _report_problems(run)
+    """Plan the book as it is now. Prints the run's id alone. With --days it waits, and each day is a run."""
+    check_deadline_for(days, options.deadline_s)
+    options = replace(options, plan_date=plan_date, deadline_s=options.deadline_s / days)
+    run = client.start_run(options, idempotency_key=key)
+    for number in range(1, days + 1):
+        if number > 1:
+            if run.state == "cancelled":
+                raise CommandError(f"{run.run_id} was cancelled, so the days after {run.plan_date} are not planned")
+            later = replace(options, plan_date=None, wishes=Wishes())  # the day carries both on
+            run = client.start_run(later, idempotency_key=key and f"{key}/{number}", after_run_id=run.run_id)
+        if not as_json:
+            typer.echo(run.run_id)
+        _warn_of_left_out(run)
+        if wait or days > 1:
+            with Progress() as progress:
+                run = _follow(client, run.run_id, progress.show)
+        if as_json:
+            print_json(run)
+        _report_problems(run)
 
 
 @runs.command("list")

@@ -101,7 +101,7 @@ def _show(absent: AbsentRecords, day: Day) -> None:
         shown = ", ".join(ids[:_MAX_SHOWN_IDS]) + (", …" if len(ids) > _MAX_SHOWN_IDS else "")
         typer.echo(printable(f"{action} {len(ids):,} of {of} ({tonnes:,.1f} t){': ' * bool(ids)}{shown}"), err=True)
 
-    order_t = sum(record.open_plates * day.plate_t(record.order) for record in absent.orders if record.order)
+    order_t = sum(record.open_t for record in absent.orders)
     items = [record.item for record in absent.items if record.item]
     stock_t = sum(day.plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm) for item in items)
     line("To cancel:", [record.order_id for record in absent.orders], f"{absent.open_orders:,} open orders", order_t)

@@ -15,9 +15,11 @@ def status(*, as_json: AsJson = False, client: Client) -> None:
     if as_json:
         print_json(found)
         return
+    left_out = f" (runs leave out {found.left_out_orders:,}: see `orders list`)" if found.left_out_orders else ""
+    orders = f"{found.open_orders:,} open orders{left_out}"
     rows = [
         ("plant", "loaded" if found.plant_loaded else "not loaded"),
-        ("book", f"revision {found.book_revision}: {found.open_orders:,} open orders, {found.stock_items:,} in stock"),
+        ("book", f"revision {found.book_revision}: {orders}, {found.stock_items:,} in stock"),
         ("events", f"{found.pending_events:,} pending, {found.refused_events:,} refused"),
         ("active runs", ", ".join(found.active_run_ids) or "none"),
         ("queues", ", ".join(f"{service} {depth}" for service, depth in found.queue_depths.items())),

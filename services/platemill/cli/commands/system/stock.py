@@ -26,10 +26,12 @@ def list_stock(
     if as_json:
         print_json(records)
     else:
-        print_table(("item", "state", "version", "kind", "grade", "size_mm"), map(_row, records))
+        print_table(("item", "state", "version", "kind", "grade", "size_mm", "condition"), map(_row, records))
 
 
 def _row(record: ItemRecord) -> tuple[object, ...]:
-    item = record.item
-    what = (item.kind, item.grade, f"{item.thickness_mm:g}×{item.width_mm}×{item.length_mm}") if item else ("-",) * 3
+    what: tuple[str, ...] = ("-",) * 4
+    if item := record.item:
+        size = f"{item.thickness_mm:g}×{item.width_mm}×{item.length_mm}"
+        what = (item.kind, item.grade, size, item.condition or "-")
     return (record.item_id, record.state, record.version, *what)
