@@ -10,7 +10,7 @@ import pytest
 
 from platemill import api
 from tests import builders as b
-from tests.report.sample import mill_day, mill_plan
+from tests.report.sample import mill_day, mill_plan, timed_day, timed_plan
 from tests.tiny_plans import cast_for, singles, strict_plant
 
 MARKUP = '<img src=x onerror="alert(1)">&'
@@ -60,7 +60,13 @@ def test_the_tables_and_the_summary_show_what_real_mills_add():
     (image,) = re.findall('base64,([^"]*)', result._repr_html_())
     drawing = base64.b64decode(image).decode()
     assert (drawing.count("fill:var(--coupon)"), drawing.count("fill:var(--crop)")) == (1, 6)
-    assert "RANGE ↔ 7,300" in drawing
+    assert "↔ 7,300" in drawing
+
+
+def test_the_summary_draws_the_timetable():
+    html = api.PlanResult(day=timed_day(), plan=timed_plan(timed_day()))._repr_html_()
+    _, image = re.findall('base64,([^"]*)', html)
+    assert "on LD: 22:30 to 23:00" in "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
 
 
 def test_explain_forces_an_order_in():

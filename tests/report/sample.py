@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from platemill.model.day import Day
-from platemill.model.plan import Bound, PhaseRecord, Plan, StockUse, Unplanned, ValuePoint
-from platemill.model.plant import AllowanceRow, Facility, Refiner
+from platemill.model.plan import Bound, PhaseRecord, Plan, Step, StockUse, Unplanned, ValuePoint
+from platemill.model.plant import AllowanceRow, CastingSpeed, Converter, Downtime, Facility, MeltShop, Refiner
 from tests import builders as b
 
 MARKUP = "</script><img src=x onerror=\"document.title='run'\">&amp; #=?"
@@ -89,3 +89,35 @@ def mill_plan(day: Day, weight_mm: int = 7000) -> Plan:
     second = b.charge(b.strand([short, b.surplus_slab(grade="B")]), grade_set="GB")
     stock = [StockUse(item_id="PLATE", pieces=(b.piece("WEIGHT", length_mm=6000),))]
     return b.plan(day, [b.cast(b.charge(b.strand([ranged, weighed])), second)], stock)
+
+
+def timed_day() -> Day:
+    """The day starts at 22:30, and lasts 10 hours."""
+    shop = MeltShop(
+        day_start="22:30",
+        horizon_min=600,
+        transfer_min=5,
+        max_wait_min=20,
+        converters=(Converter(id="LD", process_min=30),),
+        downtimes=(Downtime(unit="LD", start_min=480, end_min=900),),
+    )
+    return b.day(
+        [b.order(plates=11)],
+        [b.item()],
+        melt_shop=shop,
+        casters=[b.caster(setup_min=60, speeds=(CastingSpeed(max_thickness_mm=200, min_m_min=0.25, max_m_min=1),))],
+        grade_sets=[b.grade_set(refiners=("LF",)), b.grade_set("GB")],
+        refiners=[Refiner(id="LF", capacity_charges=1, process_min=20)],
+    )
+
+
+def timed_plan(day: Day) -> Plan:
+    """Two casts of one charge. The first is refined, waits 10 minutes, and is cast over midnight."""
+
+    def cast(*steps, **fields):
+        charge = b.charge(b.strand([b.slab()] * 3, [b.slab()] * 2), **fields)
+        return b.cast(replace(charge, steps=tuple(Step(unit=u, start_min=s, end_min=e) for u, s, e in steps)))
+
+    first = cast(("LD", 0, 30), ("LF", 35, 55), ("CC1", 70, 100), refiner="LF")
+    second = cast(("LD", 265, 295), ("CC1", 300, 340), grade_set="GB")
+    return replace(b.plan(day, [first, second], [StockUse(item_id="S1", pieces=(b.piece(),))]), now_min=120)

@@ -9,7 +9,7 @@ from playwright.async_api import async_playwright, expect
 
 from platemill.report.output import write_output
 from tests import builders as b
-from tests.report.sample import FORMULA, MARKUP, mill_day, mill_plan, sample_day, sample_plan
+from tests.report.sample import FORMULA, MARKUP, mill_day, mill_plan, sample_day, sample_plan, timed_day, timed_plan
 
 # The asynchronous API, because the other one keeps an event loop running under the suite's asyncio tests.
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -77,6 +77,7 @@ async def test_the_summary_tells_the_whole_plan(show):
         for text in texts:
             await expect(page.locator(part)).to_contain_text(text)
     await expect(page.locator("#chart .line")).to_be_visible()
+    await expect(page.locator("body")).not_to_contain_text("Timetable")
 
 
 async def test_unplanned_orders_come_rush_first_with_their_reasons(show):
@@ -149,7 +150,7 @@ async def test_orders_by_weight_are_told_in_tonnes_with_their_ranges_and_the_use
         ".tiles": ["2 of 3"],
         "#attention": ["1 rush order is not complete.", "1 order is only partly planned."],
         "#metrics": ["Lost at the casters2.9 t", "Thickness adder0.6 t", "Test coupons0.2 t"],
-        "#unplanned": [f"Ordercustomerstatus{MARKUP}Due", f"SHORT{MARKUP}", "5,000 to 9,000", "3.12 of 6.00 t"],
+        "#unplanned": [f"SHORT{MARKUP}", "5,000 to 9,000", "3.12 of 6.00 t"],
         "#found": ["4.16 t planned in 2 plates, 4.00 to 5.00 t ordered", "priority 2", "6,000 to 7,000 mm"],
     }.items():
         for text in texts:
@@ -168,6 +169,31 @@ async def test_the_coupon_and_the_crops_are_drawn_in_their_places(show):
     assert pixels == pytest.approx([mm * sheet["width"] / 8000 for mm in (0, 100, 100, 500, 7900, 100)], abs=1)
     titles = [await each.get_attribute("title") for each in await page.locator(".track .crop").all()]
     assert titles == ["Head crop: 500 mm", "Transition piece: 250 mm", "Tail crop: 1,000 mm"]
+
+
+async def test_the_timetable_is_drawn_to_scale_with_clock_times(show):
+    page = await show(timed_day(), timed_plan(timed_day()))
+    await expect(page.locator("#gantt g > title")).to_have_text(
+        [
+            "Set-up: 00:10+1 to 01:10+1 (60 min)",
+            "LD is down: 06:30+1 to 13:30+1 (420 min)",
+            "Cast 1, charge 1 (GA) on LD: 22:30 to 23:00 (30 min)",
+            "Cast 1, charge 1 (GA) on LF: 23:05 to 23:25 (20 min)",
+            "Cast 1, charge 1 (GA) on CC1: 23:40 to 00:10+1 (30 min)",
+            "Cast 1, charge 1 (GA) waits for CC1: 23:30 to 23:40 (10 min)",
+            "Cast 2, charge 1 (GB) on LD: 02:55+1 to 03:25+1 (30 min)",
+            "Cast 2, charge 1 (GB) on CC1: 03:30+1 to 04:10+1 (40 min)",
+        ]
+    )
+    rows = [await each.bounding_box() for each in await page.locator("#gantt .row").all()]
+    for bar, row, minutes in [(".downtime", 0, (480, 120)), (".waiting", 2, (60, 10)), (".setup", 2, (100, 60))]:
+        box, (x, y, width, height) = await page.locator(f"#gantt {bar} rect").bounding_box(), rows[row].values()
+        assert [box["x"] - x, box["width"]] == pytest.approx([width * each / 600 for each in minutes], abs=1)
+        assert y < box["y"] < y + height
+    await expect(page.locator("#gantt .time")).to_contain_text(["23:00", "00:00+1", "replanned at 00:30+1"])
+    await page.locator("#gantt >> text=2.1").last.click()
+    await expect(page.locator("#cast-2")).to_be_in_viewport()
+    await expect(page.locator("#cast-2 header")).to_contain_text("03:30+1 to 04:10+1")
 
 
 async def test_an_empty_plan_says_so(show):

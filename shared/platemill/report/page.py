@@ -12,8 +12,9 @@ from importlib.resources import files
 import jinja2
 
 from platemill.model.day import Day
-from platemill.model.plan import Plan
+from platemill.model.plan import Charge, Plan
 from platemill.report import chart
+from platemill.report.gantt import gantt_chart
 from platemill.report.places import PlacedSheet
 from platemill.report.summary import summarize
 from platemill.report.tables import OutputTable, attribute_names
@@ -23,7 +24,6 @@ _SHEET_COLUMNS = (
     "mother_plate item_id mill place grade thickness_mm width_mm length_mm"
     " condition end_crop_mm thickness_adder_mm coupon_mm pieces"
 )
-_LISTED_USER_COLUMNS = 3  # in the list of unplanned orders; an order's own view has them all
 
 
 def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> bytes:
@@ -33,31 +33,31 @@ def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets:
         day,
         plan,
         sheets,
-        user_columns=attribute_names(day)[:_LISTED_USER_COLUMNS],
         style=_asset("drawing.css") + _asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=_data(day, tables, sheets),
+        data=_data(day, plan, tables, sheets),
     )
     return page.encode()
 
 
 def render(template: str, day: Day, plan: Plan, sheets: Sequence[PlacedSheet], **values: object) -> str:
-    """Fill a template of assets/ with the plan's summary and chart. Every value is escaped."""
+    """Fill a template of assets/ with the plan's summary and charts. Every value is escaped."""
     loader, strict = jinja2.FunctionLoader(_asset), jinja2.StrictUndefined
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=strict, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"number": _number, "percent": lambda ratio: f"{100 * ratio:.1f}%", "base64": _base64}
     values |= {"summary": summarize(day, plan, sheets), "chart": chart.value_chart(plan), "frame": chart}
+    values["gantt"] = gantt_chart(day.plant, plan)
     return environment.get_template(template).render(day=day, plan=plan, sheets=sheets, **values)
 
 
-def _data(day: Day, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> str:
+def _data(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> str:
     lists = {"slabs": tables["casting_list"], "orders": tables["order_status"], "stock": tables["stock_used"]}
     # The user's own cells end each order's row. They get no keys, since their headers may be any text.
     data: dict[str, object] = {key: {"columns": each.fixed_columns, "rows": each.rows} for key, each in lists.items()}
-    data["user_columns"] = {"names": attribute_names(day), "listed": _LISTED_USER_COLUMNS}
+    data["user_columns"] = attribute_names(day)
     data["sheets"] = {
         "columns": _SHEET_COLUMNS.split(),
         "rows": [
@@ -70,9 +70,19 @@ def _data(day: Day, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSh
             for sheet in sheets
         ],
     }
+    data["steps"] = [[_steps(day, charge) for charge in cast.charges] for cast in plan.casts]
     data["plan_date"] = day.plan_date
     # With no "<" in it, no user's text can end the script element that holds it.
     return json.dumps(data, separators=(",", ":"), default=str).replace("<", "\\u003c")
+
+
+def _steps(day: Day, charge: Charge) -> list[dict[str, str]]:
+    shop = day.plant.melt_shop
+    return [
+        {"unit": step.unit, "start": shop.clock_time(step.start_min), "end": shop.clock_time(step.end_min)}
+        for step in charge.steps
+        if shop
+    ]
 
 
 def _asset(name: str) -> str:

@@ -19,7 +19,7 @@ _TERMS = {
     "early_t_day": "Made early",
     "complete_order": "Complete orders",
     "rush_order": "Complete rush orders",
-    "rush_t": "Tonnes of complete rush orders",
+    "rush_t": "Complete rush tonnes",
     "partial_order": "Partial orders",
     "waste_t": "Waste",
     "surplus_plate_t": "Surplus plates",
@@ -29,6 +29,7 @@ _TERMS = {
     "cast": "Casts",
     "transition": "Grade-set changes",
     "mill_shortfall_t": "Mills under target",
+    "waiting_min": "Waiting",
 }
 _WISHES = {
     "rush_completion_ratio": "Rush completion under target",

@@ -11,6 +11,7 @@ from datetime import date
 from platemill.model.day import Day, Order
 from platemill.model.plan import Cast, Plan
 from platemill.report.places import CastPlace, PlacedSheet, PlacedSlab
+from platemill.report.times import TIME_COLUMNS, TimeCells
 from platemill.rules.geometry.casting import crop_loss_mm
 from platemill.rules.geometry.cutting import is_mosaic
 from platemill.rules.geometry.mother_plates import mother_t, rolled_thickness_mm
@@ -58,17 +59,18 @@ def make_tables(
     day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Sequence[PlacedSheet]
 ) -> dict[str, OutputTable]:
     rush_ids = {order.order_id for order in day.orders if day.is_rush(order)}
-    attributes = attribute_names(day)
+    attributes, times = attribute_names(day), TimeCells(day, plan)
     rows = {
-        "casting_list": _casting(day, plan, slabs),
-        "rolling_list": _rolling(day, sheets, rush_ids),
-        "cutting_list": _cutting(day, sheets, rush_ids, attributes),
+        "casting_list": _casting(day, plan, slabs, times),
+        "rolling_list": _rolling(day, sheets, rush_ids, times),
+        "cutting_list": _cutting(day, sheets, rush_ids, times, attributes),
         "stock_used": _stock(day, plan),
         "order_status": _orders(day, plan, sheets, rush_ids, attributes),
     }
+    columns = {name: _fixed_columns(name, timed=day.plant.melt_shop is not None) for name in COLUMNS}
     headers = _headers(attributes)
     return {
-        name: OutputTable(name, COLUMNS[name].split(), headers if name in _WITH_ATTRIBUTES else [], list(made))
+        name: OutputTable(name, columns[name], headers if name in _WITH_ATTRIBUTES else [], list(made))
         for name, made in rows.items()
     }
 
@@ -87,9 +89,13 @@ def table_csv(table: OutputTable) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel reads it in the local code page
 
 
+def _fixed_columns(table: str, *, timed: bool) -> list[str]:
+    return COLUMNS[table].split() + (TIME_COLUMNS.get(table, "").split() if timed else [])
+
+
 def _headers(attributes: Sequence[str]) -> list[str]:
     """A name that one of our columns has gets a suffix. Case is ignored, as spreadsheets and databases ignore it."""
-    ours = {column for table in _WITH_ATTRIBUTES for column in COLUMNS[table].split()}
+    ours = {column for table in _WITH_ATTRIBUTES for column in _fixed_columns(table, timed=True)}
     taken, headers = ours | {name.casefold() for name in attributes}, []
     for name in attributes:
         header = name
@@ -101,7 +107,7 @@ def _headers(attributes: Sequence[str]) -> list[str]:
     return headers
 
 
-def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab]) -> Iterator[Row]:
+def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], times: TimeCells) -> Iterator[Row]:
     for slab, thickness_mm, width_mm, mill, mother_plate, place, _ in slabs:
         if place:
             cast = plan.casts[place.cast - 1]
@@ -113,6 +119,7 @@ def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab]) -> Iterator[Row]
                 _weight(day, thickness_mm, width_mm, slab.length_mm),
                 *("order" if mother_plate else "surplus", mill, mother_plate),
                 *(*losses_mm, _weight(day, thickness_mm, width_mm, sum(losses_mm))),
+                *times.of_charge(place),
             )
 
 
@@ -127,7 +134,7 @@ def _losses_mm(day: Day, cast: Cast, place: CastPlace) -> tuple[int, int, int]:
     return before_mm, tail_mm if is_last else 0, caster.torch_kerf_mm
 
 
-def _rolling(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Iterator[Row]:
+def _rolling(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], times: TimeCells) -> Iterator[Row]:
     position = {mill.id: i for i, mill in enumerate(day.plant.mills)}
     rolled = ((sheet.slab, plate, sheet) for sheet in sheets if sheet.slab and (plate := sheet.slab.slab.mother_plate))
     for placed, plate, sheet in sorted(rolled, key=lambda each: position[each[0].mill]):
@@ -142,11 +149,13 @@ def _rolling(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str]) -> Ite
             placed.item_id,
             *_size(placed.thickness_mm, placed.width_mm, placed.slab.length_mm),
             *(sheet.condition, _plain(adder_mm), _plain(round(rolled_thickness_mm(day, plate), 6))),
-            *(trim_mm, crop_mm, sheet.coupon_mm),
+            *(trim_mm, crop_mm, sheet.coupon_mm, *times.of_sheet(sheet)),
         )
 
 
-def _cutting(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], attributes: Sequence[str]) -> Iterator[Row]:
+def _cutting(
+    day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], times: TimeCells, attributes: Sequence[str]
+) -> Iterator[Row]:
     for sheet in sheets:
         for number, piece in enumerate(sorted(sheet.pieces, key=lambda piece: (piece.x_mm, piece.y_mm)), 1):
             order = day.order_by_id.get(piece.order_id)
@@ -159,6 +168,7 @@ def _cutting(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], attrib
                 "|".join(order.facilities) if order else "",
                 *(sheet.condition, sheet.allowance.end_crop_mm, sheet.coupon_mm),
                 *((order.length_mm, order.longest_mm, _plain(order.priority)) if order else (None, None, None)),
+                *times.of_sheet(sheet),
                 *_attributes(order, attributes),
             )
 

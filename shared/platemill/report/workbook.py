@@ -7,7 +7,7 @@ cell-by-cell writing is several times slower, and this runs against the deadline
 import io
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import xlsxwriter  # type: ignore[import-untyped]
@@ -16,11 +16,16 @@ from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
 from platemill.report.tables import Cell, OutputTable
 
 _MAX_TEXT = 32_767  # characters in a cell
-_NUMBER_FORMATS = {"t": "0.000", "date": "yyyy-mm-dd", "text": "@"}
+_NUMBER_FORMATS = {"t": "0.000", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm", "text": "@"}
+# A sheet is printed one page wide, so what a plant does not use must not shrink the rest.
+_HIDDEN_IF_UNUSED = {
+    *("crop_before_mm", "crop_after_mm", "torch_kerf_mm", "lost_t"),
+    *("condition", "thickness_adder_mm", "coupon_mm", "min_t", "max_t"),
+}
 _MAX_COLUMN_WIDTH = 70
 _WIDTH_SAMPLE_ROWS = 300
-_FIRST_TRUE_DATE = date(1900, 3, 1)  # Excel's serials take 1900 for a leap year
-_EPOCH = date(1899, 12, 30)
+_FIRST_TRUE_DATE = datetime(1900, 3, 1)  # Excel's serials take 1900 for a leap year
+_EPOCH = datetime(1899, 12, 30)
 # Markup, what XML cannot carry, and an underscore that would read as the start of such an escape.
 _UNSAFE = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -49,7 +54,9 @@ def _frame(tables: Sequence[OutputTable], plan_date: date) -> tuple[io.BytesIO, 
             sheet.write_blank(0, 0, None, header)  # a style gets its index only if it is used
             for i, (name, unit) in enumerate(zip(table.columns, _units(table), strict=True)):
                 longest = max((len(str(row[i])) for row in table.rows[:_WIDTH_SAMPLE_ROWS]), default=0)
-                sheet.set_column(i, i, min(max(len(name) + 4, longest + 2), _MAX_COLUMN_WIDTH), formats.get(unit))
+                width = min(max(len(name) + 4, longest + 2), _MAX_COLUMN_WIDTH)
+                is_unused = name in _HIDDEN_IF_UNUSED and not any(row[i] for row in table.rows)
+                sheet.set_column(i, i, width, formats.get(unit), {"hidden": is_unused})
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
             sheet.set_landscape()
@@ -81,7 +88,8 @@ def _with_rows(sheet_xml: str, table: OutputTable, styles: dict[str, int | None]
 def _content(cell: Cell) -> str:
     """A cell's XML after its style. Text is always a string, never a formula or a number."""
     if isinstance(cell, date):
-        cell = (cell - _EPOCH).days if cell >= _FIRST_TRUE_DATE else cell.isoformat()
+        moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
+        cell = (moment - _EPOCH) / timedelta(days=1) if moment >= _FIRST_TRUE_DATE else str(cell)
     if isinstance(cell, str):
         text = _UNSAFE.sub(lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", cell[:_MAX_TEXT])
         return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

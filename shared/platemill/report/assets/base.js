@@ -30,7 +30,7 @@ const orders = new Map(records(data.orders).map((order) => [order.order_id, orde
 data.orders.rows.forEach((row) => (orders.get(row[0]).userCells = row.slice(data.orders.columns.length)));
 const hasRange = (order) => order?.max_length_mm > order?.length_mm;
 const isByWeight = (order) => order.max_t !== null;
-const userFacts = (order) => order.userCells.flatMap((text, i) => (text ? [`${data.user_columns.names[i]}: ${text}`] : []));
+const userFacts = (order) => order.userCells.flatMap((text, i) => (text ? [`${data.user_columns[i]}: ${text}`] : []));
 const isRush = (orderId) => orders.get(orderId)?.rush === "yes";
 const sheets = records(data.sheets);
 for (const sheet of sheets) {

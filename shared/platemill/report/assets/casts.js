@@ -31,12 +31,15 @@ function drawStrand(slabs, lineMm) {
 }
 
 function drawCharge(slabs, before, lineMm) {
-  const { charge, grade_set, refiner } = slabs[0];
+  const { cast, charge, grade_set, refiner } = slabs[0];
+  const steps = data.steps[cast - 1][charge - 1];
   const changes = before && before[0].grade_set !== grade_set;
   const label = el("div", { class: "label" },
     el("b", {}, `Charge ${charge}`),
     [" ", `${number(weightOf(slabs))} t`, refiner].filter(Boolean).join(" · "),
-    el("div", {}, `${changes ? "↳ change to " : ""}${grade_set}: ${groupsOf(slabs, "grade").map((same) => same[0].grade).join(", ")}`));
+    el("div", {}, `${changes ? "↳ change to " : ""}${grade_set}: ${groupsOf(slabs, "grade").map((same) => same[0].grade).join(", ")}`),
+    steps.length && el("div", { title: steps.map(({ unit, start, end }) => `${unit}: ${start} to ${end}`).join("\n") },
+      `cast from ${steps.at(-1).start} to ${steps.at(-1).end}`));
   return el("div", { class: "charge" }, label, el("div", {}, groupsOf(slabs, "strand").map((strand) => drawStrand(strand, lineMm))));
 }
 
@@ -49,6 +52,8 @@ function drawCast(slabs) {
   const surplusT = sum(slabs, (slab) => (slab.mother_plate ? 0 : slab.slab_t));
   const lostT = sum(slabs, (slab) => slab.lost_t);
   const facts = [`${thickness_mm} × ${widths} mm`, counted(charges.length, "charge"), `${number(weightOf(slabs))} t`];
+  const casting = data.steps[cast - 1].flatMap((steps) => steps.slice(-1));
+  if (casting.length) facts.unshift(`${casting[0].start} to ${casting.at(-1).end}`);
   if (surplusT) facts.push(`${number(surplusT)} t of it surplus`);
   if (lostT) facts.push(`${number(lostT, 1)} t lost in crops and torch cuts`);
   return el("article", { class: "cast", id: `cast-${cast}` },

@@ -9,7 +9,7 @@ const cell = (kind, ...content) => el("td", { class: kind }, ...content);
 function due(order) {
   const days = Math.round((Date.parse(data.plan_date) - Date.parse(order.due_date)) / DAY_MS);
   const urgency = days > 0 ? `★ ${counted(days, "day")} overdue` : isRush(order.order_id) && "★ rush";
-  const priority = order.priority !== 1 && el("span", { class: "quiet" }, ` priority ${order.priority}`);
+  const priority = order.priority !== 1 && el("span", { class: "quiet priority" }, ` priority ${order.priority}`);
   return [order.due_date, " ", urgency && el("span", { class: "urgent" }, urgency), priority];
 }
 
@@ -21,9 +21,11 @@ const missing = (order) =>
 
 const why = (order) => [el("b", {}, spelt(order.reason)), " ", el("span", { class: "quiet" }, order.detail)];
 
+const userLine = (order) => el("div", { class: "quiet user", title: userFacts(order).join("\n") }, dotted(...order.userCells));
+
 const drawUnplanned = (order) =>
   el("tr", {},
-    cell("keep", orderLink(order.order_id)), order.userCells.slice(0, data.user_columns.listed).map((text) => cell("user", text)),
+    cell("keep", orderLink(order.order_id), userLine(order)),
     cell("keep", due(order)), cell("keep", steel(order)), cell("keep", orderedSize(order)), cell("n", missing(order)), cell("", why(order)));
 
 // Rush orders are those due first, so the due date puts them on top.

@@ -23,7 +23,7 @@ function drawPiece(sheet, piece) {
     ].join("\n"),
     href: id && address("order", id),
   };
-  return el(id ? "a" : "span", attributes, el("span", {}, name, hasRange(order) && ` ↔ ${number(piece.length_mm)}`));
+  return el(id ? "a" : "span", attributes, el("span", {}, name), hasRange(order) && el("span", {}, ` ↔ ${number(piece.length_mm)}`));
 }
 
 // What is cut off across the whole width: the two end crops, and the coupon after the first.
