@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from platemill.model.plan import StockUse
 from platemill.model.questions import OrderChange
 from platemill.report.comparison import compare
@@ -32,4 +34,5 @@ def test_the_length_of_a_plate_moves_an_order_and_its_tonnes_complete_it():
     day = mill_day()
     before, longer, shorter = ((day, mill_plan(day, weight_mm)) for weight_mm in (7000, 8000, 6000))
     assert [each.order_id for each in compare(before, longer).moved] == ["WEIGHT"]
-    assert [each.order_id for each in compare(before, shorter).lost] == ["WEIGHT"]
+    (lost,) = compare(before, shorter).lost
+    assert (lost.order_id, lost.before_t, lost.after_t) == ("WEIGHT", pytest.approx(4.16), pytest.approx(3.84))

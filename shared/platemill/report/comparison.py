@@ -2,27 +2,37 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.questions import Comparison, OrderChange
 from platemill.report.places import placed_slabs, sheets
 from platemill.rules.geometry.mother_plates import plate_key, plate_keys
-from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.ledger import Ledger, tally
 
 
 def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
     """Each plan is judged by its own day, so an order that a day lacks is not complete in its plan."""
     (first_day, first), (second_day, second) = before, after
     first_routes, second_routes = _routes(*before), _routes(*after)
-    first_complete, second_complete = _complete(*before), _complete(*after)
+    first_ledger, second_ledger = (tally(day, plan.casts, plan.stock) for day, plan in (before, after))
+    first_complete, second_complete = _complete(first_day, first_ledger), _complete(second_day, second_ledger)
+    by_weight = {order.order_id for day in (first_day, second_day) for order in day.orders if order.is_by_weight}
     changes: dict[str, list[OrderChange]] = {"gained": [], "lost": [], "moved": []}
     for order_id in sorted(first_routes.keys() | second_routes.keys()):
         had, has = first_routes[order_id], second_routes[order_id]
         was_complete, is_complete = order_id in first_complete, order_id in second_complete
         if was_complete != is_complete or had != has:
             kind = "moved" if was_complete == is_complete else "gained" if is_complete else "lost"
-            changes[kind].append(OrderChange(order_id=order_id, plates_before=had.total(), plates_after=has.total()))
+            change = OrderChange(order_id=order_id, plates_before=had.total(), plates_after=has.total())
+            if order_id in by_weight:
+                before_t, after_t = (
+                    _made_t(first_day, first_ledger, order_id),
+                    _made_t(second_day, second_ledger, order_id),
+                )
+                change = replace(change, before_t=before_t, after_t=after_t)
+            changes[kind].append(change)
     return Comparison(
         before=first.metrics,
         after=second.metrics,
@@ -48,8 +58,12 @@ def _routes(day: Day, plan: Plan) -> dict[str, Counter[object]]:
     return routes
 
 
-def _complete(day: Day, plan: Plan) -> set[str]:
-    ledger = tally(day, plan.casts, plan.stock)
+def _made_t(day: Day, ledger: Ledger, order_id: str) -> float:
+    order = day.order_by_id.get(order_id)
+    return day.order_t(order, ledger.length_mm(order)) if order else 0
+
+
+def _complete(day: Day, ledger: Ledger) -> set[str]:
     return {order_id for order_id in ledger.made if not ledger.lacks(day, day.order_by_id[order_id])}
 
 
