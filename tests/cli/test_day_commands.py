@@ -73,7 +73,7 @@ def test_validate_proposes_a_mapping_that_then_reads_the_day(platemill, tmp_path
     columns = dict(zip(["Minőség", "Vastagság", "Szélesség", "Hossz"], SHEETS.values(), strict=True))
     write_sample(tmp_path, table(columns | {'Darab "#"': PLATES, "Status": "Z1 Z1 Z1"}))
     mapping = tmp_path / "mapping.yaml"
-    said = ["--fill", "due_date=2026-03-20", "--keep", "Z1"]
+    said = ["--fill", "due_date=2026-03-20", "--keep-status", "Z1"]
     status, out, err = platemill("validate", tmp_path, *said, "--write-mapping", mapping)
     assert status == 2
     assert ["Vastagság", "thickness_mm?", "20", "|", "10", "|", "30"] in [line.split()[:7] for line in out.splitlines()]

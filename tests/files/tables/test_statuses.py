@@ -59,7 +59,9 @@ def test_stock_that_is_not_free_is_left_out(tmp_path, columns):
 
 def test_an_unknown_status_is_asked_about_and_never_skipped(tmp_path):
     content = with_columns({"Status": "Open Z4 Z5"})
-    assert "give --keep 'Z4' to plan such rows, or --leave-out 'Z4'" in refusal(tmp_path, content, skip_bad_rows=True)
+    assert "give --keep-status 'Z4' to plan such rows, or --leave-out 'Z4'" in refusal(
+        tmp_path, content, skip_bad_rows=True
+    )
     by_mapping = mapping(tmp_path, "orders: {keep: [z5], leave_out: [Z4]}")
     for options in ({"keep": ("Z5",), "leave_out": ("Z4",)}, {"mapping": by_mapping}):
         assert column_of(load(tmp_path, content, **options), "order_id") == ["A", "C"]

@@ -47,7 +47,7 @@ _FLAGS: dict[str, Any] = {
     ],
     "fill": _repeated("--fill", "COLUMN=VALUE", "The value of a column that a table lacks, as due_date=2026-03-20."),
     "ignore": _repeated("--ignore", "HEADER", "A column that is not to be read."),
-    "keep": _repeated("--keep", "STATUS", "A status whose rows are planned."),
+    "keep": _repeated("--keep-status", "STATUS", "A status whose rows are planned."),
     "leave_out": _repeated("--leave-out", "STATUS", "A status whose rows are left out."),
     "hidden_rows": Annotated[RowUse | None, _option("--hidden-rows", "What to do with hidden or filtered rows.")],
     "struck_rows": Annotated[RowUse | None, _option("--struck-rows", "What to do with rows that are struck through.")],

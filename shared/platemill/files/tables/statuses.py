@@ -30,7 +30,7 @@ def _mark_by_column(table: Table, key: str, findings: Findings) -> None:
         if rows and isinstance(unread := rows[0].cells[key], Unreadable):
             findings.errors.append(counted(table.problem(rows[0], key, unread.reason), len(rows)))
         elif (is_live := _is_live(table, heading.column, cell, answers[cell])) is None and rows:
-            fix = f"give --keep {quoted(cell)} to plan such rows, or --leave-out {quoted(cell)}"
+            fix = f"give --keep-status {quoted(cell)} to plan such rows, or --leave-out {quoted(cell)}"
             unknown.append(counted(table.problem(rows[0], key, f"is not a known status; {fix}"), len(rows)))
         elif not is_live:
             for row in rows:

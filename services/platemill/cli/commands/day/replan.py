@@ -26,7 +26,7 @@ def replan(
     more_casts: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="CAST")] = None,
     *,
     out: OutFolder,
-    keep: Annotated[
+    keep_casts: Annotated[
         list[str] | None, typer.Option("--keep", metavar="CAST...", help="Casts to leave as they are, by number.")
     ] = None,
     change_weight: Annotated[
@@ -38,9 +38,11 @@ def replan(
     options: ReadOptions,
 ) -> None:
     """Plan a changed day, starting from an earlier plan and staying close to it."""
-    if more_casts and not keep:
+    if more_casts and not keep_casts:
         raise InputError(f"{more_casts[0]!r} is one argument too many: give DIR and DAY, and casts after --keep")
-    steadiness = Steadiness(keep_casts=_numbers([*(keep or ()), *(more_casts or ())]), change_weight=change_weight)
+    steadiness = Steadiness(
+        keep_casts=_numbers([*(keep_casts or ()), *(more_casts or ())]), change_weight=change_weight
+    )
     protect_saved_plan(saved, out)
     protect_input(folder, options, out)
     with launch() as private:
