@@ -32,6 +32,7 @@ class Trial:
     preset: str = "balanced"
     workers: int = 0  # 0 for the bench's own number
     effort: int = 0
+    look_ahead: bool = False  # values compare only without it
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +97,9 @@ class Bench:
             "seed": seed,
         }
         folder = self.folder / trial.day.name / "_".join(f"{name}-{value}" for name, value in flags.items())
+        folder = folder.with_name(f"{folder.name}_look-ahead") if trial.look_ahead else folder
         command = [sys.executable, "-m", "platemill.cli.main", "plan", str(trial.day), "--out", str(folder)]
+        command += [] if trial.look_ahead else ["--no-look-ahead"]
         usage = self.measured(folder, [*command, *(f"--{name}={value}" for name, value in flags.items())])
         try:
             return Result(_checked_plan(trial, folder), _sound_run(folder), usage) if usage else None

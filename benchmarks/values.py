@@ -1,7 +1,6 @@
 """What the example days' plans are worth, how soon, and in how much memory."""
 
 from collections.abc import Iterator, Sequence
-from statistics import fmean
 
 from benchmarks.markdown import NO_FIGURE, counted, mean, spread, table
 from benchmarks.process import GIB
@@ -9,15 +8,6 @@ from benchmarks.runs import Bench, Result, Trial
 from platemill.model.plan import Plan
 from platemill.model.settings import DEFAULT_DEADLINE_S
 
-# By deadline. At 60 s, a prototype's best plans (simple patterns on first-fit templates); beyond, our targets.
-_REFERENCES: dict[str, dict[float, int]] = {
-    "small": {60: 3_337, 300: 3_550},
-    "tight": {60: 12_576, 300: 14_000},
-    "day-2315": {60: 17_302, 300: 18_300},
-    "day-3815": {60: 17_274, 300: 18_200},
-    "planted": {60: 18_418, 300: 19_100},
-    "tenfold": {DEFAULT_DEADLINE_S: 180_000},
-}
 _MOMENTS_S = 5, 10, 20, 30, 60, 120, 300, 600, 1200
 
 
@@ -34,10 +24,10 @@ def scale(bench: Bench) -> Iterator[str]:
 def _report(bench: Bench, trials: Sequence[Trial]) -> Iterator[str]:
     found = {trial: results for trial in trials if (results := bench.results(trial))}
     yield (
-        f"The days are synthetic. Default weights, {bench.workers} workers; the mean over the seeds, with the range. "
+        f"The days are synthetic. No look-ahead, {bench.workers} workers; the mean over the seeds, with the range. "
         "Wall time and memory are the largest of any seed."
     )
-    header = ("day", "deadline", "seeds", "value", "reference", "against it", "rush orders complete", "proven bound")
+    header = ("day", "deadline", "seeds", "value", "rush orders complete", "proven bound")
     yield table(
         (*header, "gap", "wall time", "peak memory", "stopped by"),
         (_row(trial, results) for trial, results in found.items()),
@@ -54,14 +44,11 @@ def _report(bench: Bench, trials: Sequence[Trial]) -> Iterator[str]:
 def _row(trial: Trial, results: Sequence[Result]) -> tuple[object, ...]:
     plans = [result.plan for result in results]
     worths, bounds = [plan.metrics.value for plan in plans], [plan.bound for plan in plans if plan.bound]
-    reference = _REFERENCES.get(trial.day.name, {}).get(trial.deadline_s)
     return (
         trial.day.name,
         f"{trial.deadline_s:g} s",
         len(results),
         spread(worths),
-        f"{reference:,}" if reference else NO_FIGURE,
-        f"{fmean(worths) / reference - 1:+.1%}" if reference else NO_FIGURE,
         spread((plan.metrics.rush_completion_ratio for plan in plans), ".1%"),
         mean(bound.value for bound in bounds),
         mean((bound.gap for bound in bounds), ".1%"),

@@ -25,6 +25,8 @@ IN_THE_RULES = {
     plan.Metrics: ("Metrics",),
 }
 
+NOT_IN_FILES = (day.Day, day.Urgency)
+
 
 def reference_of(kind):
     if kind not in IN_THE_RULES:
@@ -35,7 +37,7 @@ def reference_of(kind):
 
 @pytest.mark.parametrize("module", [day, objective, plan, plant])
 def test_every_key_is_in_the_reference(module):
-    for kind in (kind for kind in vars(module).values() if is_dataclass(kind) and kind is not day.Day):
+    for kind in (kind for kind in vars(module).values() if is_dataclass(kind) and kind not in NOT_IN_FILES):
         named = set(re.findall(r"`(?:objective\.)?(\w+)(?:\[\])?`", reference_of(kind)))
         assert {field.name for field in fields(kind)} - named == set()
 

@@ -23,7 +23,7 @@ from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 from platemill.planning.errors import RefusedError
 from platemill.planning.replan.start import Replan, check_kept, check_steadiness
 from platemill.planning.runs.job_log import JobLog
-from platemill.planning.runs.options import as_planned, check_options, not_carried_over
+from platemill.planning.runs.options import as_planned, check_options, looking_ahead, not_carried_over
 from platemill.planning.runs.timed_search import BrokenPlanError, TimedSearch
 from platemill.rpc import codec
 
@@ -47,6 +47,7 @@ def plan(
     preset: Preset = "balanced",
     must_make: Sequence[str] = (),
     held: Sequence[str] = (),
+    look_ahead: bool = True,
     on_progress: Callable[[Run], object] | None = None,
 ) -> PlanResult:
     """The best plan found by the deadline, or by Ctrl-C. It has passed the checker.
@@ -55,7 +56,7 @@ def plan(
     and the same `seed` and `workers` give the same plan. `on_progress` is called with the run as it stands.
     """
     started = time.monotonic()
-    options = _options(deadline_s, seed, effort, preset, must_make, held)
+    options = _options(deadline_s, seed, effort, preset, must_make, held, look_ahead)
     return _LocalRun(day, options, None, started, on_progress).carry_out(workers)
 
 
@@ -72,6 +73,7 @@ def replan(
     preset: Preset = "balanced",
     must_make: Sequence[str] = (),
     held: Sequence[str] = (),
+    look_ahead: bool = True,
     on_progress: Callable[[Run], object] | None = None,
 ) -> PlanResult:
     """Plan a changed day for the earlier plan's date, starting from that plan. The other options are those of `plan`.
@@ -81,7 +83,9 @@ def replan(
     """
     started = time.monotonic()
     earlier_day, earlier_plan = valid_contents(earlier)
-    options = replace(_options(deadline_s, seed, effort, preset, must_make, held), plan_date=earlier_plan.plan_date)
+    options = replace(
+        _options(deadline_s, seed, effort, preset, must_make, held, look_ahead), plan_date=earlier_plan.plan_date
+    )
     steadiness = Steadiness(
         keep_casts=tuple(sorted(set(typed(tuple[int, ...], keep_casts, "keep_casts")))),
         change_weight=typed(float, change_weight, "change_weight"),
@@ -93,7 +97,13 @@ def replan(
 
 
 def _options(
-    deadline_s: float, seed: int, effort: int, preset: str, must_make: Sequence[str], held: Sequence[str]
+    deadline_s: float,
+    seed: int,
+    effort: int,
+    preset: str,
+    must_make: Sequence[str],
+    held: Sequence[str],
+    look_ahead: bool,
 ) -> RunOptions:
     def order_ids(given: Sequence[str], name: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(typed(tuple[str, ...], given, name)))
@@ -102,7 +112,11 @@ def _options(
         options = RunOptions(
             deadline_s=typed(float, deadline_s, "deadline_s"),
             preset=typed(str, preset, "preset"),
-            settings=Settings(seed=typed(int, seed, "seed"), effort=typed(int, effort, "effort")),
+            settings=Settings(
+                seed=typed(int, seed, "seed"),
+                effort=typed(int, effort, "effort"),
+                no_look_ahead=not typed(bool, look_ahead, "look_ahead"),
+            ),
             wishes=Wishes(must_make=order_ids(must_make, "must_make"), held=order_ids(held, "held")),
         )
         check_options(options)
@@ -122,7 +136,7 @@ class _LocalRun:
             raise InputError("on_progress: must be a function that takes one argument, the run")
         self.day = require_sound(as_planned(typed(Day, day, "day"), options))
         self._notes, self._replan, self._on_progress = reading_notes(day), replan, on_progress or (lambda _: None)
-        now = datetime.now(UTC)
+        self._options, now = options, datetime.now(UTC)
         run = Run(
             run_id=f"run-{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
             state="running",
@@ -148,7 +162,8 @@ class _LocalRun:
     async def _search(self, workers: int) -> PlanResult:
         timed, pool, replan = self._timed, WorkerPool(workers), self._replan
         async with pool.running():
-            solvers = await asyncio.to_thread(LocalSolvers, pool, self.day, self._job_log)
+            day = await asyncio.to_thread(looking_ahead, self.day, self._options)
+            solvers = await asyncio.to_thread(LocalSolvers, pool, day, self._job_log)
             day = await asyncio.to_thread(codec.decode, Day, solvers.day)  # number for number what the workers see
             if replan:
                 check_steadiness(*replan)

@@ -7,6 +7,7 @@ from platemill.model.objective import Wishes
 from platemill.model.plan import Bound, Metrics, PhaseRecord, Plan, ValuePoint, Vetting
 from platemill.planning.draft import Draft
 from platemill.planning.logs import log
+from platemill.planning.look_ahead.forecast import late_orders
 from platemill.planning.notes import notes_on
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from platemill.planning.search.approvals import Approvals
@@ -111,6 +112,8 @@ class Incumbent:
             wishes=day.wishes if day.wishes != Wishes() else None,
             kept_casts=kept_casts,
             vetting=vetting,
+            late_orders=late_orders(day, unplanned),
+            looks_ahead=bool(day.urgencies),
         )
 
     def _vetting(self, *, has_ended: bool) -> Vetting | None:

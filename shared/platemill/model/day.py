@@ -72,12 +72,21 @@ class StockItem:
     condition: str = ""  # of a plate
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Urgency:
+    """The penalty for leaving an order to a later day: once if it is not complete, and for each tonne that it lacks."""
+
+    per_order: float = 0
+    per_t: float = 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Day:
     plant: Plant
     orders: tuple[Order, ...] = ()
     stock: tuple[StockItem, ...] = ()
     wishes: Wishes = field(default_factory=Wishes)
+    urgencies: Mapping[str, Urgency] = field(default_factory=dict, hash=False)  # by order id; a run works them out
 
     @property
     def plan_date(self) -> date:
@@ -148,6 +157,11 @@ class Day:
     def plate_value(self, order: Order) -> float:
         return self.plate_t(order) * self.tonne_value(order)
 
+    def plate_prize(self, order: Order) -> float:
+        """What one plate adds to a plan's score: its value, and the penalty that it spares."""
+        urgency = self.urgencies.get(order.order_id)
+        return self.plate_value(order) + (urgency.per_t * self.plate_t(order) if urgency else 0)
+
     def completion_value(self, order: Order) -> float:
         """What the order earns, on top of its plates, once it is complete."""
         rush = self.is_rush(order)
@@ -156,4 +170,6 @@ class Day:
 
     def completion_prize(self, order: Order) -> float:
         """What completing the order adds to a plan's score: its value, and the penalty that it spares."""
-        return self.completion_value(order) + MUST_MAKE_PENALTY * (order.order_id in self.must_make)
+        urgency = self.urgencies.get(order.order_id)
+        spared = MUST_MAKE_PENALTY * (order.order_id in self.must_make) + (urgency.per_order if urgency else 0)
+        return self.completion_value(order) + spared

@@ -125,6 +125,17 @@ class Unplanned:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class LateOrder:
+    """An order that is expected to be complete only after its due date."""
+
+    order_id: str
+    due_date: date
+    expected_date: date | None = None  # None if the plant as it is today will never complete it
+    limit: str = ""  # the backlog that it waits behind, or else the reason that today's plan leaves it out
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class PhaseRecord:
     """The metrics of a phase's own result, which may rank below the best plan of that moment."""
 
@@ -176,4 +187,6 @@ class Plan:
     wishes: Wishes | None = None
     kept_casts: tuple[int, ...] = ()  # the numbers, from 1, of those that a replan had to keep
     vetting: Vetting | None = None
+    late_orders: tuple[LateOrder, ...] = ()
+    looks_ahead: bool = False  # whether the search had penalties for the orders that cannot wait
     now_min: int = 0  # of a replan during the day: only its kept casts have steps before this minute

@@ -14,9 +14,10 @@ class Settings:
     capacity_multiplier: float = 1.5  # slab design may overbook the mills by this factor, to give cast design a choice
     ebb_beam: int = 3  # merges tried from each of EBB's solutions
     ebb_population: int = 5  # solutions that EBB keeps at each level
+    no_look_ahead: bool = False  # rank plans by today's value alone, without the penalty for lateness
 
     def __post_init__(self) -> None:
-        floors = {"seed": 0, "effort": 0, "width_iterations": 1, "capacity_multiplier": 1}
-        for name, floor in (floors | {"ebb_beam": 1, "ebb_population": 1}).items():
-            if not floor <= getattr(self, name) < 2**31:
-                raise ValueError(f"{name} is {getattr(self, name)}: give a number from {floor} to {2**31 - 1}")
+        lowest = {"seed": 0, "effort": 0, "width_iterations": 1, "capacity_multiplier": 1}
+        for name, least in (lowest | {"ebb_beam": 1, "ebb_population": 1}).items():
+            if not least <= getattr(self, name) < 2**31:
+                raise ValueError(f"{name} is {getattr(self, name)}: give a number from {least} to {2**31 - 1}")

@@ -26,7 +26,7 @@ from platemill.v1 import objective_pb2 as platemill_dot_v1_dot_objective__pb2
 from platemill.v1 import plant_pb2 as platemill_dot_v1_dot_plant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16platemill/v1/day.proto\x12\x0cplatemill.v1\x1a\x1cplatemill/v1/objective.proto\x1a\x18platemill/v1/plant.proto\"\xb3\x03\n\x05Order\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\r\n\x05grade\x18\x02 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x03 \x01(\x01\x12\x10\n\x08width_mm\x18\x04 \x01(\x05\x12\x11\n\tlength_mm\x18\x05 \x01(\x05\x12\x12\n\nmin_plates\x18\x06 \x01(\x05\x12\x12\n\nmax_plates\x18\x07 \x01(\x05\x12\x10\n\x08\x64ue_date\x18\x08 \x01(\t\x12\x12\n\nfacilities\x18\t \x03(\t\x12\x15\n\rearliest_date\x18\n \x01(\t\x12\x15\n\rmax_length_mm\x18\x0b \x01(\x05\x12\r\n\x05min_t\x18\x0c \x01(\x01\x12\r\n\x05max_t\x18\r \x01(\x01\x12\x11\n\tcondition\x18\x0e \x01(\t\x12\x11\n\tcoupon_mm\x18\x0f \x01(\x05\x12\x15\n\x08priority\x18\x10 \x01(\x01H\x00\x88\x01\x01\x12\x37\n\nattributes\x18\x11 \x03(\x0b\x32#.platemill.v1.Order.AttributesEntry\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0b\n\t_priority\"\x87\x01\n\tStockItem\x12\x0f\n\x07item_id\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\r\n\x05grade\x18\x03 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x04 \x01(\x01\x12\x10\n\x08width_mm\x18\x05 \x01(\x05\x12\x11\n\tlength_mm\x18\x06 \x01(\x05\x12\x11\n\tcondition\x18\x07 \x01(\t\"\x9c\x01\n\x03\x44\x61y\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\x12#\n\x06orders\x18\x02 \x03(\x0b\x32\x13.platemill.v1.Order\x12&\n\x05stock\x18\x03 \x03(\x0b\x32\x17.platemill.v1.StockItem\x12$\n\x06wishes\x18\x04 \x01(\x0b\x32\x14.platemill.v1.Wishesb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16platemill/v1/day.proto\x12\x0cplatemill.v1\x1a\x1cplatemill/v1/objective.proto\x1a\x18platemill/v1/plant.proto\"\xb3\x03\n\x05Order\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\r\n\x05grade\x18\x02 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x03 \x01(\x01\x12\x10\n\x08width_mm\x18\x04 \x01(\x05\x12\x11\n\tlength_mm\x18\x05 \x01(\x05\x12\x12\n\nmin_plates\x18\x06 \x01(\x05\x12\x12\n\nmax_plates\x18\x07 \x01(\x05\x12\x10\n\x08\x64ue_date\x18\x08 \x01(\t\x12\x12\n\nfacilities\x18\t \x03(\t\x12\x15\n\rearliest_date\x18\n \x01(\t\x12\x15\n\rmax_length_mm\x18\x0b \x01(\x05\x12\r\n\x05min_t\x18\x0c \x01(\x01\x12\r\n\x05max_t\x18\r \x01(\x01\x12\x11\n\tcondition\x18\x0e \x01(\t\x12\x11\n\tcoupon_mm\x18\x0f \x01(\x05\x12\x15\n\x08priority\x18\x10 \x01(\x01H\x00\x88\x01\x01\x12\x37\n\nattributes\x18\x11 \x03(\x0b\x32#.platemill.v1.Order.AttributesEntry\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0b\n\t_priority\"\x87\x01\n\tStockItem\x12\x0f\n\x07item_id\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\r\n\x05grade\x18\x03 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x04 \x01(\x01\x12\x10\n\x08width_mm\x18\x05 \x01(\x05\x12\x11\n\tlength_mm\x18\x06 \x01(\x05\x12\x11\n\tcondition\x18\x07 \x01(\t\"\x9a\x02\n\x03\x44\x61y\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\x12#\n\x06orders\x18\x02 \x03(\x0b\x32\x13.platemill.v1.Order\x12&\n\x05stock\x18\x03 \x03(\x0b\x32\x17.platemill.v1.StockItem\x12$\n\x06wishes\x18\x04 \x01(\x0b\x32\x14.platemill.v1.Wishes\x12\x33\n\turgencies\x18\x05 \x03(\x0b\x32 .platemill.v1.Day.UrgenciesEntry\x1aG\n\x0eUrgenciesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12$\n\x05value\x18\x02 \x01(\x0b\x32\x15.platemill.v1.Urgency:\x02\x38\x01\"+\n\x07Urgency\x12\x11\n\tper_order\x18\x01 \x01(\x01\x12\r\n\x05per_t\x18\x02 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,6 +35,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ORDER_ATTRIBUTESENTRY']._loaded_options = None
   _globals['_ORDER_ATTRIBUTESENTRY']._serialized_options = b'8\001'
+  _globals['_DAY_URGENCIESENTRY']._loaded_options = None
+  _globals['_DAY_URGENCIESENTRY']._serialized_options = b'8\001'
   _globals['_ORDER']._serialized_start=97
   _globals['_ORDER']._serialized_end=532
   _globals['_ORDER_ATTRIBUTESENTRY']._serialized_start=470
@@ -42,5 +44,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STOCKITEM']._serialized_start=535
   _globals['_STOCKITEM']._serialized_end=670
   _globals['_DAY']._serialized_start=673
-  _globals['_DAY']._serialized_end=829
+  _globals['_DAY']._serialized_end=955
+  _globals['_DAY_URGENCIESENTRY']._serialized_start=884
+  _globals['_DAY_URGENCIESENTRY']._serialized_end=955
+  _globals['_URGENCY']._serialized_start=957
+  _globals['_URGENCY']._serialized_end=1000
 # @@protoc_insertion_point(module_scope)

@@ -184,10 +184,32 @@ class Day(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class UrgenciesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Urgency: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Urgency | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     PLANT_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     STOCK_FIELD_NUMBER: _builtins.int
     WISHES_FIELD_NUMBER: _builtins.int
+    URGENCIES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def plant(self) -> _plant_pb2.Plant:
         """The plant, with the plan date."""
@@ -204,6 +226,10 @@ class Day(_message.Message):
     def wishes(self) -> _objective_pb2.Wishes:
         """Wishes in a run's options take the place of these."""
 
+    @_builtins.property
+    def urgencies(self) -> _containers.MessageMap[_builtins.str, Global___Urgency]:
+        """By order id, the penalties of looking ahead. A run works them out for its solvers, and ignores any that are given."""
+
     def __init__(
         self,
         *,
@@ -211,11 +237,38 @@ class Day(_message.Message):
         orders: _abc.Iterable[Global___Order] | None = ...,
         stock: _abc.Iterable[Global___StockItem] | None = ...,
         wishes: _objective_pb2.Wishes | None = ...,
+        urgencies: _abc.Mapping[_builtins.str, Global___Urgency] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plant", b"plant", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["orders", b"orders", "plant", b"plant", "stock", b"stock", "wishes", b"wishes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["orders", b"orders", "plant", b"plant", "stock", b"stock", "urgencies", b"urgencies", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Day: _TypeAlias = Day  # noqa: Y015
+
+@_typing.final
+class Urgency(_message.Message):
+    """The penalty for leaving an order to a later day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PER_ORDER_FIELD_NUMBER: _builtins.int
+    PER_T_FIELD_NUMBER: _builtins.int
+    per_order: _builtins.float
+    """If the order is not complete."""
+    per_t: _builtins.float
+    """For each tonne that it lacks."""
+    def __init__(
+        self,
+        *,
+        per_order: _builtins.float = ...,
+        per_t: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["per_order", b"per_order", "per_t", b"per_t"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Urgency: _TypeAlias = Urgency  # noqa: Y015

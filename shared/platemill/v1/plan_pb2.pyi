@@ -454,6 +454,44 @@ class Unplanned(_message.Message):
 Global___Unplanned: _TypeAlias = Unplanned  # noqa: Y015
 
 @_typing.final
+class LateOrder(_message.Message):
+    """An order that is expected to be complete only after its due date."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    DUE_DATE_FIELD_NUMBER: _builtins.int
+    EXPECTED_DATE_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    """The order."""
+    due_date: _builtins.str
+    """As YYYY-MM-DD."""
+    expected_date: _builtins.str
+    """The soonest day to expect it complete, as YYYY-MM-DD; empty if the plant as it is today will never complete it."""
+    limit: _builtins.str
+    """A code: the backlog that it waits behind, such as "FACILITY_BACKLOG", or else its reason in `unplanned`."""
+    detail: _builtins.str
+    """The limit in words."""
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.str = ...,
+        due_date: _builtins.str = ...,
+        expected_date: _builtins.str = ...,
+        limit: _builtins.str = ...,
+        detail: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "due_date", b"due_date", "expected_date", b"expected_date", "limit", b"limit", "order_id", b"order_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LateOrder: _TypeAlias = LateOrder  # noqa: Y015
+
+@_typing.final
 class PhaseRecord(_message.Message):
     """The result of one phase of the method."""
 
@@ -635,12 +673,16 @@ class Plan(_message.Message):
     KEPT_CASTS_FIELD_NUMBER: _builtins.int
     VETTING_FIELD_NUMBER: _builtins.int
     NOW_MIN_FIELD_NUMBER: _builtins.int
+    LATE_ORDERS_FIELD_NUMBER: _builtins.int
+    LOOKS_AHEAD_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
     """As YYYY-MM-DD."""
     stop_reason: _builtins.str
     """Why the search ended."""
     now_min: _builtins.int
     """Of a replan during the day: only its kept casts have steps before this minute."""
+    looks_ahead: _builtins.bool
+    """Whether the search had penalties for the orders that cannot wait."""
     @_builtins.property
     def casts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cast]:
         """What is cast."""
@@ -693,6 +735,10 @@ class Plan(_message.Message):
     def vetting(self) -> Global___Vetting:
         """Absent if the run had no pattern checker."""
 
+    @_builtins.property
+    def late_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___LateOrder]:
+        """The orders that are expected to be late after this plan, the earliest due first."""
+
     def __init__(
         self,
         *,
@@ -712,10 +758,12 @@ class Plan(_message.Message):
         kept_casts: _abc.Iterable[_builtins.int] | None = ...,
         vetting: Global___Vetting | None = ...,
         now_min: _builtins.int = ...,
+        late_orders: _abc.Iterable[Global___LateOrder] | None = ...,
+        looks_ahead: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "metrics", b"metrics", "objective", b"objective", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "late_orders", b"late_orders", "looks_ahead", b"looks_ahead", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -21,6 +21,7 @@ _SETTINGS_HELP = {
     "capacity_multiplier": "By how much slab design may overbook the mills.",
     "ebb_beam": "Merges tried from each of EBB's solutions.",
     "ebb_population": "Solutions that EBB keeps at each level.",
+    "no_look_ahead": "Plan for today's value alone, with no care for orders that would go late.",
 }
 
 

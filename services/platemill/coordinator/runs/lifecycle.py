@@ -24,7 +24,7 @@ from platemill.model.runs import Run, RunOptions
 from platemill.planning.errors import Code, RefusedError, listed
 from platemill.planning.horizon import left_out_after, next_day
 from platemill.planning.replan.start import Replan, check_kept
-from platemill.planning.runs.options import as_planned, check_options
+from platemill.planning.runs.options import as_planned, check_options, looking_ahead
 from platemill.rpc import codec
 from platemill.rules.validation.day import day_problems, wish_problems
 
@@ -120,6 +120,7 @@ class Runs:
             if problems := await asyncio.to_thread(day_problems, day):
                 code: Code = "INVALID_ARGUMENT" if given or wish_problems(day) else "FAILED_PRECONDITION"
                 raise RefusedError(code, f"the day has faults: {listed(problems)}")
+            day = await asyncio.to_thread(looking_ahead, day, options)
             if replan:
                 await asyncio.to_thread(check_kept, day, replan)
             run = Run(

@@ -9,6 +9,7 @@ from platemill.model.objective import Wishes
 from platemill.model.plan import Plan
 from platemill.model.questions import MAX_DAYS, MAX_ENQUIRIES, MAX_QUESTION_S, Explanation, Quote
 from platemill.planning.errors import RefusedError, listed
+from platemill.planning.look_ahead.urgency import with_urgencies
 from platemill.planning.questions.explain import explain
 from platemill.planning.questions.quote import quote
 from platemill.planning.questions.trials import QuestionContext
@@ -66,4 +67,4 @@ def require_valid(day: Day, plan: Plan) -> tuple[Day, Plan]:
         raise RefusedError("INVALID_ARGUMENT", f"the plan is not valid for its day: {listed(breaches)}")
     if not all(1 <= number <= len(plan.casts) for number in plan.kept_casts):
         raise RefusedError("INVALID_ARGUMENT", "the plan's kept_casts name a cast that it does not have")
-    return day, plan
+    return with_urgencies(day) if plan.looks_ahead else replace(day, urgencies={}), plan

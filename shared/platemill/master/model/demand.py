@@ -51,7 +51,7 @@ class Demand(ArrayTable):
             longest_mm=whole([order.longest_mm for order in orders], for_items=1),
             coupon_mm=whole([order.coupon_mm for order in orders]),
             plate_t=column([day.plate_t(order) for order in orders]),
-            plate_value=column([day.plate_value(order) for order in orders]),
+            plate_value=column([day.plate_prize(order) for order in orders]),
             is_by_weight=whole([order.is_by_weight for order in orders]) > 0,
             need=need,
             most=whole([share.open_quantity(day, order) for order in orders], for_items=1),

@@ -179,6 +179,11 @@ def _penalties(day: Day, ledger: Ledger, served: _Served) -> dict[str, float]:
     }
     for resource in ("caster_charges", "refiner_charges", "facility_t"):
         found[resource] = plant.objective.shortfall_rate(resource) * _shortfall(day, ledger, resource)
+    found["lateness"] = sum(
+        urgency.per_order + urgency.per_t * ledger.lacks_t(day, order)
+        for order_id, urgency in day.urgencies.items()
+        if (order := day.order_by_id.get(order_id)) and ledger.lacks(day, order)
+    )
     found["must_make"] = MUST_MAKE_PENALTY * len(missed_musts(day, ledger))
     return {name: penalty for name, penalty in found.items() if penalty > 0}
 
