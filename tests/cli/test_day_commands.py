@@ -95,6 +95,8 @@ def test_a_fill_needs_a_value(platemill, tmp_path):
 def test_every_command_that_reads_a_day_names_the_ignored_columns(tmp_path, capsys):
     write_sample(tmp_path, orders({"Qty": PLATES, "Customer": "K L M", "Price": "1 2 3"}))
     load_and_warn(tmp_path, ReadOptions())
+    assert capsys.readouterr().err.endswith("'Customer', 'Price' in planning; they are carried to the outputs.\n")
+    load_and_warn(tmp_path, ReadOptions(own_columns="leave-out"))
     assert capsys.readouterr().err.endswith("orders.csv: ignored columns 'Customer', 'Price'.\n")
 
 

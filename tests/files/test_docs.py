@@ -53,7 +53,7 @@ def test_every_header_that_is_shown_is_known():
     for column, headers in rows:
         schema = ORDERS if column in ORDERS.columns else STOCK
         for header in re.split("[|,]", headers):
-            column = "unit" if column == "size_unit" else column  # the cells tell the two apart
+            column = {"size_unit": "unit", "min_length_mm": "length_mm"}.get(column, column)  # the table tells which
             assert column in [heading.column for heading in meanings(header.strip(), schema, load_vocabulary())]
 
 

@@ -1,4 +1,4 @@
-"""Any input gives a valid day or a clear error. The examples are the same on every run."""
+"""Any input gives a valid day or a clear error, and any day comes back. The examples never change."""
 
 import json
 import os
@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from platemill.files.clean import orders_csv
 from platemill.files.codec import encode
-from platemill.files.day import load_orders
+from platemill.files.day import load_orders, read_day, write_day
 from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
 from platemill.files.plan import read_plan
+from platemill.model.day import Day, Order
 from platemill.rules.checker import check_plan
 from platemill.rules.validation.day import day_problems, plant_problems
 from tests import builders
@@ -85,7 +86,7 @@ def check_orders(folder, content: bytes, options: ReadOptions) -> None:
     path = folder / "orders.csv"
     if reading := outcome(lambda path: load_orders(path, PLANT, options), path, content):
         assert day_problems(reading.day) == []
-        path.write_bytes(orders_csv(reading.day.orders))
+        path.write_bytes(orders_csv(reading.day.orders, ["UT", "NORM"]))
         assert load_orders(path, PLANT).day == reading.day
 
 
@@ -148,6 +149,40 @@ def test_any_columns_as_orders(folder, headers, rows, dropped, options):
     kept = [[cell for place, cell in enumerate(row) if place not in dropped] for row in usual]
     lines = ["\t".join(first + more) for first, more in zip(kept, [headers, *rows], strict=True)]
     check_orders(folder, "\n".join(lines).encode(), options)
+
+
+OWN_NAMES = [*HEADERS, "customer", "Open Qty", "Cancelled", "Priority", "Max length", "attributes.x", "Coupon", "Tol %"]
+words = st.text("aZ주 ,;|\"'=-1%", min_size=1, max_size=8).map(str.strip).filter(lambda text: text and text[0] != "=")
+
+
+@st.composite
+def any_order(draw, number):
+    length_mm, plates = draw(st.integers(1000, 20000)), draw(st.integers(1, 2000))
+    plate_t = PLANT.tonnes(20, 2000, length_mm)
+    least_t = round(plates * plate_t * draw(st.floats(0.5, 0.99)), draw(st.integers(1, 9)))
+    by_weight = {"min_t": least_t, "max_t": round(plates * plate_t + 0.001, 3)}
+    return Order(
+        order_id=f"O{number}",
+        grade="A36",
+        thickness_mm=20,
+        width_mm=2000,
+        length_mm=length_mm,
+        due_date=builders.TODAY,
+        max_length_mm=draw(st.just(0) | st.integers(length_mm, 30000)),
+        condition=draw(st.sampled_from(["", "TMCP", "N", "Class C", "+QT"])),
+        coupon_mm=draw(st.just(0) | st.integers(1, 5000)),
+        priority=draw(st.sampled_from([1, 2]) | st.floats(0.001, 1000)),
+        attributes=draw(st.dictionaries(st.sampled_from(OWN_NAMES) | words, st.sampled_from(WORDS[1:]) | words)),
+        **draw(st.sampled_from([by_weight, {"min_plates": plates, "max_plates": plates + 1}])),
+    )
+
+
+@seeded
+@given(orders=st.tuples(*map(any_order, range(3))), condition=st.sampled_from(["", "TMCP", "Class C"]))
+def test_any_orders_come_back_as_they_were_written(folder, orders, condition):
+    day = Day(plant=PLANT, orders=orders, stock=(builders.item(condition=condition),))
+    write_day(day, folder / "day")
+    assert read_day(folder / "day") == day
 
 
 @seeded

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,9 +16,9 @@ from platemill.files.headers.schema import ORDERS, STOCK, Schema
 from platemill.files.layout import Layout
 from platemill.files.options import ReadOptions
 from platemill.files.plant import examine_plant
+from platemill.files.records.builders import OrderBuilder, Spellings, StockBuilder
 from platemill.files.tables.opening import open_table
 from platemill.files.tables.plausibility import Placed, plausibility_warnings
-from platemill.files.tables.records import OrderBuilder, StockBuilder
 from platemill.files.tables.rows import Builder, read_rows
 from platemill.files.tables.statuses import mark_left_out
 from platemill.files.words.vocabulary import load_vocabulary
@@ -71,7 +70,7 @@ def examine_day(folder: Path | None, options: ReadOptions, findings: Findings) -
 def write_day(day: Day, folder: Path) -> None:
     """Write the clean forms. An empty stock is written too, so that no earlier day's stock stays in the folder."""
     write_atomically(folder / "plant.json", plant_json(day.plant))
-    write_atomically(folder / "orders.csv", orders_csv(day.orders))
+    write_atomically(folder / "orders.csv", orders_csv(day.orders, [facility.id for facility in day.plant.facilities]))
     write_atomically(folder / "stock.csv", stock_csv(day.stock))
 
 
@@ -82,10 +81,10 @@ def _reading(day: Day | None, findings: Findings) -> Reading:
 
 
 def _read_tables(files: DayFiles, plant: Plant | None, options: ReadOptions, findings: Findings) -> Day | None:
-    plan_date = options.plan_date or (plant.plan_date if plant else None) or date.today()
+    plan_date = options.plan_date or (plant.plan_date if plant else None) or (plant or _NO_PLANT).today()
     formats = read_formats(options, findings)
     vocabulary = load_vocabulary([Path(name) for name in formats.words])
-    spellings: dict[str, str] = {}
+    spellings = Spellings()
 
     def read(
         path: Path | None, schema: Schema, given: TableFormat, builder: Callable[..., Builder[R]]

@@ -14,7 +14,8 @@ class ColumnUse:
 
     index: int
     header: str
-    read_as: tuple[str, ...] = ()  # our columns; none if it is ignored, and several if its cells hold several sizes
+    read_as: tuple[str, ...] = ()  # our columns; none if it is not read, and several if its cells hold several sizes
+    is_carried: bool = False  # no rule reads it, but it comes back beside each order in the outputs
     proposed: str | None = None  # our column that its contents suggest; it is not read as that
     unit: str | None = None
     evidence: str = ""  # why it is read or proposed so, where its header does not say
@@ -35,11 +36,17 @@ class Layout:
 
     @property
     def ignored(self) -> list[str]:
-        return [use.header for use in self.columns if not use.read_as]
+        return [use.header for use in self.columns if not use.read_as and not use.is_carried]
+
+    @property
+    def carried(self) -> list[str]:
+        return [use.header for use in self.columns if use.is_carried]
 
     def remarks(self) -> list[str]:
         """What a user should know even of a table that is read without a warning."""
         ignored = [f"ignored columns {', '.join(map(quoted, self.ignored))}"] if self.ignored else []
+        if carried := ", ".join(map(quoted, self.carried)):
+            ignored.append(f"ignored columns {carried} in planning; they are carried to the outputs")
         counts = [f"{count:,} as {reason}" for reason, count in self.left_out.items()]
         left_out = [f"rows left out: {_listed(counts)}"] if sum(self.left_out.values()) > 1 else []
         return [f"{self.file}: {remark}." for remark in (*ignored, *self.assumptions, *left_out)]
@@ -47,6 +54,7 @@ class Layout:
     def __str__(self) -> str:
         renamed = [_described(use) for use in self.columns if use.read_as not in ((), (use.header,))]
         lists = {"read": renamed, "ignored": [quoted(header) for header in self.ignored]}
+        lists["carried but not read"] = [quoted(header) for header in self.carried]
         lists |= {f"{kind} in row": [str(row) for row in rows] for kind, rows in self.passed_over.items()}
         details = [f"{label} {_listed(entries)}" for label, entries in lists.items() if entries]
         return "; ".join([f"{self.file}: {self.form}, header in row {self.header_row}", *details])

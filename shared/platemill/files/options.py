@@ -34,3 +34,4 @@ class ReadOptions:
     hidden_rows: RowUse | None = None  # without a word, they are left out with a warning
     struck_rows: RowUse | None = None
     words: tuple[Path, ...] = ()  # language files of the user's own
+    own_columns: RowUse | None = None  # without a word, the orders carry the columns that are not read

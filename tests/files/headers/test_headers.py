@@ -1,5 +1,7 @@
 """Headers in other languages, of several rows, and with words that no list knows."""
 
+from dataclasses import replace
+
 import pytest
 
 from platemill.files.day import examine_day
@@ -54,14 +56,16 @@ def test_every_column_is_known(tmp_path, header):
     [
         {"Job": "J1 J2 J3", "Contract": "K K K", "Customer Order No": "1 2 3", "Ref": "x y z"},
         {"Delivery week": "13 13 13", "Week": "9 9 9", "Order date": "2026-01-05 2026-01-05 2026-01-05"},
-        {"Amount": "6000 9000 12000", "Price/t": "900 900 900", "Days left": "23 24 25", "Priority": "1 2 1"},
+        {"Amount": "6000 9000 12000", "Price/t": "900 900 900", "Days left": "23 24 25", "Priority": "2 2 2"},
         {"Norm": "EN10025 EN10025 ASTM", "Line": "PM1 PM1 PM2", "Unit": "North North South"},
-        {"Size": "S M L", "Max length": "7000 9000 11000", "Slab thickness": "250 250 300"},
+        {"Size": "S M L", "Max width": "2100 2600 3100", "Slab thickness": "250 250 300"},
     ],
 )
 def test_other_columns_change_nothing(tmp_path, columns):
     reading = load(tmp_path, table(columns | {"Order": "A B C"} | SHEETS | {"Menge": PLATES} | DUE))
-    assert reading.day == load(tmp_path, orders({"Qty": PLATES})).day
+    assert [set(order.attributes) for order in reading.day.orders] == [set(columns)] * 3
+    plain = tuple(replace(order, attributes={}) for order in reading.day.orders)
+    assert plain == load(tmp_path, orders({"Qty": PLATES})).day.orders
     assert warned(reading) == ""
 
 

@@ -42,7 +42,7 @@ ORDINARY = {
 
 @pytest.mark.parametrize("name", ORDINARY)
 def test_an_ordinary_file_reads_as_the_clean_one(tmp_path, name):
-    reading = load(tmp_path, ORDINARY[name])
+    reading = load(tmp_path, ORDINARY[name], own_columns="leave-out")
     assert reading.day.orders == ORDERS
     assert reading.notes == ()
 

@@ -51,6 +51,9 @@ _FLAGS: dict[str, Any] = {
     "leave_out": _repeated("--leave-out", "STATUS", "A status whose rows are left out."),
     "hidden_rows": Annotated[RowUse | None, _option("--hidden-rows", "What to do with hidden or filtered rows.")],
     "struck_rows": Annotated[RowUse | None, _option("--struck-rows", "What to do with rows that are struck through.")],
+    "own_columns": Annotated[
+        RowUse | None, _option("--own-columns", "Whether the columns that are not read are carried to the outputs.")
+    ],
     "words": _repeated("--words", "FILE", "A language file with your own words."),
 }
 _REPEATED = ("fill", "ignore", "keep", "leave_out", "words")
@@ -94,7 +97,7 @@ def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
 
 
 def tell_layouts(layouts: Iterable[Layout]) -> None:
-    """Say which columns were ignored, and what was assumed."""
+    """Say which columns were ignored or only carried, and what was assumed."""
     for layout in layouts:
         for remark in layout.remarks():
             typer.echo(f"note: {remark}", err=True)

@@ -28,7 +28,9 @@ USUAL_MM = {"thickness_mm": (3, 600), "width_mm": (300, 6_000), "length_mm": (1_
 WEIGHT_TOLERANCE = 0.06
 
 # Far wider than any real plate or slab. They serve only to rule out one reading of a number such as 9,525.
-_CONCEIVABLE_MM = {"thickness_mm": (0, 999), "width_mm": (100, 20_000), "length_mm": (100, 99_999)}
+_CONCEIVABLE_MM = {"thickness_mm": (0, 999), "width_mm": (100, 20_000), "coupon_mm": (0, 3_000)} | dict.fromkeys(
+    ("length_mm", "min_length_mm", "max_length_mm"), (100, 99_999)
+)
 
 _MAX_CHARACTERS = 40
 _FRACTION_START = re.compile(r"(?<=[0-9])(?=[¼-¾⅐-⅞⁰¹²³⁴-⁹])")  # or 2¼ would fold to 21/4

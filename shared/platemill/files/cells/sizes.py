@@ -4,13 +4,17 @@ import re
 from collections.abc import Sequence
 
 from platemill.files.cells.numbers import MM_PER, named_size, split_unit
+from platemill.files.cells.ranges import RANGE_SIGN
 from platemill.files.words.vocabulary import Vocabulary, fold
 
 _MAX_CHARACTERS = 200
 _NUMBER = r"""[0-9]+(?:[.,][0-9]+)*(?:' ?-? ?[0-9]{1,2}(?![0-9]))?(?:(?:[ -][0-9]{1,2})?/[0-9]{1,2})?"""
 _LETTERS = r"[^\W0-9_xх]"  # the second is Cyrillic
-_SIZE = rf"""(?:{_LETTERS}{{1,5}}=?)?{_NUMBER}(?: ?["']| ?(?:mm|мм|cm|in|ft)(?!{_LETTERS})|{_LETTERS}{{1,3}})?"""
+_UP_TO = rf"(?<=[0-9]{{3}}) ?(?:{RANGE_SIGN}) ?[0-9]{{1,2}}[.,]?[0-9]{{3}}(?![0-9])"  # a shorter number may be a count
+_UNIT = rf""" ?["']| ?(?:mm|мм|cm|in|ft)(?!{_LETTERS})|{_LETTERS}{{1,3}}"""
+_SIZE = rf"(?:{_LETTERS}{{1,5}}=?)?{_NUMBER}(?:{_UP_TO})?(?:{_UNIT})?"
 _SIZES = re.compile(rf"(?<![0-9.,/])({_SIZE}) ?[xх×*✕] ?({_SIZE})(?: ?[xх×*✕] ?({_SIZE}))?(?![0-9]| ?[xх×*✕] ?[0-9])")
+_BRACKETED_RANGE = re.compile(rf"\(({_NUMBER}{_UP_TO})\)")
 _BEFORE_THE_NUMBER = re.compile("^[^0-9]+")
 # In `S355J2 1/2"`, the 2 is the grade's, and does not make two and a half.
 _GRADE_BEFORE_A_FRACTION = re.compile(r"(?<!\S)((?!pl)[a-z][a-wyz0-9-]*[0-9]) (?=[0-9]{1,2}/)")
@@ -19,6 +23,7 @@ _GRADE_BEFORE_A_FRACTION = re.compile(r"(?<!\S)((?!pl)[a-z][a-wyz0-9-]*[0-9]) (?
 def split_sizes(cell: str, vocabulary: Vocabulary) -> list[tuple[str, str | None]]:
     """The text of each size in the cell, with its column if a letter names that. Empty if it holds no sizes."""
     text = " ".join(fold(cell[:_MAX_CHARACTERS].replace("″", '"').replace("”", '"')).split())
+    text = _BRACKETED_RANGE.sub(r"\1", text)
     found = _SIZES.search(_GRADE_BEFORE_A_FRACTION.sub(r"\1; ", text))
     if not found:
         return []

@@ -5,11 +5,12 @@ from functools import lru_cache
 from operator import itemgetter
 
 from platemill.files.cells.numbers import split_unit, unit_of
+from platemill.files.cells.ranges import split_tolerance
 from platemill.files.cells.sizes import size_in, split_sizes
 from platemill.files.formats.grid import Merged, Typed, Unreadable, merged_copy
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.headings import Heading
-from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
+from platemill.files.headers.schema import AMOUNTS, SIZES, TOLERANCES
 from platemill.files.words.vocabulary import Vocabulary
 
 CellGetter = Callable[[Sequence[str]], str]
@@ -26,8 +27,10 @@ def cell_getter(heading: Heading, context: TableContext, *, has_formats: bool) -
         get = _then(get, lru_cache(maxsize=8192, typed=True)(lambda cell: _part(cell, heading, context)))
     elif has_formats and heading.column in _SHOWN_AS_IT_IS:
         get = _then(get, _as_shown)
-    elif has_formats and heading.column in (*DIMENSIONS, *AMOUNTS):
+    elif has_formats and heading.column in (*SIZES, *AMOUNTS):
         get = _then(get, lambda cell: _with_shown_unit(cell, context.vocabulary))
+    elif has_formats and heading.column in TOLERANCES:
+        get = _then(get, _as_percent)
     if (unit_index := heading.unit_index) is not None:
         return lambda row: _with_unit(get(row), row[unit_index], context.vocabulary)
     return get
@@ -55,6 +58,11 @@ def _as_shown(cell: str) -> str:
     return cell if is_grouped or is_rounded else shown
 
 
+def _as_percent(cell: str) -> str:
+    """A workbook stores 5% as 0.05."""
+    return f"{float(cell) * 100:.6g}%" if isinstance(cell, Typed) and "%" in cell.shown else cell
+
+
 def _with_shown_unit(cell: str, vocabulary: Vocabulary) -> str:
     if isinstance(cell, Typed) and cell.shown != cell:
         number, unit = split_unit(cell.shown, vocabulary)
@@ -64,6 +72,9 @@ def _with_shown_unit(cell: str, vocabulary: Vocabulary) -> str:
 
 
 def _with_unit(cell: str, unit: str, vocabulary: Vocabulary) -> str:
+    amount, tolerance = split_tolerance(cell)
+    if tolerance:
+        return f"{_with_unit(amount, unit, vocabulary)} {tolerance}"
     if not cell or not unit or not cell[-1].isdigit() or isinstance(cell, Unreadable):
         return cell
     return _appended(cell, unit if unit_of(unit, vocabulary) else f"({unit})")

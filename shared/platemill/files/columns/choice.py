@@ -8,7 +8,7 @@ from platemill.files.errors import Problem, either, quoted
 from platemill.files.formats.grid import Grid, Unreadable
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.header_rows import Header, is_named
-from platemill.files.headers.headings import Heading, Rank
+from platemill.files.headers.headings import OWN_PREFIX, Heading, Rank
 
 
 @dataclass
@@ -20,6 +20,7 @@ class Choice:
     # By our name for the column. Where a table may have several, as of statuses, the name is followed by the place.
     headings: dict[str, Heading] = field(default_factory=dict)
     unit_columns: dict[int, str] = field(default_factory=dict)  # our name for each, by its place
+    own_columns: dict[int, str] = field(default_factory=dict)  # the name under which each is carried, by its place
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
@@ -34,7 +35,10 @@ class Choice:
         return [h for h in self.header.candidates.get(column, ()) if h.index not in used or h.rank == Rank.MAPPED]
 
     def unused(self, column: str = "") -> list[Heading]:
-        """Each column that is not taken and not to be ignored, as if it were this one."""
+        """Each column that is not taken, not to be ignored and not marked as the user's own, as if it were this one."""
+        return [heading for heading in self.left_over(column) if not heading.text.startswith(OWN_PREFIX)]
+
+    def left_over(self, column: str = "") -> list[Heading]:
         used, ignore = self.used, self.context.given.ignore
         return [
             Heading(column=column, index=index, text=text, rank=Rank.LAST_RESORT)
@@ -46,6 +50,10 @@ class Choice:
         """Those of them whose header says nothing."""
         known = {heading.index for headings in self.header.candidates.values() for heading in headings}
         return [heading for heading in self.unused(column) if heading.index not in known]
+
+    def is_clean(self, heading: Heading) -> bool:
+        """Whether it has our own name in a table that uses our names, so that a plain word has our sense too."""
+        return heading.is_exact and "thickness_mm" in map(str.lower, self.header.texts)
 
     def is_hidden(self, heading: Heading) -> bool:
         return heading.index in self.grid.hidden_columns and heading.rank != Rank.MAPPED
@@ -89,6 +97,9 @@ class Choice:
 
     def warn(self, heading: Heading, message: str) -> None:
         self.warnings.append(Problem(file=self.grid.file, row=self.header.row, column=heading.text, message=message))
+
+    def warn_unread(self, heading: Heading, fix: str) -> None:
+        self.warn(heading, f"is not read; {fix}; --ignore {quoted(heading.text)} ends this warning")
 
 
 def prefer(headings: list[Heading], test: Callable[[Heading], object]) -> list[Heading]:

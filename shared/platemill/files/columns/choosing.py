@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from platemill.files.columns.choice import Choice, prefer
 from platemill.files.columns.quantity_columns import choose_quantities
+from platemill.files.columns.range_columns import choose_length_limits, choose_tolerances
 from platemill.files.columns.sample import Sample
 from platemill.files.columns.size_columns import choose_sizes
+from platemill.files.columns.term_columns import choose_condition, choose_coupon, choose_priority
 from platemill.files.errors import quoted
 from platemill.files.formats.grid import Grid, Unreadable
 from platemill.files.headers.context import TableContext
@@ -23,6 +25,8 @@ def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
             dates = choice.suitable(column, choice.sample.holds_dates)
             is_as_good = any(not heading.holds_weeks and not heading.is_vague for heading in dates)
             choice.choose(column, [heading for heading in dates if not (heading.holds_weeks and is_as_good)])
+        choose_coupon(choice)
+        choose_priority(choice)
         _choose_facilities(choice)
     else:
         _choose_kind(choice)
@@ -30,7 +34,11 @@ def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
     _fill(choice, *DIMENSIONS)
     _choose_grade(choice)
     _choose_flags(choice)
+    if context.schema is ORDERS:
+        choose_length_limits(choice)
     choose_quantities(choice)
+    choose_tolerances(choice)
+    choose_condition(choice)
     _choose_statuses(choice)
     _choose_id(choice)
     _fill(choice, *(column for column in context.given.fill if column not in DIMENSIONS))

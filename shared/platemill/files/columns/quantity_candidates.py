@@ -9,11 +9,21 @@ from platemill.files.columns.sample import MOST, Column, times
 from platemill.files.columns.size_columns import PROVED_BY_WEIGHT
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank, as_weight, unit_within, words_within
-from platemill.files.headers.schema import AMOUNTS, DEDUCTIONS, DIMENSIONS, LIMITS, OPEN, QUANTITIES, WEIGHTS
+from platemill.files.headers.schema import (
+    AMOUNTS,
+    DEDUCTIONS,
+    DIMENSIONS,
+    LIMITS,
+    OPEN,
+    QUANTITIES,
+    WEIGHT_LIMITS,
+    WEIGHTS,
+)
 
 COUNTS = ("quantity", "open_quantity", *LIMITS)
 
 _NEAR = 0.15  # a limit of a thickness lies this near to it
+_WIDEST_LIMIT = 1.35  # over the ordered weight, or that over the limit
 _MAX_TRIED = 60
 _MAX_FIRST_COUNT = 99  # counts such as 2, 3, 4 may run on by chance
 
@@ -46,7 +56,7 @@ class QuantityCandidates:
                 found = [h for h in found if not (h.column in LIMITS and h.is_vague)]
         found = [heading for heading in found if not self._is_limit_of_a_size(heading)]
         shown = [heading for heading in found if heading.column in QUANTITIES and not choice.is_hidden(heading)]
-        if any(heading.column not in (*LIMITS, *WEIGHTS) for heading in shown):
+        if any(heading.column not in (*LIMITS, *WEIGHTS, *WEIGHT_LIMITS) for heading in shown):
             hidden = [heading for heading in found if heading.column in QUANTITIES and heading not in shown]
             for heading in hidden:
                 if heading.column in OPEN and not any(other.column in OPEN for other in shown):
@@ -170,18 +180,33 @@ class QuantityCandidates:
         numbers = filter(None, self._sample.numbers(heading))
         return all(min(number.readings.values()).denominator == 1 for number in numbers)
 
+    def is_limit_of(self, limit: Heading, weight: Heading) -> bool:
+        """As the least or the most of an order is, and the most that a crane can lift is not."""
+
+        def amounts(heading: Heading) -> Column:
+            scale = TONNES_PER[heading.unit or ""] if {limit.unit, weight.unit} <= TONNES_PER.keys() else 1
+            return [float(min(n.readings.values())) * scale if n else None for n in self._sample.numbers(heading)]
+
+        pairs = [(a, b) for a, b in zip(amounts(limit), amounts(weight), strict=True) if a and b]
+        ratios = [a / b if limit.column == "max_t" else b / a for a, b in pairs]
+        return sum(1 - 1e-9 <= ratio <= _WIDEST_LIMIT for ratio in ratios) >= MOST * len(ratios)
+
     def _following_the_order(self, heading: Heading, candidates: list[Heading]) -> Heading:
-        """Beside an order by weight, a bare `Delivered` or `Balance` is in the same unit."""
+        """Beside an order by weight, a bare `Delivered`, `Balance` or `Max` is in the same unit."""
         ordered = next((h for h in candidates if h.column == "weight"), None)
-        is_bare = heading.unit is None and heading.unit_index is None and heading.column in (*OPEN, *DEDUCTIONS)
-        if not ordered or not is_bare or any(h.column in ("quantity", *LIMITS) for h in candidates):
+        if not ordered or heading.unit is not None or heading.unit_index is not None or _is_own_count(heading):
+            return heading
+        weight = replace(heading, column=as_weight(heading.column), unit=ordered.unit, unit_index=ordered.unit_index)
+        if heading.column in LIMITS:
+            return weight if self._sample.filled(heading) and self.is_limit_of(weight, ordered) else heading
+        if heading.column not in (*OPEN, *DEDUCTIONS) or any(h.column in ("quantity", *LIMITS) for h in candidates):
             return heading
         if self.is_proved_count(heading, candidates):
             return heading
         pairs = zip(self._sample.numbers(heading), self._sample.numbers(ordered), strict=True)
         is_alike = any(a and b and a.readings == b.readings for a, b in pairs)
         if is_alike or not self._are_whole(heading) or heading.column in DEDUCTIONS:
-            return replace(heading, column=as_weight(heading.column), unit=ordered.unit, unit_index=ordered.unit_index)
+            return weight
         fix = f"give `units: {{{heading.column}: pcs}}`, or its unit of weight, in a --mapping file"
         self._choice.warn(heading, f"was read as plates, but may be a weight as {quoted(ordered.text)} is; {fix}")
         return heading

@@ -9,7 +9,7 @@ from platemill.files.columns.quantity_candidates import COUNTS, QuantityCandidat
 from platemill.files.columns.sample import MOST
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank
-from platemill.files.headers.schema import AMOUNTS, DEDUCTIONS, LIMITS, STOCK, WEIGHTS
+from platemill.files.headers.schema import AMOUNTS, DEDUCTIONS, LIMITS, STOCK, WEIGHT_LIMITS, WEIGHTS
 
 _HEAVY_ROW_T = 500  # two charges: a usual row that weighs more is more likely in kilograms
 _IMPOSSIBLE_ROW_T = 5_000
@@ -18,6 +18,10 @@ _FEWEST_HEAVY_ROWS = 3
 
 def choose_quantities(choice: Choice) -> None:
     _QuantityColumns(choice).choose()
+
+
+def _is_own_limit(heading: Heading) -> bool:
+    return heading.column in WEIGHT_LIMITS and heading.is_exact
 
 
 class _QuantityColumns:
@@ -33,9 +37,10 @@ class _QuantityColumns:
         for column in AMOUNTS:
             choice.choose(column, self._best([h for h in candidates if h.column == column], candidates))
         self._check_limits()
+        self._check_weight_limits()
         self._check_open()
-        for column in (*WEIGHTS, *DEDUCTIONS, *LIMITS):
-            if (heading := choice.headings.get(column)) and heading.is_weight:
+        for column in (*WEIGHTS, *DEDUCTIONS, *WEIGHT_LIMITS):
+            if (heading := choice.headings.get(column)) and heading.is_weight and not _is_own_limit(heading):
                 self._settle_weight(heading)
         self._check_heavy_rows()
         used = {heading.unit_index for heading in choice.headings.values()}
@@ -69,17 +74,33 @@ class _QuantityColumns:
             return
         for limit in limits:
             low, high = (limit, count) if limit.column == "min_plates" else (count, limit)
-            if limit.is_weight:
-                del headings[limit.column]
-            elif limit.is_vague and not (self._is_ordered(low, high) and self._are_near(low, high)):
+            if limit.is_vague and not (self._is_ordered(low, high) and self._are_near(low, high)):
                 self._refuse_both(count, limit)
+
+    def _check_weight_limits(self) -> None:
+        headings, sample = self._choice.headings, self._sample
+        counts = [sample.counts(headings[column]) for column in COUNTS if column in headings]
+        is_by_count = any(all(column) for column in counts)
+        for limit in [headings[column] for column in WEIGHT_LIMITS if column in headings]:
+            weight = headings.get("weight")
+            if _is_own_limit(limit):
+                if not any("," in cell for cell in sample.filled(limit)):
+                    headings[limit.column] = replace(limit, decimal="point")
+            elif is_by_count and limit.rank != Rank.MAPPED:
+                del headings[limit.column]
+            elif weight and limit.rank != Rank.MAPPED and not self._candidates.is_limit_of(limit, weight):
+                del headings[limit.column]
+                fix = f"if it is a limit of {quoted(weight.text)}, name it as {limit.column} with --mapping"
+                self._choice.warn_unread(limit, fix)
 
     def _check_open(self) -> None:
         headings = self._choice.headings
         opened = headings.get("open_quantity") or headings.get("open_weight")
         if not opened:
             return
-        limit = next((headings[column] for column in LIMITS if column in headings), None)
+        # Limits of a weight can be moved by what is delivered, if the ordered weight shows how much that is.
+        limits = LIMITS if "weight" in headings else (*LIMITS, *WEIGHT_LIMITS)
+        limit = next((headings[column] for column in limits if column in headings), None)
         rival = limit or (not self._is_ordered(opened, headings.get("quantity")) and headings["quantity"])
         if rival and opened.is_vague:  # a bare `Balance` may be money
             del headings[opened.column]

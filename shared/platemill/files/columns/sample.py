@@ -21,6 +21,7 @@ from platemill.files.cells.numbers import (
     parse_number,
     parse_size,
 )
+from platemill.files.cells.ranges import least_of
 from platemill.files.columns.cell_getters import cell_getter
 from platemill.files.errors import CellError
 from platemill.files.formats.grid import Grid, Merged
@@ -75,7 +76,9 @@ class Sample:
 
     def _numbers(self, heading: Heading) -> list[Number | None]:
         vocabulary = self._context.vocabulary
-        return _parsed(self.cells(heading), lambda cell: parse_number(cell, vocabulary, is_balance=True))
+        return _parsed(
+            self.cells(heading), lambda cell: parse_number(least_of(cell, vocabulary), vocabulary, is_balance=True)
+        )
 
     def filled(self, heading: Heading) -> list[str]:
         return [cell for cell in self.cells(heading) if cell]
@@ -133,7 +136,7 @@ class Sample:
         unit = heading.unit or context.given.units.get(heading.column) or "mm"
 
         def size_mm(cell: str) -> float:
-            number = parse_size(cell, heading.column, unit, context.vocabulary)
+            number = parse_size(least_of(cell, context.vocabulary), heading.column, unit, context.vocabulary)
             own_unit = number.unit or ("in" if number.is_fraction and unit != "ft" else unit)
             return float(min(number.readings.values()) * MM_PER[own_unit])
 

@@ -11,7 +11,10 @@ from platemill.files.words.vocabulary import word_key
 
 _MAX_STOCK_COUNT = 1_000
 _MAX_TRIED = 60
-_OPTIONAL = ("facilities", "earliest_date", "min_plates", "max_plates", "quantity", "status", "order_id", "item_id")
+_OPTIONAL = (
+    *("facilities", "earliest_date", "min_plates", "max_plates", "quantity", "status", "order_id", "item_id"),
+    *("max_length_mm", "condition", "coupon_mm", "priority"),
+)
 _STAGES = ("open", "delivered", "produced", "reserved", "blocked")
 _AMOUNT_WORDS = {"quantity", "pieces", "weight", "pcs", "kg", "t"}
 
@@ -20,7 +23,7 @@ def warn_of_unread(choice: Choice) -> None:
     warned = {warning.column for warning in choice.warnings}
     for heading in choice.unused()[:_MAX_TRIED]:
         if heading.text not in warned and (message := next(_concerns(choice, heading), None)):
-            choice.warn(heading, f"is not read; {message}; --ignore {quoted(heading.text)} ends this warning")
+            choice.warn_unread(heading, message)
 
 
 def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
@@ -60,7 +63,7 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
 def _is_unrelated(senses: set[str]) -> bool:
     """By the known words of its header."""
     return senses.isdisjoint(["quantity", "pieces", "stock_quantity"]) and not senses.isdisjoint(
-        ["unrelated", *DIMENSIONS]
+        ["unrelated", "priority", "tolerance", *DIMENSIONS]
     )
 
 

@@ -32,6 +32,16 @@ class TableContext:
         """The plant's grades, by their spelling without letter case."""
         return {grade.casefold(): grade for _, grade in plant_grades(self.plant)}
 
+    @cached_property
+    def conditions(self) -> dict[str, str]:
+        """The conditions that the plant names, by their spelling without letter case."""
+        allowed = [name for row in self.plant.cutting.allowances for name in row.conditions]
+        excluded = [name for mill in self.plant.mills for name in mill.excluded_conditions]
+        return {name.casefold(): name for name in (*allowed, *excluded)}
+
+    def is_condition(self, cell: str) -> bool:
+        return cell.casefold() in self.conditions or self.vocabulary.means(cell, "conditions")
+
     def grade_within(self, text: str) -> str | None:
         """The one grade of the plant that a description names."""
         words = [text.casefold(), *_GRADE_SEPARATORS.split(text[:200].casefold())]

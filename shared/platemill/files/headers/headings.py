@@ -9,10 +9,22 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from platemill.files.cells.numbers import MM_PER, TONNES_PER
-from platemill.files.headers.schema import DATES, DIMENSIONS, LIMITS, ORDERS, STOCK, WEIGHTS, Schema
+from platemill.files.headers.schema import (
+    DATES,
+    DIMENSIONS,
+    LIMITS,
+    ORDERS,
+    SIZES,
+    STOCK,
+    TOLERANCES,
+    WEIGHT_LIMITS,
+    WEIGHTS,
+    Schema,
+)
 from platemill.files.options import DateOrder, DecimalMark
 from platemill.files.words.vocabulary import CJK, Vocabulary, fold, word_key, word_keys
 
+OWN_PREFIX = "attributes."  # marks a column as the user's own, whatever its name may mean
 SOME_WEIGHT = "weight"  # in place of a unit: it is one of weight, but which is not yet known
 
 
@@ -43,12 +55,18 @@ class Heading:
     date_order: DateOrder | None = None
     holds_weeks: bool = False
     is_revised: bool = False  # such as `New Qty`
+    is_minimum: bool = False  # such as `Min length`
     facility: str | None = None  # that its yes stands for
     value: str = ""  # of every row, if the file does not have it
 
     @property
     def is_vague(self) -> bool:
         return self.rank in (Rank.VAGUE, Rank.LAST_RESORT)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its header is our own name to the letter, as `min_t` is and `Min (t)` is not."""
+        return self.text.lower() == self.column
 
     @property
     def is_weight(self) -> bool:
@@ -65,15 +83,18 @@ _MAX_PARSES = 300
 _SHORTEST_IN_A_COMPOUND = 3  # letters, as in `Restmenge`; shorter words are found by chance inside longer ones
 
 # A file may use these plain words in another sense, so they rank only as the language files say.
-_PLAIN_WORDS = {"line", "size", "unit", "weight", "treatment", "status", "hold"}
+_PLAIN_WORDS = {"line", "size", "unit", "weight", "treatment", "status", "hold", "condition", "priority", *TOLERANCES}
 _OWN_NAMES = {word_key(column): column for column in {*ORDERS.columns, *STOCK.columns} - _PLAIN_WORDS}
-_OWN_UNITS = dict.fromkeys(DIMENSIONS, "mm") | dict.fromkeys(WEIGHTS, SOME_WEIGHT)
+_OWN_UNITS = dict.fromkeys(SIZES, "mm") | dict.fromkeys(WEIGHTS, SOME_WEIGHT) | dict.fromkeys(WEIGHT_LIMITS, "t")
 _COUNTS = {"quantity", "pieces", "stock_quantity"}
 _IDS = {"order_id", "line", "item_id"}
 _STAGES = {"min": "min_plates", "max": "max_plates"} | {
     stage: f"{stage}_quantity" for stage in ("open", "delivered", "produced", "reserved", "blocked")
 }
+_SIDES = {"minus": "under_tolerance", "min": "under_tolerance", "plus": "over_tolerance", "max": "over_tolerance"}
 _SIGNS = str.maketrans({'"': " in ", "″": " in ", "”": " in ", "%": " percent ", "$": " usd ", "€": " eur "})
+_BOTH_WAYS = re.compile(r"±|\+ ?/? ?[-−]|[-−] ?/? ?\+")
+_MINUS = re.compile(r"[-−–](?! ?\w)|^[-−–]")
 _CUT_SHORT = re.compile(r"[^\W\d_]{4,}\.|[^\W\d_]{6,}")
 _MAX_CUT_LETTERS = 4
 _FEET_SIGN = re.compile(r"['′](?=[\s)\]]*$)")
@@ -85,8 +106,10 @@ _SIZE_LETTERS = re.compile(r"\b([twlb]) ?x ?([twlb])(?: ?x ?([twlb]))?\b", re.IG
 @lru_cache(maxsize=4096)
 def meanings(header: str, schema: Schema, vocabulary: Vocabulary) -> tuple[Heading, ...]:
     """Each column that the header may be, of either table. One word that is not known bars them all."""
+    if header.startswith(OWN_PREFIX):
+        return ()
     hint = _DATE_HINT.search(header)
-    text = header[: hint.start()] if hint else header
+    text = _with_signs_spelt(header[: hint.start()] if hint else header, vocabulary)
     found: dict[str, Heading] = {}
     readings = _own_senses(text, vocabulary) or parses(text, vocabulary)
     for words in sorted(readings or parses(_spelt_out(text, vocabulary), vocabulary), key=_fillers):
@@ -108,12 +131,12 @@ def as_mapped(header: str, column: str, vocabulary: Vocabulary) -> Heading:
         if known.column == column:
             return replace(known, rank=Rank.MAPPED, is_revised=False)
     unit, hint = unit_within(header, vocabulary), _DATE_HINT.search(header)
-    suits = unit in MM_PER if column in (*DIMENSIONS, "size") else unit == "pcs" or unit in TONNES_PER
+    suits = unit in MM_PER if column in (*SIZES, "size") else unit == "pcs" or unit in TONNES_PER
     return Heading(
         column=column,
         text=header,
         rank=Rank.MAPPED,
-        unit=unit if suits else SOME_WEIGHT if _OWN_UNITS.get(column) == SOME_WEIGHT else None,
+        unit=unit if suits else SOME_WEIGHT if column in (*WEIGHTS, *WEIGHT_LIMITS) else None,
         date_order=_DATE_ORDERS[fold(hint[1])] if hint else None,
         holds_weeks=names_weeks(header, vocabulary),
     )
@@ -160,6 +183,14 @@ def _spelt_out(text: str, vocabulary: Vocabulary) -> str:
         return words[0] if len(senses) == 1 and senses <= {*DIMENSIONS, "quantity", "weight"} else short[0]
 
     return _CUT_SHORT.sub(complete, text)
+
+
+def _with_signs_spelt(text: str, vocabulary: Vocabulary) -> str:
+    """Only in the header of a tolerance do plus and minus mean anything."""
+    text = _BOTH_WAYS.sub(" tolerance ", text.replace("％", "%").replace("＋", "+").replace("－", "-"))
+    if "%" in text or any(word.sense == "tolerance" for word in words_within(text, vocabulary)):
+        return _MINUS.sub(" minus ", text).replace("+", " plus ")
+    return text
 
 
 def _keys(text: str) -> list[str]:
@@ -212,6 +243,11 @@ def _meaning(words: tuple[Word, ...], schema: Schema) -> Heading | None:
     qualifiers -= {"filler", "revised"}
     if "stock_quantity" in names and schema is not STOCK:
         return None
+    if not set(names).isdisjoint(TOLERANCES) or "percent" in units:
+        return _tolerance(heading, set(names), qualifiers, units)
+    if "coupon_mm" in names:
+        is_length = set(names) <= {"coupon_mm", "length_mm", "size", "treatment"} and not qualifiers
+        return _size(heading, ["coupon_mm"], set(), units) if is_length else None
     if set(names) <= {*_COUNTS, *LIMITS, "weight", "piece_weight"}:
         return _amount(heading, set(names), qualifiers, units)
     if set(names) <= {*DIMENSIONS, "size"}:
@@ -226,13 +262,24 @@ def _size(heading: Heading, names: list[str], qualifiers: set[str], units: set[s
     if len(units) > 1 or not units <= MM_PER.keys():
         return None
     heading = replace(heading, unit=next(iter(units), None))
-    if names in (["width_mm"], ["length_mm"]) and qualifiers == {"min"}:  # the least of a range will do
-        return replace(heading, column=names[0], rank=Rank.USUAL_IN_A_PHRASE)
+    if names in (["width_mm"], ["length_mm"]) and qualifiers in ({"min"}, {"from"}):  # the least of a range will do
+        return replace(heading, column=names[0], rank=Rank.USUAL_IN_A_PHRASE, is_minimum=True)
+    if names == ["length_mm"] and qualifiers in ({"max"}, {"to"}):
+        return replace(heading, column="max_length_mm")
     if qualifiers:
         return None
     if len(names) == 1:
         return replace(heading, column=names[0])
     return replace(heading, column="size", size_order=tuple(names))
+
+
+def _tolerance(heading: Heading, names: set[str], qualifiers: set[str], units: set[str]) -> Heading | None:
+    """Of a weight, and not of a size."""
+    sides = {_SIDES.get(qualifier, "") for qualifier in qualifiers} | (names & set(TOLERANCES[1:]))
+    is_of_amount = names <= {*TOLERANCES, "weight", "quantity"} and units <= {"percent"}
+    if not is_of_amount or len(sides) > 1 or "" in sides or not (sides or "tolerance" in names):
+        return None
+    return replace(heading, column=next(iter(sides), "tolerance"), unit=next(iter(units), None))
 
 
 def _amount(heading: Heading, names: set[str], qualifiers: set[str], units: set[str]) -> Heading | None:
@@ -249,6 +296,8 @@ def _amount(heading: Heading, names: set[str], qualifiers: set[str], units: set[
     if is_weight and ("piece_weight" in names or "each" in qualifiers or ("pcs" in units and "pieces" not in names)):
         is_plain = qualifiers <= {"each"} and names.isdisjoint(_COUNTS)
         return replace(heading, column="piece_weight", unit=unit) if is_plain else None
+    if "weight" in names and weights:  # without a unit, `to` may be tonnes
+        qualifiers = {{"from": "min", "to": "max"}.get(qualifier, qualifier) for qualifier in qualifiers}
     columns = {_STAGES.get(qualifier, "") for qualifier in qualifiers} | (names & set(LIMITS))
     if len(columns) > 1 or "" in columns:
         return None
@@ -258,4 +307,5 @@ def _amount(heading: Heading, names: set[str], qualifiers: set[str], units: set[
 
 def as_weight(column: str) -> str:
     """The column that a quantity is, once it is known to be a weight."""
-    return {"quantity": "weight", "open_quantity": "open_weight"}.get(column, column)
+    weights = {"quantity": "weight", "open_quantity": "open_weight", "min_plates": "min_t", "max_plates": "max_t"}
+    return weights.get(column, column)

@@ -9,11 +9,21 @@ from platemill.files.codec import decode
 from platemill.files.documents import read_document
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
-from platemill.files.headers.schema import AMOUNTS, DATES, DIMENSIONS, ORDERS, STOCK, WEIGHTS, Schema
+from platemill.files.headers.schema import (
+    AMOUNTS,
+    DATES,
+    DIMENSIONS,
+    ORDERS,
+    SIZES,
+    STOCK,
+    WEIGHT_LIMITS,
+    WEIGHTS,
+    Schema,
+)
 from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
 from platemill.rules.validation.spelling import suggestion
 
-FILLABLE = ("grade", *DIMENSIONS, "quantity", *DATES, "facilities", "kind")
+FILLABLE = ("grade", *DIMENSIONS, "quantity", *DATES, "facilities", "kind", "condition", "tolerance")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,6 +34,8 @@ class TableFormat:
     units: Mapping[str, Literal[Unit, QuantityUnit]] = field(default_factory=dict)
     fill: Mapping[str, str] = field(default_factory=dict)  # the value of a column that the table lacks
     facility_columns: Mapping[str, str] = field(default_factory=dict)  # the header of each facility's yes or no
+    priorities: Mapping[str, float] = field(default_factory=dict)  # the multiplier of each rank or word
+    own_columns: RowUse | None = None
     ignore: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
     leave_out: tuple[str, ...] = ()
@@ -68,11 +80,12 @@ def read_formats(options: ReadOptions, findings: Findings) -> Formats:
 def _filled(given: TableFormat, fillable: Collection[str], options: ReadOptions) -> TableFormat:
     return replace(
         given,
-        units={**(dict.fromkeys(DIMENSIONS, options.unit) if options.unit else {}), **given.units},
+        units={**(dict.fromkeys((*DIMENSIONS, "coupon_mm"), options.unit) if options.unit else {}), **given.units},
         fill={**{column: value for column, value in options.fill.items() if column in fillable}, **given.fill},
         ignore=(*given.ignore, *options.ignore),
         keep=(*given.keep, *options.keep),
         leave_out=(*given.leave_out, *options.leave_out),
+        own_columns=given.own_columns or options.own_columns,
         hidden_rows=given.hidden_rows or options.hidden_rows,
         struck_rows=given.struck_rows or options.struck_rows,
         encoding=given.encoding or options.encoding,
@@ -82,7 +95,9 @@ def _filled(given: TableFormat, fillable: Collection[str], options: ReadOptions)
 
 
 def _units_of(column: str) -> list[str]:
-    return list(MM_PER) if column in DIMENSIONS else [*([] if column in WEIGHTS else ["pcs"]), *TONNES_PER]
+    if column in SIZES:
+        return list(MM_PER)
+    return [*([] if column in (*WEIGHTS, *WEIGHT_LIMITS) else ["pcs"]), *TONNES_PER]
 
 
 def _suits(unit: str, column: str) -> bool:
@@ -90,7 +105,7 @@ def _suits(unit: str, column: str) -> bool:
 
 
 def _faults(given: TableFormat, schema: Schema, file: str) -> Iterator[Problem]:
-    sections = {"columns": schema.columns, "units": (*DIMENSIONS, *AMOUNTS), "fill": FILLABLE}
+    sections = {"columns": schema.columns, "units": (*SIZES, *AMOUNTS), "fill": FILLABLE}
     for section, columns in sections.items():
         known = [column for column in columns if column in schema.columns]
         for name, value in getattr(given, section).items():

@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 
 DIMENSIONS = ("thickness_mm", "width_mm", "length_mm")
+LENGTH_LIMITS = ("min_length_mm", "max_length_mm")
+SIZES = (*DIMENSIONS, *LENGTH_LIMITS, "coupon_mm")
 DATES = ("due_date", "earliest_date")
 
 LIMITS = ("min_plates", "max_plates")
 OPEN = ("open_quantity", "open_weight")  # what is still to be made, or in stock is free
 DEDUCTIONS = ("delivered_quantity", "reserved_quantity", "blocked_quantity")  # what is not
 WEIGHTS = ("weight", "open_weight", "piece_weight")
-QUANTITIES = ("quantity", *LIMITS, *OPEN, "weight")  # any of these may say how many plates a row stands for
+WEIGHT_LIMITS = ("min_t", "max_t")
+TOLERANCES = ("tolerance", "under_tolerance", "over_tolerance")  # of a weight, in percent
+QUANTITIES = ("quantity", *LIMITS, *OPEN, "weight", *WEIGHT_LIMITS)  # any of these may say how much a row stands for
 AMOUNTS = (*QUANTITIES, *DEDUCTIONS, "piece_weight")
 
 
@@ -21,7 +25,7 @@ class Schema:
     required: tuple[tuple[str, ...], ...]  # a table needs one column of each group
 
 
-_SHEET = ("grade", *DIMENSIONS, "size", "size_unit")
+_SHEET = ("grade", *DIMENSIONS, "size", "size_unit", "condition")
 _AMOUNTS = ("quantity", "open_quantity", "unit", *WEIGHTS, "weight_unit")
 _SHEET_REQUIRED = tuple((column,) for column in ("grade", *DIMENSIONS))
 
@@ -30,6 +34,7 @@ ORDERS = Schema(
     "order_id",
     (
         *("order_id", "line", *_SHEET, *_AMOUNTS, *LIMITS, "delivered_quantity"),
+        *(*LENGTH_LIMITS, *WEIGHT_LIMITS, *TOLERANCES, "coupon_mm", "priority"),
         *(*DATES, "facilities", "treatment", "status", "hold"),
     ),
     (*_SHEET_REQUIRED, QUANTITIES, ("due_date",)),

@@ -7,10 +7,11 @@ from itertools import islice
 
 from platemill.files.columns.cell_getters import cell_getter
 from platemill.files.errors import Problem, counted, quoted
-from platemill.files.formats.grid import Merged, Unreadable
+from platemill.files.formats.grid import Merged, Typed, Unreadable
 from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
 from platemill.files.tables.table import Row, Table
 from platemill.files.words.vocabulary import CJK, word_key
+from platemill.rules.validation.flaws import MAX_ATTRIBUTE_CHARACTERS
 
 _RULING = "-=_*`~+| "  # a row of these alone is a line drawn across the table
 _DIGITS = re.compile("[0-9]+")
@@ -55,6 +56,7 @@ class _Body:
         above = {_without_digits(cells) for _, cells in islice(numbered, header.last_row)} - {""}
         needed = [*(column for column in ("grade", *self._marks) if column in self._own), *self._sizes]
         dittos = {key for key, senses in self._vocabulary.sections["words"].items() if "ditto" in senses}
+        own = table.choice.own_columns.items()
         for number, cells in numbered:
             # In a workbook, a cell beyond the header is a remark in the margin. In a text, the cells have slipped.
             overflow = next(filter(None, cells[width:]), "") if is_text and len(cells) > width else ""
@@ -70,6 +72,8 @@ class _Body:
                 continue  # the lower half of a record that is two rows tall
             if table.rows and not dittos.isdisjoint(values.values()):
                 values |= {key: table.rows[-1].cells[key] for key in self._own if values[key] in dittos}
+            if own:
+                row.attributes = {name: _carried(cell) for index, name in own if (cell := cells[index])}
             table.rows.append(row)
             for index, seen in self._remarks.items():
                 if len(seen) < _MAX_REMARKS:
@@ -204,6 +208,12 @@ class _Body:
                     f"--ignore {quoted(header)} ends this warning"
                 )
                 yield Problem(file=table.file, row=seen[closed[0]], column=header, value=closed[0], message=message)
+
+
+def _carried(cell: str) -> str:
+    """As the file shows it, and cut to the limit: a column that no rule reads never makes a file fail."""
+    text = cell.shown if isinstance(cell, Typed) else cell
+    return text[:MAX_ATTRIBUTE_CHARACTERS].rstrip()
 
 
 def _says_closed(remark: str, table: Table) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from platemill.files.columns.choice import Choice
 from platemill.files.columns.choosing import choose_columns
+from platemill.files.columns.own_columns import own_columns
 from platemill.files.columns.proposal import propose, propose_id
 from platemill.files.columns.unread import warn_of_unread
 from platemill.files.errors import InputError, Problem, either, quoted
@@ -16,6 +17,7 @@ from platemill.files.headers.header_rows import Header
 from platemill.files.headers.schema import STOCK
 from platemill.files.headers.sheets import choose_grid, names_orders
 from platemill.files.tables.body import read_body
+from platemill.files.tables.split_cells import split_cells
 from platemill.files.tables.table import Table
 from platemill.files.text import guess_warning
 from platemill.rules.validation.spelling import suggestion
@@ -47,7 +49,11 @@ def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
         choice.warn(heading, f"is not read, so ids are made up; if it is {heading.column}, name it with --mapping")
     warn_of_unread(choice)
     findings.warnings += choice.warnings
+    if context.schema is not STOCK:
+        choice.own_columns = own_columns(choice)
     findings.warnings += read_body(table)
+    if context.schema is not STOCK:
+        split_cells(table)
     findings.warnings += islice(_code_page_doubts(table), 1)
     return table
 

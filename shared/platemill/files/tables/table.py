@@ -19,6 +19,7 @@ class Row:
     cells: dict[str, str]  # by the keys of the table's headings
     overflow: str = ""  # the first cell that lies beyond the header's last
     left_out: str = ""  # why it is not to be planned
+    attributes: dict[str, str] = field(default_factory=dict)  # the filled cells of the user's own columns
 
 
 @dataclass(slots=True)
@@ -48,6 +49,9 @@ class Table:
     @property
     def headings(self) -> dict[str, Heading]:
         return self.choice.headings
+
+    def present(self, *columns: str) -> list[str]:
+        return [column for column in columns if column in self.headings]
 
     def keys_of(self, *columns: str) -> list[str]:
         """The keys of those columns that a table may have several of."""
@@ -84,6 +88,7 @@ class Table:
             index=index,
             header=text,
             read_as=tuple(names or filter(None, [self.choice.unit_columns.get(index)])),
+            is_carried=index in self.choice.own_columns,
             proposed=proposed.column if proposed else None,
             unit=heading.unit if heading and heading.unit_index is None else None,
             evidence=heading.evidence if heading else "",

@@ -8,9 +8,20 @@ from typing import Any, Generic, TypeVar
 from platemill.files.cells import numbers
 from platemill.files.cells.dates import Dated, DateParser, date_orders
 from platemill.files.cells.numbers import MM_PER, USUAL_MM, Number, Weight
+from platemill.files.cells.ranges import parse_tolerance
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
 from platemill.files.formats.grid import Typed, Unreadable
-from platemill.files.headers.schema import AMOUNTS, DATES, DEDUCTIONS, DIMENSIONS, OPEN, WEIGHTS
+from platemill.files.headers.schema import (
+    AMOUNTS,
+    DATES,
+    DEDUCTIONS,
+    LENGTH_LIMITS,
+    OPEN,
+    SIZES,
+    TOLERANCES,
+    WEIGHT_LIMITS,
+    WEIGHTS,
+)
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import DateOrder, DecimalMark
 from platemill.files.tables.table import Row, Table
@@ -38,6 +49,8 @@ class Values:
         self._values: dict[tuple[str, type, str], Any] = {}
         self._read_numbers()
         self._read_dates()
+        for column in table.present(*TOLERANCES):
+            self._parse(column, parse_tolerance)
 
     def value(self, column: str, cell: str) -> Any:
         """What a cell holds, or the CellError that says why it cannot be read. None if it holds nothing."""
@@ -46,14 +59,15 @@ class Values:
     def _read_numbers(self) -> None:
         table = self._table
         given, vocabulary = table.context.given, table.context.vocabulary
-        units = {column: table.headings[column].unit or given.units.get(column) for column in DIMENSIONS}
+        units = {column: table.headings[column].unit or given.units.get(column) for column in table.present(*SIZES)}
+        units |= {column: units[column] or units["length_mm"] for column in table.present(*LENGTH_LIMITS)}
         sizes = {
             column: self._parse(
                 column, partial(numbers.parse_size, column=column, column_unit=unit or "mm", vocabulary=vocabulary)
             )
             for column, unit in units.items()
         }
-        amounts = {column: self._parse_amounts(column) for column in AMOUNTS if column in table.headings}
+        amounts = {column: self._parse_amounts(column) for column in table.present(*AMOUNTS)}
         counts = [cell for cells in amounts.values() for cell in cells if not cell.parsed.unit]
         every = [*counts, *(cell for cells in sizes.values() for cell in cells)]
         mark = given.decimal or numbers.decimal_mark(cell.parsed for cell in every)
@@ -79,7 +93,7 @@ class Values:
         def parse(cell: str) -> Number:
             number = numbers.parse_quantity(cell, unit, vocabulary, is_balance=column in (*OPEN, *DEDUCTIONS))
             is_bare = (
-                column in WEIGHTS
+                column in (*WEIGHTS, *WEIGHT_LIMITS)
                 and not number.unit
                 and not numbers.parse_number(cell, vocabulary, is_balance=True).unit
             )
@@ -91,7 +105,7 @@ class Values:
 
     def _read_dates(self) -> None:
         table = self._table
-        for column in (column for column in DATES if column in table.headings):
+        for column in table.present(*DATES):
             heading, context = table.headings[column], table.context
             told = context.given.date_order or heading.date_order
             parser = DateParser(
@@ -163,7 +177,7 @@ def _quantity(mark: DecimalMark | None, weight_mark: DecimalMark | None, number:
 
 
 def _size(column: str, unit: str | None, mark: DecimalMark | None, has_inches: bool, number: Number) -> float:
-    value, (low, high) = number.value(mark), USUAL_MM[column]
+    value, (low, high) = number.value(mark), USUAL_MM.get(column, USUAL_MM["length_mm"])
     if number.unit:
         unit = number.unit
     elif number.is_fraction and unit not in ("in", "ft"):

@@ -19,18 +19,18 @@ LANGUAGES = Path(__file__).with_name("languages")
 
 _HEADERS = """order_id line item_id kind grade thickness_mm width_mm length_mm size quantity pieces stock_quantity
     min_plates max_plates weight piece_weight unit weight_unit due_date earliest_date facilities treatment status hold
-    unrelated"""
+    tolerance under_tolerance over_tolerance condition coupon_mm priority unrelated"""
 _KEYS = {
     "headers": _HEADERS,
     "vague_headers": _HEADERS,
     "last_resort_headers": _HEADERS,
-    "qualifiers": "open delivered produced reserved blocked min max each revised number date filler",
-    "units": "mm cm m in ft pcs kg t lb short_ton other",
+    "qualifiers": "open delivered produced reserved blocked min max from to plus minus each revised number date filler",
+    "units": "mm cm m in ft pcs kg t lb short_ton percent other",
     "kinds": "plate slab cast_slab",
     "statuses": "live left_out live_orders left_out_orders live_stock left_out_stock",
     "facilities": "",
     "words": """yes no circles crosses not partly totals ditto archive size_prefixes week date_marks date_fillers
-        weekdays""",
+        weekdays range_marks conditions not_conditions""",
     "months": "1 2 3 4 5 6 7 8 9 10 11 12",
     "eras": "",
 }

@@ -1,13 +1,16 @@
 """A row as an order, or as stock."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import cast
 
-from platemill.files.tables.facilities import Facilities
-from platemill.files.tables.ids import Ids
-from platemill.files.tables.quantities import Quantities
+from platemill.files.headers.schema import WEIGHT_LIMITS
+from platemill.files.records.facilities import Facilities
+from platemill.files.records.ids import Ids
+from platemill.files.records.quantities import Quantities
+from platemill.files.records.terms import Conditions, coupon_mm, priority
+from platemill.files.records.weight_ranges import WeightRanges
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
 from platemill.model.day import Order, StockItem, StockKind
@@ -16,22 +19,31 @@ from platemill.rules.validation.flaws import range_flaws
 
 _MAX_ITEMS_OF_A_ROW = 1_000
 _THINNEST_SLAB_MM = 150  # of a plant that does not say
+_LENGTH_TOLERANCE = 0.02  # a minimum that is this near to the length is the shear's tolerance, and no range
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """The first spelling of each word that the plant lacks. Both tables share them, so that stock and orders meet."""
+
+    grades: dict[str, str] = field(default_factory=dict)
+    conditions: dict[str, str] = field(default_factory=dict)
 
 
 class _RecordBuilder:
-    """Builds records whose grades and facilities are spelt as the plant spells them."""
+    """Builds records whose grades, conditions and facilities are spelt as the plant spells them."""
 
-    def __init__(self, table: Table, spellings: dict[str, str], *, has_plant: bool) -> None:
-        """`spellings` gathers the grades that the plant lacks. Without a plant, all but the facilities are checked."""
+    def __init__(self, table: Table, spellings: Spellings, *, has_plant: bool) -> None:
+        """Without a plant, all but the facilities are checked."""
         self._table, self._plant, self._has_plant = table, table.context.plant, has_plant
-        self._grades, self._spellings = table.context.grades, spellings
+        self._grades, self._spellings = table.context.grades, spellings.grades
+        self._conditions = Conditions(table, spellings.conditions)
         self._ids, self._quantities = Ids(table), Quantities(table)
 
-    def _sheet(self, row: RowReader) -> tuple[str, float, int, int]:
-        """A grade that the plant lacks keeps its first spelling, so that stock and orders still meet."""
+    def _sheet(self, row: RowReader) -> tuple[str, float, int]:
         grade = row.text("grade")
         grade = self._grades.get(grade.casefold()) or self._spellings.setdefault(grade.casefold(), grade)
-        return grade, row.value("thickness_mm", 1), row.value("width_mm", 1), row.value("length_mm", 1)
+        return grade, row.value("thickness_mm", 1), row.value("width_mm", 1)
 
     def _plate_t(self, row: RowReader, thickness_mm: float, width_mm: int, length_mm: int) -> float:
         """A row with a faulty size gets a stand-in, so that its weight is not blamed too."""
@@ -39,15 +51,23 @@ class _RecordBuilder:
 
 
 class OrderBuilder(_RecordBuilder):
-    def __init__(self, table: Table, spellings: dict[str, str], *, has_plant: bool) -> None:
+    def __init__(self, table: Table, spellings: Spellings, *, has_plant: bool) -> None:
         super().__init__(table, spellings, has_plant=has_plant)
-        self._facilities = Facilities(table)
+        self._facilities, self._weights = Facilities(table), WeightRanges(table, self._quantities)
+        self._has_ranges = "max_length_mm" in table.headings
 
     def __call__(self, row: RowReader) -> list[Order]:
         is_plain = self._ids.is_plain(row)
         order_id = row.text("order_id") if is_plain else ""
-        grade, thickness_mm, width_mm, length_mm = self._sheet(row)
-        least, most, columns = self._quantities.of_order(row, self._plate_t(row, thickness_mm, width_mm, length_mm))
+        grade, thickness_mm, width_mm = self._sheet(row)
+        length_mm, max_length_mm = self._lengths(row) if self._has_ranges else (row.value("length_mm", 1), 0)
+        plate_t = self._plate_t(row, thickness_mm, width_mm, length_mm)
+        longest_t = plate_t * max_length_mm / length_mm if max_length_mm > length_mm > 0 else plate_t
+        least, most, min_t, max_t = 0, 0, 0.0, 0.0
+        if weights := self._weights.of_order(row, plate_t, longest_t):
+            min_t, max_t, columns = weights
+        else:
+            least, most, columns = self._quantities.of_order(row, plate_t, longest_t)
         if row.row.left_out:
             return []
         due_date = row.value("due_date", date.max)
@@ -60,19 +80,38 @@ class OrderBuilder(_RecordBuilder):
             width_mm=width_mm,
             length_mm=length_mm,
             min_plates=least,
-            max_plates=max(least, most) if columns["max_plates"] in row.faults else most,
+            max_plates=max(least, most) if columns.get("max_plates") in row.faults else most,
             due_date=due_date,
             facilities=self._facilities.of_order(row) if self._has_plant else (),
             earliest_date=row.value("earliest_date", None) if row.has("earliest_date") else None,
+            max_length_mm=max_length_mm,
+            min_t=min_t,
+            max_t=max_t,
+            condition=self._conditions.of_row(row),
+            coupon_mm=coupon_mm(row),
+            priority=priority(row),
+            attributes=row.row.attributes,
         )
         if flaws := order_problems(self._plant, order):
+            if row.faults:  # a stand-in must not get the weights blamed
+                flaws = [flaw for flaw in flaws if flaw.field not in WEIGHT_LIMITS]
             row.add_flaws(flaws, **columns)
         row.ids = (order_id,)
         return [order]
 
+    def _lengths(self, row: RowReader) -> tuple[int, int]:
+        """The shortest length, and the longest or 0."""
+        longest_mm = row.value("max_length_mm", 0) if row.row.cells["max_length_mm"].strip("-–—") else 0
+        least_mm = row.value("min_length_mm", 1) if row.row.cells.get("min_length_mm", "").strip("-–—") else 0
+        length_mm = row.value("length_mm", 1) if row.has("length_mm") or not least_mm else least_mm
+        if 0 < least_mm < (1 - _LENGTH_TOLERANCE) * length_mm:
+            length_mm = least_mm
+        is_fixed = longest_mm == length_mm and not self._table.headings["max_length_mm"].is_exact
+        return length_mm, 0 if is_fixed else longest_mm
+
 
 class StockBuilder(_RecordBuilder):
-    def __init__(self, table: Table, spellings: dict[str, str], *, has_plant: bool) -> None:
+    def __init__(self, table: Table, spellings: Spellings, *, has_plant: bool) -> None:
         super().__init__(table, spellings, has_plant=has_plant)
         casters, mills = self._plant.casters, self._plant.mills
         self._thinnest_slab_mm = min((t for c in casters for t in c.thicknesses_mm), default=_THINNEST_SLAB_MM)
@@ -81,7 +120,7 @@ class StockBuilder(_RecordBuilder):
         self._longest_slab_mm = max((row.max_length_mm for mill in mills for row in mill.slab_limits), default=math.inf)
 
     def __call__(self, row: RowReader) -> list[StockItem]:
-        grade, thickness_mm, width_mm, length_mm = self._sheet(row)
+        (grade, thickness_mm, width_mm), length_mm = self._sheet(row), row.value("length_mm", 1)
         count, column = self._quantities.of_stock(row, self._plate_t(row, thickness_mm, width_mm, length_mm))
         if row.row.left_out:
             return []
@@ -90,8 +129,16 @@ class StockBuilder(_RecordBuilder):
         )
         row.add_flaws(range_flaws(column, count, 1, _MAX_ITEMS_OF_A_ROW))
         ids = self._ids.of_stock(row, f"{grade}-{thickness_mm:g}x{width_mm}x{length_mm}", 1 if row.faults else count)
+        # An export may say `as cast` of a slab, which can still be rolled to any condition.
+        condition = self._conditions.of_row(row) if kind == "plate" or self._conditions.is_clean else ""
         item = StockItem(
-            item_id=ids[-1], kind=kind, grade=grade, thickness_mm=thickness_mm, width_mm=width_mm, length_mm=length_mm
+            item_id=ids[-1],
+            kind=kind,
+            grade=grade,
+            thickness_mm=thickness_mm,
+            width_mm=width_mm,
+            length_mm=length_mm,
+            condition=condition,
         )
         row.add_flaws(item_problems(item))
         row.ids = [row.row.cells["item_id"], *ids] if self._ids.is_plain(row) else ids

@@ -3,11 +3,13 @@
 from collections import Counter
 from itertools import pairwise
 
+from platemill.files.columns.own_columns import own_columns
 from platemill.files.errors import quoted
-from platemill.files.headers.headings import Rank
+from platemill.files.headers.headings import Heading, Rank
 from platemill.files.headers.schema import ORDERS, QUANTITIES
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
+from platemill.rules.validation.flaws import MAX_ATTRIBUTE_CHARACTERS, MAX_ATTRIBUTES
 
 
 class Ids:
@@ -39,7 +41,7 @@ class Ids:
                 row.cells[column] = above.cells[column]
         line = table.headings["line"]
         if line.rank != Rank.MAPPED and len({row.cells[column] for row in table.rows}) == len(table.rows):
-            del table.headings["line"]
+            self._carry(table.headings.pop("line"))
             table.assume(
                 f"no order has two rows, so {quoted(line.text)} is not part of the id; before you `send` such files, "
                 "name it as line with --mapping, or the ids will change on the day that one has"
@@ -48,6 +50,16 @@ class Ids:
         for row in table.rows:
             if row.cells[column] and row.cells["line"]:
                 row.cells[column] = f"{row.cells[column]}-{row.cells['line']}"
+
+    def _carry(self, line: Heading) -> None:
+        """An item that is no part of the id is one of the user's own columns."""
+        carried = self._table.choice.own_columns
+        name = own_columns(self._table.choice).get(line.index)
+        if name and name not in carried.values() and len(carried) < MAX_ATTRIBUTES:
+            carried[line.index] = name
+            for row in self._table.rows:
+                if row.cells["line"]:
+                    row.attributes[name] = row.cells["line"][:MAX_ATTRIBUTE_CHARACTERS]
 
     def is_plain(self, row: RowReader) -> bool:
         """Whether the row's id cell is its id."""

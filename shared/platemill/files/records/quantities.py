@@ -18,13 +18,10 @@ class Quantities:
     """Its methods take the weight of one plate, and leave out a row that stands for none."""
 
     def __init__(self, table: Table) -> None:
-        def present(*columns: str) -> list[str]:
-            return [column for column in columns if column in table.headings]
-
-        self._table = table
+        self._table, present = table, table.present
         self._open, self._deductions, self._weights = present(*OPEN), present(*DEDUCTIONS), present(*WEIGHTS)
-        self._lows = present("min_plates", "quantity", "max_plates", "weight")
-        self._highs = present("max_plates", "quantity", "min_plates", "weight")
+        self._lows = present("min_plates", "quantity", "max_plates", "min_t", "weight", "max_t")
+        self._highs = present("max_plates", "quantity", "min_plates", "max_t", "weight", "min_t")
         self._counts = present("quantity", "open_quantity", *LIMITS)
         self._shared_weights = {
             (number, column)
@@ -44,7 +41,7 @@ class Quantities:
             parts = " and ".join(quoted(table.headings[column].text) for column in self._deductions)
             table.assume(f"each row's quantity is reduced by its {parts}")
 
-    def of_order(self, row: RowReader, plate_t: float) -> tuple[int, int, dict[str, str]]:
+    def of_order(self, row: RowReader, plate_t: float, longest_t: float) -> tuple[int, int, dict[str, str]]:
         """The least and the most plates, and the column of each. A single quantity serves as both."""
         if self._has_only_counts:  # as in most books, whose rows need none of the steps below
             low, high = self._lows[0], self._highs[0]
@@ -56,7 +53,7 @@ class Quantities:
         least = self._whole(row, low, plate_t)
         most = least if high == low else self._whole(row, high, plate_t)
         if self._weights:
-            self._check_weights(row, plate_t, low, least, most)
+            self._check_weights(row, plate_t, longest_t, low, least, most)
         if least == most == 0:
             row.leave_out(self._why_none(low))
         # An order is complete only once it is used, so a minimum of 0 means the same as 1.
@@ -66,7 +63,7 @@ class Quantities:
         """The number of like items, and its column. Without one, a row is one item."""
         column = self._source(row, self._lows) if self._open or any(map(row.has, self._lows)) else ""
         count = self._whole(row, column, plate_t, is_stock=True)
-        self._check_weights(row, plate_t, column, count, count)
+        self._check_weights(row, plate_t, plate_t, column, count, count)
         if count == 0:
             row.leave_out(self._why_none(column))
         return count, column
@@ -80,10 +77,9 @@ class Quantities:
         return next(filter(row.has, columns), None) or next(iter(columns), "")
 
     def _whole(self, row: RowReader, column: str, plate_t: float, *, is_stock: bool = False) -> int:
-        value = self._amount(row, column, plate_t) if column else 1
-        if isinstance(row.row.cells.get(column), Merged) and not self._is_merged_across(row, column):
-            row.fault(column, _MERGED)
-        taken = [self._amount(row, c, plate_t) for c in self._deductions if row.has(c) and column not in OPEN]
+        value = self.amount(row, column, plate_t) if column else 1
+        self.check_unmerged(row, column)
+        taken = [self.amount(row, c, plate_t) for c in self._deductions if row.has(c) and column not in OPEN]
         if isinstance(value, int) and not taken:
             return value
         plates = _plates(value, plate_t) - sum(_plates(each, plate_t) for each in taken)
@@ -101,9 +97,11 @@ class Quantities:
             self._stock_by_weight(row, column, left, plate_t) if is_stock else self._rounded(row, column, left, plate_t)
         )
 
-    def _is_merged_across(self, row: RowReader, column: str) -> bool:
-        low = row.row.cells.get("min_plates")
-        return column == "max_plates" and low == row.row.cells[column] and not isinstance(low, Merged)
+    def check_unmerged(self, row: RowReader, column: str) -> None:
+        """A cell may be merged across its row, from the least to the most."""
+        cell, low = row.row.cells.get(column), row.row.cells.get(column.replace("max_", "min_"))
+        if isinstance(cell, Merged) and (low != cell or isinstance(low, Merged)):
+            row.fault(column, _MERGED)
 
     def _rounded(self, row: RowReader, column: str, weight: Weight, plate_t: float) -> int:
         plates = max(1, round(weight.tonnes / plate_t))
@@ -127,7 +125,7 @@ class Quantities:
             )
         return count
 
-    def _amount(self, row: RowReader, column: str, plate_t: float) -> int | Weight:
+    def amount(self, row: RowReader, column: str, plate_t: float) -> int | Weight:
         value: int | tuple[Weight, ...] = row.value(column, 1)
         if isinstance(value, int):
             if value and column in self._needs_unit and row.row.cells[column][-1:].isdigit():
@@ -145,7 +143,9 @@ class Quantities:
         row.fault(column, f"could be {readings}; give --decimal point or --decimal comma", is_ambiguous=True)
         return 1
 
-    def _check_weights(self, row: RowReader, plate_t: float, source: str, least: int, most: int) -> None:
+    def _check_weights(
+        self, row: RowReader, plate_t: float, longest_t: float, source: str, least: int, most: int
+    ) -> None:
         """A weight may be that of what was ordered, or of what is left."""
         if row.faults:
             return
@@ -161,7 +161,7 @@ class Quantities:
             else:
                 continue
             if readings[0].tonnes and not any(
-                w.agrees_with(a * plate_t, b * plate_t) for w in readings for a, b in ranges
+                w.agrees_with(a * plate_t, b * longest_t) for w in readings for a, b in ranges
             ):
                 plates = ranges[0][0]
                 tonnes = min((weight.tonnes for weight in readings), key=lambda t: abs(t - plates * plate_t))

@@ -1,0 +1,1 @@
+"""From a row of cells to an order, or to stock."""
