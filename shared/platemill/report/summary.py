@@ -39,6 +39,7 @@ _WISHES = {
     "caster_charges": "Casters under target",
     "refiner_charges": "Refiners under target",
     "facility_t": "Facilities under target",
+    "lateness": "Orders that cannot wait, not complete",
     "must_make": "Must-make orders not complete",
     "change": "Mother plates changed from the earlier plan",
 }
@@ -133,6 +134,8 @@ def _order_alerts(day: Day, plan: Plan, ledger: Ledger, late: Sequence[Order]) -
         overdue = sum(order.due_date < day.plan_date for order in late)
         of_them = f", {overdue:,} already overdue" if overdue else ""
         yield Alert(f"{_orders_are(len(late), 'rush order')} not complete{of_them}.", "unplanned")
+    if plan.late_orders:
+        yield Alert(f"{_orders_are(len(plan.late_orders), 'order')} expected to be late.", "late")
     if partial := sum(ledger.lacks(day, day.order_by_id[order_id]) > 0 for order_id in ledger.made):
         yield Alert(f"{_orders_are(partial, 'order')} only partly planned.", "unplanned")
     if unproducible := sum(entry.reason == "UNPRODUCIBLE" for entry in plan.unplanned):

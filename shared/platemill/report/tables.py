@@ -38,7 +38,8 @@ COLUMNS = {
     "stock_used": f"item_id kind grade {_SIZE} item_t mill mother_plates plates order_t returned_t condition",
     "order_status": f"order_id status rush due_date grade {_SIZE} min_plates max_plates planned_plates"
     " missing_plates planned_t reason detail"
-    " max_length_mm shortest_planned_mm longest_planned_mm min_t max_t missing_t condition coupon_mm priority",
+    " max_length_mm shortest_planned_mm longest_planned_mm min_t max_t missing_t condition coupon_mm priority"
+    " expected_date late_limit late_detail",
 }
 _WITH_ATTRIBUTES = ("cutting_list", "order_status")
 
@@ -198,6 +199,7 @@ def _orders(
         for piece in sheet.pieces:
             lengths_mm[piece.order_id].append(piece.length_mm)
     reasons = {entry.order_id: (entry.reason, entry.detail) for entry in plan.unplanned}
+    late = {entry.order_id: (entry.expected_date, entry.limit, entry.detail) for entry in plan.late_orders}
     for order in day.orders:
         planned_mm, lacking = lengths_mm.get(order.order_id, []), ledger.lacks(day, order)
         status = "unplanned" if not planned_mm else "partial" if lacking else "complete"
@@ -211,6 +213,7 @@ def _orders(
             *(order.longest_mm, min(planned_mm, default=None), max(planned_mm, default=None)),
             *((order.min_t, order.max_t) if order.is_by_weight else (None, None)),
             *(round(ledger.lacks_t(day, order), 3), order.condition, order.coupon_mm, _plain(order.priority)),
+            *late.get(order.order_id, (None, "", "")),
             *_attributes(order, attributes),
         )
 

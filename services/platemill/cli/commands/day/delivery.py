@@ -32,5 +32,7 @@ def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
         yield name, figure(name, amount)
     for name, penalty in plan.penalties.items():
         yield f"penalty {name}", f"{penalty:,.1f}"
+    if plan.late_orders:
+        yield "orders expected late", f"{len(plan.late_orders):,}"
     if plan.bound:
         yield "upper bound", f"{plan.bound.value:,.1f} (gap {plan.bound.gap:.1%})"

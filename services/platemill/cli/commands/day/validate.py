@@ -47,7 +47,7 @@ def validate(
         raise InputError(*findings.errors)
     if as_json:
         document = encode(day)
-        del document["wishes"]  # they come from a run's flags, not from the files
+        del document["wishes"], document["urgencies"]  # they come from a run, not from the files
         typer.echo(json.dumps(document, indent=1))
         return
     for layout in findings.layouts:
