@@ -12,7 +12,7 @@ from platemill.model.day import Day, Order
 from platemill.rules.diagnosis.supply import Floats
 
 
-class Choice(NamedTuple):
+class GradeChoices(NamedTuple):
     """What the grades choose. The last three fields list their uses of the rows, one use an entry."""
 
     profits: Floats  # of each grade, after paying for what it uses
@@ -88,7 +88,7 @@ class Subproblem:
         table = np.array(finishing, dtype=float).reshape(-1, 3).T
         self._finished, self._facility, self._finished_t = table[0].astype(int), table[1].astype(int), table[2]
 
-    def choose(self, prices: Floats) -> Choice:
+    def choose(self, prices: Floats) -> GradeChoices:
         """A grade pays to be cast at all, or makes do with stock. Each of its orders takes its cheapest route."""
         worth = self._value - np.bincount(self._finished, prices[self._facility] * self._finished_t, len(self._value))
         (cast_costs, cast_routes), (stock_costs, stock_routes) = (
@@ -108,7 +108,7 @@ class Subproblem:
             (self._finished, self._facility, self._finished_t * plates[self._finished]),
         )
         orders, rows, amounts = (np.hstack(part) for part in zip(*uses, strict=True))
-        return Choice(
+        return GradeChoices(
             np.maximum(if_open, if_closed),
             np.append(self._grade[orders], is_open.nonzero()[0]),
             np.append(rows, self._opened_rows[is_open]),

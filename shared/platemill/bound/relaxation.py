@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 from platemill.bound.constraints import Constraints
-from platemill.bound.pricing import Choice, Subproblem
+from platemill.bound.pricing import GradeChoices, Subproblem
 from platemill.bound.routes import RouteFinder
 from platemill.bound.shares import Ints
 from platemill.model.day import Day
@@ -108,7 +108,7 @@ class _BoundMaster:
         margins = self._gains - np.bincount(self._owners, prices[self._rows] * self._uses, len(self._gains))
         return float(prices @ self._amounts + np.maximum(0, margins) @ self._most)
 
-    def solve(self, choice: Choice, prices: Floats) -> tuple[float, Floats]:
+    def solve(self, choice: GradeChoices, prices: Floats) -> tuple[float, Floats]:
         """Adds each grade's choice, and returns the LP's value and its prices."""
         rows, count = len(self._amounts), self._grade_count
         uses = np.bincount(choice.grades * rows + self._shared[choice.rows], choice.amounts, count * rows).reshape(

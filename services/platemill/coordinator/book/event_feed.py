@@ -12,7 +12,7 @@ from platemill.bus.connection import NATS_FAULTS, Bus, BusError, honouring_cance
 from platemill.bus.streams import Stored, ensure_stream, holds, last_sequence, read_from
 from platemill.coordinator import gauges
 from platemill.coordinator.book import event_forms
-from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, Unreadable, take_events
+from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, UnreadableEvent, take_events
 from platemill.coordinator.book.state import Change, State, now
 from platemill.coordinator.book.store import Store
 from platemill.model.events import Receipt
@@ -68,7 +68,9 @@ class EventFeed:
                 elif await holds(self._bus, STREAM, wanted):
                     await asyncio.sleep(_LAG_S)
                 else:  # if a later leader has applied it, the journal refuses this
-                    lost = Unreadable("", f"message {wanted} of {STREAM} is damaged or deleted: send its events again")
+                    lost = UnreadableEvent(
+                        "", f"message {wanted} of {STREAM} is damaged or deleted: send its events again"
+                    )
                     await self._apply([Batch([lost])])
             gauges.EVENTS_PENDING.set(0)
             gauges.EVENT_LAG.set(0)

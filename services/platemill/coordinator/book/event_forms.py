@@ -5,7 +5,7 @@ import json
 from google.protobuf import json_format
 from google.protobuf.message import DecodeError
 
-from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, Unreadable
+from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, UnreadableEvent
 from platemill.model.events import Event
 from platemill.rpc import codec
 from platemill.v1 import events_pb2
@@ -24,9 +24,9 @@ def from_binary(data: bytes) -> Batch:
     try:
         request = PublishEventsRequest.FromString(data)
     except DecodeError:
-        return Batch([Unreadable(repr(data[:200]), "the message is not a PublishEventsRequest")])
+        return Batch([UnreadableEvent(repr(data[:200]), "the message is not a PublishEventsRequest")])
     if fault := size_fault(len(request.events)):
-        return Batch([Unreadable(repr(data[:200]), fault)])
+        return Batch([UnreadableEvent(repr(data[:200]), fault)])
     return from_request(request)
 
 
@@ -37,30 +37,32 @@ def from_json(data: bytes) -> Batch:
         if not (isinstance(document, dict) and isinstance(document.get("events"), list)):
             document = {"events": [document]}
         if fault := size_fault(len(document["events"])):
-            return Batch([Unreadable(data[:500].decode(errors="replace"), fault)])
+            return Batch([UnreadableEvent(data[:500].decode(errors="replace"), fault)])
         events = [_from_document(event) for event in document.pop("events")]
         return Batch(events, json_format.ParseDict(document, PublishEventsRequest()).assign_versions)
     except (ValueError, RecursionError, json_format.ParseError) as error:
         return Batch(
-            [Unreadable(data[:500].decode(errors="replace"), f"the message is not a JSON batch: {_safe(error)}")]
+            [UnreadableEvent(data[:500].decode(errors="replace"), f"the message is not a JSON batch: {_safe(error)}")]
         )
 
 
-def _from_document(document: object) -> Event | Unreadable:
+def _from_document(document: object) -> Event | UnreadableEvent:
     if not isinstance(document, dict):
-        return Unreadable(json.dumps(document), "an event must be a JSON object")
+        return UnreadableEvent(json.dumps(document), "an event must be a JSON object")
     try:
         return _from_message(json_format.ParseDict(document, events_pb2.Event()))
     except (json_format.ParseError, ValueError, ArithmeticError, SystemError) as error:
         # SystemError is how protobuf's C code reports a key that is not valid Unicode.
-        return Unreadable(json.dumps(document), _safe(error))
+        return UnreadableEvent(json.dumps(document), _safe(error))
 
 
-def _from_message(message: events_pb2.Event) -> Event | Unreadable:
+def _from_message(message: events_pb2.Event) -> Event | UnreadableEvent:
     try:
         return codec.from_message(Event, message)
     except ValueError as error:
-        return Unreadable(json_format.MessageToJson(message, preserving_proto_field_name=True, indent=None), str(error))
+        return UnreadableEvent(
+            json_format.MessageToJson(message, preserving_proto_field_name=True, indent=None), str(error)
+        )
 
 
 def _safe(error: Exception) -> str:

@@ -22,7 +22,7 @@ _MAX_KEPT_CHARACTERS = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Unreadable:
+class UnreadableEvent:
     """An entry of a batch that could not be read as an event."""
 
     text: str
@@ -31,7 +31,7 @@ class Unreadable:
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    events: Sequence[Event | Unreadable]
+    events: Sequence[Event | UnreadableEvent]
     assign_versions: bool = False
 
 
@@ -79,8 +79,8 @@ class _PendingChange:
         self.orders: dict[str, OrderRecord] = {}
         self.items: dict[str, ItemRecord] = {}
 
-    def take(self, event: Event | Unreadable, assign_version: bool) -> bool:
-        if isinstance(event, Unreadable):
+    def take(self, event: Event | UnreadableEvent, assign_version: bool) -> bool:
+        if isinstance(event, UnreadableEvent):
             raise _BadEventError(event.reason)
         if not assign_version and not 1 <= event.version < 2**62:
             raise _BadEventError(f"version is {event.version}: give the entity's version, from 1 up")
@@ -163,8 +163,8 @@ def _check_id(name: str, text: str) -> None:
         raise _BadEventError(f"{name} has {len(text.strip())} characters: give 1 to {_MAX_ID_CHARACTERS}")
 
 
-def _as_text(event: Event | Unreadable) -> str:
-    if isinstance(event, Unreadable):
+def _as_text(event: Event | UnreadableEvent) -> str:
+    if isinstance(event, UnreadableEvent):
         return event.text
     given = {name: value for name, value in asdict(event).items() if value is not None}
     return json.dumps(given, default=str, ensure_ascii=False)
