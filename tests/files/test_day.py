@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from google.protobuf import json_format
 
+from platemill import api
 from platemill.files.day import load_day, read_day, write_day
 from platemill.files.errors import InputError
 from platemill.files.limits import MAX_PROBLEMS, MAX_ROWS, MAX_TABLE_BYTES, MIB
@@ -115,3 +116,16 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 8 * MIB
     finally:
         tracemalloc.stop()
+
+
+def test_the_library_tells_of_the_columns_that_it_does_not_read(tmp_path):
+    write_sample(tmp_path, CLEAN.replace("facilities", "Route card"))
+    with pytest.warns(api.InputWarning, match="ignored columns 'Route card' in planning"):
+        api.read_day(tmp_path)
+
+
+@pytest.mark.parametrize("zone", ["Pacific/Kiritimati", "Pacific/Pago_Pago"])  # never on the same date
+def test_today_is_the_plants(tmp_path, zone):
+    plant = replace(PLANT, plan_date=None, time_zone=zone)
+    write_day(Day(plant=plant), tmp_path)
+    assert plant.today() <= read_day(tmp_path).plan_date <= plant.today()

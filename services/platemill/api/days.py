@@ -35,7 +35,7 @@ class _DayWithNotes(Day):
 def read_day(folder: FilePath | None = None, **options: object) -> Day:
     """Read a day's files. The keywords are the reading options of `platemill plan`, such as `date_order="dmy"`.
 
-    Raises InputError with every fault. Each warning of the reader is issued as an InputWarning.
+    Raises InputError with every fault. Each warning and note of the reader is issued as an InputWarning.
     """
     known = field_types(ReadOptions)
     _require_known(options, known, "read_day has no option")
@@ -44,7 +44,8 @@ def read_day(folder: FilePath | None = None, **options: object) -> Day:
         reading = load_day(typed(Path | None, folder, "folder"), given)
     except InputError as error:
         raise InputError(*map(_with_keywords, error.problems)) from None
-    for remark in (*map(_with_keywords, reading.warnings), *reading.notes):
+    remarks: list[Problem | str] = [remark for layout in reading.layouts for remark in layout.remarks()]
+    for remark in (*map(_with_keywords, [*remarks, *reading.warnings]), *reading.notes):
         warnings.warn(str(remark), InputWarning, stacklevel=2)
     day = reading.day
     return (

@@ -36,7 +36,7 @@ def _is_inert(name: str, facility_ids: Sequence[str]) -> bool:
     vocabulary = load_vocabulary()
     if name.startswith(OWN_PREFIX) or word_key(name) in map(word_key, facility_ids):
         return False
-    if any(heading.column != "unrelated" for heading in meanings(name, ORDERS, vocabulary)):
+    if any(heading.column not in ("unrelated", "price") for heading in meanings(name, ORDERS, vocabulary)):
         return False
     key = word_key(name)
     words = {key, *word_keys(name)}

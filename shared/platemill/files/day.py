@@ -13,7 +13,7 @@ from platemill.files.folder import DayFiles, find_files
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.mapping import TableFormat, read_formats
 from platemill.files.headers.schema import ORDERS, STOCK, Schema
-from platemill.files.layout import Layout
+from platemill.files.layout import TableLayout
 from platemill.files.options import ReadOptions
 from platemill.files.plant import examine_plant
 from platemill.files.records.builders import OrderBuilder, Spellings, StockBuilder
@@ -36,7 +36,7 @@ class Reading:
     day: Day
     warnings: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = ()  # the rows that were left out or rounded, for the plan's own notes
-    layouts: tuple[Layout, ...] = ()
+    layouts: tuple[TableLayout, ...] = ()
 
 
 def read_day(folder: Path | None, options: ReadOptions | None = None) -> Day:

@@ -8,7 +8,7 @@ _MAX_SHOWN_CHARACTERS = 60
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Problem:
-    """A fault or a doubt, with its place. The message gives the cause and the fix."""
+    """An error or a warning, with its place. The message gives the cause and the fix."""
 
     file: str
     row: int = 0  # as a spreadsheet counts it, from 1; 0 for the file as a whole

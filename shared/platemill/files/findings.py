@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from platemill.files.errors import Problem
-from platemill.files.layout import Layout
+from platemill.files.layout import TableLayout
 
 
 @dataclass(slots=True)
@@ -11,4 +11,4 @@ class Findings:
     errors: list[Problem | str] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)  # read as it stands, but it may not be what was meant
     notes: list[str] = field(default_factory=list)  # rows that were left out or rounded; these belong in the plan too
-    layouts: list[Layout] = field(default_factory=list)  # how each table was understood, even one that was refused
+    layouts: list[TableLayout] = field(default_factory=list)  # how each table was understood, even one that was refused

@@ -23,7 +23,7 @@ class ColumnUse:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Layout:
+class TableLayout:
     table: str  # orders or stock
     file: str
     form: str

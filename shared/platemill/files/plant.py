@@ -9,7 +9,7 @@ from platemill.files.findings import Findings
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.model.plant import Plant
 from platemill.rules.validation.flaws import Flaw
-from platemill.rules.validation.plant import plant_doubts, plant_problems
+from platemill.rules.validation.plant import plant_problems, plant_warnings
 
 
 def examine_plant(path: Path, findings: Findings, encoding: str | None = None) -> Plant | None:
@@ -29,7 +29,7 @@ def examine_plant(path: Path, findings: Findings, encoding: str | None = None) -
     flaws = [flaw for flaw in plant_problems(plant)[:MAX_PROBLEMS] if not any(_explains(f, flaw) for f in faults)]
     findings.errors += map(placed, flaws)
     if not faults and not flaws:
-        findings.warnings += map(placed, plant_doubts(plant))
+        findings.warnings += map(placed, plant_warnings(plant))
     return plant
 
 

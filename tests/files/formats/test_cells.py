@@ -1,7 +1,7 @@
 import pytest
 
 from platemill.files.formats.cells import number_cell
-from platemill.files.formats.grid import Typed, Unreadable
+from platemill.files.formats.grid import Typed, UnreadableCell
 
 
 @pytest.mark.parametrize(
@@ -46,4 +46,4 @@ def test_a_time_of_day_is_no_number():
 
 @pytest.mark.parametrize(("value", "number_format"), [(12500, '0.0,"t"'), (1e20, "dd/mm/yy"), (float("nan"), "0")])
 def test_a_number_that_shows_as_another_is_not_read(value, number_format):
-    assert isinstance(number_cell(value, number_format), Unreadable)
+    assert isinstance(number_cell(value, number_format), UnreadableCell)

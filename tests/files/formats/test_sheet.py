@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from platemill.files.errors import InputError
-from platemill.files.formats.grid import Merged, Typed, Unreadable
+from platemill.files.formats.grid import Merged, Typed, UnreadableCell
 from tests.files.formats.writers import COVERED, WORKBOOKS, Cell, Page, grids, html, rows
 from tests.files.samples import ORDERS, load
 
@@ -66,7 +66,7 @@ def test_a_number_carries_its_text_as_shown(tmp_path, write):
 @every_type
 def test_a_formula_that_was_never_calculated_is_not_read(tmp_path, write):
     ((_, _, cell),) = rows(tmp_path, write(Page([["a", "b", Cell(formula="4+1")]])))
-    assert isinstance(cell, Unreadable)
+    assert isinstance(cell, UnreadableCell)
     assert "recalculate" in cell.reason
 
 

@@ -86,7 +86,7 @@ def test_the_line_is_part_of_the_id_where_an_order_has_several(tmp_path, numbers
 
 def test_rows_that_share_an_orders_number_are_told_apart_by_their_cells(tmp_path):
     reading = load(tmp_path, orders({"Order No": "7 7 8", "Qty": PLATES}))
-    assert column_of(reading, "order_id") == ["7/A36-20x2000x6000-20260325", "7/AH36-10x2500x8000-20260326", "8"]
+    assert column_of(reading, "order_id") == ["7/A36-20x2000x6000", "7/AH36-10x2500x8000", "8"]
     assert "repeats" in warned(reading)
     assert "repeats the id of row 2" in refusal(tmp_path, "\n".join([HEADER, A, A]))
 

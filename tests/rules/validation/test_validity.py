@@ -6,7 +6,7 @@ import pytest
 from platemill.model.objective import Objective, Target, Targets
 from platemill.model.plant import Facility, Substitution
 from platemill.rules.validation.day import day_problems, item_problems, order_problems, plant_problems
-from platemill.rules.validation.plant import plant_doubts
+from platemill.rules.validation.plant import plant_warnings
 from tests.builders import caster, cutting, day, grade_set, item, mill, order, plant, plate_limit
 
 NAN = float("nan")
@@ -54,12 +54,12 @@ def test_each_flaw_of_a_plant_is_placed(changes, field):
     assert [flaw.field for flaw in plant_problems(plant(**changes))] == [field]
 
 
-def test_likely_slips_are_doubts():
+def test_likely_slips_are_warned_of():
     index = plant(
         sensitive_grades=["Z"], casters=[caster(thicknesses_mm=[200, 900])], mills=[mill(capacity_t=1, target_t=2)]
     )
     assert plant_problems(index) == []
-    fields = [doubt.field for doubt in plant_doubts(index)]
+    fields = [warning.field for warning in plant_warnings(index)]
     assert fields == ["sensitive_grades[0]", "casters[0].thicknesses_mm", "mills[0].target_t"]
 
 

@@ -10,7 +10,7 @@ import typer
 from platemill.cli.options.flags import Command, PlanDate, declare, with_groups
 from platemill.files.day import Reading, load_day
 from platemill.files.errors import InputError, quoted
-from platemill.files.layout import Layout
+from platemill.files.layout import TableLayout
 from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
 
 DayFolder = Annotated[
@@ -96,7 +96,7 @@ def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
     return warn_of(load_day(folder, options))
 
 
-def tell_layouts(layouts: Iterable[Layout]) -> None:
+def tell_layouts(layouts: Iterable[TableLayout]) -> None:
     """Say which columns were ignored or only carried, and what was assumed."""
     for layout in layouts:
         for remark in layout.remarks():

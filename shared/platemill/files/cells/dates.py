@@ -40,7 +40,7 @@ class Dated:
     readings: dict[DateOrder, date]
     is_dotted: bool = False  # such as 04.03.2026, which nearly everyone writes with the day first
     remark: str = ""  # what had to be assumed, for the user
-    doubt: str = ""  # the same, where it may well be wrong
+    warning: str = ""  # the same, where it may well be wrong
 
     def value(self, orders: set[DateOrder]) -> date:
         """`orders` are those that the table, or the user, leaves open."""
@@ -87,7 +87,7 @@ class DateParser:
         later = day + timedelta(days=_DAYS_TO_1904)
         if abs(later - self.plan_date) <= abs(day - self.plan_date):
             return _certain(later)
-        return _certain(day, doubt=f"was read as {day}, though the workbook's 1904 date system makes it {later}")
+        return _certain(day, warning=f"was read as {day}, though the workbook's 1904 date system makes it {later}")
 
     def _spelt(self, text: str) -> Dated | None:
         vocabulary = self.vocabulary
@@ -123,6 +123,8 @@ class DateParser:
         if not self.is_order_known:
             near = {order: day for order, day in readings.items() if self._is_near(day.year)}
             readings = near or ({} if compact else readings)
+        if months and "dmy" in readings and self._nearest(list(readings.values())) == readings["dmy"]:
+            readings = readings if self.is_order_known else {"dmy": readings["dmy"]}  # as Oracle writes 25-MAR-26
         if months and len(set(readings.values())) == 1:
             return _certain(next(iter(readings.values())))
         return Dated(readings, is_dotted=bool(_DOTTED.fullmatch(text))) if readings else None
@@ -153,10 +155,10 @@ class DateParser:
             ]
             if any(days) and not (is_month_first and order == "dmy"):
                 readings[order] = self._nearest([day for day in days if day])
-        doubt = "has no year, and was given the one that brings it nearest to the plan's date; if wrong, add the year"
+        warning = "has no year, and was given the one that brings it nearest to the plan's date; if wrong, add the year"
         if readings and (months or is_month_first):
-            return _certain(next(iter(readings.values())), doubt=doubt)
-        return Dated(readings, doubt=doubt) if readings else None
+            return _certain(next(iter(readings.values())), warning=warning)
+        return Dated(readings, warning=warning) if readings else None
 
     def _is_near(self, year: int) -> bool:
         return abs(year - self.plan_date.year) <= _NEAR_YEARS
@@ -176,8 +178,8 @@ def _are_all_marks(word: str, vocabulary: Vocabulary) -> bool:
     )
 
 
-def _certain(day: date, *, remark: str = "", doubt: str = "") -> Dated:
-    return Dated(dict.fromkeys(_ORDERS, day), remark=remark, doubt=doubt)
+def _certain(day: date, *, remark: str = "", warning: str = "") -> Dated:
+    return Dated(dict.fromkeys(_ORDERS, day), remark=remark, warning=warning)
 
 
 def _read(words: list[str], order: DateOrder, months: dict[str, str] | None = None) -> date | None:

@@ -41,7 +41,7 @@ _PREFIX = re.compile(r"([^\W0-9_]+)\.? ?[=:]? ?([0-9].*)")
 _FEET_AND_INCHES = re.compile(r"([0-9]+) ?(?:'|ft\.?)[ -]*([0-9].*)")
 _SWISS_THOUSANDS = re.compile(r"[0-9]+'[0-9]{3}.*")
 _NEGATIVE = re.compile(r"[-−] ?([0-9].*)|(.*[0-9])-|\(([0-9].*)\)")
-_FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+) ?/ ?([1-9][0-9]*)")
+_FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+) ?/ ?([1-9][0-9]{0,2})")
 
 
 def _spelling(point: str, group: str) -> re.Pattern[str]:

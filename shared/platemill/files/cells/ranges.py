@@ -13,13 +13,14 @@ RANGE_SIGN = r"[-–—−~〜÷]|\.{2,3}"
 _MAX_CHARACTERS = 60
 _INCHES_IN_A_FOOT = 12
 _LEAST_BARE_PERCENT = 0.5  # less, with no percent sign, is more likely a share of 1
+_MOST_PERCENT = 50  # more is a limit itself, such as 90% of the weight
 _END = r"""[0-9]+(?:[.,' ][0-9]{3})*(?:[.,][0-9]+)?(?: ?["']| ?[^\W0-9_]{1,6}?\.?)??"""
-_RANGE = re.compile(rf"(?:([^\W0-9_]+) )?({_END}) ?(?:{RANGE_SIGN}|(?<= )([^\W0-9_]+)(?= )) ?({_END})")
+_RANGE = re.compile(rf"(?:([^\W0-9_]+) )?({_END}) ?(?:{RANGE_SIGN}|(?<=[0-9]{{3}})/|(?<= )([^\W0-9_]+)(?= )) ?({_END})")
 _DASHES = str.maketrans("–—−", "---")
 _BOTH_WAYS = re.compile(r"\+/?-|-/?\+")
-_PERCENT = r"([-+±]?)([0-9]+(?:[.,][0-9]+)?)%?"
+_PERCENT = r"([-+±]?)%?([0-9]+(?:[.,][0-9]+)?)%?"
 _TOLERANCE = re.compile(rf"{_PERCENT}(?:(?:[/~;,]|\.\.+|(?=[-+])){_PERCENT})?")
-_WITH_TOLERANCE = re.compile(r"([0-9][^-+±(%]*?)[ ,]*\(?([-+±][-+±0-9.,/~% ]*%)\)? ?([^\W0-9_]*)")
+_WITH_TOLERANCE = re.compile(r"([0-9][^-+±(%]*?)[ ,]*\(?([-+±][-+±0-9.,/~% ]*%[0-9]*)\)? ?([^\W0-9_]*)")
 
 
 class Tolerance(NamedTuple):
@@ -65,8 +66,8 @@ def parse_tolerance(cell: str) -> Tolerance:
     if small := [percent for _, percent in pairs if 0 < percent < _LEAST_BARE_PERCENT and "%" not in text]:
         raise CellError(f"could be {small[0]:g}% or {100 * small[0]:g}%; write it with a percent sign")
     under, over = (max((percent for sign, percent in pairs if sign != other), default=0) for other in "+-")
-    if max(under, over) >= 100:
-        raise CellError("is 100% or more; give how far the weight may differ, such as 5%")
+    if max(under, over) > _MOST_PERCENT:
+        raise CellError(f"is over {_MOST_PERCENT}%; give how far the weight may differ, such as 5%")
     return Tolerance(under, over)
 
 

@@ -7,7 +7,7 @@ from operator import itemgetter
 from platemill.files.cells.numbers import split_unit, unit_of
 from platemill.files.cells.ranges import split_tolerance
 from platemill.files.cells.sizes import size_in, split_sizes
-from platemill.files.formats.grid import Merged, Typed, Unreadable, merged_copy
+from platemill.files.formats.grid import Merged, Typed, UnreadableCell, merged_copy
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.headings import Heading
 from platemill.files.headers.schema import AMOUNTS, SIZES, TOLERANCES
@@ -75,7 +75,7 @@ def _with_unit(cell: str, unit: str, vocabulary: Vocabulary) -> str:
     amount, tolerance = split_tolerance(cell)
     if tolerance:
         return f"{_with_unit(amount, unit, vocabulary)} {tolerance}"
-    if not cell or not unit or not cell[-1].isdigit() or isinstance(cell, Unreadable):
+    if not cell or not unit or not cell[-1].isdigit() or isinstance(cell, UnreadableCell):
         return cell
     return _appended(cell, unit if unit_of(unit, vocabulary) else f"({unit})")
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 from platemill.files.columns.sample import Sample
 from platemill.files.errors import Problem, either, quoted
-from platemill.files.formats.grid import Grid, Unreadable
+from platemill.files.formats.grid import Grid, UnreadableCell
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.header_rows import Header, is_named
 from platemill.files.headers.headings import OWN_PREFIX, Heading, Rank
 
 
 @dataclass
-class Choice:
+class ColumnChoice:
     grid: Grid
     header: Header
     sample: Sample
@@ -53,7 +53,7 @@ class Choice:
 
     def is_clean(self, heading: Heading) -> bool:
         """Whether it has our own name in a table that uses our names, so that a plain word has our sense too."""
-        return heading.is_exact and "thickness_mm" in map(str.lower, self.header.texts)
+        return heading.text == heading.column and "thickness_mm" in self.header.texts
 
     def is_hidden(self, heading: Heading) -> bool:
         return heading.index in self.grid.hidden_columns and heading.rank != Rank.MAPPED
@@ -65,7 +65,9 @@ class Choice:
             for heading in self.candidates(column)
             if not heading.is_vague
             or suits(heading)
-            or any(isinstance(cell, Unreadable) for cell in self.sample.cells(heading))  # these cannot speak against it
+            or any(
+                isinstance(cell, UnreadableCell) for cell in self.sample.cells(heading)
+            )  # these cannot speak against it
         ]
 
     def choose(self, column: str, candidates: Iterable[Heading]) -> Heading | None:

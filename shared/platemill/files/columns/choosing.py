@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from platemill.files.columns.choice import Choice, prefer
+from platemill.files.columns.choice import ColumnChoice, prefer
 from platemill.files.columns.quantity_columns import choose_quantities
 from platemill.files.columns.range_columns import choose_length_limits, choose_tolerances
 from platemill.files.columns.sample import Sample
 from platemill.files.columns.size_columns import choose_sizes
 from platemill.files.columns.term_columns import choose_condition, choose_coupon, choose_priority
 from platemill.files.errors import quoted
-from platemill.files.formats.grid import Grid, Unreadable
+from platemill.files.formats.grid import Grid, UnreadableCell
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.header_rows import Header, is_named
 from platemill.files.headers.headings import Heading, Rank
@@ -17,9 +17,9 @@ from platemill.files.headers.schema import DATES, DIMENSIONS, ORDERS, QUANTITIES
 from platemill.rules.validation.spelling import suggestion
 
 
-def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
+def choose_columns(grid: Grid, header: Header, context: TableContext) -> ColumnChoice:
     """The sizes come before the quantities, whose evidence is the weight of a plate."""
-    choice = Choice(grid, header, Sample(grid, header, context), context)
+    choice = ColumnChoice(grid, header, Sample(grid, header, context), context)
     if context.schema is ORDERS:
         for column in DATES:
             dates = choice.suitable(column, choice.sample.holds_dates)
@@ -28,16 +28,17 @@ def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
         choose_coupon(choice)
         choose_priority(choice)
         _choose_facilities(choice)
-    else:
-        _choose_kind(choice)
     choose_sizes(choice)
+    if context.schema is not ORDERS:
+        _choose_kind(choice)
     _fill(choice, *DIMENSIONS)
     _choose_grade(choice)
     _choose_flags(choice)
     if context.schema is ORDERS:
         choose_length_limits(choice)
     choose_quantities(choice)
-    choose_tolerances(choice)
+    if context.schema is ORDERS:
+        choose_tolerances(choice)
     choose_condition(choice)
     _choose_statuses(choice)
     _choose_id(choice)
@@ -45,7 +46,7 @@ def choose_columns(grid: Grid, header: Header, context: TableContext) -> Choice:
     return choice
 
 
-def _fill(choice: Choice, *columns: str) -> None:
+def _fill(choice: ColumnChoice, *columns: str) -> None:
     for column in columns:
         if (value := choice.context.given.fill.get(column)) is None:
             continue
@@ -56,16 +57,22 @@ def _fill(choice: Choice, *columns: str) -> None:
             choice.headings[column] = Heading(column=column, text=f"--fill {column}", value=value.strip())
 
 
-def _choose_kind(choice: Choice) -> None:
+def _choose_kind(choice: ColumnChoice) -> None:
+    """A description such as `Slab 250x2000x3000` may give the kind as well as the sizes."""
+    context, sample = choice.context, choice.sample
+
     def holds_kinds(heading: Heading) -> bool:
-        return choice.sample.share(heading, choice.context.kind) >= 0.5
+        is_status = sample.share(heading, lambda cell: context.is_live(cell) is False and not context.kind(cell))
+        return sample.share(heading, context.kind) >= 0.5 and not is_status
 
     named = [h for h in choice.candidates("kind") if h.rank <= Rank.USUAL or holds_kinds(h)]
     others = [replace(h, evidence="its cells are kinds of stock") for h in choice.unused("kind") if holds_kinds(h)]
+    joint = [Heading(column="kind", index=h.index, text=h.text) for h in choice.headings.values() if h.size_order]
+    others += [heading for heading in joint if sample.share(heading, context.kind) == 1]
     choice.choose("kind", prefer(named, holds_kinds) or others[:1])
 
 
-def _choose_grade(choice: Choice) -> None:
+def _choose_grade(choice: ColumnChoice) -> None:
     context, sample = choice.context, choice.sample
 
     def holds_grades(heading: Heading) -> bool:
@@ -85,7 +92,7 @@ def _choose_grade(choice: Choice) -> None:
         choice.assumptions.append("each row's grade is that in the heading of its group")
 
 
-def _choose_id(choice: Choice) -> None:
+def _choose_id(choice: ColumnChoice) -> None:
     schema, sample = choice.context.schema, choice.sample
 
     def is_unique(heading: Heading) -> bool:
@@ -105,12 +112,12 @@ def _choose_id(choice: Choice) -> None:
         choice.headings["order_id"] = replace(lines[0], column="order_id")
 
 
-def _holds_answers(choice: Choice, heading: Heading) -> bool:
+def _holds_answers(choice: ColumnChoice, heading: Heading) -> bool:
     answer = choice.context.vocabulary.answer
-    return all(answer(cell) is not None or isinstance(cell, Unreadable) for cell in choice.sample.filled(heading))
+    return all(answer(cell) is not None or isinstance(cell, UnreadableCell) for cell in choice.sample.filled(heading))
 
 
-def _choose_facilities(choice: Choice) -> None:
+def _choose_facilities(choice: ColumnChoice) -> None:
     """A column may list facilities, name a treatment, or say yes or no for one facility."""
     context = choice.context
     ids = [facility.id for facility in context.plant.facilities]
@@ -135,7 +142,7 @@ def _choose_facilities(choice: Choice) -> None:
             choice.add(replace(heading, facility=context.facility(heading.text) or context.facility_for(work)))
 
 
-def _choose_flags(choice: Choice) -> None:
+def _choose_flags(choice: ColumnChoice) -> None:
     """A column such as `Cancelled` or `Active` may hold yes and no. With numbers, it is a quantity."""
     context, sample = choice.context, choice.sample
     for heading in choice.candidates("hold"):
@@ -151,7 +158,7 @@ def _choose_flags(choice: Choice) -> None:
             choice.add(replace(heading, column="live" if is_live else "hold"))
 
 
-def _choose_statuses(choice: Choice) -> None:
+def _choose_statuses(choice: ColumnChoice) -> None:
     def holds_statuses(heading: Heading) -> bool:
         return choice.sample.share(heading, lambda cell: choice.context.is_live(cell) is not None) > 0
 

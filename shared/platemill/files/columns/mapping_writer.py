@@ -10,11 +10,11 @@ from platemill.files.codec import encode
 from platemill.files.errors import InputError
 from platemill.files.findings import Findings
 from platemill.files.headers.mapping import read_formats
-from platemill.files.layout import Layout
+from platemill.files.layout import TableLayout
 from platemill.files.options import ReadOptions
 
 
-def write_mapping(path: Path, layouts: Sequence[Layout], options: ReadOptions) -> None:
+def write_mapping(path: Path, layouts: Sequence[TableLayout], options: ReadOptions) -> None:
     """The proposed columns, with all that the options and their mapping already say. No file is overwritten."""
     if path.exists():
         raise InputError(f"{path}: exists already; name a new file for the mapping")
@@ -30,7 +30,7 @@ def write_mapping(path: Path, layouts: Sequence[Layout], options: ReadOptions) -
     write_atomically(path, "\n".join([*lines, ""]).encode())
 
 
-def _section(table: str, said: dict[str, Any], layout: Layout | None) -> Iterator[str]:
+def _section(table: str, said: dict[str, Any], layout: TableLayout | None) -> Iterator[str]:
     yield f"{table}:"
     yield "  columns:"
     uses = layout.columns if layout else ()

@@ -3,7 +3,7 @@
 import re
 from dataclasses import fields
 
-from platemill.files.columns.choice import Choice
+from platemill.files.columns.choice import ColumnChoice
 from platemill.files.headers.headings import OWN_PREFIX
 from platemill.model.day import Order
 from platemill.rules.validation.flaws import MAX_ATTRIBUTES, MAX_NAME_CHARACTERS, name_flaws
@@ -12,7 +12,7 @@ _FIELDS = frozenset(field.name for field in fields(Order))
 _BREAKS = re.compile(r"\s*[^\S ]\s*")
 
 
-def own_columns(choice: Choice) -> dict[int, str]:
+def own_columns(choice: ColumnChoice) -> dict[int, str]:
     """The name of each, by its place. A hidden column is not meant to be shown, and is not carried."""
     if choice.context.given.own_columns == "leave-out":
         return {}

@@ -6,7 +6,7 @@ from itertools import islice, product
 from statistics import median_low
 
 from platemill.files.cells.numbers import USUAL_MM
-from platemill.files.columns.choice import Choice
+from platemill.files.columns.choice import ColumnChoice
 from platemill.files.columns.sample import MOST, times
 from platemill.files.headers.headings import Heading
 from platemill.files.headers.schema import ORDERS, QUANTITIES
@@ -16,7 +16,7 @@ _MAX_TRIED = 8  # columns for each of ours
 _MAX_PRODUCTS = 100
 
 
-def propose(choice: Choice) -> list[Heading]:
+def propose(choice: ColumnChoice) -> list[Heading]:
     """Each has its reason as its evidence."""
     trial = replace(choice, headings=dict(choice.headings))
     proposed = []
@@ -27,7 +27,7 @@ def propose(choice: Choice) -> list[Heading]:
     return proposed
 
 
-def propose_id(choice: Choice) -> Iterator[Heading]:
+def propose_id(choice: ColumnChoice) -> Iterator[Heading]:
     """Unknown columns whose cells all differ, and are like ids: one word with a digit, and no mere row number."""
     sample = choice.sample
     for heading in choice.unknown(choice.context.schema.id_column):
@@ -42,7 +42,7 @@ def _is_like_an_id(cell: str) -> bool:
     return " " not in cell and any(map(str.isdigit, cell)) and (not is_number or (cell.isdigit() and len(cell) > 5))
 
 
-def _guesses(choice: Choice) -> Iterator[Heading]:
+def _guesses(choice: ColumnChoice) -> Iterator[Heading]:
     """Each guess that is taken narrows the later ones."""
     context, sample = choice.context, choice.sample
     for heading in choice.unused("grade"):
@@ -68,11 +68,11 @@ def _guesses(choice: Choice) -> Iterator[Heading]:
             yield replace(heading, evidence="its cells are statuses")
 
 
-def _usual(choice: Choice, heading: Heading) -> float:
+def _usual(choice: ColumnChoice, heading: Heading) -> float:
     return median_low([size for size in choice.sample.sizes_mm(heading) if size] or [0])
 
 
-def _in_range(choice: Choice, column: str) -> list[Heading]:
+def _in_range(choice: ColumnChoice, column: str) -> list[Heading]:
     """The unknown columns that could be this size, from the smallest."""
     if column in choice.headings:
         return [choice.headings[column]]
@@ -87,7 +87,7 @@ def _in_range(choice: Choice, column: str) -> list[Heading]:
     return sorted(found, key=lambda heading: _usual(choice, heading))[:_MAX_TRIED]
 
 
-def _counts(choice: Choice) -> list[Heading]:
+def _counts(choice: ColumnChoice) -> list[Heading]:
     if count := choice.headings.get("quantity"):
         return [count]
     found = [(heading, choice.sample.counts(heading)) for heading in choice.unknown("quantity")]
@@ -101,7 +101,7 @@ def _counts(choice: Choice) -> list[Heading]:
     ][:_MAX_TRIED]
 
 
-def _by_weight(choice: Choice) -> Iterator[Heading]:
+def _by_weight(choice: ColumnChoice) -> Iterator[Heading]:
     """The sizes and the count whose product some other column is. The product cannot tell a thickness from a count."""
     sample = choice.sample
     weights = [choice.headings["weight"]] if "weight" in choice.headings else choice.unknown("weight")

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from platemill.files.cells.numbers import TONNES_PER, unit_of
-from platemill.files.columns.choice import Choice, names
+from platemill.files.columns.choice import ColumnChoice, names
 from platemill.files.columns.sample import MOST, Column, times
 from platemill.files.columns.size_columns import PROVED_BY_WEIGHT
 from platemill.files.errors import quoted
@@ -29,13 +29,13 @@ _MAX_FIRST_COUNT = 99  # counts such as 2, 3, 4 may run on by chance
 
 
 class QuantityCandidates:
-    def __init__(self, choice: Choice) -> None:
+    def __init__(self, choice: ColumnChoice) -> None:
         self._choice, self._sample, self._given = choice, choice.sample, choice.context.given
         self.plates_t = choice.sample.plates_t(choice.headings)
 
     def find(self) -> list[Heading]:
         """A quantity that turns out to be a weight is given as that column."""
-        candidates = self._with_unit_columns(self._named())
+        candidates = self._with_unit_columns(self._with_upper_ends(self._named()))
         candidates += self._count_by_proof(candidates)
         candidates = [self._with_true_unit(heading, candidates) for heading in candidates]
         return [self._following_the_order(heading, candidates) for heading in candidates]
@@ -65,6 +65,20 @@ class QuantityCandidates:
             found = [heading for heading in found if heading not in hidden]
         return found
 
+    def _with_upper_ends(self, candidates: list[Heading]) -> list[Heading]:
+        """Beside `Weight from`, the `to` of `Weight to` is not tonnes."""
+
+        def says(heading: Heading, sense: str) -> bool:
+            return any(word.sense == sense for word in words_within(heading.text, self._choice.context.vocabulary))
+
+        lower = next((h for h in candidates if h.column == "min_t" and says(h, "from")), None)
+        if not lower or any(heading.column == "max_t" for heading in candidates):
+            return candidates
+        return [
+            replace(h, column="max_t", unit=lower.unit) if h.column == "weight" and says(h, "to") else h
+            for h in candidates
+        ]
+
     def _is_amount(self, heading: Heading) -> bool:
         counts = self._sample.counts(heading)
         if self._sample.is_running_number(heading) and (counts[0] or 0) > _MAX_FIRST_COUNT:  # ids, as under `Stock`
@@ -93,7 +107,9 @@ class QuantityCandidates:
 
         named = [h for h in choice.candidates("unit") if h.rank == Rank.MAPPED or share(h, "pcs", "other", *TONNES_PER)]
         unnamed = [
-            h for h in choice.unknown("unit") if share(h, "pcs", *TONNES_PER) >= MOST and _are_words(sample.filled(h))
+            h
+            for h in choice.unknown("unit")
+            if share(h, "pcs", *TONNES_PER) >= MOST and _are_words(sample.filled(h)) and not self._is_of_price(h.index)
         ]
         weighed = {heading.index for heading in candidates if heading.is_weight}
         of_weights = [*choice.candidates("weight_unit"), *(h for h in named + unnamed if share(h, *TONNES_PER) == 1)]
@@ -110,10 +126,17 @@ class QuantityCandidates:
                 heading = replace(heading, unit_index=unit.index)
                 if share(unit, *TONNES_PER) == 1 and not self.is_proved_count(heading, candidates):
                     heading = replace(heading, column=as_weight(heading.column), unit=SOME_WEIGHT)
+                    if self._is_of_price(unit.index - 1) and unit.rank != Rank.MAPPED and self._are_whole(heading):
+                        fix = f"if that is the unit of the price, give --ignore {quoted(unit.text)}"
+                        choice.warn(heading, f"was read as a weight, as {quoted(unit.text)} says; {fix}")
                 elif share(unit, *TONNES_PER) == 1:  # the unit is that of the price, or of another column
                     heading = replace(heading, unit="pcs", unit_index=None, evidence=PROVED_BY_WEIGHT)
             result.append(heading)
         return result
+
+    def _is_of_price(self, index: int) -> bool:
+        vocabulary = self._choice.context.vocabulary
+        return any(word.sense == "price" for word in words_within(self._choice.header.texts[index], vocabulary))
 
     def expected_t(self, count: Heading) -> Column:
         return times(self.plates_t, self._sample.counts(count))

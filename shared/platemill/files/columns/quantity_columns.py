@@ -4,7 +4,8 @@ from dataclasses import replace
 from statistics import median_low
 
 from platemill.files.cells.numbers import TONNES_PER
-from platemill.files.columns.choice import Choice, names, prefer
+from platemill.files.cells.ranges import split_range
+from platemill.files.columns.choice import ColumnChoice, names, prefer
 from platemill.files.columns.quantity_candidates import COUNTS, QuantityCandidates
 from platemill.files.columns.sample import MOST
 from platemill.files.errors import quoted
@@ -16,7 +17,7 @@ _IMPOSSIBLE_ROW_T = 5_000
 _FEWEST_HEAVY_ROWS = 3
 
 
-def choose_quantities(choice: Choice) -> None:
+def choose_quantities(choice: ColumnChoice) -> None:
     _QuantityColumns(choice).choose()
 
 
@@ -25,7 +26,7 @@ def _is_own_limit(heading: Heading) -> bool:
 
 
 class _QuantityColumns:
-    def __init__(self, choice: Choice) -> None:
+    def __init__(self, choice: ColumnChoice) -> None:
         self._choice, self._sample = choice, choice.sample
         self._candidates = QuantityCandidates(choice)
         self._plates_t, self._expected_t = self._candidates.plates_t, self._candidates.expected_t
@@ -147,6 +148,8 @@ class _QuantityColumns:
             if not sample.filled(heading) and heading.unit == SOME_WEIGHT and heading.unit_index is None:
                 del choice.headings[column]
             self._check_disproved(heading, counts)
+        elif is_only_a_check and self._has_ranges() and (likely := sample.as_likely_weight(heading, self._plates_t)):
+            choice.headings[column] = likely  # it may be the weight at any length of the range
         elif is_only_a_check or self._is_stock:
             del choice.headings[column]
             choice.warn(heading, "is not size × count × density in t, kg or lb; check the sizes and the count")
@@ -155,6 +158,11 @@ class _QuantityColumns:
             choice.warn(heading, f"names no unit, and was read as {likely.unit}; --quantity-unit settles it")
         else:
             choice.refuse(f"{quoted(heading.text)} names no unit; add it to the header, or give --quantity-unit")
+
+    def _has_ranges(self) -> bool:
+        headings, vocabulary = self._choice.headings, self._choice.context.vocabulary
+        lengths = self._sample.cells(headings["length_mm"]) if "length_mm" in headings else []
+        return "max_length_mm" in headings or any(split_range(cell, vocabulary) for cell in lengths)
 
     def _check_disproved(self, weight: Heading, counts: list[Heading]) -> None:
         """A count of unknown unit that is far from the weights in most rows is not a count."""

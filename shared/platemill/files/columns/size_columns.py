@@ -6,7 +6,7 @@ from statistics import median_low
 
 from platemill.files.cells.numbers import MM_PER, USUAL_MM, unit_of
 from platemill.files.cells.sizes import split_sizes
-from platemill.files.columns.choice import Choice
+from platemill.files.columns.choice import ColumnChoice
 from platemill.files.columns.sample import MOST, times
 from platemill.files.headers.headings import Heading, Rank, unit_within
 from platemill.files.headers.schema import DIMENSIONS, WEIGHTS
@@ -16,7 +16,7 @@ PROVED_BY_WEIGHT = "the weights agree with it"
 _MAX_TRIED = 60  # columns, each of which is tried against each weight
 
 
-def choose_sizes(choice: Choice) -> None:
+def choose_sizes(choice: ColumnChoice) -> None:
     sample = choice.sample
     for column in reversed(DIMENSIONS):
         candidates = choice.suitable(column, lambda heading: any(sample.sizes_mm(heading)))
@@ -30,26 +30,26 @@ def choose_sizes(choice: Choice) -> None:
     _choose_unit_column(choice)
 
 
-def _missing(choice: Choice) -> list[str]:
+def _missing(choice: ColumnChoice) -> list[str]:
     return [c for c in DIMENSIONS if c not in choice.headings and c not in choice.context.given.fill]
 
 
-def _without_tonnes(choice: Choice, candidates: list[Heading]) -> list[Heading]:
+def _without_tonnes(choice: ColumnChoice, candidates: list[Heading]) -> list[Heading]:
     """`t` is both a thickness and tonnes."""
     tonnes = {heading.index for column in WEIGHTS for heading in choice.candidates(column)}
-    doubtful = [heading for heading in candidates if heading.index in tonnes]
-    if not doubtful:
+    either = [heading for heading in candidates if heading.index in tonnes]
+    if not either:
         return candidates
-    if others := [heading for heading in candidates if heading not in doubtful and heading.rank < Rank.LAST_RESORT]:
+    if others := [heading for heading in candidates if heading not in either and heading.rank < Rank.LAST_RESORT]:
         return others
     if proved := _proved(choice, [*candidates, *choice.unknown("thickness_mm")]):
         return [replace(heading, evidence="") if heading.index in tonnes else heading for heading in proved]
     if _joint_candidates(choice):
         return []
-    return [heading for heading in doubtful if not _has_odd_decimals(choice, heading)]
+    return [heading for heading in either if not _has_odd_decimals(choice, heading)]
 
 
-def _has_odd_decimals(choice: Choice, heading: Heading) -> bool:
+def _has_odd_decimals(choice: ColumnChoice, heading: Heading) -> bool:
     """Gauges are twentieths of a millimetre or thirty-seconds of an inch. Weights are not."""
 
     def is_gauge(mm: float) -> bool:
@@ -59,7 +59,7 @@ def _has_odd_decimals(choice: Choice, heading: Heading) -> bool:
     return len(sizes) > 2 and sum(not is_gauge(size) for size in sizes) >= MOST * len(sizes)
 
 
-def _proved(choice: Choice, candidates: list[Heading]) -> list[Heading]:
+def _proved(choice: ColumnChoice, candidates: list[Heading]) -> list[Heading]:
     """Those candidates for the one missing size with which some column of weights agrees."""
     sample, vocabulary = choice.sample, choice.context.vocabulary
     weights = [heading for column in WEIGHTS for heading in choice.candidates(column)]
@@ -79,7 +79,7 @@ def _proved(choice: Choice, candidates: list[Heading]) -> list[Heading]:
     return proved
 
 
-def _joint_candidates(choice: Choice) -> list[Heading]:
+def _joint_candidates(choice: ColumnChoice) -> list[Heading]:
     """The columns whose cells hold several sizes. Three sizes speak for themselves, under any header."""
     vocabulary, sample = choice.context.vocabulary, choice.sample
     named = choice.candidates("size")
@@ -92,7 +92,7 @@ def _joint_candidates(choice: Choice) -> list[Heading]:
     return named or others or ([] if sample.rows else choice.candidates("size"))
 
 
-def _choose_joint_sizes(choice: Choice) -> None:
+def _choose_joint_sizes(choice: ColumnChoice) -> None:
     missing = _missing(choice)
     joint = choice.choose("size", _joint_candidates(choice))
     if not joint:
@@ -103,7 +103,7 @@ def _choose_joint_sizes(choice: Choice) -> None:
         choice.headings[column] = replace(joint, column=column, size_order=order)
 
 
-def _size_order(choice: Choice, joint: Heading, missing: list[str]) -> tuple[str, ...]:
+def _size_order(choice: ColumnChoice, joint: Heading, missing: list[str]) -> tuple[str, ...]:
     """The smallest size is the thickness. The width comes before the length, unless the cells show otherwise."""
     sample, vocabulary = choice.sample, choice.context.vocabulary
     count = median_low([len(sizes) for cell in sample.filled(joint) if (sizes := split_sizes(cell, vocabulary))] or [3])
@@ -130,7 +130,7 @@ def _size_order(choice: Choice, joint: Heading, missing: list[str]) -> tuple[str
     return tuple(order[place] for place in range(count))
 
 
-def _choose_unit_column(choice: Choice) -> None:
+def _choose_unit_column(choice: ColumnChoice) -> None:
     """A column of units such as mm and in gives the unit of the sizes before it, or else of all three."""
     vocabulary = choice.context.vocabulary
     sizes = {column: heading for column, heading in choice.headings.items() if column in DIMENSIONS}
@@ -152,5 +152,5 @@ def _choose_unit_column(choice: Choice) -> None:
             choice.unit_columns[unit.index] = "size_unit"
 
 
-def _is_named_unit(choice: Choice, heading: Heading) -> bool:
+def _is_named_unit(choice: ColumnChoice, heading: Heading) -> bool:
     return any(unit.index == heading.index for unit in choice.candidates("unit"))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from platemill.files.columns.choice import Choice
+from platemill.files.columns.choice import ColumnChoice
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import Heading, words_within
-from platemill.files.headers.schema import DIMENSIONS, OPEN, QUANTITIES, STOCK
+from platemill.files.headers.schema import DATES, DIMENSIONS, OPEN, QUANTITIES, STOCK
 from platemill.files.words.vocabulary import word_key
 
 _MAX_STOCK_COUNT = 1_000
@@ -19,14 +19,14 @@ _STAGES = ("open", "delivered", "produced", "reserved", "blocked")
 _AMOUNT_WORDS = {"quantity", "pieces", "weight", "pcs", "kg", "t"}
 
 
-def warn_of_unread(choice: Choice) -> None:
+def warn_of_unread(choice: ColumnChoice) -> None:
     warned = {warning.column for warning in choice.warnings}
     for heading in choice.unused()[:_MAX_TRIED]:
         if heading.text not in warned and (message := next(_concerns(choice, heading), None)):
             choice.warn_unread(heading, message)
 
 
-def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
+def _concerns(choice: ColumnChoice, heading: Heading) -> Iterator[str]:
     context, sample, read = choice.context, choice.sample, choice.headings
     absent = {word_key(c): c for c in _OPTIONAL if c in context.schema.columns and c not in read}
     is_unknown = heading in choice.unknown()
@@ -38,7 +38,8 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
         return
     stages = {stage for stage in _STAGES if stage in senses and f"{stage}_quantity" not in read}
     is_named = any(each.index == heading.index for stage in stages for each in choice.candidates(f"{stage}_quantity"))
-    is_amount = sample.holds_numbers(heading) and (is_named or not senses.isdisjoint(_AMOUNT_WORDS))
+    may_be_amount = is_named or not senses.isdisjoint(_AMOUNT_WORDS) or not _is_unrelated(senses)
+    is_amount = sample.holds_numbers(heading) and may_be_amount and senses.isdisjoint(["date", *DATES])
     is_settled = any(column in context.given.columns for column in QUANTITIES) or any(c in read for c in OPEN)
     if stages and is_amount and not is_settled:
         yield "if it changes the number of plates, name the open_quantity or the delivered_quantity with --mapping"
@@ -46,11 +47,19 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
         yield f"if it is what is left of {quoted(read['quantity'].text)}, name it as open_quantity with --mapping"
     if not sample.holds_numbers(heading) and context.status_within(heading.text) is False:
         yield "if it marks the rows to leave out, name it as hold with --mapping"
+    is_event = not stages.isdisjoint(_STAGES[1:]) and sample.holds_dates(heading) and "" in sample.cells(heading)
+    if is_event and not is_settled:
+        yield "if a date in it marks the rows to leave out, name it as hold with --mapping"
+    if is_unknown and _holds_other_statuses(choice, heading):
+        yield "if it is a status, name it so with --mapping"
     if context.schema is not STOCK:
         if is_unknown and context.work_within(heading.text):
             yield "if it asks for a facility, name it under facility_columns in a --mapping file"
         if "treatment" in senses and None not in answers:
             yield "if its yes needs a facility, name it under facility_columns in a --mapping file"
+    if is_unknown and not _is_unrelated(senses) and None not in answers and not sample.holds_numbers(heading):
+        yield "if its yes or no bears on the plan, name it as hold, or under facility_columns, with --mapping"
+    if context.schema is not STOCK:
         return
     is_order = any(each.index == heading.index for each in choice.candidates("order_id") if not each.is_vague)
     if is_order and "" in sample.cells(heading):
@@ -63,11 +72,19 @@ def _concerns(choice: Choice, heading: Heading) -> Iterator[str]:
 def _is_unrelated(senses: set[str]) -> bool:
     """By the known words of its header."""
     return senses.isdisjoint(["quantity", "pieces", "stock_quantity"]) and not senses.isdisjoint(
-        ["unrelated", "priority", "tolerance", *DIMENSIONS]
+        ["unrelated", "price", "priority", "tolerance", *DIMENSIONS]
     )
 
 
-def _may_be_open(choice: Choice, heading: Heading, senses: set[str]) -> bool:
+def _holds_other_statuses(choice: ColumnChoice, heading: Heading) -> bool:
+    """Most cells say that their row is live, so the others may say that theirs is not."""
+    return 0.5 <= choice.sample.share(heading, choice.context.is_live) < 1 and not choice.sample.share(
+        heading,
+        lambda cell: choice.context.is_live(cell) is False,  # such a cell is warned of in its own row
+    )
+
+
+def _may_be_open(choice: ColumnChoice, heading: Heading, senses: set[str]) -> bool:
     """An open quantity is never above the ordered one. In some rows it is less, and in others the same."""
     ordered = choice.headings.get("quantity")
     if not ordered or _is_unrelated(senses) or not choice.sample.holds_numbers(heading):
@@ -78,7 +95,7 @@ def _may_be_open(choice: Choice, heading: Heading, senses: set[str]) -> bool:
     return is_part and (not senses.isdisjoint(_AMOUNT_WORDS) or any(part == whole > 1 for part, whole in pairs))
 
 
-def _holds_counts(choice: Choice, heading: Heading) -> bool:
+def _holds_counts(choice: ColumnChoice, heading: Heading) -> bool:
     counts = [count for count in choice.sample.counts(heading) if count is not None]
     if len(counts) < len(choice.sample.filled(heading)):
         return False

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 
-from platemill.files.formats.grid import Typed, Unreadable, unpadded
+from platemill.files.formats.grid import Typed, UnreadableCell, unpadded
 
 # Built-in formats that a workbook gives only by number, as their text depends on the language of its Excel.
 EAST_ASIAN_DATE_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd")
@@ -46,7 +46,7 @@ def number_cell(value: float, number_format: str = "General", date_1904: bool = 
     place = 0 if value > 0 else 1 if value < 0 else 2
     section = sections[place if place < len(sections) else 0]
     if re.search(r"[0#?],+(?![0#?,])", section.codes):
-        return Unreadable(digits, "its number format shows it in thousands; give it a format that shows it in full")
+        return UnreadableCell(digits, "its number format shows it in thousands; give it a format that shows it in full")
     sign = "-" if value < 0 and len(sections) == 1 else ""
     shown = _shown(digits.lstrip("-"), section)
     return typed_number(digits, shown and sign + shown)
@@ -70,13 +70,13 @@ def truth_cell(value: object) -> str:
     return str(bool(value))
 
 
-def error_cell(error: str) -> Unreadable:
-    return Unreadable(error or "#N/A", "is the error of a formula; mend the formula, or type the value")
+def error_cell(error: str) -> UnreadableCell:
+    return UnreadableCell(error or "#N/A", "is the error of a formula; mend the formula, or type the value")
 
 
-def uncalculated_cell(formula: str) -> Unreadable:
+def uncalculated_cell(formula: str) -> UnreadableCell:
     fix = "open the workbook in a spreadsheet program, recalculate it and save it"
-    return Unreadable("=" + formula.lstrip("="), f"is a formula whose result was never calculated and saved; {fix}")
+    return UnreadableCell("=" + formula.lstrip("="), f"is a formula whose result was never calculated and saved; {fix}")
 
 
 def text_cell(runs: list[tuple[str, bool]]) -> tuple[str, bool]:
@@ -84,7 +84,7 @@ def text_cell(runs: list[tuple[str, bool]]) -> tuple[str, bool]:
     text = unpadded("".join(run for run, _ in runs))
     states = {struck for run, struck in runs if run.strip()}
     if len(states) > 1:
-        return Unreadable(text, "is partly struck through; delete the part that no longer holds"), False
+        return UnreadableCell(text, "is partly struck through; delete the part that no longer holds"), False
     return text, True in states
 
 
@@ -107,7 +107,9 @@ def _date(serial: float, date_1904: bool) -> str:
             return str(elapsed)
         return Typed(((date(1904, 1, 1) if date_1904 else date(1899, 12, 30)) + elapsed).isoformat())
     except OverflowError:
-        return Unreadable(plain_digits(serial), "has a date's format, but is no date; correct the value or the format")
+        return UnreadableCell(
+            plain_digits(serial), "has a date's format, but is no date; correct the value or the format"
+        )
 
 
 def _shown(digits: str, section: _Section) -> str:

@@ -31,7 +31,7 @@ class Typed(str):
         return self._shown or str(self)
 
 
-class Unreadable(str):
+class UnreadableCell(str):
     """A cell whose value the file does not hold. Its text, never empty, is the formula or the error."""
 
     __slots__ = ("reason",)
@@ -53,14 +53,14 @@ class _MergedTyped(Merged, Typed):
     __slots__ = ()
 
 
-class _MergedUnreadable(Merged, Unreadable):
+class _MergedUnreadable(Merged, UnreadableCell):
     __slots__ = ()
 
 
 def merged_copy(cell: str) -> Merged:
     if isinstance(cell, Typed):
         return _MergedTyped(cell, cell.shown)
-    if isinstance(cell, Unreadable):
+    if isinstance(cell, UnreadableCell):
         return _MergedUnreadable(cell, cell.reason)
     return Merged(cell)
 

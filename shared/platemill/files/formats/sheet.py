@@ -9,7 +9,7 @@ from functools import cached_property
 
 from platemill.files.errors import InputError, quoted
 from platemill.files.formats.cells import uncalculated_cell
-from platemill.files.formats.grid import Grid, Marks, Unreadable, merged_copy, too_many_rows
+from platemill.files.formats.grid import Grid, Marks, UnreadableCell, merged_copy, too_many_rows
 from platemill.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEETS, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_CHARACTERS
 from platemill.rules.validation.spelling import suggestion
 
@@ -68,7 +68,7 @@ class Sheet:
             if cell in _PLACEHOLDERS:
                 self._budget.spend(1, len(formula))
                 self._placeholders.append((row, column, formula))
-            elif not isinstance(cell, Unreadable):
+            elif not isinstance(cell, UnreadableCell):
                 self._columns_with_results.add(column)
         if cell:
             self._budget.spend(0, len(cell))
@@ -141,7 +141,7 @@ class Sheet:
                 rows.add(number)
             else:
                 for column in struck:
-                    cells[column] = Unreadable(cells[column], _STRUCK_ALONE)
+                    cells[column] = UnreadableCell(cells[column], _STRUCK_ALONE)
         return rows
 
 

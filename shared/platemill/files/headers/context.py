@@ -13,6 +13,7 @@ from platemill.model.plant import Plant
 from platemill.rules.validation.plant import plant_grades
 
 _GRADE_SEPARATORS = re.compile(r"[\s,;:()\[\]]+")
+_DOTTED = re.compile(r"(?<=\b\w)[./](?=\w\b)")  # as in `U.T.`
 _YES_OR_NO = re.compile(r"\b\w/\w\b")
 _STATUS_SEPARATORS = re.compile(r"[-–:;,./|()\[\]0-9]+")
 
@@ -69,7 +70,12 @@ class TableContext:
     def work_within(self, name: str) -> str | None:
         """The finishing work that a header or a facility's id names, as `UT required` or `NORM-1` does."""
         key, known = word_key(name), self.vocabulary.sections["facilities"]
-        words = [key, *word_keys(name), *(word for word in known if CJK.match(word) and word in key)]
+        words = [
+            key,
+            *word_keys(name),
+            *word_keys(_DOTTED.sub("", name)),
+            *(word for word in known if CJK.match(word) and word in key),
+        ]
         return next((known[word][0] for word in words if len(word) > 1 and word in known), None)
 
     def is_live(self, status: str) -> bool | None:

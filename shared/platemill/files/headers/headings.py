@@ -100,6 +100,7 @@ _MAX_CUT_LETTERS = 4
 _FEET_SIGN = re.compile(r"['′](?=[\s)\]]*$)")
 _DATE_HINT = re.compile(r"[\s(\[]+(dd|tt|mm|yy|jj)[dtmyj./-]{4,}[\s)\]]*$", re.IGNORECASE)
 _DATE_ORDERS: dict[str, DateOrder] = {"dd": "dmy", "tt": "dmy", "mm": "mdy", "yy": "ymd", "jj": "ymd"}
+_LIMIT_OF_A_LETTER = re.compile(r"\b([lw])(min|max)\b", re.IGNORECASE)
 _SIZE_LETTERS = re.compile(r"\b([twlb]) ?x ?([twlb])(?: ?x ?([twlb]))?\b", re.IGNORECASE)
 
 
@@ -195,6 +196,7 @@ def _with_signs_spelt(text: str, vocabulary: Vocabulary) -> str:
 
 def _keys(text: str) -> list[str]:
     text = _SIZE_LETTERS.sub(lambda letters: " ".join(filter(None, letters.groups())), text)
+    text = _LIMIT_OF_A_LETTER.sub(r"\1 \2", text)
     return word_keys(_FEET_SIGN.sub(" ft", text).translate(_SIGNS))
 
 
@@ -296,7 +298,7 @@ def _amount(heading: Heading, names: set[str], qualifiers: set[str], units: set[
     if is_weight and ("piece_weight" in names or "each" in qualifiers or ("pcs" in units and "pieces" not in names)):
         is_plain = qualifiers <= {"each"} and names.isdisjoint(_COUNTS)
         return replace(heading, column="piece_weight", unit=unit) if is_plain else None
-    if "weight" in names and weights:  # without a unit, `to` may be tonnes
+    if "weight" in names and (weights or "from" in qualifiers):  # without a unit, `to` may be tonnes
         qualifiers = {{"from": "min", "to": "max"}.get(qualifier, qualifier) for qualifier in qualifiers}
     columns = {_STAGES.get(qualifier, "") for qualifier in qualifiers} | (names & set(LIMITS))
     if len(columns) > 1 or "" in columns:

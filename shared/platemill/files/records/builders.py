@@ -72,7 +72,7 @@ class OrderBuilder(_RecordBuilder):
             return []
         due_date = row.value("due_date", date.max)
         if not is_plain:
-            order_id = self._ids.of_order(row, f"{grade}-{thickness_mm:g}x{width_mm}x{length_mm}-{due_date:%Y%m%d}")
+            order_id = self._ids.of_order(row, f"{grade}-{thickness_mm:g}x{width_mm}x{length_mm}", due_date)
         order = Order(
             order_id=order_id,
             grade=grade,
@@ -92,6 +92,8 @@ class OrderBuilder(_RecordBuilder):
             priority=priority(row),
             attributes=row.row.attributes,
         )
+        if order.condition and self._has_plant:
+            self._conditions.check_facilities(row, order)
         if flaws := order_problems(self._plant, order):
             if row.faults:  # a stand-in must not get the weights blamed
                 flaws = [flaw for flaw in flaws if flaw.field not in WEIGHT_LIMITS]
@@ -101,13 +103,19 @@ class OrderBuilder(_RecordBuilder):
 
     def _lengths(self, row: RowReader) -> tuple[int, int]:
         """The shortest length, and the longest or 0."""
-        longest_mm = row.value("max_length_mm", 0) if row.row.cells["max_length_mm"].strip("-–—") else 0
-        least_mm = row.value("min_length_mm", 1) if row.row.cells.get("min_length_mm", "").strip("-–—") else 0
+        longest_mm = _limit_mm(row, "max_length_mm")
+        least_mm = _limit_mm(row, "min_length_mm")
         length_mm = row.value("length_mm", 1) if row.has("length_mm") or not least_mm else least_mm
         if 0 < least_mm < (1 - _LENGTH_TOLERANCE) * length_mm:
             length_mm = least_mm
         is_fixed = longest_mm == length_mm and not self._table.headings["max_length_mm"].is_exact
         return length_mm, 0 if is_fixed else longest_mm
+
+
+def _limit_mm(row: RowReader, column: str) -> int:
+    """0 if it is not set, which a dash or `n/a` also says."""
+    is_unset = not row.has(column) or row.table.context.vocabulary.answer(row.row.cells[column]) is False
+    return 0 if is_unset else int(row.value(column, 0))
 
 
 class StockBuilder(_RecordBuilder):

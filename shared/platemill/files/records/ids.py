@@ -1,14 +1,15 @@
 """Each record's id. One that has to be made is made from the row's own cells, so that it is the same tomorrow."""
 
 from collections import Counter
+from datetime import date
 from itertools import pairwise
 
 from platemill.files.columns.own_columns import own_columns
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import Heading, Rank
-from platemill.files.headers.schema import ORDERS, QUANTITIES
+from platemill.files.headers.schema import DIMENSIONS, ORDERS, QUANTITIES
 from platemill.files.tables.rows import RowReader
-from platemill.files.tables.table import Table
+from platemill.files.tables.table import Row, Table
 from platemill.rules.validation.flaws import MAX_ATTRIBUTE_CHARACTERS, MAX_ATTRIBUTES
 
 
@@ -18,6 +19,7 @@ class Ids:
         self._heading = table.headings.get(self._column)
         self._made: Counter[str] = Counter()
         self._shared: set[str] = set()
+        self._alike: Counter[tuple[str, ...]] = Counter()  # how many live rows have an order's number, grade and size
         if self._heading is None:
             parts = "grade, size and due date" if table.context.schema is ORDERS else "grade and size"
             table.assume(f"it has no {self._column}, so ids are made from each row's {parts}")
@@ -27,9 +29,13 @@ class Ids:
         # An order's number may stand for several rows, and so may a vague word such as `Batch`. Our own ids may not.
         if self._heading.is_vague or (table.context.schema is ORDERS and not self._is_own_name()):
             amounts = [column for column in QUANTITIES if column in table.headings]
-            live = (row for row in table.rows if not row.left_out and {row.cells[c] for c in amounts} != {"0"})
+            live = [row for row in table.rows if not row.left_out and {row.cells[c] for c in amounts} != {"0"}]
             names = Counter(row.cells[self._column] for row in live)
             self._shared = {name for name, count in names.items() if count > 1 and name}
+            self._alike.update(self._likeness(row) for row in live if row.cells[self._column] in self._shared)
+
+    def _likeness(self, row: Row) -> tuple[str, ...]:
+        return tuple(row.cells[column].casefold() for column in (self._column, "grade", *DIMENSIONS))
 
     def _is_own_name(self) -> bool:
         return self._heading is not None and self._heading.rank == Rank.OWN_NAME
@@ -65,8 +71,10 @@ class Ids:
         """Whether the row's id cell is its id."""
         return self._heading is not None and row.row.cells[self._column] not in self._shared
 
-    def of_order(self, row: RowReader, description: str) -> str:
+    def of_order(self, row: RowReader, description: str, due_date: date) -> str:
         """For a row that is not plain. Two that are alike under one order's number still clash, as they may be one."""
+        if not self._heading or self._alike[self._likeness(row.row)] > 1:  # dates move, so they serve only if needed
+            description += f"-{due_date:%Y%m%d}"
         if self._heading:
             return self._extended(row, description)
         self._made[description] += 1

@@ -6,7 +6,7 @@ from itertools import pairwise
 from platemill.files.cells.numbers import TONNES_PER, Weight, split_unit
 from platemill.files.errors import plural, quoted
 from platemill.files.formats.grid import Merged
-from platemill.files.headers.schema import DEDUCTIONS, LIMITS, OPEN, QUANTITIES, WEIGHTS
+from platemill.files.headers.schema import DEDUCTIONS, LIMITS, OPEN, QUANTITIES, WEIGHT_LIMITS, WEIGHTS
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
 
@@ -74,7 +74,8 @@ class Quantities:
     def _source(self, row: RowReader, preferred: list[str]) -> str:
         """The first column that is filled in. An empty open quantity is worked out, if the row allows it."""
         columns = self._open if self._open and not self._deductions else self._open + preferred
-        return next(filter(row.has, columns), None) or next(iter(columns), "")
+        filled = list(filter(row.has, columns))
+        return next(iter([column for column in filled if not is_no_limit(row, column)] or filled or columns), "")
 
     def _whole(self, row: RowReader, column: str, plate_t: float, *, is_stock: bool = False) -> int:
         value = self.amount(row, column, plate_t) if column else 1
@@ -170,6 +171,11 @@ class Quantities:
                     f"{plural(plates, 'plate')}, of {plates * plate_t:,.3f} t; check its sizes, count and units"
                 )
                 row.warn(column, "weight", message)
+
+
+def is_no_limit(row: RowReader, column: str) -> bool:
+    """An export writes 0 for a limit of the weight that is not set."""
+    return column in WEIGHT_LIMITS and isinstance(weights := row.peek(column), tuple) and not weights[0].tonnes
 
 
 def _plates(amount: int | Weight, plate_t: float) -> float:

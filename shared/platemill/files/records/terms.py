@@ -7,6 +7,7 @@ from platemill.files.errors import quoted
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
 from platemill.files.words.vocabulary import word_key
+from platemill.model.day import Order
 
 
 class Conditions:
@@ -14,10 +15,16 @@ class Conditions:
         self._context, self._spellings = table.context, spellings
         heading = table.headings.get("condition")
         self.is_clean = heading is not None and table.choice.is_clean(heading)
-        self._spelt = cache(self._spell)
+        self._spelt, self._facility = cache(self._spell), cache(table.context.facility)
 
     def of_row(self, row: RowReader) -> str:
         return self._spelt(row.text("condition")) if row.has("condition") else ""
+
+    def check_facilities(self, row: RowReader, order: Order) -> None:
+        facility = None if self.is_clean else self._facility(order.condition)
+        if facility and facility not in order.facilities:
+            fix = "if it needs it, name it in a column of facilities"
+            row.warn("condition", "facility", f"does not send the order to {facility}; {fix}")
 
     def _spell(self, cell: str) -> str:
         key = cell.casefold()

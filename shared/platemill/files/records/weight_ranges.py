@@ -6,7 +6,7 @@ from platemill.files.cells.numbers import Weight
 from platemill.files.cells.ranges import Tolerance
 from platemill.files.errors import quoted
 from platemill.files.headers.schema import DEDUCTIONS, LIMITS, OPEN, TOLERANCES, WEIGHT_LIMITS
-from platemill.files.records.quantities import Quantities
+from platemill.files.records.quantities import Quantities, is_no_limit
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table
 
@@ -23,6 +23,7 @@ class WeightRanges:
         self._table, self._quantities = table, quantities
         self._counts = table.present("quantity", "open_quantity", *LIMITS)
         self._limits, self._tolerances = table.present(*WEIGHT_LIMITS), table.present(*TOLERANCES)
+        self._freedoms = [*self._limits, *self._tolerances]
         self._lows, self._highs = table.present("min_t", "min_plates"), table.present("max_t", "max_plates")
         self._ordered, self._open = table.present("quantity", "weight"), table.present(*OPEN)
         self._deductions = table.present(*DEDUCTIONS)
@@ -32,7 +33,7 @@ class WeightRanges:
         if self._is_by_count(row):
             return None
         low, high, ordered, opened = (
-            next((column for column in columns if isinstance(row.peek(column), tuple)), "")
+            next((column for column in columns if self._is_weight(row, column)), "")
             for columns in (self._lows, self._highs, self._ordered, self._open)
         )
         tonnes = {column: self._tonnes(row, column, shortest_t) for column in (low, high, ordered, opened) if column}
@@ -63,6 +64,9 @@ class WeightRanges:
             row.leave_out("what is delivered is within its tolerance")
         return round(least_t, _DECIMALS), round(most_t, _DECIMALS), {"min_t": low or whole, "max_t": high or whole}
 
+    def _is_weight(self, row: RowReader, column: str) -> bool:
+        return isinstance(row.peek(column), tuple) and not is_no_limit(row, column)
+
     def _is_exact(self, column: str) -> bool:
         return self._table.headings[column].is_exact
 
@@ -70,8 +74,9 @@ class WeightRanges:
         """A count wins over a weight. Only under our own names are the two a contradiction."""
         for column in self._counts:
             count = row.peek(column)
-            if row.has(column) and not isinstance(count, tuple) and (count != 0 or column in OPEN):
-                for other in filter(row.has, (*self._limits, *self._tolerances)):
+            is_unset = count == 0 and column not in OPEN and any(map(row.has, self._freedoms))
+            if row.has(column) and not isinstance(count, tuple) and not is_unset:
+                for other in filter(row.has, self._freedoms):
                     if not (self._is_exact(column) and self._is_exact(other) and other in WEIGHT_LIMITS):
                         text = quoted(self._table.headings[other].text)
                         self._table.assume(f"a row with a number of plates is ordered by that, whatever {text} allows")

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from platemill.files.columns.cell_getters import cell_getter
 from platemill.files.errors import Problem, counted, quoted
-from platemill.files.formats.grid import Merged, Typed, Unreadable
+from platemill.files.formats.grid import Merged, Typed, UnreadableCell
 from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
 from platemill.files.tables.table import Row, Table
-from platemill.files.words.vocabulary import CJK, word_key
+from platemill.files.words.vocabulary import CJK, word_key, word_keys
 from platemill.rules.validation.flaws import MAX_ATTRIBUTE_CHARACTERS
 
 _RULING = "-=_*`~+| "  # a row of these alone is a line drawn across the table
@@ -90,7 +90,7 @@ class _Body:
         if self._is_totals(row, cells, has_sizes):
             table.passed_over["totals"].append(row.number)
             return False
-        if has_sizes or row.overflow or any(isinstance(row.cells[column], Unreadable) for column in self._sizes):
+        if has_sizes or row.overflow or any(isinstance(row.cells[column], UnreadableCell) for column in self._sizes):
             return True
         sums = {table.headings[key].index for key in self._own if key in AMOUNTS and row.cells[key][:1].isdigit()}
         label = " ".join(dict.fromkeys(cell for index, cell in enumerate(cells) if cell and index not in sums))
@@ -217,13 +217,17 @@ def _carried(cell: str) -> str:
 
 
 def _says_closed(remark: str, table: Table) -> bool:
-    """By its whole text, or by how it begins, as in `cancelled by customer`."""
+    """By its whole text; by how it begins, as in `shipped by rail`; or by a word such as `cancelled` anywhere."""
     words, key = remark.split()[:3], word_key(remark)
     starts = [" ".join(words[:count]) for count in (1, 2)] if len(words) > 1 and len(words[0]) > 1 else []
     if CJK.match(key):
         starts += [key[:2], key[-2:]]
     senses = table.context.vocabulary.sections["statuses"]
     is_closed = any("left_out" in senses.get(word_key(start), ()) for start in starts)
+    keys = word_keys(remark)
+    pairs = map("".join, pairwise(key if CJK.search(key) else keys))
+    qualifiers = table.context.vocabulary.sections["qualifiers"]
+    is_closed = is_closed or any("blocked" in qualifiers.get(word, ()) for word in (*keys, *pairs))
     is_live = table.context.is_live(remark)
     return is_live is False or (is_closed and is_live is None)
 

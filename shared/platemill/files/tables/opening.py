@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from platemill.files.columns.choice import Choice
+from platemill.files.columns.choice import ColumnChoice
 from platemill.files.columns.choosing import choose_columns
 from platemill.files.columns.own_columns import own_columns
 from platemill.files.columns.proposal import propose, propose_id
@@ -21,6 +21,8 @@ from platemill.files.tables.split_cells import split_cells
 from platemill.files.tables.table import Table
 from platemill.files.text import guess_warning
 from platemill.rules.validation.spelling import suggestion
+
+_LATIN_CODE_PAGES = ("cp1250", "cp1252", "cp1254")  # they share letters such as ä, so a header proves only its own
 
 
 def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
@@ -54,7 +56,7 @@ def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
     findings.warnings += read_body(table)
     if context.schema is not STOCK:
         split_cells(table)
-    findings.warnings += islice(_code_page_doubts(table), 1)
+    findings.warnings += islice(_code_page_warnings(table), 1)
     return table
 
 
@@ -65,7 +67,7 @@ def _is_an_order_book(header: Header) -> bool:
     return names_orders(header) and "due_date" in columns and "kind" not in columns and not has_item_id
 
 
-def _missing(choice: Choice) -> Iterator[str]:
+def _missing(choice: ColumnChoice) -> Iterator[str]:
     context = choice.context
     for column, text in context.given.columns.items():
         if column not in choice.header.candidates:
@@ -88,11 +90,15 @@ def _explained(missing: list[str], table: Table) -> Iterator[Problem]:
         yield Problem(file=table.file, row=table.choice.header.row, message=message)
 
 
-def _code_page_doubts(table: Table) -> Iterator[Problem]:
-    """A guess at the code page matters only for the cells that are read, and only if no header has proved it."""
+def _code_page_warnings(table: Table) -> Iterator[Problem]:
+    """A guess at the code page matters only for the cells that are read, and only as far as no header has proved it."""
     code_page = table.grid.guessed_code_page
-    if code_page and all(heading.text.isascii() for heading in table.headings.values()):
-        for row in table.rows:
-            for column, cell in row.cells.items():
-                if not cell.isascii():
-                    yield table.problem(row, column, f"the file {guess_warning(code_page)}")
+    proved = {letter for heading in table.headings.values() for letter in heading.text.lower() if not letter.isascii()}
+    if not code_page or (proved and code_page not in _LATIN_CODE_PAGES):
+        return
+    for row in table.rows:
+        for column, cell in row.cells.items():
+            if cell.isascii():
+                continue
+            if not proved or any(c.isalpha() and not c.isascii() and c not in proved for c in cell.lower()):
+                yield table.problem(row, column, f"the file {guess_warning(code_page)}")

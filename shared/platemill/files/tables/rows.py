@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem, counted, quoted
 from platemill.files.findings import Findings
-from platemill.files.formats.grid import Unreadable
+from platemill.files.formats.grid import UnreadableCell
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.tables.table import Row, Table
 from platemill.files.tables.values import Values
@@ -39,7 +39,7 @@ class RowReader:
         cell = self.row.cells[column]
         if not cell:
             self.fault(column, "is empty; fill it in")
-        elif isinstance(cell, Unreadable):
+        elif isinstance(cell, UnreadableCell):
             self.fault(column, cell.reason)
         elif cell in _SPREADSHEET_ERRORS:
             self.fault(column, "is a spreadsheet's error; mend the formula")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from platemill.files.cells.ranges import split_range, split_tolerance
-from platemill.files.formats.grid import Merged, Unreadable, merged_copy
+from platemill.files.formats.grid import Merged, UnreadableCell, merged_copy
 from platemill.files.tables.table import Table
 
 
@@ -34,6 +34,6 @@ def _split(table: Table, source: str, targets: Sequence[str], split: Callable[[s
         row.cells |= dict.fromkeys(added, "")
         cell = row.cells[source]
         is_free = not any(row.cells[column] for column in targets if column != source)
-        if cell in parts and is_free and not isinstance(cell, Unreadable):
+        if cell in parts and is_free and not isinstance(cell, UnreadableCell):
             cells = map(merged_copy, parts[cell]) if isinstance(cell, Merged) else parts[cell]
             row.cells |= {source: "", **dict(zip(targets, cells, strict=True))}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from platemill.files.errors import Problem, counted, quoted
 from platemill.files.findings import Findings
-from platemill.files.formats.grid import Unreadable
+from platemill.files.formats.grid import UnreadableCell
 from platemill.files.tables.table import Row, Table
 
 _MAX_ASKED = 20  # unknown statuses of one column
@@ -27,7 +27,7 @@ def _mark_by_column(table: Table, key: str, findings: Findings) -> None:
     answers = table.context.vocabulary.answers(heading.text, rows_by_cell)
     for cell, every in rows_by_cell.items():
         rows = [row for row in every if not row.left_out and not row.overflow]
-        if rows and isinstance(unread := rows[0].cells[key], Unreadable):
+        if rows and isinstance(unread := rows[0].cells[key], UnreadableCell):
             findings.errors.append(counted(table.problem(rows[0], key, unread.reason), len(rows)))
         elif (is_live := _is_live(table, heading.column, cell, answers[cell])) is None and rows:
             fix = f"give --keep-status {quoted(cell)} to plan such rows, or --leave-out {quoted(cell)}"

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from platemill.files.columns.choice import Choice
+from platemill.files.columns.choice import ColumnChoice
 from platemill.files.errors import Problem
 from platemill.files.formats.grid import Grid
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.headings import Heading
-from platemill.files.layout import ColumnUse, Layout
+from platemill.files.layout import ColumnUse, TableLayout
 
 _EXAMPLES = 3
 
@@ -24,7 +24,7 @@ class Row:
 
 @dataclass(slots=True)
 class Table:
-    choice: Choice
+    choice: ColumnChoice
     rows: list[Row] = field(default_factory=list)
     proposal: list[Heading] = field(default_factory=list)
     passed_over: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
@@ -66,8 +66,8 @@ class Table:
         if assumption not in self.choice.assumptions:
             self.choice.assumptions.append(assumption)
 
-    def layout(self) -> Layout:
-        return Layout(
+    def layout(self) -> TableLayout:
+        return TableLayout(
             table=self.context.schema.name,
             file=self.file,
             form=self.grid.form,

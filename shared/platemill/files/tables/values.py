@@ -10,7 +10,7 @@ from platemill.files.cells.dates import Dated, DateParser, date_orders
 from platemill.files.cells.numbers import MM_PER, USUAL_MM, Number, Weight
 from platemill.files.cells.ranges import parse_tolerance
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
-from platemill.files.formats.grid import Typed, Unreadable
+from platemill.files.formats.grid import Typed, UnreadableCell
 from platemill.files.headers.schema import (
     AMOUNTS,
     DATES,
@@ -121,8 +121,8 @@ class Values:
                 self._warn(column, iter(unsure), "dates with dots were read day first; if not, give --date-order mdy")
             self._settle(column, cells, partial(Dated.value, orders=orders))
             self._warn(column, _maybe_swapped(column, cells), _SWAPPED)
-            if doubtful := next((cell for cell in cells if cell.parsed.doubt), None):
-                self._warn(column, iter([doubtful]), doubtful.parsed.doubt)
+            if warned := next((cell for cell in cells if cell.parsed.warning), None):
+                self._warn(column, iter([warned]), warned.parsed.warning)
             for remark in {cell.parsed.remark for cell in cells} - {""}:
                 table.assume(remark)
 
@@ -130,7 +130,11 @@ class Values:
         cells, unreadable = [], 0
         for row in self._table.rows:
             text = row.cells[column]
-            if (key := (column, type(text), text)) not in self._values and text and not isinstance(text, Unreadable):
+            if (
+                (key := (column, type(text), text)) not in self._values
+                and text
+                and not isinstance(text, UnreadableCell)
+            ):
                 self._values[key] = outcome = _attempt(parse, text)
                 if not isinstance(outcome, CellError):
                     cells.append(_Cell(row, outcome))

@@ -19,7 +19,7 @@ LANGUAGES = Path(__file__).with_name("languages")
 
 _HEADERS = """order_id line item_id kind grade thickness_mm width_mm length_mm size quantity pieces stock_quantity
     min_plates max_plates weight piece_weight unit weight_unit due_date earliest_date facilities treatment status hold
-    tolerance under_tolerance over_tolerance condition coupon_mm priority unrelated"""
+    tolerance under_tolerance over_tolerance condition coupon_mm priority price unrelated"""
 _KEYS = {
     "headers": _HEADERS,
     "vague_headers": _HEADERS,

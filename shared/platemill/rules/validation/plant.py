@@ -80,7 +80,7 @@ def plant_problems(plant: Plant) -> list[Flaw]:
     ]
 
 
-def plant_doubts(plant: Plant) -> Iterator[Flaw]:
+def plant_warnings(plant: Plant) -> Iterator[Flaw]:
     """Warnings about values that are allowed, but are probably mistakes."""
     cast_grades = {grade for grade_set in plant.grade_sets for grade in grade_set.grades}
     for index, grade in enumerate(plant.sensitive_grades):

@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from platemill.files.formats.grid import Unreadable
+from platemill.files.formats.grid import UnreadableCell
 from tests.files.formats.writers import grids
 from tests.files.samples import ORDERS, load
 
@@ -79,7 +79,7 @@ def test_a_line_that_has_slipped_is_not_read(tmp_path):
     lines = set_out(TABLE + TABLE[1:])
     lines[2] = lines[2].replace("Two", "Two of the North")
     found = read(tmp_path, lines, "fixed")
-    assert all(isinstance(cell, Unreadable) for cell in found.pop(2))
+    assert all(isinstance(cell, UnreadableCell) for cell in found.pop(2))
     assert found == TABLE[:2] + TABLE[3:] + TABLE[1:]
 
 

@@ -9,7 +9,7 @@ import xlsxwriter
 import xlwt
 
 from platemill.files.errors import InputError
-from platemill.files.formats.grid import Typed, Unreadable
+from platemill.files.formats.grid import Typed, UnreadableCell
 from tests.files.formats.writers import Page, excel_xml_document, grids, ods_document, rows, xls, xlsx, zipped
 
 
@@ -55,7 +55,7 @@ def test_a_zero_is_a_result_if_the_workbook_or_its_column_was_calculated(tmp_pat
 def test_an_empty_text_is_a_result_and_no_value_is_none(tmp_path):
     content = edited(written(lambda _, sheet: sheet.write_row(0, 0, ["a", "=C1"])), b' fullCalcOnLoad="1"', b"")
     assert rows(tmp_path, edited(content, b"><f>C1</f><v>0</v>", b' t="str"><f>C1</f><v></v>')) == [["a"]]
-    assert isinstance(rows(tmp_path, edited(content, b"<v>0</v></c></row>", b"</c></row>"))[0][1], Unreadable)
+    assert isinstance(rows(tmp_path, edited(content, b"<v>0</v></c></row>", b"</c></row>"))[0][1], UnreadableCell)
 
 
 def test_a_text_that_is_partly_struck_through_is_not_read(tmp_path):

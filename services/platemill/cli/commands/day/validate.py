@@ -12,7 +12,7 @@ from platemill.files.columns.mapping_writer import write_mapping
 from platemill.files.day import examine_day
 from platemill.files.errors import InputError, plural
 from platemill.files.findings import Findings
-from platemill.files.layout import Layout
+from platemill.files.layout import TableLayout
 from platemill.files.options import ReadOptions
 
 _MAX_EXAMPLE_CHARACTERS = 20
@@ -60,7 +60,7 @@ def validate(
     )
 
 
-def _show_proposal(layout: Layout) -> None:
+def _show_proposal(layout: TableLayout) -> None:
     from platemill.cli.display import print_table  # it loads protobuf, which is slow
 
     typer.echo(f"{layout.file}: a proposal from its contents. Nothing is planned on it until a mapping says so.")

@@ -9,7 +9,7 @@ from itertools import islice
 from statistics import median
 
 from platemill.files.errors import InputError, Problem
-from platemill.files.formats.grid import Unreadable
+from platemill.files.formats.grid import UnreadableCell
 from platemill.files.formats.texts.gutters import WORD, ColumnSpans, find_columns
 from platemill.files.formats.texts.lines import is_rule, printed_lines, title_key
 from platemill.files.limits import MAX_REPORT_WIDTH, MAX_TITLE_ROWS
@@ -154,7 +154,7 @@ def _cells(line: str, layout: _Layout, *, is_record: bool) -> list[str]:
         cells = pieces
     is_prose = len(pieces) == 1
     if cells is None and is_record and not (is_prose and 2 * len(_DIGITS.findall(line)) < len(line.split())):
-        return [Unreadable(" ".join(line.split()), _OUT_OF_LINE)] * len(layout.columns)
+        return [UnreadableCell(" ".join(line.split()), _OUT_OF_LINE)] * len(layout.columns)
     if cells is None or (is_prose and not is_record and 1 < sum(map(bool, cells)) < len(cells)):
         return [line.strip()]  # a title, a heading or a footer
     return [cell.replace(_FILLER, "") for cell in cells]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from platemill.files.formats.grid import Unreadable, unpadded
+from platemill.files.formats.grid import UnreadableCell, unpadded
 from platemill.files.formats.texts.lines import is_rule, printed_lines, title_key, too_many_columns
 from platemill.files.limits import MAX_COLUMNS
 
@@ -61,5 +61,5 @@ def _cell(text: str) -> str:
     """Markdown's marks around a whole cell are not part of its text."""
     text = unpadded(text).replace("\\|", "|")
     if marked := re.fullmatch(r"(\*\*|`|~~)([^*`~]+)\1", text):
-        return Unreadable(marked[2], _STRUCK) if marked[1] == "~~" else marked[2]
+        return UnreadableCell(marked[2], _STRUCK) if marked[1] == "~~" else marked[2]
     return text
