@@ -35,7 +35,9 @@ def test_it_is_read(tmp_path, columns):
     ids=" ".join,
 )
 def test_it_is_warned_of(tmp_path, columns):
-    assert repr([*columns][-1]) in warned(load(tmp_path, orders({"Qty": PLATES} | columns)))
+    reading = load(tmp_path, orders({"Qty": PLATES} | columns))
+    assert understood(reading) == EXPECTED
+    assert repr([*columns][-1]) in warned(reading)
 
 
 def test_a_test_whose_name_has_dots(tmp_path):

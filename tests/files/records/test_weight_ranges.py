@@ -86,3 +86,11 @@ def test_an_order_delivered_within_its_tolerance_is_left_out(tmp_path):
 )
 def test_a_contradiction_is_named_with_its_place(tmp_path, cells, expected):
     assert f"row 2, {expected}" in refusal(tmp_path, f"{HEADER},min_t,max_t\nA,A36,20,2000,6000,{cells}")
+
+
+@pytest.mark.parametrize(("lower_row", "expected"), [(",,-,-,-,,t,%,", (18, 22)), (",,,,,,,+,-", (19, 22))])
+def test_a_tolerance_under_a_header_of_two_rows(tmp_path, lower_row, expected):
+    content = (
+        f"Order,Grade,Thk,Width,Length,Due,Tonnes,Tolerance,\n{lower_row}\nA,A36,20,2000,6000,2026-03-25,20,10%,5%"
+    )
+    assert weights(load(tmp_path, content)) == [expected]

@@ -122,17 +122,24 @@ class QuantityCandidates:
             if columns and not _is_own_count(heading):
                 # The nearest, and of two as near the one that follows.
                 unit = min(columns, key=lambda unit: abs(unit.index - heading.index - 0.25))
+                if share(unit, *TONNES_PER) and self._is_unit_of_price(unit, heading):
+                    fix = f"if it is the unit of {quoted(heading.text)}, name it as unit with --mapping"
+                    choice.warn_unread(unit, f"it follows the price, and {fix}")
+                    result.append(heading)
+                    continue
                 choice.unit_columns[unit.index] = unit.column
                 heading = replace(heading, unit_index=unit.index)
                 if share(unit, *TONNES_PER) == 1 and not self.is_proved_count(heading, candidates):
                     heading = replace(heading, column=as_weight(heading.column), unit=SOME_WEIGHT)
-                    if self._is_of_price(unit.index - 1) and unit.rank != Rank.MAPPED and self._are_whole(heading):
-                        fix = f"if that is the unit of the price, give --ignore {quoted(unit.text)}"
-                        choice.warn(heading, f"was read as a weight, as {quoted(unit.text)} says; {fix}")
                 elif share(unit, *TONNES_PER) == 1:  # the unit is that of the price, or of another column
                     heading = replace(heading, unit="pcs", unit_index=None, evidence=PROVED_BY_WEIGHT)
             result.append(heading)
         return result
+
+    def _is_unit_of_price(self, unit: Heading, amount: Heading) -> bool:
+        may_be_count = not amount.is_weight and self._are_whole(amount)
+        is_apart = abs(unit.index - amount.index) > 1 and unit.index > 0
+        return may_be_count and is_apart and unit.rank != Rank.MAPPED and self._is_of_price(unit.index - 1)
 
     def _is_of_price(self, index: int) -> bool:
         vocabulary = self._choice.context.vocabulary

@@ -16,6 +16,7 @@ from platemill.rules.validation.flaws import MAX_NAME_CHARACTERS
 
 _MAX_ROWS = 3
 _FEWEST_COLUMNS = 3
+_NO_UNIT = "-–—+"  # in a row of units; or the side of a tolerance
 _DATA = re.compile(r"[-+]?[0-9][0-9\s.,/:x*×-]*")  # a number, a date or sizes
 
 
@@ -98,7 +99,9 @@ def _may_be_header(rows: Sequence[Sequence[str]], start: int) -> bool:
 def _continues(stack: Sequence[Sequence[str]], below: Sequence[str], context: TableContext) -> bool:
     """Whether the row below is part of the same header, and not its first record or a group's heading."""
     vocabulary, top = context.vocabulary, stack[0]
-    new = [cell for cell in below if cell and not isinstance(cell, Merged)]
+    new = [cell for cell in below if cell.strip(_NO_UNIT) and not isinstance(cell, Merged)]
+    if not new and "+" in below:
+        return not _holds_data(top)
     if not new or _holds_data(top) or _holds_data(below) or list(below) == list(top):
         return False
     known = [cell for cell in new if _is_known(cell, context)]
@@ -122,7 +125,9 @@ def _parts(stack: Sequence[Sequence[str]]) -> list[list[str]]:
     columns: list[list[str]] = []
     span = ""
     has_merges = any(isinstance(cell, Merged) for row in stack for cell in row)
+    has_signs = any("+" in row for row in stack)
     for top, *lower in zip_longest(*stack, fillvalue=""):
+        lower = [cell if has_signs or cell.strip(_NO_UNIT) else "" for cell in lower]
         span = (top or span) if any(lower) else ""
         parts = list(dict.fromkeys(filter(None, [top or ("" if has_merges else span), *lower])))
         is_copy = all(isinstance(cell, Merged) for cell in (top, *lower) if cell)
