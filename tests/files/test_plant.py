@@ -3,7 +3,7 @@ import json
 import pytest
 import yaml
 
-from platemill.files.codec import encode
+from platemill.files.documents.codec import encode
 from platemill.files.errors import InputError
 from tests.files.plants import read_plant
 from tests.files.samples import PLANT

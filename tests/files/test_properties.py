@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from platemill.files.clean import orders_csv
-from platemill.files.codec import encode
 from platemill.files.day import load_orders, read_day, write_day
+from platemill.files.documents.codec import encode
 from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
 from platemill.files.plan import read_plan

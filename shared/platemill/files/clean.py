@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import MISSING, fields
 
-from platemill.files.codec import encode
+from platemill.files.documents.codec import encode
 from platemill.files.headers.headings import OWN_PREFIX, meanings
 from platemill.files.headers.schema import ORDERS
 from platemill.files.words.vocabulary import CJK, load_vocabulary, word_key, word_keys

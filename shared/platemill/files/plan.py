@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 
 from platemill.files.atomic import write_atomically
-from platemill.files.codec import decode, encode
-from platemill.files.documents import parse_json
+from platemill.files.decoding.text import certain_text, read_bytes
+from platemill.files.documents.codec import decode, encode
+from platemill.files.documents.parsing import parse_json
 from platemill.files.errors import InputError
 from platemill.files.limits import MAX_PLAN_BYTES, MAX_PLAN_VALUES
-from platemill.files.text import certain_text, read_bytes
 from platemill.model.plan import Plan
 
 

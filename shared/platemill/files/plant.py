@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from platemill.files.codec import decode_partly
-from platemill.files.documents import read_document
+from platemill.files.documents.codec import decode_partly
+from platemill.files.documents.parsing import read_document
 from platemill.files.errors import InputError, Problem
 from platemill.files.findings import Findings
 from platemill.files.limits import MAX_PROBLEMS

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from platemill.files.atomic import write_atomically
-from platemill.files.codec import encode
+from platemill.files.documents.codec import encode
 from platemill.files.errors import InputError
 from platemill.files.findings import Findings
 from platemill.files.headers.mapping import read_formats

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from platemill.files.decoding.text import declared_text, opening_text, read_bytes
 from platemill.files.errors import InputError
 from platemill.files.formats.grid import Grid
 from platemill.files.formats.sheet import Workbook, refusing_damage
 from platemill.files.formats.texts.readings import text_grids
 from platemill.files.limits import MAX_TABLE_BYTES
-from platemill.files.text import declared_text, opening_text, read_bytes
 
 _ZIP = b"PK\x03\x04"
 _OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"

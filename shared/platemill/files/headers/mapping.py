@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from platemill.files.cells.numbers import MM_PER, TONNES_PER
-from platemill.files.codec import decode
-from platemill.files.documents import read_document
+from platemill.files.documents.codec import decode
+from platemill.files.documents.parsing import read_document
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
 from platemill.files.headers.schema import (

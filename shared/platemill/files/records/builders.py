@@ -6,10 +6,10 @@ from datetime import date
 from typing import cast
 
 from platemill.files.headers.schema import WEIGHT_LIMITS
+from platemill.files.records.conditions import Conditions, coupon_mm, priority
 from platemill.files.records.facilities import Facilities
 from platemill.files.records.ids import Ids
 from platemill.files.records.quantities import Quantities
-from platemill.files.records.terms import Conditions, coupon_mm, priority
 from platemill.files.records.weight_ranges import WeightRanges
 from platemill.files.tables.rows import RowReader
 from platemill.files.tables.table import Table

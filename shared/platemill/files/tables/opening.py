@@ -5,10 +5,11 @@ from itertools import islice
 from pathlib import Path
 
 from platemill.files.columns.choice import ColumnChoice
-from platemill.files.columns.choosing import choose_columns
+from platemill.files.columns.choosers.all_columns import choose_columns
 from platemill.files.columns.own_columns import own_columns
 from platemill.files.columns.proposal import propose, propose_id
 from platemill.files.columns.unread import warn_of_unread
+from platemill.files.decoding.text import guess_warning
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
 from platemill.files.formats.detect import read_grids
@@ -19,7 +20,6 @@ from platemill.files.headers.sheets import choose_grid, names_orders
 from platemill.files.tables.body import read_body
 from platemill.files.tables.split_cells import split_cells
 from platemill.files.tables.table import Table
-from platemill.files.text import guess_warning
 from platemill.rules.validation.spelling import suggestion
 
 _LATIN_CODE_PAGES = ("cp1250", "cp1252", "cp1254")  # they share letters such as ä, so a header proves only its own

@@ -10,9 +10,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from platemill.files.decoding.text import read_bytes
 from platemill.files.errors import InputError, Problem
 from platemill.files.limits import MAX_DOCUMENT_BYTES
-from platemill.files.text import read_bytes
 from platemill.rules.validation.spelling import suggestion
 
 LANGUAGES = Path(__file__).with_name("languages")

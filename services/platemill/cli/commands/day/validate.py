@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from platemill.cli.options.day_options import DayFolder, tell_layouts, with_day_options
-from platemill.files.codec import encode
 from platemill.files.columns.mapping_writer import write_mapping
 from platemill.files.day import examine_day
+from platemill.files.documents.codec import encode
 from platemill.files.errors import InputError, plural
 from platemill.files.findings import Findings
 from platemill.files.layout import TableLayout

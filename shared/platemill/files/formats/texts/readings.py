@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
+from platemill.files.decoding.text import certain_text, possible_texts
 from platemill.files.errors import InputError
 from platemill.files.formats.grid import Grid, too_many_rows
 from platemill.files.formats.texts.delimited import delimited_rows
 from platemill.files.formats.texts.fixed_width import fixed_width_readings
 from platemill.files.formats.texts.ruled import is_ruled, ruled_rows
 from platemill.files.limits import MAX_LINE_CHARACTERS, MAX_ROWS
-from platemill.files.text import certain_text, possible_texts
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _RULED_SAMPLE_CHARACTERS = 20_000

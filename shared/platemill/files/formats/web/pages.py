@@ -8,12 +8,12 @@ from email.errors import CloseBoundaryNotFoundDefect
 from html import unescape
 from itertools import islice
 
+from platemill.files.decoding.text import declared_text
 from platemill.files.errors import InputError
 from platemill.files.formats.sheet import SMALLER_FILE, CellBudget, Sheet, Tab, Workbook
 from platemill.files.formats.web.styles import StyleRules
 from platemill.files.formats.web.tables import WebTable, read_tables
 from platemill.files.limits import MAX_COLUMNS, MAX_SHEETS, MAX_TITLE_ROWS
-from platemill.files.text import declared_text
 
 KIND = "a web page"
 _CHARSET = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)

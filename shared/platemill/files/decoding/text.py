@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from platemill.files.code_pages import ranked_code_pages
+from platemill.files.decoding.code_pages import ranked_code_pages
 from platemill.files.errors import InputError
 from platemill.files.limits import MIB
 

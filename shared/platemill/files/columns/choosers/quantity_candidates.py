@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from platemill.files.cells.numbers import TONNES_PER, unit_of
 from platemill.files.columns.choice import ColumnChoice, names
+from platemill.files.columns.choosers.size_columns import PROVED_BY_WEIGHT
 from platemill.files.columns.sample import MOST, Column, times
-from platemill.files.columns.size_columns import PROVED_BY_WEIGHT
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank, as_weight, unit_within, words_within
 from platemill.files.headers.schema import (

@@ -6,7 +6,7 @@ from statistics import median_low
 from platemill.files.cells.numbers import TONNES_PER
 from platemill.files.cells.ranges import split_range
 from platemill.files.columns.choice import ColumnChoice, names, prefer
-from platemill.files.columns.quantity_candidates import COUNTS, QuantityCandidates
+from platemill.files.columns.choosers.quantity_candidates import COUNTS, QuantityCandidates
 from platemill.files.columns.sample import MOST
 from platemill.files.errors import quoted
 from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from platemill.files.columns.choice import ColumnChoice, prefer
-from platemill.files.columns.quantity_columns import choose_quantities
-from platemill.files.columns.range_columns import choose_length_limits, choose_tolerances
+from platemill.files.columns.choosers.condition_columns import choose_condition, choose_coupon, choose_priority
+from platemill.files.columns.choosers.quantity_columns import choose_quantities
+from platemill.files.columns.choosers.range_columns import choose_length_limits, choose_tolerances
+from platemill.files.columns.choosers.size_columns import choose_sizes
 from platemill.files.columns.sample import Sample
-from platemill.files.columns.size_columns import choose_sizes
-from platemill.files.columns.term_columns import choose_condition, choose_coupon, choose_priority
 from platemill.files.errors import quoted
 from platemill.files.formats.grid import Grid, UnreadableCell
 from platemill.files.headers.context import TableContext

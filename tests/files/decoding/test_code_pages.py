@@ -1,6 +1,6 @@
 import pytest
 
-from platemill.files.text import possible_texts
+from platemill.files.decoding.text import possible_texts
 from tests.files.samples import CLEAN, load, warned
 
 NAMES = {

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
+from platemill.files.decoding.text import certain_text, guess_warning, possible_texts, read_bytes
 from platemill.files.errors import InputError, Problem, quoted
 from platemill.files.findings import Findings
 from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_VALUES, MAX_NESTING
-from platemill.files.text import certain_text, guess_warning, possible_texts, read_bytes
 
 
 def read_document(path: Path, findings: Findings, encoding: str | None = None) -> object:
@@ -23,7 +23,7 @@ def read_document(path: Path, findings: Findings, encoding: str | None = None) -
     if path.suffix.lower() == ".json":
         return parse_json(text, file, MAX_DOCUMENT_VALUES)
 
-    from platemill.files.yaml_text import parse_yaml  # PyYAML is slow to import
+    from platemill.files.documents.yaml_text import parse_yaml  # PyYAML is slow to import
 
     return parse_yaml(text, file)
 

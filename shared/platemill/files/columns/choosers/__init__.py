@@ -1,0 +1,1 @@
+"""The rules that choose each group of columns. `all_columns` applies them in turn."""
