@@ -1,4 +1,4 @@
-"""The paper's z: how many charges of each grade set the designed slabs should fill."""
+"""How many charges of each grade set the designed slabs should fill: the paper's variables z."""
 
 import numpy as np
 

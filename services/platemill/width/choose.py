@@ -15,13 +15,13 @@ from platemill.width.cliques import Lot, grade_components, pack_cliques
 from platemill.width.intervals import Interval, maximal_cliques, width_interval
 
 _STEP_MM = 10
-_TWIN_MM = 100  # widths closer than this serve much the same plates
+_MIN_APART_MM = 100  # widths closer than this serve much the same plates
 _TIE_CHARGES = 0.1  # rush potentials that differ by less than this much of a charge are a tie
 _EXTRA_WIDTHS_PER_WORK = 3
 
 
 @dataclass(frozen=True, slots=True)
-class _Slab:
+class _MeasuredSlab:
     grade: str
     designed_mm: int
     interval: Interval
@@ -53,7 +53,7 @@ def choose_widths(day: Day, request: ChooseWidthsRequest) -> ChooseWidthsRespons
     )
 
 
-def _measure(day: Day, request: ChooseWidthsRequest, castable_grades: set[str]) -> list[_Slab]:
+def _measure(day: Day, request: ChooseWidthsRequest, castable_grades: set[str]) -> list[_MeasuredSlab]:
     caster, slabs = day.plant.caster_by_id[request.caster], []
     for designed in request.slabs:
         slab = designed.slab
@@ -61,12 +61,12 @@ def _measure(day: Day, request: ChooseWidthsRequest, castable_grades: set[str]) 
         if interval and slab.mother_plate and slab.grade in castable_grades:
             slab_t = day.plant.tonnes(request.thickness_mm, designed.width_mm, slab.length_mm)
             lot = Lot(slab_t, designed.value, rush_potential_t(day, slab.mother_plate))
-            slabs.append(_Slab(slab.grade, designed.width_mm, interval, lot))
+            slabs.append(_MeasuredSlab(slab.grade, designed.width_mm, interval, lot))
     return slabs
 
 
-def _fitting_lots(slabs: Sequence[_Slab]) -> dict[int, Lot]:
-    """The slabs that fit each width worth a look. Widths nearest to what slab design chose come first."""
+def _fitting_lots(slabs: Sequence[_MeasuredSlab]) -> dict[int, Lot]:
+    """The slabs that fit each candidate width. Widths nearest to what slab design chose come first."""
     intervals = [slab.interval for slab in slabs]
     widths = _clique_widths(intervals, _STEP_MM) or _clique_widths(intervals, 1)
     usual_mm = float(np.median([slab.designed_mm for slab in slabs]))
@@ -83,7 +83,7 @@ def _clique_widths(intervals: Sequence[Interval], step_mm: int) -> list[int]:
     return [steps * step_mm for low, high in cliques for steps in range(low, high + 1)]
 
 
-def _lots_by_grade(slabs: Sequence[_Slab], width_mm: int) -> dict[str, Lot]:
+def _lots_by_grade(slabs: Sequence[_MeasuredSlab], width_mm: int) -> dict[str, Lot]:
     lots: dict[str, Lot] = defaultdict(Lot)
     for slab in slabs:
         if slab.interval[0] <= width_mm <= slab.interval[1]:
@@ -92,11 +92,11 @@ def _lots_by_grade(slabs: Sequence[_Slab], width_mm: int) -> dict[str, Lot]:
 
 
 def _best_apart(lots: Mapping[int, Lot], count: int, tie_t: float) -> list[int]:
-    """The best widths by rush potential, then by value, then by their order; none the near-twin of a better one."""
+    """The best widths by rush potential, then by value, then by their order; none very close to a better one."""
     left, best = list(lots), list[int]()
     while left and len(best) < count:
         most_t = max(lots[width].rush_potential_t for width in left)
         tied = (width for width in left if lots[width].rush_potential_t >= most_t - tie_t)
         best.append(max(tied, key=lambda width: round(lots[width].value, 6)))
-        left = [width for width in left if abs(width - best[-1]) >= _TWIN_MM]
+        left = [width for width in left if abs(width - best[-1]) >= _MIN_APART_MM]
     return best

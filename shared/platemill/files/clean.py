@@ -1,4 +1,4 @@
-"""The clean forms of a day's three files."""
+"""A day's three files in their clean form: with platemill's own headers, units and spellings."""
 
 import csv
 import io
@@ -23,7 +23,7 @@ def orders_csv(orders: Sequence[Order], facility_ids: Sequence[str] = ()) -> byt
     columns = _columns(Order, orders, always=("min_plates", "max_plates", "facilities"))
     own = dict.fromkeys(name for order in orders for name in order.attributes)
     for name in own:
-        header = name if _is_inert(name, facility_ids) else OWN_PREFIX + name
+        header = name if _is_never_read(name, facility_ids) else OWN_PREFIX + name
         columns[header] = [order.attributes.get(name, "") for order in orders]
     return _table(columns)
 
@@ -32,7 +32,7 @@ def stock_csv(stock: Sequence[StockItem]) -> bytes:
     return _table(_columns(StockItem, stock))
 
 
-def _is_inert(name: str, facility_ids: Sequence[str]) -> bool:
+def _is_never_read(name: str, facility_ids: Sequence[str]) -> bool:
     vocabulary = load_vocabulary()
     if name.startswith(OWN_PREFIX) or word_key(name) in map(word_key, facility_ids):
         return False

@@ -1,4 +1,4 @@
-"""What reading a day brings to light."""
+"""The errors, warnings and notes from reading a day."""
 
 from dataclasses import dataclass, field
 

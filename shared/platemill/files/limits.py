@@ -1,4 +1,4 @@
-"""How large a file may be. The limits on values, which also hold for RPCs and events, are in rules.flaws."""
+"""How large a file may be. The limits on values, which RPCs and events share, are in `rules.validation`."""
 
 MIB = 2**20
 

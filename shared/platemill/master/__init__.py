@@ -1,1 +1,1 @@
-"""The master problem: which patterns to make, how often and on which routes. `solve` tells the method."""
+"""The master problem: which patterns to make, how often and on which routes. Start reading at `solve`."""

@@ -8,11 +8,11 @@ _STALL_PER_ORDER = 5e-4
 _EFFORT_STEP = 8
 
 
-def generate_columns(lp: MasterLp, pricing: Pricing, meter: Meter, *, insists: bool = False) -> bool:
+def generate_columns(lp: MasterLp, pricing: Pricing, meter: Meter, *, intensify: bool = False) -> bool:
     """Solve and price in turn. Returns whether the LP's amounts and prices are an optimum over its columns.
 
-    Mosaics wait until KPOG stalls. When they stall too it stops, unless most of the budget is still there:
-    then it goes on until no column is found and, if it `insists`, searches ever harder for mosaics.
+    Mosaics are priced only once KPOG stops raising the LP. When they stop too it ends, unless most of the budget is
+    left: then it goes on until no column is found and, with `intensify`, searches ever harder for mosaics.
     """
     if not lp.solve(meter):
         return False
@@ -28,14 +28,14 @@ def generate_columns(lp: MasterLp, pricing: Pricing, meter: Meter, *, insists: b
         has_plenty = meter.work_left > plenty
         if not effort and pricing.max_effort:
             effort = 1
-        elif not found and insists and has_plenty and 0 < effort < pricing.max_effort:
+        elif not found and intensify and has_plenty and 0 < effort < pricing.max_effort:
             effort *= _EFFORT_STEP
         elif not (found and has_plenty):
             break
     return True
 
 
-def regain(lp: MasterLp, pricing: Pricing, meter: Meter, bound: float) -> bool:
+def generate_to_bound(lp: MasterLp, pricing: Pricing, meter: Meter, bound: float) -> bool:
     """Like `generate_columns`, but until the LP is back at this bound or no column is left that could take it there."""
     solved, effort = lp.solve(meter), 0
     while solved and lp.bound < bound and not meter.is_spent:

@@ -1,4 +1,4 @@
-"""The partial master LP: the thin layer over HiGHS, which keeps its basis from one solve to the next.
+"""The restricted master LP: a thin layer over HiGHS, which keeps its basis from one solve to the next.
 
 Rows: the demand, the supplies, the limits. A plate earns its part of its order's completion bonus, and an order's
 `extra` variable takes that back for plates beyond the minimum. Flow variables carry a supply's tonnes into the pools
@@ -64,7 +64,7 @@ class MasterLp:
         return self.fixed.value + self.objective
 
     def restrict(self, fixed: Selection) -> None:
-        """Pose what is left after the fixed picks. Columns that no longer fit are shut out."""
+        """Restrict the LP to what the fixed picks leave. Columns that no longer fit are excluded."""
         problem, demand, limits = self._problem, self._problem.demand, self._problem.limits
         self.fixed, self._strategy = fixed, _DUAL
         self._bonus = demand.bonus_per_unit(fixed.made)
@@ -118,7 +118,7 @@ class MasterLp:
         self.amounts = values[self._first_column :]
         self.feed_t = values[len(self._extra) : len(self._extra) + len(problem.feeds)]
         limits = duals[self._first_limit :]
-        # An unused supply's dual is arbitrary. A tonne of it truly costs what its cheapest pool asks.
+        # An unused supply's dual is arbitrary. Its true price is that of its cheapest pool.
         supply, padded = np.full(len(problem.supplies) + 1, np.inf), np.append(limits, 0)
         np.minimum.at(supply, problem.feeds.supply, padded[problem.feeds.row] + padded[problem.feeds.sensitive_row])
         supply[-1] = 0

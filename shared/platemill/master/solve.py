@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from platemill.master.generation import generate_columns, regain
+from platemill.master.generation import generate_columns, generate_to_bound
 from platemill.master.integer.anneal import anneal
 from platemill.master.integer.dive import Dive
 from platemill.master.integer.exact import MAX_COLUMNS, select_exactly
@@ -15,7 +15,7 @@ from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.subproblem import Pricing
 
-# The most that each step takes of what is left. Annealing has the rest.
+# The largest share of the remaining budget that each step may take. Annealing has the rest.
 _RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3
 _LEAST_ANNEALING_SHARE = 0.08  # of the whole budget, even if that is spent: no step gains more for its time
 _CLOSE_GAP = 1e-3  # of the LP's bound. Annealing is too coarse to close less; that takes more dives
@@ -52,7 +52,7 @@ class Master:
         if lp.objective == -np.inf:
             guess = Prices.guessed(self._problem, _FIRST_PRICE_T)
             lp.add(self._pricing.improving(guess, lp.fixed, meter, effort=0))
-        generate_columns(lp, self._pricing, meter, insists=True)
+        generate_columns(lp, self._pricing, meter, intensify=True)
 
     def dive(self, share: float) -> Selection:
         return Dive(self._problem, self.lp, self._pricing, self._rng).run(self._meter.part(share))
@@ -63,7 +63,7 @@ class Master:
         while not meter.is_spent:
             step = int(len(path) * self._rng.uniform(0.3, 0.95)) if self._rng.random() < 0.7 else 0
             lp.restrict(path[step] if path else Selection(self._problem))
-            if not regain(lp, self._pricing, meter.part(0.4), root_bound if step else np.inf):
+            if not generate_to_bound(lp, self._pricing, meter.part(0.4), root_bound if step else np.inf):
                 break
             to_beat = best.score + self._least_gain(best)
             if not step and (root_bound := lp.bound) < to_beat:

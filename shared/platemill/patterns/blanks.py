@@ -1,6 +1,6 @@
 """Blanks: the slabs and stock plates that become sheets, and the sheets that each can give.
 
-This is `rules.geometry.rolling.Route` for many routes and plates at once. A test holds the two together.
+This is `rules.geometry.rolling.Route` for many routes and plates at once. A test checks that the two agree.
 """
 
 import math

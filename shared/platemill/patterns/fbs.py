@@ -1,6 +1,6 @@
 """FBS: mosaics strip by strip, each the best that a knapsack finds in the room that is left.
 
-One pass is the paper's heuristic. Further passes take a few strips out and fill the room again, with the prizes shaken,
+One pass is the paper's heuristic. Further passes take a few strips out and fill the room again, with perturbed prizes,
 and keep the result as simulated annealing would. That nearly always finds the best two-stage pattern.
 """
 
@@ -19,7 +19,7 @@ _MAX_STRIPS = 128
 _NODES_PER_STRIP = 40
 
 
-class _Items(NamedTuple):
+class _StripItems(NamedTuple):
     """Sizes include a kerf. A strip runs along, and strips lie side by side across."""
 
     along_mm: Ints
@@ -55,7 +55,7 @@ def first_best_strip(
     sizes = np.array([(offer.plate.length_mm, offer.plate.width_mm) for offer in offers]) + cutting.kerf_mm
     along, across = (1, 0) if in_sections else (0, 1)
     plates, prizes = np.array([offer.plates for offer in offers]), np.array([offer.prize for offer in offers], float)
-    items = _Items(sizes[:, along].copy(), sizes[:, across].copy(), plates, prizes)
+    items = _StripItems(sizes[:, along].copy(), sizes[:, across].copy(), plates, prizes)
     room_mm = sheet.length_mm + cutting.kerf_mm, sheet.width_mm + cutting.kerf_mm
     per_strip, strips = (
         (cutting.max_abreast, cutting.max_plates) if in_sections else (cutting.max_plates, cutting.max_abreast)
@@ -77,7 +77,7 @@ def first_best_strip(
 
 
 @kernel
-def _search(items: _Items, room: _Room, scratch: _Scratch, passes: int, seed: int) -> int:
+def _search(items: _StripItems, room: _Room, scratch: _Scratch, passes: int, seed: int) -> int:
     np.random.seed(seed)
     current, trial, best = scratch.layouts[0], scratch.layouts[1], scratch.layouts[2]
     strips, steps, gain, best_gain, temperature = 0, 0, -np.inf, -np.inf, 0.0
@@ -110,14 +110,14 @@ def _copy(source: Ints, strip: int, target: Ints, to_strip: int) -> None:
 
 @inner
 def _refill(
-    items: _Items, room: _Room, scratch: _Scratch, layout: Ints, kept: int, noise: float
+    items: _StripItems, room: _Room, scratch: _Scratch, layout: Ints, kept: int, noise: float
 ) -> tuple[int, float, float, bool, int]:
     """Add strips to the kept ones. Returns the strips, their gain and prize, whether they are a mosaic, and steps."""
     size = len(items.prize)
     for item in range(size):
         scratch.taken[item] = 0
     strips, along_mm, across_mm, prize, plates, orders, abreast, steps = 0, 0, 0, 0.0, 0, 0, 0, size
-    # Where area is paid for, a sheet may be better short: match the kept strips, or try a length by chance.
+    # Where area is paid for, a sheet may be better short: match the kept strips, or try a random length.
     is_elastic = room.cost_per_mm2 > 0 and room.min_area_mm2 < 0.99 * room.along_mm * room.across_mm
     while strips < room.max_strips:
         if strips >= kept:
@@ -158,10 +158,10 @@ def _refill(
 
 @inner
 def _add_strip(
-    items: _Items, scratch: _Scratch, layout: Ints, strip: int, along_mm: int, across_mm: int, most: int,
+    items: _StripItems, scratch: _Scratch, layout: Ints, strip: int, along_mm: int, across_mm: int, most: int,
     new_orders: int, noise: float,
 ) -> int:  # fmt: skip
-    """Fill a strip as deep as a plate that fits: by chance any, or else the deepest. Returns 0 if none fits."""
+    """Fill a strip as deep as a plate that fits: a random one, or else the deepest. Returns 0 if none fits."""
     depth_mm, seen, wants_deepest = 0, 0, np.random.random() < 0.3
     for item in range(len(items.prize)):
         fits = items.across_mm[item] <= across_mm and items.along_mm[item] <= along_mm
@@ -188,7 +188,7 @@ def _add_strip(
 
 
 @inner
-def _knapsack(items: _Items, scratch: _Scratch, size: int, room_mm: int, most: int, new_orders: int) -> int:
+def _knapsack(items: _StripItems, scratch: _Scratch, size: int, room_mm: int, most: int, new_orders: int) -> int:
     """Branch and bound over the ranked items: fill greedily, then take back the last plate and go on from there."""
     path, best = scratch.counts[0], scratch.counts[1]
     at, prize, best_prize, steps = 0, 0.0, -1.0, 0

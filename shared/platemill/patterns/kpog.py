@@ -75,7 +75,7 @@ class _Ranking(NamedTuple):
 
 
 class _Path(NamedTuple):
-    """The way to a node of the search, with one entry for each order that is taken."""
+    """The path to a node of the search, with one entry for each order that is taken."""
 
     position: Ints  # among the candidates
     item: Ints
@@ -252,7 +252,7 @@ def _finish_with_ranges(
 ) -> float:
     """As `_finish`, with the plates at their best lengths, which it leaves in the path.
 
-    Gain is linear in length, so the lengths are a continuous knapsack, and greed solves it: once without a surplus
+    Gain is linear in length, so the lengths are a continuous knapsack, which is solved greedily: once without a surplus
     plate, and once beside one. Under a least yield it also tries the longest plates, whatever they cost.
     """
     best = _finish(sheets, w, limits, used_mm, area_mm2)
@@ -280,7 +280,7 @@ def _grow(
     prize, grown_mm, grown_mm2 = 0.0, 0, 0
     for entry in range(depth):
         item = path.item[entry]
-        path.growth_mm[0, entry] = -1 if items.longest_mm[item] > items.length_mm[item] else 0  # -1 awaits its turn
+        path.growth_mm[0, entry] = -1 if items.longest_mm[item] > items.length_mm[item] else 0  # -1: not grown yet
     while True:
         turn, rate = -1, -np.inf
         for entry in range(depth):

@@ -65,7 +65,7 @@ class Layout:
         length_mm = max(each.x_mm + each.length_mm for each in placed) - min(sections)
 
         def faults(layout: Layout) -> tuple[bool, bool, int]:
-            """A wrong reading can take less area, and yet be wider or longer than the sheet."""
+            """Lanes mistaken for sections, or the reverse, can take less area and yet exceed the sheet."""
             width, length = layout.size_mm(cutting.kerf_mm)
             return not layout.obeys(cutting), width > width_mm or length > length_mm, width * length
 

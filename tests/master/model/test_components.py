@@ -3,7 +3,7 @@ import pytest
 from platemill.inventory.allocate import allocate_stock
 from platemill.master.model import components
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.model.jobs import AllocateStockRequest
 from platemill.rules.checker import check_plan
 from tests import builders as b
@@ -26,17 +26,17 @@ def pairs(problem, kind):
 
 def test_a_small_problem_tries_every_order_on_every_item():
     day = one_component(300, 20)
-    assert len(set(pairs(MasterProblem(day, whole(day)), Kind.SLAB))) == 300 * 20
+    assert len(set(pairs(MasterProblem(day, whole(day)), SourceKind.SLAB))) == 300 * 20
 
 
 def test_a_large_problem_tries_a_sample_with_every_item_and_all_strands():
     day = one_component(3000, 1000)
     first, second = (MasterProblem(day, whole(day), [pool(100)], seed=seed) for seed in (0, 1))
-    on_slabs = pairs(first, Kind.SLAB)
+    on_slabs = pairs(first, SourceKind.SLAB)
     assert len(on_slabs) == components.MAX_STOCK_PAIRS
     assert (len({order for order, _ in on_slabs}), len({source for _, source in on_slabs})) == (3000, 1000)
-    assert sorted(order for order, _ in pairs(first, Kind.STRAND)) == list(range(3000))
-    assert set(on_slabs) != set(pairs(second, Kind.SLAB))
+    assert sorted(order for order, _ in pairs(first, SourceKind.STRAND)) == list(range(3000))
+    assert set(on_slabs) != set(pairs(second, SourceKind.SLAB))
 
 
 def test_a_sample_still_finds_an_order_for_each_item(monkeypatch):

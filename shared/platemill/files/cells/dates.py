@@ -1,4 +1,4 @@
-"""Dates as people write them. Day and month are told apart by a whole table, never by a habit."""
+"""Dates as people write them. Whether the day or the month comes first is decided from the whole table."""
 
 import re
 from collections.abc import Iterable
@@ -35,7 +35,7 @@ _YEAR_AND_WEEK = re.compile(r"(20[0-9]{2}|[0-9]{2})([0-9]{2})")
 
 @dataclass(frozen=True, slots=True)
 class Dated:
-    """A cell's date under each order that makes sense of it. One that spells its own order has it under all."""
+    """A cell's date under each order of day, month and year that fits. An unambiguous date is the same under all."""
 
     readings: dict[DateOrder, date]
     is_dotted: bool = False  # such as 04.03.2026, which nearly everyone writes with the day first
@@ -43,7 +43,7 @@ class Dated:
     warning: str = ""  # the same, where it may well be wrong
 
     def value(self, orders: set[DateOrder]) -> date:
-        """`orders` are those that the table, or the user, leaves open."""
+        """`orders` are the orders of day, month and year that the table and the user's options allow."""
         dates = {day for order, day in self.readings.items() if order in orders}
         if len(dates) == 1:
             return dates.pop()
@@ -54,7 +54,7 @@ class Dated:
 
 
 def date_orders(dates: Iterable[Dated]) -> set[DateOrder]:
-    """The orders that make sense of all of a table's dates. If none does, each date must speak for itself."""
+    """The orders of day, month and year that fit all of a table's dates. If none does, each date is read alone."""
     orders = set(_ORDERS)
     for dated in dates:
         orders &= dated.readings.keys()

@@ -1,4 +1,4 @@
-"""How a heading's cell is had from a row, where it is not simply the cell in its place."""
+"""Functions that get a column's cell from a row: one part of a cell, a cell with its unit, or its text as shown."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache

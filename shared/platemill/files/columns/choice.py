@@ -52,7 +52,7 @@ class ColumnChoice:
         return [heading for heading in self.unused(column) if heading.index not in known]
 
     def is_clean(self, heading: Heading) -> bool:
-        """Whether it has our own name in a table that uses our names, so that a plain word has our sense too."""
+        """Whether it and the table's other headers are platemill's own names, so that it has platemill's meaning."""
         return heading.text == heading.column and "thickness_mm" in self.header.texts
 
     def is_hidden(self, heading: Heading) -> bool:
@@ -67,11 +67,11 @@ class ColumnChoice:
             or suits(heading)
             or any(
                 isinstance(cell, UnreadableCell) for cell in self.sample.cells(heading)
-            )  # these cannot speak against it
+            )  # such cells are no evidence against it
         ]
 
     def choose(self, column: str, candidates: Iterable[Heading]) -> Heading | None:
-        """Take the best of the candidates. If several are as good, that is an error, and the first stands in."""
+        """Take the best of the candidates. If several are as good, that is an error, and the first is used."""
         every = list(candidates)
         if not every:
             return None

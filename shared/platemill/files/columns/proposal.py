@@ -17,7 +17,7 @@ _MAX_PRODUCTS = 100
 
 
 def propose(choice: ColumnChoice) -> list[Heading]:
-    """Each has its reason as its evidence."""
+    """The guessed columns, each with the reason for the guess in its `evidence`."""
     trial = replace(choice, headings=dict(choice.headings))
     proposed = []
     for heading in _guesses(trial):

@@ -46,7 +46,7 @@ Column = list[float | None]  # a number for each row of the sample, where it has
 
 
 @dataclass(frozen=True, slots=True)
-class _Reading:
+class _WeightColumn:
     """A column as weights, under one unit and one decimal mark."""
 
     heading: Heading
@@ -111,11 +111,11 @@ class Sample:
         ]
 
     def are_alike(self, one: Heading, other: Heading) -> bool:
-        """In the whole table, and not only in the sample."""
+        """Whether the columns have the same cells, in the whole table and not only in the sample."""
         return one.unit == other.unit and all(row[one.index] == row[other.index] for row in self._body())
 
     def is_empty(self, heading: Heading) -> bool:
-        """In the whole table."""
+        """Whether the column is empty in the whole table, and not only in the sample."""
         return not any(row[heading.index] for row in self._body())
 
     def counts(self, heading: Heading) -> Column:
@@ -152,7 +152,7 @@ class Sample:
     def as_weight_of(self, heading: Heading, expected_t: Column) -> Heading | None:
         """The heading with the unit in which its column has the expected weights, if there is such a unit."""
 
-        def agreement(reading: _Reading) -> float:
+        def agreement(reading: _WeightColumn) -> float:
             pairs = [(w, t) for w, t in zip(reading.weights, expected_t, strict=True) if w and t]
             # Rounding is allowed for only where the unit is named: small whole numbers would agree with anything.
             if heading.unit in TONNES_PER or heading.unit_index is not None:
@@ -186,7 +186,7 @@ class Sample:
         rows = zip(expected_t, *(reading.weights for reading in self._readings(heading)), strict=True)
         return [max(w.tonnes for w in weights if w) / t for t, *weights in rows if t and any(weights)]
 
-    def _readings(self, heading: Heading) -> Iterator[_Reading]:
+    def _readings(self, heading: Heading) -> Iterator[_WeightColumn]:
         is_named = heading.unit in TONNES_PER
         given = self._context.given.decimal
         numbers = self.numbers(heading)
@@ -198,7 +198,7 @@ class Sample:
                     _weight(number, each, unit) if number and not isinstance(cell, Merged) else None
                     for number, cell in zip(numbers, self.cells(heading), strict=True)
                 ]
-                yield _Reading(replace(heading, unit=unit, decimal=each if is_ambiguous else None), weights)
+                yield _WeightColumn(replace(heading, unit=unit, decimal=each if is_ambiguous else None), weights)
 
 
 def times(one: Column, other: Column) -> Column:

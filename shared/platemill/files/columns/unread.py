@@ -70,7 +70,7 @@ def _concerns(choice: ColumnChoice, heading: Heading) -> Iterator[str]:
 
 
 def _is_unrelated(senses: set[str]) -> bool:
-    """By the known words of its header."""
+    """Whether the known words of its header show that the column has no bearing on the plan."""
     return senses.isdisjoint(["quantity", "pieces", "stock_quantity"]) and not senses.isdisjoint(
         ["unrelated", "price", "priority", "tolerance", *DIMENSIONS]
     )

@@ -54,7 +54,7 @@ _COMMON_HAN = frozenset(
 
 
 def ranked_code_pages(content: bytes) -> list[str]:
-    """All that we know, the likeliest first."""
+    """All the supported code pages, the likeliest first."""
     found = islice(_FOREIGN_WORD.finditer(content), _SAMPLE_WORDS)
     words = dict.fromkeys(_letter_before(content, word.start()) + word[0] for word in found)
     sample = list(islice(words, _SAMPLE_DIFFERENT_WORDS))

@@ -28,7 +28,7 @@ _NAMED_FORMATS = {
 
 
 @dataclass(frozen=True, slots=True)
-class _Section:
+class _FormatSection:
     """A number format has up to three sections for numbers: for those above zero, below it, and at it."""
 
     tokens: tuple[str, ...]
@@ -89,7 +89,7 @@ def text_cell(runs: list[tuple[str, bool]]) -> tuple[str, bool]:
 
 
 @lru_cache(maxsize=1024)
-def _sections(number_format: str) -> tuple[_Section, ...]:
+def _sections(number_format: str) -> tuple[_FormatSection, ...]:
     number_format = _NAMED_FORMATS.get(number_format.lower(), number_format[:_MAX_FORMAT_CHARACTERS])
     parts: list[list[str]] = [[]]
     for token in _TOKEN.findall(number_format):
@@ -97,7 +97,7 @@ def _sections(number_format: str) -> tuple[_Section, ...]:
             parts.append([])
         else:
             parts[-1].append(token)
-    return tuple(_Section(tuple(part), "".join(t for t in part if len(t) == 1).lower()) for part in parts[:3])
+    return tuple(_FormatSection(tuple(part), "".join(t for t in part if len(t) == 1).lower()) for part in parts[:3])
 
 
 def _date(serial: float, date_1904: bool) -> str:
@@ -112,7 +112,7 @@ def _date(serial: float, date_1904: bool) -> str:
         )
 
 
-def _shown(digits: str, section: _Section) -> str:
+def _shown(digits: str, section: _FormatSection) -> str:
     """The text of a number without its sign, or nothing if the format is of a sort that is not followed here."""
     tokens = section.tokens
     if any(token.startswith(("[<", "[>", "[=")) for token in tokens) or re.search(r"e[+-]|\?/", section.codes):

@@ -1,4 +1,4 @@
-"""Which type a file is. Its content tells, as exports often have the wrong suffix.
+"""Which type a file is. It is told from the content, as exports often have the wrong suffix.
 
 Each reader is imported when it is needed, as its libraries are slow to import.
 """

@@ -1,4 +1,4 @@
-"""All that is known before a table is opened."""
+"""What is known before a table is opened: the plant, the vocabulary and the user's options."""
 
 import re
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _STATUS_SEPARATORS = re.compile(r"[-–:;,./|()\[\]0-9]+")
 
 @dataclass(frozen=True, kw_only=True)
 class TableContext:
-    """It also says what a word means for this table, this plant and this user."""
+    """The setting in which one table is read, and what a word means in that setting."""
 
     schema: Schema
     given: TableFormat
@@ -120,7 +120,7 @@ class TableContext:
         return None
 
     def _is_unfinished(self, status: str) -> bool:
-        """As `not delivered` or `partly shipped`. What is left of stock that is partly reserved is not known."""
+        """A status such as `not delivered` or `partly shipped`. Not `partly reserved`, whose free part is unknown."""
         key = word_key(status)
         for cut in range(1, len(key)):
             for first, rest in ((key[:cut], key[cut:]), (key[cut:], key[:cut])):

@@ -160,7 +160,7 @@ def is_named(header: str, names: Iterable[str]) -> bool:
 
 
 def _meanings(parts: Sequence[str], context: TableContext) -> Sequence[Heading]:
-    """Of all the words above a column; or else of the lower ones; or else of the upper ones."""
+    """What all the words above a column may mean; failing that, the lower ones; failing that, the upper ones."""
     vocabulary = context.vocabulary
 
     def read(words: Sequence[str]) -> Sequence[Heading]:

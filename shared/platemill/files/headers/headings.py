@@ -41,7 +41,7 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Heading:
-    """A column of the file, taken as one of ours."""
+    """A column of the file, with the platemill column that it is read as."""
 
     column: str
     index: int = -1  # its place in a row; -1 if the file does not have it
@@ -56,7 +56,7 @@ class Heading:
     holds_weeks: bool = False
     is_revised: bool = False  # such as `New Qty`
     is_minimum: bool = False  # such as `Min length`
-    facility: str | None = None  # that its yes stands for
+    facility: str | None = None  # the facility that a yes in this column asks for
     value: str = ""  # of every row, if the file does not have it
 
     @property
@@ -106,7 +106,7 @@ _SIZE_LETTERS = re.compile(r"\b([twlb]) ?x ?([twlb])(?: ?x ?([twlb]))?\b", re.IG
 
 @lru_cache(maxsize=4096)
 def meanings(header: str, schema: Schema, vocabulary: Vocabulary) -> tuple[Heading, ...]:
-    """Each column that the header may be, of either table. One word that is not known bars them all."""
+    """Each column that the header may be, of either table. There is none if any of its words is unknown."""
     if header.startswith(OWN_PREFIX):
         return ()
     hint = _DATE_HINT.search(header)
@@ -276,7 +276,7 @@ def _size(heading: Heading, names: list[str], qualifiers: set[str], units: set[s
 
 
 def _tolerance(heading: Heading, names: set[str], qualifiers: set[str], units: set[str]) -> Heading | None:
-    """Of a weight, and not of a size."""
+    """The header as the tolerance of a weight. That of a size is not read."""
     sides = {_SIDES.get(qualifier, "") for qualifier in qualifiers} | (names & set(TOLERANCES[1:]))
     is_of_amount = names <= {*TOLERANCES, "weight", "quantity"} and units <= {"percent"}
     if not is_of_amount or len(sides) > 1 or "" in sides or not (sides or "tolerance" in names):

@@ -55,7 +55,7 @@ class Formats:
 
 
 def read_formats(options: ReadOptions, findings: Findings) -> Formats:
-    """The mapping file, with its gaps filled from the options, which speak of both tables at once."""
+    """The mapping file, with its gaps filled from the options, which apply to both tables."""
     formats, words = Formats(), [str(path) for path in options.words]
     if options.mapping:
         file = str(options.mapping)

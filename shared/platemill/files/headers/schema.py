@@ -9,7 +9,7 @@ DATES = ("due_date", "earliest_date")
 
 LIMITS = ("min_plates", "max_plates")
 OPEN = ("open_quantity", "open_weight")  # what is still to be made, or in stock is free
-DEDUCTIONS = ("delivered_quantity", "reserved_quantity", "blocked_quantity")  # what is not
+DEDUCTIONS = ("delivered_quantity", "reserved_quantity", "blocked_quantity")  # what is not open
 WEIGHTS = ("weight", "open_weight", "piece_weight")
 WEIGHT_LIMITS = ("min_t", "max_t")
 TOLERANCES = ("tolerance", "under_tolerance", "over_tolerance")  # of a weight, in percent

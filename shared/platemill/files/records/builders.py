@@ -46,7 +46,7 @@ class _RecordBuilder:
         return grade, row.value("thickness_mm", 1), row.value("width_mm", 1)
 
     def _plate_t(self, row: RowReader, thickness_mm: float, width_mm: int, length_mm: int) -> float:
-        """A row with a faulty size gets a stand-in, so that its weight is not blamed too."""
+        """One plate's weight. A faulty size gives a placeholder, so that the row's weight is not reported too."""
         return (not row.faults and self._plant.tonnes(thickness_mm, width_mm, length_mm)) or 1
 
 
@@ -95,7 +95,7 @@ class OrderBuilder(_RecordBuilder):
         if order.condition and self._has_plant:
             self._conditions.check_facilities(row, order)
         if flaws := order_problems(self._plant, order):
-            if row.faults:  # a stand-in must not get the weights blamed
+            if row.faults:  # a faulty cell's placeholder must not cause errors in the weights
                 flaws = [flaw for flaw in flaws if flaw.field not in WEIGHT_LIMITS]
             row.add_flaws(flaws, **columns)
         row.ids = (order_id,)

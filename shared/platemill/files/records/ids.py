@@ -1,4 +1,4 @@
-"""Each record's id. One that has to be made is made from the row's own cells, so that it is the same tomorrow."""
+"""Each record's id. A missing one is built from the row's own cells, so that it is the same in the next export."""
 
 from collections import Counter
 from datetime import date
@@ -72,7 +72,7 @@ class Ids:
         return self._heading is not None and row.row.cells[self._column] not in self._shared
 
     def of_order(self, row: RowReader, description: str, due_date: date) -> str:
-        """For a row that is not plain. Two that are alike under one order's number still clash, as they may be one."""
+        """Build the id of a row that is not plain. Alike rows of one order still clash, as they may be duplicates."""
         if not self._heading or self._alike[self._likeness(row.row)] > 1:  # dates move, so they serve only if needed
             description += f"-{due_date:%Y%m%d}"
         if self._heading:

@@ -15,7 +15,7 @@ _MERGED = "is merged with the row above, so it may be each row's or their sum; g
 
 
 class Quantities:
-    """Its methods take the weight of one plate, and leave out a row that stands for none."""
+    """Reads a row's number of plates, given the weight of one. A row with no plates is left out."""
 
     def __init__(self, table: Table) -> None:
         self._table, present = table, table.present

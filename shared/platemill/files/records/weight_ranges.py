@@ -29,7 +29,7 @@ class WeightRanges:
         self._deductions = table.present(*DEDUCTIONS)
 
     def of_order(self, row: RowReader, shortest_t: float, longest_t: float) -> WeightRange | None:
-        """It takes the weights of one plate. None if the row is a number of plates, or stands for one."""
+        """The row's range of weight, given one plate's weights. None if the row is read as a number of plates."""
         if self._is_by_count(row):
             return None
         low, high, ordered, opened = (

@@ -80,7 +80,7 @@ class _Body:
                     seen.setdefault(cells[index], number)
 
     def _is_record(self, row: Row, cells: list[str], above: set[str]) -> bool:
-        """If it is not, it is noted as what it is."""
+        """Whether the row is a record. Any other row is noted with its kind."""
         table = self._table
         if not "".join(cells).strip(_RULING):
             return False

@@ -21,7 +21,7 @@ _MAX_WARNED_ROWS = 10  # for one cause in one column; the last stands for the re
 
 @dataclass(slots=True)
 class RowReader:
-    """Reads one row's cells, and gathers every fault in them. A faulty cell gives a stand-in, so that checks go on."""
+    """Reads one row's cells, and gathers every fault in them. A faulty cell gives a placeholder, so checks go on."""
 
     table: Table
     values: Values
@@ -30,7 +30,7 @@ class RowReader:
     ambiguous: tuple[str, ...] = ()
     warnings: tuple[tuple[str, str, str], ...] = ()  # each with its column, its cause and its message
     notes: tuple[str, ...] = ()
-    ids: Sequence[str] = ()  # that it takes up
+    ids: Sequence[str] = ()  # the ids that the row uses
 
     def has(self, column: str) -> bool:
         return bool(self.row.cells.get(column))
@@ -75,7 +75,7 @@ class RowReader:
         self.notes += (message,)
 
     def leave_out(self, reason: str) -> None:
-        """Whatever else is in the row, unless its cells are under the wrong headers."""
+        """Leave the row out and ignore its faults, unless its cells are under the wrong headers."""
         self.row.left_out = "" if self.row.overflow else reason
 
 

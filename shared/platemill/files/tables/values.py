@@ -149,7 +149,7 @@ class Values:
             self._values[column, type(text), text] = _attempt(settle, cell.parsed)
 
     def _warn(self, column: str, cells: Iterator[_Cell[T]], message: str) -> None:
-        """Once for a column, at its first such cell that was read."""
+        """Warn once for each column, at the first such cell that was read."""
         for cell in cells:
             if not isinstance(self.value(column, cell.row.cells[column]), CellError):
                 self.warnings.append(self._table.problem(cell.row, column, message))

@@ -1,1 +1,1 @@
-"""An estimate of what template filling would make of some pools, ten thousand times sooner than filling them."""
+"""A quick estimate of the value that template filling would give some pools of charges."""

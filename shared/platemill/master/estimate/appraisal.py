@@ -20,7 +20,7 @@ from platemill.rules.geometry.rolling import Route
 _CAPACITY_PRICE = 0.7
 
 
-class _Orders(NamedTuple):
+class _PackingOrders(NamedTuple):
     """Orders by component, the widest first. Those from `first` to `end` are close enough in width to join one."""
 
     first: Ints
@@ -29,7 +29,7 @@ class _Orders(NamedTuple):
     step_mm: Ints  # a plate and its kerf
     plate_t: Floats
     prize: Floats
-    turn: Ints  # the orders as they take their turn
+    sequence: Ints  # in which the orders are packed: by falling value per tonne
 
 
 class _SheetLengths(NamedTuple):
@@ -61,14 +61,14 @@ class Appraiser:
         rank = np.concatenate(([0], np.cumsum(changes))) * 2**32 - demand.width_mm
         spread_mm = min(cutting.max_width_spread_mm, 2**30)
         self._whole_value = demand.most * demand.plate_value + demand.bonus
-        self._book = _Orders(
+        self._book = _PackingOrders(
             first=np.searchsorted(rank, rank - spread_mm),
             end=np.searchsorted(rank, rank + spread_mm, side="right"),
             width_mm=demand.width_mm,
             step_mm=demand.length_mm + cutting.kerf_mm,
             plate_t=demand.plate_t,
             prize=demand.plate_value - plant.objective.sheet_cost(kept_t=demand.plate_t),
-            turn=np.argsort(-self._whole_value / (demand.most * demand.plate_t), kind="stable"),
+            sequence=np.argsort(-self._whole_value / (demand.most * demand.plate_t), kind="stable"),
         )
         capacity_price = _CAPACITY_PRICE * demand.plate_value.sum() / demand.plate_t.sum()
         per_slab_t = plant.objective.sheet_cost(steel_t=1) + capacity_price
@@ -106,16 +106,16 @@ class Appraiser:
 
 @kernel
 def _design(
-    book: _Orders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints, slab_t: Floats, slabs: Floats
+    book: _PackingOrders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints, slab_t: Floats, slabs: Floats
 ) -> None:
-    for order in book.turn:
+    for order in book.sequence:
         while left[order]:
             fitting = min(
                 (sheets.max_length_mm[order] - sheets.ends_mm[order]) // book.step_mm[order], costs.max_plates
             )
             if fitting <= 0 or not costs.max_orders:
                 break
-            # Even sheets, so that no lone plate is left over for a sheet of its own.
+            # Spread the plates evenly, so that no lone plate is left over for a sheet of its own.
             count = -(-left[order] // -(-left[order] // fitting))
             chosen[0, 0], chosen[0, 1] = order, count
             left[order] -= count
@@ -136,7 +136,7 @@ def _design(
 
 @inner
 def _add_partners(
-    book: _Orders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints
+    book: _PackingOrders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints
 ) -> tuple[int, int, int]:
     """Add the plates of other orders that pay best, while any do. Returns the orders, the widest and the length."""
     order = widest = narrowest = chosen[0, 0]

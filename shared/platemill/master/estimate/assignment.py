@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from platemill.patterns.arrays import Floats, Ints
 from platemill.patterns.compiled import inner, kernel
 
-# Orders wait in a bucket queue, ranked by their value for each tonne against the usual one.
+# Orders wait in a bucket queue, ranked by their value per tonne relative to the typical one.
 _RANKS, _RANKS_PER_DOUBLING, _TOP_DENSITY = 256, 24, 16.0
 _RANK_TOLERANCE = 1
-# In usual values: the price of a tonne in a half-full pool, and what it rises by from empty to full.
+# As multiples of the typical value: the price of a tonne in a half-full pool, and its rise from empty to full.
 _PRICE, _POOL_BALANCE, _MILL_BALANCE = 0.7, 0.5, 0.3
 
 
@@ -27,7 +27,7 @@ class RankedOrders(NamedTuple):
     rank: Ints
     set_grades: Ints  # [grade set, entry], padded with -1
     surplus_cost: float
-    scale: float  # the usual value of a tonne
+    scale: float  # the typical value of a tonne
 
 
 class Machines(NamedTuple):

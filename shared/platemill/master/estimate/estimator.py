@@ -1,4 +1,4 @@
-"""The estimate for one share of the day: its orders ranked once, and appraised on each section as it comes up."""
+"""The estimate for one share of the day: orders are ranked once, and appraised on each new cross-section."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -38,11 +38,11 @@ class Estimator:
         self._plant, self._appraiser = plant, Appraiser(plant, orders, demand)
         self._sections: dict[Section, int] = {}
         self._lots = np.zeros((max_sections, len(orders), len(plant.mills), 2), np.float32)
-        self._turn: Ints = np.arange(len(orders))
+        self._by_density: Ints = np.arange(len(orders))
         plates_t = demand.most * demand.plate_t
         density = self._densities(typical, 0.5 * (demand.most * demand.plate_value + demand.bonus) / plates_t)
-        self._turn = turn = np.argsort(-density, kind="stable")
-        self._lots[: len(self._sections)] = self._lots[: len(self._sections), turn]
+        self._by_density = by_density = np.argsort(-density, kind="stable")
+        self._lots[: len(self._sections)] = self._lots[: len(self._sections), by_density]
 
         grades = {grade: number for number, grade in enumerate(dict.fromkeys(order.grade for order in orders))}
         grade = np.array([grades[order.grade] for order in orders])
@@ -51,17 +51,17 @@ class Estimator:
         passes = np.array([[each.id in order.facilities for each in plant.facilities] for order in orders])
         scale = float(demand.plate_value.sum() / demand.plate_t.sum())
         surplus_cost = plant.objective.cast_cost(surplus_slab_t=1)
-        facility_t = (passes * plates_t[:, None])[turn]
+        facility_t = (passes * plates_t[:, None])[by_density]
         self._book = RankedOrders(
-            grade[turn], facility_t, ranks(density[turn] / scale), self.set_grades, surplus_cost, scale
+            grade[by_density], facility_t, ranks(density[by_density] / scale), self.set_grades, surplus_cost, scale
         )
         self._resources = _resources(plant, share)
         self._scratch = Workspace.of(len(orders), len(grades), max_pools, len(self._resources.room))
 
-        self._by_grade = np.argsort(grade[turn], kind="stable")
+        self._by_grade = np.argsort(grade[by_density], kind="stable")
         self._grade_starts = np.searchsorted(np.sort(grade), range(len(grades) + 1))
         self._slab_t, self._density = (
-            each[turn][self._by_grade] for each in (_USUAL_SLAB_PER_PLATE * plates_t, density)
+            each[by_density][self._by_grade] for each in (_USUAL_SLAB_PER_PLATE * plates_t, density)
         )
         worth = np.append(np.bincount(grade, density * plates_t), 0)
         self.grade_set_worth: Floats = worth[self.set_grades].sum(axis=1)  # of the open orders that each set could hold
@@ -75,7 +75,7 @@ class Estimator:
             number = self._sections[section] = len(self._sections)
             for index, mill in enumerate(self._plant.mills):
                 lots = self._appraiser.appraise(Route(mill, section.thickness_mm, section.width_mm, section.caster))
-                self._lots[number, :, index] = np.stack(lots, axis=1)[self._turn]
+                self._lots[number, :, index] = np.stack(lots, axis=1)[self._by_density]
         return self._sections[section]
 
     def estimate(self, pools: Sequence[tuple[int, int, float, float]]) -> Estimate:
@@ -84,7 +84,7 @@ class Estimator:
         return Estimate(*assign(self._book, self._resources, self._lots, table, self._scratch))
 
     def lots_left(self, lot_t: float, lots: int) -> Floats:
-        """For each grade, the worth of lot after lot of what the last estimate left out. The last lot is surplus."""
+        """By grade, the value of each further `lot_t` tonnes that the last estimate left out. The last is surplus."""
         left_t = self._slab_t * self._scratch.share_left[self._by_grade]
         tonnes, worth = (np.concatenate(([0], np.cumsum(each))) for each in (left_t, left_t * self._density))
         starts_t = tonnes[self._grade_starts]

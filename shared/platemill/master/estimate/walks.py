@@ -35,7 +35,7 @@ def padded(rows: Sequence[Sequence[int]]) -> Ints:
 def best_walk(
     graph: Graph, limits: WalkLimits, kept: tuple[int, ...], charges: int, walks: int, seed: int
 ) -> tuple[int, ...]:
-    """The best of some walks that grow the kept stretch at its ends to this many charges; none if no walk got there."""
+    """The best of several walks that extend the kept sequence at its ends to this many charges, if any succeeds."""
     paths = np.full((2, 2 * charges + 1), -1)
     paths[0, charges : charges + len(kept)] = kept
     taken, used = np.zeros((2, len(limits.lots)), np.int64), np.zeros(len(limits.room), np.int64)
@@ -85,7 +85,7 @@ def _walk(
 
 @inner
 def _choose(graph: Graph, limits: WalkLimits, side: int, last: int, noise: float, taken: Ints, used: Ints) -> int:
-    """The set beside the last that is worth most, with noise. The first of a walk is the best of three."""
+    """The last set's most valuable neighbour, with random noise. A walk starts at the best of three sets."""
     best, best_value = -1, -np.inf
     for entry in range(graph.neighbours.shape[2] if last >= 0 else 3):
         number = graph.neighbours[side, last, entry] if last >= 0 else np.random.randint(len(limits.group))

@@ -20,7 +20,7 @@ _MAX_WORK_PER_BUNDLE = 1e-3
 _EPOCHS, _FEASIBLE_EPOCHS = 100, 12
 _TEMPERATURE = 0.35, 0.015
 _PENALTY_WEIGHT = 0.0007, 0.25
-_EXCESS_PENALTY = 0.3, 100  # the last is for each unit of the largest bonus, so that no order can buy its way through
+_EXCESS_PENALTY = 0.3, 100  # the last is multiplied by the largest bonus, so that no order's bonus outweighs it
 _BUNDLES_PER_CLAIM = 80
 
 
@@ -59,7 +59,7 @@ def anneal(
         moves.run_moves(bundles, routes, orders, rows, state, steps, _between(_TEMPERATURE, cooled), seed)
         meter.spend(work)
         _update_prices(rows, state.load)
-        # Behind the clock, skip ahead, but never past the last epochs: they bring the loads within the limits.
+        # If time is short, skip epochs, but never the last ones: they bring the loads within the limits.
         by_clock = int(_EPOCHS * (1 - meter.seconds_left / seconds)) if seconds else _EPOCHS
         epoch = max(epoch + 1, min(by_clock, _EPOCHS - 3))
 
@@ -109,7 +109,7 @@ def _tabulate(problem: MasterProblem, columns: Columns, prices: Prices) -> tuple
 
 
 def _bundle_starts(columns: Columns, by_bundle: Ints) -> Ints:
-    """Where the claims change. Keys only bring equal claims together: two that collide must not make one bundle."""
+    """Where each run of equal claims starts. It compares the claims themselves, since their keys may collide."""
     entries = np.where(columns.counts > 0, (columns.claims << 32) + columns.counts, 0)
     entries = np.sort(entries, axis=1)[by_bundle]
     changes = (entries[1:] != entries[:-1]).any(axis=1)

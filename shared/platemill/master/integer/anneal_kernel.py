@@ -1,4 +1,4 @@
-"""The compiled moves of `anneal`. A move ruins a corner of the selection, recreates it, and is kept or undone.
+"""The compiled moves of `anneal`. Each is a ruin-and-recreate step on a few picks, which is kept or undone.
 
 A bundle is a set of plates with its stock item, if any; its columns are the routes that it can take.
 """
@@ -188,7 +188,7 @@ def _cost(rows: Rows, row: int, load: float) -> float:
 
 @inner
 def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState) -> float:
-    """Force one bundle in over whatever is in its way, or take picks out."""
+    """Insert one bundle and remove the picks that conflict with it, or else only remove picks."""
     gain, kind = 0.0, np.random.random()
     if kind < 0.25:
         for _ in range(1 + int(kind < 0.1)):
@@ -225,7 +225,7 @@ def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: A
 def _recreate(
     bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, temperature: float
 ) -> float:
-    """Give each touched order its best bundles, while they pay. The LP's duals count for more or less by chance."""
+    """Give each affected order its best bundles, while they add value. The LP's duals get a random weight."""
     gain, dual_weight = 0.0, np.random.random()
     partial_credit = 1.0 if np.random.random() < 0.7 else 0.0
     while state.counters[_TOUCHED] and state.counters[_CHANGES] < MAX_CHANGES:
@@ -252,7 +252,7 @@ def _recreate(
 
 @inner
 def _credit(bundles: Bundles, orders: Orders, state: AnnealState, bundle: int, partial_credit: float) -> float:
-    """What the bundle does for completion, or -inf if it does not fit. Partial credit counts each step to it."""
+    """The completion bonus that the bundle earns, or -inf if it does not fit. Partial credit pays it pro rata."""
     credit = 0.0
     for entry in range(bundles.claims.shape[1]):
         if not bundles.counts[bundle, entry]:

@@ -1,8 +1,8 @@
-"""From the LP to whole numbers: the fix-and-resolve dive, and the rounding that ends it when the budget does."""
+"""From the LP to whole numbers: the fix-and-resolve dive, and greedy rounding for when its budget is spent."""
 
 import numpy as np
 
-from platemill.master.generation import generate_columns, regain
+from platemill.master.generation import generate_columns, generate_to_bound
 from platemill.master.integer.selection import Selection
 from platemill.master.lp import MasterLp
 from platemill.master.meter import Meter
@@ -14,11 +14,11 @@ from platemill.patterns.arrays import Floats, Ints
 _ZERO = 1e-4
 _MAX_TRIES = 5
 _PATIENCE = 6  # one column may take this many times its share of the budget
-_BATCH = 200  # columns that rounding sifts at once
+_BATCH = 200  # columns that rounding tests at once
 
 
 class Dive:
-    """Fix the columns that the LP is surest of, solve and price what is left, and repeat.
+    """Fix the columns with the largest LP values, solve and price what is left, and repeat.
 
     Fixing one plate of an order raises the prize on its others, so the dive completes what it starts. Each step fixes
     as many columns as it must for the dive to end within its budget. With budget to spare it fixes one, and where that
@@ -78,7 +78,7 @@ class Dive:
 
     def _resolve(self, fixed: Selection, meter: Meter, bound: float) -> bool:
         self._lp.restrict(fixed)
-        return regain(self._lp, self._pricing, meter, bound - _ZERO)
+        return generate_to_bound(self._lp, self._pricing, meter, bound - _ZERO)
 
     def _rounded(self, fixed: Selection, meter: Meter) -> Selection:
         """Round the LP, then fill any room that is left with the patterns of BFD."""

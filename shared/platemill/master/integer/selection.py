@@ -10,7 +10,7 @@ _TOLERANCE = 1e-8
 
 
 class Selection:
-    """Picks from a table of columns, which may grow. A slab from a strand is picked with its feed; stock has -1."""
+    """The chosen columns, or picks, of a table that may grow. Each has its feed, or -1 if it is from stock."""
 
     def __init__(self, problem: MasterProblem) -> None:
         self._problem = problem
@@ -58,7 +58,7 @@ class Selection:
                 self._load[row] += columns.cast_t[column] * (row >= 0)
 
     def try_add(self, columns: Columns, column: int, planned_t: Floats | None = None) -> bool:
-        """Add the column if it fits. Its slab follows the feed with the most planned tonnes left, and uses them."""
+        """Add the column if it fits. Its slab goes to the feed that has the most planned tonnes left."""
         problem, claims, use = self._problem, columns.claims[column], columns.use[column]
         if (self.made[claims] + columns.counts[column] > problem.demand.most[claims]).any():
             return False

@@ -1,1 +1,1 @@
-"""The master problem as data: its rows, its columns, and their ties to a plan."""
+"""The master problem as data: its rows, its columns, and their conversion to and from a plan."""

@@ -72,7 +72,7 @@ class Columns(ArrayTable):
     layout: NDArray[np.object_]  # as in Patterns; for a cast slab from stock, the columns of its slabs
 
     def claim_keys(self) -> Ints:
-        """Equal for the same plates from the same stock item, or from any strand."""
+        """A key that columns share if they cut the same plates, from one stock item or from any strands."""
         return multiset_keys(self.claims, self.counts)
 
     def keys(self) -> Ints:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from platemill.master.model.sources import Kind, Sources
+from platemill.master.model.sources import SourceKind, Sources
 from platemill.model.day import Order
 
 # Pricing tries each order on each stock source of its component, and holds a column for every such pair.
@@ -24,7 +24,7 @@ class Component:
 def components_of(orders: Sequence[Order], sources: Sources, seed: int) -> list[Component]:
     """The orders come widest first. Where they and the stock make too many pairs, the seed draws a sample."""
     components = _whole(orders, sources)
-    in_stock = sources.kind != Kind.STRAND
+    in_stock = sources.kind != SourceKind.STRAND
     pairs = sum(len(each.orders) * int(in_stock[each.sources].sum()) for each in components)
     if pairs <= MAX_STOCK_PAIRS:
         return components

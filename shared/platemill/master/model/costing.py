@@ -9,7 +9,7 @@ from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.keys import multiset_keys, sheet_keys
 from platemill.master.model.limits import Feature
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
 from platemill.patterns.blanks import Sheets
 from platemill.rules.geometry.rolling import EPS
@@ -106,7 +106,7 @@ def _with_surplus(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> _
     filled = replace(plain, needed_mm=start_mm + surplus_mm, surplus_mm=surplus_mm)
     allowed = patterns.takes_surplus[plain.pattern] & (surplus_mm >= shortest_mm)
     allowed &= _surplus_width_mm(plain) >= cutting.min_surplus_width_mm
-    allowed &= (sources.kind[plain.source] == Kind.PLATE) | (plant.max_surplus_ratio > 0)
+    allowed &= (sources.kind[plain.source] == SourceKind.PLATE) | (plant.max_surplus_ratio > 0)
     return filled[helps & allowed & filled.fits]
 
 
@@ -114,7 +114,7 @@ def _yield_lack(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> tup
     """Which cuts miss the least yield, and the shortest surplus plate that would make up for it."""
     cutting, demand, sheets = problem.plant.cutting, problem.demand, plain.sheets
     area_mm2 = (demand.width_mm[patterns.orders] * patterns.plates_mm).sum(axis=1)[plain.pattern]
-    owed_per_mm = cutting.min_yield * sheets.width_mm * (problem.sources.kind[plain.source] != Kind.PLATE)
+    owed_per_mm = cutting.min_yield * sheets.width_mm * (problem.sources.kind[plain.source] != SourceKind.PLATE)
     owed_per_mm *= sheets.rolled_mm / demand.thickness_mm[patterns.orders[plain.pattern, 0]]
     # Slabs come in whole millimetres, so a sheet may be longer than it needs to be by what one of them rolls to.
     owed_mm2 = owed_per_mm * (plain.needed_mm + cutting.kerf_mm + sheets.elongation) - area_mm2
@@ -139,10 +139,14 @@ def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
     slab_t = t_per_mm3 * problem.sources.blanks.section_mm2[cuts.source] * slab_mm
     surplus_t = t_per_mm2 * _surplus_width_mm(cuts) * cuts.surplus_mm
     return _Weights(
-        rolled=kind != Kind.PLATE,
+        rolled=kind != SourceKind.PLATE,
         slab_t=slab_t,
-        cast_t=slab_t * (kind == Kind.STRAND) + problem.sources.kerf_t[cuts.source],
-        mother_t=t_per_mm3 * sheets.rolled_mm * sheets.width_mm * sheets.length_mm(slab_mm) * (kind != Kind.PLATE),
+        cast_t=slab_t * (kind == SourceKind.STRAND) + problem.sources.kerf_t[cuts.source],
+        mother_t=t_per_mm3
+        * sheets.rolled_mm
+        * sheets.width_mm
+        * sheets.length_mm(slab_mm)
+        * (kind != SourceKind.PLATE),
         surplus_t=surplus_t,
         kept_t=order_t + surplus_t,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from platemill.master.integer.selection import Selection
 from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.cast_slabs import CastSlabParts, returned_slabs_mm
 from platemill.model.day import Order
 from platemill.model.design import DesignedSlab
@@ -38,7 +38,7 @@ def _stock_use(problem: MasterProblem, columns: Columns, row: int) -> StockUse:
     assert source.item is not None
     if source.route is None:
         return StockUse(item_id=source.item.item_id, pieces=_pieces(problem, columns, row, NO_ALLOWANCE))
-    if source.kind == Kind.SLAB:
+    if source.kind == SourceKind.SLAB:
         slabs = [_slab(problem, columns, row)]
     else:
         parts: CastSlabParts = columns.layout[row]

@@ -9,7 +9,7 @@ import numpy as np
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.costing import make_columns
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.cast_slabs import join_parts
 from platemill.model.design import DesignedSlab
 from platemill.model.plan import Piece, StockUse
@@ -23,7 +23,7 @@ class Start(NamedTuple):
     feeds: list[int]  # one for each column
 
 
-class _Sheet(NamedTuple):
+class _CutSheet(NamedTuple):
     source: int
     feed: int
     pieces: Sequence[Piece]
@@ -38,7 +38,7 @@ def encode(problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], st
     had_surplus = np.array([any(not piece.order_id for piece in sheet.pieces) for sheet in sheets], bool)
     rows = best_of_each(pair, 1.0 * (had_surplus[pair] == (columns.surplus_mm > 0)), 1)
     columns, feeds = columns[rows], np.array([sheets[at].feed for at in pair[rows]], np.int64)
-    is_part = problem.sources.kind[columns.source] == Kind.CAST_SLAB
+    is_part = problem.sources.kind[columns.source] == SourceKind.CAST_SLAB
     packings = defaultdict(list)
     for row in np.flatnonzero(is_part).tolist():
         packings[columns.source[row]].append(row)
@@ -48,7 +48,7 @@ def encode(problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], st
 
 def _sheets(
     problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]
-) -> list[_Sheet]:
+) -> list[_CutSheet]:
     strands, items = {}, {}
     for index, row in enumerate(problem.sources.rows):
         if row.item:
@@ -61,16 +61,16 @@ def _sheets(
     for pool, designed in slabs:
         feed, supply = feeds.get((pool, designed.slab.grade), (-1, -1))
         if (plate := designed.slab.mother_plate) and (key := (supply, designed.width_mm, designed.mill)) in strands:
-            sheets.append(_Sheet(strands[key], feed, plate.pieces))
+            sheets.append(_CutSheet(strands[key], feed, plate.pieces))
     for use in stock:
         if (source := items.get((use.item_id, use.mill))) is not None:
             contents = [slab.mother_plate.pieces for slab in use.slabs if slab.mother_plate] or [use.pieces]
-            sheets += (_Sheet(source, -1, pieces) for pieces in contents)
+            sheets += (_CutSheet(source, -1, pieces) for pieces in contents)
     return sheets
 
 
-def _wanted(problem: MasterProblem, sheets: Iterable[_Sheet]) -> Iterator[_Sheet]:
-    """The sheets, for as long as their orders take more plates."""
+def _wanted(problem: MasterProblem, sheets: Iterable[_CutSheet]) -> Iterator[_CutSheet]:
+    """Those of the sheets whose orders can still take their plates."""
     left = Counter(dict(zip(problem.index, problem.demand.most.tolist(), strict=False)))
     for sheet in sheets:
         taken = quantities_on(problem.day, sheet.pieces)

@@ -6,7 +6,7 @@ from platemill.patterns.arrays import Ints
 
 
 def scramble(numbers: Ints) -> Ints:
-    # Products and shifts alone often send 2n to twice the key of n, and two plates of n would pass for one of 2n.
+    # With products and shifts alone, key(2n) is often 2 * key(n), so two plates of n would collide with one of 2n.
     mixed = numbers.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(0x6A09E667F3BCC909)
     mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)

@@ -20,7 +20,7 @@ _EXCESS_COST_T = 10
 
 
 class Feature(IntEnum):
-    """What a column adds up to. The mother-plate tonnes on each mill follow these."""
+    """The totals of a column from which its loads follow. After these come its mother-plate tonnes on each mill."""
 
     MOTHER_PLATES = 0
     MOTHER_T = 1
@@ -45,7 +45,7 @@ class Pool:
 
 
 @dataclass(kw_only=True)
-class _Row:
+class _Limit:
     low: float = -_NO_LIMIT
     high: float = _NO_LIMIT
     low_penalty: float = 0
@@ -77,15 +77,15 @@ class Limits:
     ) -> "Limits":
         shared = [*_capacity_rows(day, share, orders, demand), *_ratio_rows(day, share, demand)]
         if max_cast_t < sum(pool.max_t for pool in pools):
-            shared.append(_Row(high=max_cast_t, features={Feature.CAST_T: 1}))
+            shared.append(_Limit(high=max_cast_t, features={Feature.CAST_T: 1}))
         min_t, allowed_t = sum(pool.min_t for pool in pools), _allowed_surplus_slab_t(day, share, pools)
         if 0 < allowed_t < min_t:
-            shared.append(_Row(low=min_t - allowed_t, low_penalty=_EXCESS_COST_T, features={Feature.CAST_T: 1}))
+            shared.append(_Limit(low=min_t - allowed_t, low_penalty=_EXCESS_COST_T, features={Feature.CAST_T: 1}))
         light_cost_t = day.plant.objective.cast_cost(surplus_slab_t=1) + _EXCESS_COST_T * (allowed_t <= 0)
         rows = list(shared)
         for pool in pools:
-            rows.append(_Row(low=pool.min_t, high=pool.max_t, low_penalty=light_cost_t))
-            rows.append(_Row(high=max(0, pool.max_t - pool.boundary_t)))
+            rows.append(_Limit(low=pool.min_t, high=pool.max_t, low_penalty=light_cost_t))
+            rows.append(_Limit(high=max(0, pool.max_t - pool.boundary_t)))
         per_feature = np.zeros((len(Feature) + len(day.plant.mills), len(shared)))
         per_demand = np.zeros((3, len(demand), len(shared)))
         for index, row in enumerate(shared):
@@ -107,7 +107,7 @@ class Limits:
         self.low[row], self.high[row : row + 2] = min_t, max_t
 
     def admit(self, pools: Sequence[Pool], load: Floats) -> None:
-        """Let a start keep what it has put into the pools' spare tonnes."""
+        """Raise a pool's capacity to the starting solution's load, if the excess is within the pool's spare tonnes."""
         for index, pool in enumerate(pools):
             for row in self.pool_row(index), self.pool_row(index) + 1:
                 if self.high[row] < load[row] <= self.high[row] + pool.spare_t + EPS / 2:
@@ -118,16 +118,16 @@ class Limits:
 
 
 def _allowed_surplus_slab_t(day: Day, share: Share, pools: Sequence[Pool]) -> float:
-    """What rule K3 lets the pools lack of their least weight, all together."""
+    """The tonnes of surplus slab that rule K3 allows in all the pools together."""
     if (ratio := day.plant.max_surplus_slab_ratio) >= 1:
         return np.inf
     return share.slack.get("surplus_slab_ratio", 0) + ratio * sum(pool.min_t for pool in pools)
 
 
-def _capacity_rows(day: Day, share: Share, orders: Sequence[Order], demand: Demand) -> list[_Row]:
+def _capacity_rows(day: Day, share: Share, orders: Sequence[Order], demand: Demand) -> list[_Limit]:
     weights, room, wanted = day.plant.objective, share.room, share.wanted
     rows = [
-        _Row(
+        _Limit(
             low=wanted.mill_t.get(mill.id, 0),
             high=room.mill_t.get(mill.id, 0),
             low_penalty=weights.shortfall_rate("mill_t"),
@@ -141,27 +141,27 @@ def _capacity_rows(day: Day, share: Share, orders: Sequence[Order], demand: Dema
         if passes.any():
             low, high = wanted.facility_t.get(facility.id, 0), room.facility_t.get(facility.id, 0)
             penalty = weights.shortfall_rate("facility_t")
-            rows.append(_Row(low=low, high=high, low_penalty=penalty, per_plate=passes * demand.plate_t))
+            rows.append(_Limit(low=low, high=high, low_penalty=penalty, per_plate=passes * demand.plate_t))
     return rows
 
 
-def _ratio_rows(day: Day, share: Share, demand: Demand) -> list[_Row]:
+def _ratio_rows(day: Day, share: Share, demand: Demand) -> list[_Limit]:
     """The paper's requirements a to e, each made linear by multiplying out its ratio."""
     plant, targets = day.plant, day.plant.targets
     surplus: dict[int, float] = {Feature.SURPLUS_T: 1, Feature.MOTHER_T: -plant.max_surplus_ratio}
-    rows = [_Row(high=share.slack.get("surplus_ratio", 0), features=surplus)]
+    rows = [_Limit(high=share.slack.get("surplus_ratio", 0), features=surplus)]
 
-    def soft(metric: str, penalty: float, row: _Row) -> None:
+    def soft(metric: str, penalty: float, row: _Limit) -> None:
         row.low, row.low_penalty = -share.slack.get(metric, 0), penalty
         rows.append(row)
 
     if target := targets.rush_completion_ratio:
-        soft("rush_completion_ratio", target.penalty, _Row(if_complete=1.0 * demand.is_rush))
+        soft("rush_completion_ratio", target.penalty, _Limit(if_complete=1.0 * demand.is_rush))
     if target := targets.order_completion_ratio:
         used = target.min * demand.is_fresh
-        soft("order_completion_ratio", target.penalty, _Row(if_complete=1 - used, if_partial=-used))
+        soft("order_completion_ratio", target.penalty, _Limit(if_complete=1 - used, if_partial=-used))
     if target := targets.yield_ratio:
-        soft("yield_ratio", target.penalty, _Row(features={Feature.KEPT_T: 1, Feature.MOTHER_T: -target.min}))
+        soft("yield_ratio", target.penalty, _Limit(features={Feature.KEPT_T: 1, Feature.MOTHER_T: -target.min}))
     if target := targets.average_slab_t:
-        soft("average_slab_t", target.penalty, _Row(features={Feature.SLAB_T: 1, Feature.MOTHER_PLATES: -target.min}))
+        soft("average_slab_t", target.penalty, _Limit(features={Feature.SLAB_T: 1, Feature.MOTHER_PLATES: -target.min}))
     return rows

@@ -11,7 +11,7 @@ from platemill.master.model.components import components_of
 from platemill.master.model.demand import Demand, open_orders
 from platemill.master.model.keys import multiset_keys, sheet_keys
 from platemill.master.model.limits import Limits, Pool
-from platemill.master.model.sources import Kind, SlabSupply, Sources, supplies_of
+from platemill.master.model.sources import SlabSupply, SourceKind, Sources, supplies_of
 from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.plan import MotherPlate
@@ -24,7 +24,7 @@ MAX_SLABS_FROM_CAST_SLAB = 3  # rule I3
 
 @dataclass(frozen=True)
 class Feeds(ArrayTable):
-    """Each way in which a supply can feed a pool, in the order of the supplies."""
+    """Each pair of a supply and a pool that can take its slabs, sorted by supply."""
 
     supply: Ints
     pool: Ints
@@ -52,7 +52,7 @@ class MasterProblem:
         self.has_ranges = bool((self.demand.longest_mm > self.demand.length_mm).any())
         self.components = components_of(self.orders, self.sources, seed)
         self.max_orders = self._max_orders()
-        sheets = MAX_SLABS_FROM_CAST_SLAB if (self.sources.kind == Kind.CAST_SLAB).any() else 1
+        sheets = MAX_SLABS_FROM_CAST_SLAB if (self.sources.kind == SourceKind.CAST_SLAB).any() else 1
         self.max_claims = sheets * self.max_orders + 1
 
     def _keys(self, plates: Sequence[MotherPlate]) -> Ints:

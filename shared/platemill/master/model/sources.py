@@ -15,7 +15,7 @@ from platemill.patterns.blanks import Blanks, Specs
 from platemill.rules.geometry.rolling import Route
 
 
-class Kind(IntEnum):
+class SourceKind(IntEnum):
     STRAND = 0
     PLATE = 1
     SLAB = 2
@@ -32,7 +32,7 @@ class SlabSupply(NamedTuple):
 
 
 class Source(NamedTuple):
-    kind: Kind
+    kind: SourceKind
     grade: str
     serves: tuple[str, ...]
     route: Route | None  # a stock plate has none
@@ -63,9 +63,9 @@ class Sources:
             blank = row.route or row.item
             assert blank is not None
             blanks.append((blank, row.longest_mm))
-            if row.kind in (Kind.PLATE, Kind.SLAB):
+            if row.kind in (SourceKind.PLATE, SourceKind.SLAB):
                 whole_t[index] = plant.tonnes(blank.thickness_mm, blank.width_mm, row.longest_mm)
-            elif row.kind == Kind.STRAND:
+            elif row.kind == SourceKind.STRAND:
                 kerf_mm = plant.caster_by_id[supplies[row.supply].caster].torch_kerf_mm
                 kerf_t[index] = plant.tonnes(blank.thickness_mm, blank.width_mm, kerf_mm)
         return cls(
@@ -92,13 +92,13 @@ def _from_strands(plant: Plant, supplies: Sequence[SlabSupply]) -> Iterator[Sour
                 # Any slabs up to this length can be put together in a cast slab (C5).
                 longest_mm = caster.max_cast_slab_length_mm // max(1, caster.min_slabs_per_cast_slab)
                 if longest_mm >= limit.min_length_mm:
-                    yield Source(Kind.STRAND, grade, (grade,), route, longest_mm, supply=index)
+                    yield Source(SourceKind.STRAND, grade, (grade,), route, longest_mm, supply=index)
 
 
 def _from_stock(plant: Plant, items: Sequence[StockItem]) -> Iterator[Source]:
     for item in items:
-        kind, serves = Kind[item.kind.upper()], plant.grades_served(item.grade)
-        if kind == Kind.PLATE:
+        kind, serves = SourceKind[item.kind.upper()], plant.grades_served(item.grade)
+        if kind == SourceKind.PLATE:
             yield Source(kind, item.grade, serves, None, item.length_mm, item=item)
             continue
         for route in (Route(mill, item.thickness_mm, item.width_mm) for mill in plant.mills):

@@ -5,7 +5,7 @@ import numpy as np
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.knapsacks import items_at, offers_at
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
@@ -22,10 +22,12 @@ def packed_patterns(
 ) -> Patterns:
     """Pack the wanted part of what is left, on the longest sheets of each component's mill, or else of any mill."""
     demand, sources, cutting = problem.demand, problem.sources, problem.plant.cutting
-    cast = [number for number, each in enumerate(problem.components) if sources.kind[each.sources[0]] == Kind.STRAND]
+    cast = [
+        number for number, each in enumerate(problem.components) if sources.kind[each.sources[0]] == SourceKind.STRAND
+    ]
     members = np.array([(number, order) for number in cast for order in problem.components[number].orders], np.int64)
     component, order = members.reshape(-1, 2).T
-    member, source = routing.pairs(component, sources.kind == Kind.STRAND)
+    member, source = routing.pairs(component, sources.kind == SourceKind.STRAND)
     sheets = sources.blanks.sheets(source, order[member], demand.width_mm[order[member]])
     usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sheets.crop_mm
     on_any_mm, on_own_mm = np.zeros((2, len(demand)), np.int64)

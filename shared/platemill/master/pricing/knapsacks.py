@@ -6,7 +6,7 @@ import numpy as np
 
 from platemill.master.model.limits import Feature
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Floats, Ints
 from platemill.patterns.blanks import Sheets
@@ -60,7 +60,7 @@ def sheet_costs(problem: MasterProblem, prices: Prices) -> tuple[Floats, Floats,
     """For each source: what a sheet costs, what each tonne of it costs, and what a tonne of surplus plate earns."""
     sources, cost = problem.sources, problem.plant.objective.sheet_cost
     price = problem.limits.per_feature @ prices.limits[: problem.limits.shared]
-    rolled, from_strand = sources.kind != Kind.PLATE, sources.kind == Kind.STRAND
+    rolled, from_strand = sources.kind != SourceKind.PLATE, sources.kind == SourceKind.STRAND
     per_cast_t = (prices.supply[sources.supply] + price[Feature.CAST_T]) * from_strand
     fixed = (cost(mother_plates=1) + price[Feature.MOTHER_PLATES]) * rolled + cost(steel_t=sources.whole_t)
     fixed += prices.demand[sources.claim] * (sources.whole_t > 0) + (cost(steel_t=1) + per_cast_t) * sources.kerf_t

@@ -22,7 +22,7 @@ _MIN_TRIALS = 3  # so that a problem with one component still gets several colum
 _MATCHED_PLATES, _MATCHING_CHANCE = 6, 0.05
 
 
-class _Trial(NamedTuple):
+class _TrialSheet(NamedTuple):
     component: int
     offers: list[Offer]
     source: int
@@ -78,7 +78,7 @@ class MosaicPricing:
         return Patterns.of_layouts(problem, mosaics)
 
     def _drawn_lengths_mm(self, items: Items) -> Ints:
-        """FBS and NBWM need fixed sizes. Each round tries the plates of a range at either end of it, by chance."""
+        """FBS and NBWM need fixed sizes. Each round tries the plates of a range at a random end of it."""
         if not self._problem.has_ranges:
             return items.length_mm
         longest_mm = np.clip(items.total_mm, items.length_mm, items.longest_mm)
@@ -96,7 +96,7 @@ class MosaicPricing:
     def _offered(self, number: int) -> int:
         return min(len(self._problem.components[number].orders), 2 * self._problem.max_orders)
 
-    def _trial(self, number: int, offered: Callable[[int], Offer | None]) -> _Trial | None:
+    def _trial(self, number: int, offered: Callable[[int], Offer | None]) -> _TrialSheet | None:
         problem, rng, kerf_mm = self._problem, self._rng, self._problem.plant.cutting.kerf_mm
         offers = list(filter(None, map(offered, problem.components[number].orders)))
         luck = dict(zip(offers, rng.uniform(0.9, 1.1, len(offers)).tolist(), strict=True))
@@ -106,10 +106,10 @@ class MosaicPricing:
             for second in offers[at if first.plates > 1 else at + 1 :]:
                 if (width_mm := first.plate.width_mm + kerf_mm + second.plate.width_mm) <= self._widest_mm[source]:
                     best = list(dict.fromkeys([first, second, *offers]))[: max(2, self._offered(number))]
-                    return _Trial(number, best, source, width_mm)
+                    return _TrialSheet(number, best, source, width_mm)
         return None
 
-    def _sheets(self, trials: list[_Trial], prices: Prices) -> list[MosaicSheet | None]:
+    def _sheets(self, trials: list[_TrialSheet], prices: Prices) -> list[MosaicSheet | None]:
         problem, blanks = self._problem, self._problem.sources.blanks
         rows = [(trial.source, trial.width_mm, problem.components[trial.component].orders[0]) for trial in trials]
         source, content_mm, order = np.array(rows, np.int64).reshape(-1, 3).T

@@ -1,4 +1,4 @@
-"""Which sources each order component has."""
+"""The sources of steel that each order component may use."""
 
 import numpy as np
 

@@ -1,11 +1,11 @@
-"""Pricing of simple patterns: KPOG's knapsacks, posed for every order and source at the master's prices."""
+"""Pricing of simple patterns: KPOG's knapsacks, set up for every order and source at the master's prices."""
 
 import numpy as np
 
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.knapsacks import items_at, sheet_offers
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.routing import Routing
@@ -40,7 +40,7 @@ class SimplePricing:
         usable = usable[np.argsort(group[usable], kind="stable")]
         self._lead, self._source, self._sheets = lead[usable], source[usable], sheets[usable]
         self._end, self._group = end[self._lead], group[usable]
-        self._from_strand = sources.kind[self._source] == Kind.STRAND
+        self._from_strand = sources.kind[self._source] == SourceKind.STRAND
 
     def best(
         self, prices: Prices, left: Ints, meter: Meter, *, from_stock: bool, keep: int, above: float

@@ -1,4 +1,4 @@
-"""The column-generation subproblem: columns that the master's prices say are worth having."""
+"""The column-generation subproblem: new columns with a good reduced cost at the master's duals."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.costing import make_columns
 from platemill.master.model.problem import MasterProblem
-from platemill.master.model.sources import Kind
+from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.bin_packing import packed_patterns
 from platemill.master.pricing.cast_slabs import pack_cast_slabs
 from platemill.master.pricing.lengths import lengthened
@@ -31,7 +31,7 @@ class Pricing:
         self._problem, self._rng = problem, rng
         self._routing = Routing(problem)
         self._simple = SimplePricing(problem, self._routing)
-        self._strands = problem.sources.kind == Kind.STRAND
+        self._strands = problem.sources.kind == SourceKind.STRAND
         self._mosaic = MosaicPricing(problem, rng)
         self.max_effort = self._mosaic.max_effort  # 0 if no mosaic can be made
         self.last_work = 0.0  # of the last round
@@ -55,14 +55,14 @@ class Pricing:
         return columns[fixed.fitting(columns)]
 
     def near_best(self, prices: Prices, meter: Meter) -> Columns:
-        """Columns that the LP hardly prefers to do without. A whole-number solution needs many of them."""
+        """Columns whose reduced cost is near zero. A whole-number solution needs many of them."""
         nothing = Selection(self._problem)
         found = [self._routed(self._simple.single_orders(), prices, nothing, meter, routes=6, anywhere=True)]
         found.append(self._packed(prices, self._left(nothing), nothing, meter))
         for noise in (0, 1):
             if meter.is_spent:
                 break
-            # The LP's duals are one corner of many. Other corners show other patterns.
+            # The LP has many optimal duals, and each leads to other patterns.
             shaken = replace(prices, demand=prices.demand * (1 + noise * self._rng.normal(0, 0.2, len(prices.demand))))
             near = [
                 self._from_strands(
@@ -84,7 +84,7 @@ class Pricing:
         problem, left = self._problem, self._left(fixed)
         found, source = self._simple.best(prices, left, meter, from_stock=True, keep=4 * patterns, above=above)
         columns, _ = self._columns(found, np.arange(len(found)), source, prices, fixed)
-        is_part = problem.sources.kind[columns.source] == Kind.CAST_SLAB
+        is_part = problem.sources.kind[columns.source] == SourceKind.CAST_SLAB
         packed = pack_cast_slabs(problem, columns[is_part], prices, left)
         meter.spend(_WORK_PER_CAST_SLAB * len(packed))
         columns = Columns.join([columns[~is_part], packed])
@@ -103,7 +103,7 @@ class Pricing:
         self, patterns: Patterns, prices: Prices, fixed: Selection, meter: Meter, *, routes: int, anywhere: bool = False
     ) -> Columns:
         """Each pattern on its best few sources: strands, and if `anywhere` stock plates and slabs too."""
-        allowed = self._problem.sources.kind != Kind.CAST_SLAB if anywhere else self._strands
+        allowed = self._problem.sources.kind != SourceKind.CAST_SLAB if anywhere else self._strands
         columns, pattern = self._columns(patterns, *self._routing.pairs(patterns.component, allowed), prices, fixed)
         meter.spend(_WORK_PER_COLUMN * len(columns))
         group = 2 * pattern + self._strands[columns.source]

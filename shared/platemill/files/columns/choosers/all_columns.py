@@ -18,7 +18,7 @@ from platemill.rules.validation.spelling import suggestion
 
 
 def choose_columns(grid: Grid, header: Header, context: TableContext) -> ColumnChoice:
-    """The sizes come before the quantities, whose evidence is the weight of a plate."""
+    """Sizes are chosen first, since quantities are recognised by the weight of a plate of that size."""
     choice = ColumnChoice(grid, header, Sample(grid, header, context), context)
     if context.schema is ORDERS:
         for column in DATES:

@@ -58,7 +58,7 @@ def choose_coupon(choice: ColumnChoice) -> None:
 
 
 def choose_priority(choice: ColumnChoice) -> None:
-    """Ours multiplies an order's value. In an export it is more often a rank, in which 1 comes first."""
+    """A priority multiplies an order's value. In an export it is more often a rank, in which 1 comes first."""
     sample, has_scale = choice.sample, bool(choice.context.given.priorities)
     found = []
     for heading in choice.candidates("priority"):

@@ -1,4 +1,4 @@
-"""The columns that may say how much, each with its unit: from a column of units, or from the weight of the plates."""
+"""The columns that may be quantities, each with its unit: from a column of units, or from the weight of the plates."""
 
 import re
 from dataclasses import replace
@@ -99,7 +99,7 @@ class QuantityCandidates:
         return False
 
     def _with_unit_columns(self, candidates: list[Heading]) -> list[Heading]:
-        """Give each amount that names no unit the column of units that speaks of it."""
+        """Give each amount that names no unit the column of units that belongs to it."""
         choice, sample, vocabulary = self._choice, self._sample, self._choice.context.vocabulary
 
         def share(heading: Heading, *units: str) -> float:
@@ -197,7 +197,7 @@ class QuantityCandidates:
         return replace(weight, column=as_weight(heading.column), evidence=evidence)
 
     def _unit_in_the_title(self) -> str | None:
-        """As in `Unit: kg`."""
+        """The unit that a title above the header names, as in `Unit: kg`."""
         vocabulary = self._choice.context.vocabulary
         for title in self._choice.header.titles:
             senses = {word.sense for word in words_within(title, vocabulary)}
@@ -211,7 +211,7 @@ class QuantityCandidates:
         return all(min(number.readings.values()).denominator == 1 for number in numbers)
 
     def is_limit_of(self, limit: Heading, weight: Heading) -> bool:
-        """As the least or the most of an order is, and the most that a crane can lift is not."""
+        """Whether it is an order's minimum or maximum, rather than an unrelated limit such as a crane's."""
 
         def amounts(heading: Heading) -> Column:
             scale = TONNES_PER[heading.unit or ""] if {limit.unit, weight.unit} <= TONNES_PER.keys() else 1

@@ -1,4 +1,4 @@
-"""Choosing the columns that say how much: counts and weights; ordered, open and delivered."""
+"""Choosing the columns of quantities: counts and weights; ordered, open and delivered."""
 
 from dataclasses import replace
 from statistics import median_low
@@ -115,7 +115,7 @@ class _QuantityColumns:
         return sum(known) >= MOST * len(known)
 
     def _are_near(self, low: Heading, high: Heading) -> bool:
-        """As a count and its limit are, and a count and a size's tolerance are not."""
+        """Whether their numbers are close enough to be a count and its limit, rather than a size's tolerance."""
         pairs = zip(self._sample.counts(low), self._sample.counts(high), strict=True)
         known = [b <= 2 * a + 2 for a, b in pairs if a is not None and b is not None]
         return sum(known) >= MOST * len(known)

@@ -1,4 +1,4 @@
-"""Choosing the columns that leave the plan a choice: the limits of a length, and the tolerance of a weight."""
+"""Choosing the columns of ranges: the limits of a length, and the tolerance of a weight."""
 
 from dataclasses import replace
 
@@ -41,7 +41,7 @@ def _holds_sizes(choice: ColumnChoice, heading: Heading) -> bool:
 
 
 def _bounds_the_length(choice: ColumnChoice, limit: Heading) -> bool:
-    """A bare `Min` or `Max` does if it follows the length, and its numbers lie on their side of it."""
+    """A bare `Min` or `Max` bounds the length if it follows that column, with numbers below or above the lengths."""
     length = choice.headings["length_mm"]
     if limit.index - length.index not in (1, 2):
         return False
@@ -61,7 +61,7 @@ def _is_of_the_whole_book(choice: ColumnChoice, longest: Heading) -> bool:
 
 
 def choose_tolerances(choice: ColumnChoice) -> None:
-    """Only a weight has one."""
+    """Choose the columns of a weight's tolerance. A count has no tolerance."""
     sample, count = choice.sample, choice.headings.get("quantity")
     amounts = [heading for column, heading in choice.headings.items() if column in QUANTITIES]
     has_weights = any(h.is_weight or any(n and n.unit in TONNES_PER for n in sample.numbers(h)) for h in amounts)

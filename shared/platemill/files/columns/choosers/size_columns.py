@@ -35,7 +35,7 @@ def _missing(choice: ColumnChoice) -> list[str]:
 
 
 def _without_tonnes(choice: ColumnChoice, candidates: list[Heading]) -> list[Heading]:
-    """`t` is both a thickness and tonnes."""
+    """The candidates without those that hold weights, since the header `t` may mean thickness or tonnes."""
     tonnes = {heading.index for column in WEIGHTS for heading in choice.candidates(column)}
     either = [heading for heading in candidates if heading.index in tonnes]
     if not either:
@@ -80,7 +80,7 @@ def _proved(choice: ColumnChoice, candidates: list[Heading]) -> list[Heading]:
 
 
 def _joint_candidates(choice: ColumnChoice) -> list[Heading]:
-    """The columns whose cells hold several sizes. Three sizes speak for themselves, under any header."""
+    """The columns whose cells hold several sizes. Cells with three sizes count under any header."""
     vocabulary, sample = choice.context.vocabulary, choice.sample
     named = choice.candidates("size")
     named = [h for h in named if h.rank == Rank.MAPPED or sample.share(h, lambda c: split_sizes(c, vocabulary)) >= 0.5]

@@ -1,4 +1,4 @@
-"""CSV and its kin."""
+"""CSV, and text with other separators."""
 
 import csv
 from collections.abc import Iterator

@@ -63,7 +63,7 @@ def _is_underline(line: str) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class _Layout:
+class _PageLayout:
     columns: ColumnSpans
     wide: tuple[str, ...]
     fewest_numbers: float  # in a line that is a record
@@ -97,7 +97,7 @@ class _FixedWidthReport:
         return lines
 
     @cached_property
-    def _layouts(self) -> dict[str, _Layout]:
+    def _layouts(self) -> dict[str, _PageLayout]:
         """By the line of the header, as some programs fit the columns to each page anew."""
         header = self._lines[self.header_place]
         words = header.split()
@@ -114,14 +114,14 @@ class _FixedWidthReport:
         raise InputError(f"{self.file}: its columns change from page to page; export the table as CSV")
 
     @staticmethod
-    def _is_title(line: str, layout: _Layout, titles: set[str]) -> bool:
+    def _is_title(line: str, layout: _PageLayout, titles: set[str]) -> bool:
         if title_key(line) not in titles:
             return False
         # A record that lies above the line taken for the header must not make titles of those like it.
         return not _is_record(line, layout) or layout.columns.cut(_spread(line, layout.wide)) is None
 
 
-def _layout(header: str, body: list[str]) -> _Layout:
+def _layout(header: str, body: list[str]) -> _PageLayout:
     underline = next((line for line in body[:2] if _is_underline(line)), "")
     counts = [count for line in body if (count := len(_DIGITS.findall(line))) > 1]
     fewest_numbers = max(0.7 * median(counts), 2) if counts else 2
@@ -129,7 +129,7 @@ def _layout(header: str, body: list[str]) -> _Layout:
     classes = _WIDE_CLASSES[:1] if all(map(str.isascii, [header, *records])) else _WIDE_CLASSES
     wide = max(classes, key=lambda wide: _alignment([_spread(line, wide) for line in [header, *records]], underline))
     columns = find_columns(_spread(header, wide), _spread(underline, wide), [_spread(line, wide) for line in records])
-    return _Layout(columns, wide, fewest_numbers)
+    return _PageLayout(columns, wide, fewest_numbers)
 
 
 def _alignment(lines: list[str], underline: str) -> int:
@@ -142,11 +142,11 @@ def _alignment(lines: list[str], underline: str) -> int:
     return sum(count * count for count in edges.values())
 
 
-def _is_record(line: str, layout: _Layout) -> bool:
+def _is_record(line: str, layout: _PageLayout) -> bool:
     return len(_DIGITS.findall(line)) >= layout.fewest_numbers
 
 
-def _cells(line: str, layout: _Layout, *, is_record: bool) -> list[str]:
+def _cells(line: str, layout: _PageLayout, *, is_record: bool) -> list[str]:
     spread = _spread(line, layout.wide)
     cells = layout.columns.cut(spread, is_record=is_record)
     pieces = _WIDE_GAP.split(spread.strip())

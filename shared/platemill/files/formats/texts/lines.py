@@ -13,7 +13,7 @@ _CHANGING = re.compile(r"[\d\s]+")
 
 
 def lines(text: str, file: str) -> Iterator[str]:
-    """Each with its line end."""
+    """The lines, each with its line end."""
     for number, line in enumerate(_LINE.finditer(text), 1):
         if line.end() - line.start() > MAX_LINE_CHARACTERS:
             limit = f"{MAX_LINE_CHARACTERS:,} characters, the limit"

@@ -35,7 +35,7 @@ class Package(zipfile.ZipFile):
         for chunk in _without_entities(self.chunks(name), self.file):
             new_rows, new_texts = (_count_ends(chunk, tag) for tag in (b"row", b"si"))
             rows, texts = rows + new_rows, texts + new_texts
-            # The parser lets go of what it has read only where a row or a shared text ends.
+            # The parser frees what it has read only where a row or a shared text ends.
             held_tags = 0 if new_rows or new_texts else held_tags + chunk.count(b"<")
             if rows > MAX_ROWS:
                 raise too_many_rows(self.file)
@@ -45,7 +45,7 @@ class Package(zipfile.ZipFile):
 
 
 def xml_events(chunks: Iterable[bytes], file: str, row_tag: str) -> Iterator[tuple[str, str, Element]]:
-    """`start` or `end`, the tag without its namespace, and the element. A row is let go of after its end."""
+    """`start` or `end`, the tag without its namespace, and the element. A row is freed after its end."""
     parser: Any = XMLPullParser(["start", "end"])
     parents: list[Element] = []
     held = held_before_row = 0
@@ -88,7 +88,7 @@ def _without_entities(chunks: Iterable[bytes], file: str) -> Iterator[bytes]:
     """An entity can stand for another file, or for gigabytes of text. No spreadsheet program declares one."""
     tail = b""
     for chunk in chunks:
-        window = tail + chunk.replace(b"\0", b"")  # so that UTF-16 is seen through
+        window = tail + chunk.replace(b"\0", b"")  # so that it is found in UTF-16 too
         if _ENTITY in window:
             raise InputError(f"{file}: declares XML entities, which are not read; save it again as xlsx or CSV")
         tail = window[-len(_ENTITY) :]
