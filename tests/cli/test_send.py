@@ -84,6 +84,17 @@ def test_the_whole_book_closes_nothing_by_accident(erp, operator, send):
     assert open_ids(operator) == ["A", "S"]
 
 
+def test_an_order_whose_id_gains_or_loses_its_item_is_not_booked_twice(erp, operator, send):
+    bare, joined = b.day([b.order("4711")]), b.day([b.order("4711-10"), b.order("4711-20", width_mm=2100)])
+    send(bare)
+    assert "twice: 4711-10 (in the book: 4711). Cancel" in send(joined, status=1)
+    assert open_ids(operator) == ["4711"]
+    send(joined, "--whole-book", "--yes")
+    assert "twice: 4711 (in the book: 4711-10). Cancel" in send(bare, status=1)
+    assert open_ids(operator) == ["4711-10", "4711-20"]
+    assert "both are made: 4711-10/B (in the book: 4711-10)\n" in send(b.day([b.order("4711-10/B", width_mm=1900)]))
+
+
 def test_today_is_the_plants_whatever_the_zone_of_the_machine(erp, operator, send):
     def ahead():  # of the coordinator's machine by 26 hours, so never the same date
         return (datetime.now(UTC) + timedelta(hours=14)).date()

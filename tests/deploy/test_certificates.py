@@ -4,17 +4,14 @@ import json
 import re
 import ssl
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
+import sys
 
-import grpc
 import pytest
 
 from platemill.bus.connection import Bus, NatsAccess
 from platemill.coordinator.runs.plant_checker import PlantChecker
 from platemill.files.day import write_day
 from platemill.planning.search.approvals import CheckerError
-from platemill.v1 import pattern_checker_pb2 as pb
-from platemill.v1 import pattern_checker_pb2_grpc as rpc
 from tests.system import NATS_SERVER, ROOT, environment, free_address, platemill, running, tiny_day
 
 
@@ -29,19 +26,11 @@ def certificates(tmp_path_factory):
 
 @pytest.fixture
 def checker(certificates):
-    """The address of a pattern checker that approves all, and speaks only TLS."""
-
-    class Approving(rpc.PatternCheckerServiceServicer):
-        def CheckPatterns(self, request, _):
-            return pb.CheckPatternsResponse(verdicts=[pb.Verdict(approved=True) for _ in request.patterns])
-
-    server = grpc.server(ThreadPoolExecutor(1))
-    rpc.add_PatternCheckerServiceServicer_to_server(Approving(), server)
-    pair = tuple((certificates / name).read_bytes() for name in ("tls.key", "tls.crt"))
-    port = server.add_secure_port("127.0.0.1:0", grpc.ssl_server_credentials([pair]))
-    server.start()
-    yield f"127.0.0.1:{port}"
-    server.stop(0).wait()
+    """The address of the example checker, which here approves all and speaks only TLS."""
+    command = [sys.executable, ROOT / "examples/pattern_checker.py", "--listen", "127.0.0.1:0", "--reject", 0]
+    command += ["--delay-ms", 0, "--tls-cert", certificates / "tls.crt", "--tls-key", certificates / "tls.key"]
+    with running(command, stdout=subprocess.PIPE) as process:
+        yield process.stdout.readline().split()[-1]
 
 
 async def test_they_pass_the_strict_checks_of_python_3_13(certificates, tmp_path, monkeypatch):

@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import os
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import asynccontextmanager, suppress
@@ -19,6 +18,7 @@ from platemill.mother_plate import service as mother_plate
 from platemill.planning.runs.job_log import JobLog
 from platemill.rpc import codec
 from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
+from platemill.rpc.cores import usable_cores
 from platemill.rpc.solver_child import Answer
 from platemill.rpc.solver_process import SolverProcess
 from platemill.sequencing import service as sequencing
@@ -112,7 +112,7 @@ class LocalSolvers:
 def worker_count(workers: int | None) -> int:
     """As many as the caller asks for, or else one for each core that this process may use."""
     if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return usable_cores()
     count: int = typed(int, workers, "workers")
     if count < 1:
         raise InputError(f"workers is {count}: give 1 or more")

@@ -1,4 +1,8 @@
+import asyncio
+import gc
+
 import pytest
+from structlog.testing import capture_logs
 
 from platemill.bus.journal import STREAM, FencedError
 from platemill.coordinator.book import store as store_module
@@ -47,3 +51,25 @@ async def test_a_new_leader_sweeps_up_objects_that_nothing_uses(bus):
     old = await taken_over(bus)
     await old.objects.put("half-saved-plan", b"...")
     assert await (await taken_over(bus)).objects.names() == set()
+
+
+async def test_a_change_runs_on_after_its_caller_has_left_and_its_failure_is_logged_once(bus):
+    store, left, unhandled = await taken_over(bus), asyncio.Event(), []
+    asyncio.get_running_loop().set_exception_handler(lambda _, context: unhandled.append(context))
+
+    async def refuse(_):
+        await left.wait()
+        raise ValueError("too late")
+
+    callers = [asyncio.create_task(each) for each in (store.transact(refuse), store.commit(Change(plant=b.plant())))]
+    await asyncio.sleep(0)
+    for caller in callers:
+        caller.cancel()
+    await asyncio.wait(callers)
+    with capture_logs() as logged:
+        left.set()
+        await store.commit(Change())
+    del callers, caller
+    gc.collect()
+    assert store.state.plant == b.plant()
+    assert ([entry["error"] for entry in logged], unhandled) == (["ValueError('too late')"], [])

@@ -11,6 +11,7 @@ from pathlib import Path
 from platemill.cli.errors import CommandError
 from platemill.cli.stack.embedded_nats import start_nats
 from platemill.cli.stack.processes import Child, Supervisor
+from platemill.rpc.cores import usable_cores
 
 SOLVER_ROLES = ("inventory", "mother-plate", "width", "sequencing", "cast-slab")
 
@@ -69,7 +70,7 @@ def embedded_stack(
             )
 
         services = [serve("coordinator", ("coordinator",), {**common, **coordinator_settings})]
-        services += [serve(f"worker-{number + 1}", SOLVER_ROLES, common) for number in range(workers or _cores())]
+        services += [serve(f"worker-{n + 1}", SOLVER_ROLES, common) for n in range(workers or usable_cores())]
         yield Stack(supervisor, url, services)
     finally:
         supervisor.stop(_DURABLE_GRACE_S if store else 0)
@@ -77,7 +78,3 @@ def embedded_stack(
 
 def _address(child: Child) -> str:
     return child.heartbeat_file.read_text().strip() if child.heartbeat_file and child.heartbeat_file.exists() else ""
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -29,6 +29,7 @@ class Store:
         self.on_runs_change: Callable[[], None] = lambda: None
         self._journal = Journal(bus, self.objects)
         self._lock = asyncio.Lock()
+        self._abandoned: set[asyncio.Task[object]] = set()  # the loop itself holds a task only weakly
 
     async def take_over(self, replicas: int) -> None:
         """Load the state, fence off every earlier leader, and delete the objects that they left unused."""
@@ -55,7 +56,14 @@ class Store:
 
     async def transact(self, decide: Callable[[State], Awaitable[tuple[Change | None, Result]]]) -> Result:
         """Nothing else changes the state meanwhile. Once begun it runs to its end, even if the caller goes away."""
-        return await asyncio.shield(self._transact(decide))
+        task = asyncio.create_task(self._transact(decide))
+        try:
+            await asyncio.wait([task])  # which, if cancelled, leaves the task running
+        except asyncio.CancelledError:
+            self._abandoned.add(task)
+            task.add_done_callback(self._end_abandoned)
+            raise
+        return task.result()
 
     async def transact_in_thread(self, decide: Callable[[State], tuple[Change | None, Result]]) -> Result:
         """For a decision that waits for nothing, but may take long."""
@@ -81,6 +89,12 @@ class Store:
                 self.on_runs_change()
             await self._compact_if_due()
             return result
+
+    def _end_abandoned(self, task: asyncio.Task[object]) -> None:
+        """The caller has left, so only the log can be told of a failure."""
+        self._abandoned.discard(task)
+        if not task.cancelled() and (error := task.exception()):
+            log.warning("abandoned_change_failed", error=repr(error))
 
     async def _compact_if_due(self) -> None:
         journal = self._journal

@@ -11,6 +11,7 @@ from platemill.cli.errors import CommandError
 from platemill.cli.options.day_options import DayFolder, load_and_warn, with_day_options
 from platemill.cli.options.flags import AsJson
 from platemill.cli.options.remote import with_client
+from platemill.cli.renamed_orders import Renaming, find_renamings
 from platemill.files.errors import InputError
 from platemill.files.findings import Findings
 from platemill.files.folder import find_files
@@ -47,7 +48,9 @@ def send(
     day, files = reading.day, find_files(folder, options, Findings())
     if whole_book and reading.notes:
         warn(["a row that was left out in reading counts as absent; see the notes above"])
-    events = _closing_events(client, day, has_stock_file=files.stock is not None, ask=not yes) if whole_book else []
+    absent = client.find_absent(day.order_by_id, day.item_by_id)
+    _check_renamings(find_renamings(absent.orders, day.orders), whole_book=whole_book)
+    events = _closing_events(absent, day, has_stock_file=files.stock is not None, ask=not yes) if whole_book else []
 
     # Reading gives an undated plant today's date. Stored with that date, it would plan the same day for ever.
     written = files.plant and examine_plant(files.plant, Findings(), options.encoding)
@@ -75,9 +78,31 @@ def send(
         raise typer.Exit(1)
 
 
-def _closing_events(client: Client, day: Day, *, has_stock_file: bool, ask: bool) -> list[Event]:
+def _check_renamings(renamings: Sequence[Renaming], *, whole_book: bool) -> None:
+    """An order that came back under a new id would be made twice."""
+    if whole_book:
+        warn(
+            f"{each}: if these are one order, its {each.old.released_plates:,} released plates do not count for the "
+            "new id; lower its quantity by them"
+            for each in renamings
+            if each.old.released_plates and each.has_same_plates
+        )
+    elif doubles := [str(each) for each in renamings if each.has_same_plates]:
+        raise CommandError(
+            f"nothing was sent: the book has the same plates open under another id, and would make them twice: "
+            f"{_first_few(doubles)}. Cancel the old id, or give --whole-book with a full export; "
+            "if they are different orders, have both in the file"
+        )
+    elif renamings:
+        warn([f"if these are one order, cancel the old id, or both are made: {_first_few(list(map(str, renamings)))}"])
+
+
+def _first_few(ids: Sequence[str]) -> str:
+    return ", ".join(ids[:_MAX_SHOWN_IDS]) + (", …" if len(ids) > _MAX_SHOWN_IDS else "")
+
+
+def _closing_events(absent: AbsentRecords, day: Day, *, has_stock_file: bool, ask: bool) -> list[Event]:
     """Show what the book has and the day lacks, and once that is confirmed, return the events that close it."""
-    absent = client.find_absent(day.order_by_id, day.item_by_id)
     if not has_stock_file:
         warn(["there is no stock file, so the book's stock stays as it is"])
         absent = replace(absent, items=())
@@ -98,7 +123,7 @@ def _closing_events(client: Client, day: Day, *, has_stock_file: bool, ask: bool
 
 def _show(absent: AbsentRecords, day: Day) -> None:
     def line(action: str, ids: Sequence[str], of: str, tonnes: float) -> None:
-        shown = ", ".join(ids[:_MAX_SHOWN_IDS]) + (", …" if len(ids) > _MAX_SHOWN_IDS else "")
+        shown = _first_few(ids)
         typer.echo(printable(f"{action} {len(ids):,} of {of} ({tonnes:,.1f} t){': ' * bool(ids)}{shown}"), err=True)
 
     order_t = sum(record.open_t for record in absent.orders)
