@@ -12,6 +12,7 @@ from benchmarks.process import BenchmarkError, cores
 from benchmarks.public import has_packingsolver, public
 from benchmarks.replicas import replicas
 from benchmarks.runs import EXAMPLES, Bench
+from benchmarks.timetables import timetables
 from benchmarks.values import scale, values
 from platemill.cli.options.run_flags import parse_deadline
 from platemill.files.errors import InputError
@@ -22,6 +23,7 @@ _SECTIONS: dict[str, Callable[[Bench, argparse.Namespace], Iterator[str]]] = {
     "replicas": lambda bench, given: replicas(bench, given.effort),
     "paper": lambda bench, _: paper(bench),
     "public": lambda bench, given: public(bench, given.public, given.instances, given.packingsolver),
+    "timetables": lambda bench, given: timetables(bench, given.public, given.instances),
 }
 
 
@@ -64,7 +66,7 @@ def _arguments() -> argparse.Namespace:
     add("--seeds", nargs="+", default=(0, 1, 2), type=int, metavar="SEED", help="(default: 0 1 2)")
     add("--workers", type=int, default=cores(), help="in all sections but replicas (default: one for each core)")
     add("--effort", type=int, default=40, help="of the work-limited runs in replicas (default: %(default)s)")
-    add("--public", type=Path, metavar="DIR", help="holds optima.csv, stock-1d, sheets-2d and one-sheet-2d")
+    add("--public", type=Path, metavar="DIR", help="holds optima.csv, stock-1d, sheets-2d, melt-shop and so on")
     add("--instances", default="*", metavar="GLOB", help="only these public instances, such as 'stock-1d/Hard*'")
     add("--packingsolver", metavar="PYTHON", help="an interpreter that has packingsolver (default: this one, if so)")
     add("--results", type=Path, default=Path("out/bench"), metavar="DIR", help="keeps the runs (default: %(default)s)")

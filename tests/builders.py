@@ -19,9 +19,13 @@ from platemill.model.plan import Cast, CastSlab, Charge, MotherPlate, Piece, Pla
 from platemill.model.plant import (
     AllowanceRow,
     Caster,
+    CastingSpeed,
+    Converter,
     Cutting,
+    Downtime,
     Facility,
     GradeSet,
+    MeltShop,
     Mill,
     Plant,
     PlateLimit,
@@ -214,6 +218,46 @@ def with_mill_features(day: Day, seed: int) -> Day:
     stock = (replace(each, condition=rng.choice(conditions) * (each.kind == "plate")) for each in day.stock)
     orders = (_with_order_features(rng, day, each, conditions) for each in day.orders)
     return Day(plant=site, orders=tuple(orders), stock=tuple(stock))
+
+
+def melt_shop(**overrides) -> MeltShop:
+    """One converter, BOF1, of 20 minutes, in a day of 24 hours. A transfer takes 5 minutes, and a wait at most 10."""
+    converters = (Converter(id="BOF1", process_min=20),)
+    return replace(
+        MeltShop(horizon_min=1440, transfer_min=5, max_wait_min=10, converters=converters), **_with_tuples(overrides)
+    )
+
+
+def timed_caster(id: str = "CC1", **overrides) -> Caster:
+    """The default caster at 0.25 to 1 m a minute, so that any charge may take 20 to 40 minutes. Its setup takes 30."""
+    speeds = (CastingSpeed(max_thickness_mm=300, min_m_min=0.25, max_m_min=1),)
+    return caster(id, **{"speeds": speeds, "setup_min": 30, **overrides})
+
+
+def with_melt_shop(day: Day, seed: int) -> Day:
+    """The day with a melt shop. Across seeds, it has time to spare or is crowded, and speeds are free or fixed."""
+    rng, site = random.Random(f"melt shop {seed}"), day.plant
+
+    def speeds() -> tuple[CastingSpeed, ...]:
+        top = rng.choice([0.6, 1, 1.5])
+        return (CastingSpeed(max_thickness_mm=400, min_m_min=top * rng.choice([0.5, 0.75, 0.95, 1]), max_m_min=top),)
+
+    converters = [Converter(id=f"BOF{n + 1}", process_min=rng.choice([10, 25, 40])) for n in range(rng.randint(1, 3))]
+    units, horizon = [each.id for each in (*converters, *site.refiners, *site.casters)], rng.choice([200, 400, 1440])
+    downtimes = [
+        Downtime(unit=rng.choice(units), start_min=start, end_min=start + rng.choice([3, 60, 300]))
+        for start in rng.sample(range(200), rng.choice([0, 1, 4]))
+    ]
+    shop = melt_shop(
+        horizon_min=horizon,
+        transfer_min=rng.choice([0, 10]),
+        max_wait_min=rng.choice([0, 10, 30, 30]),
+        converters=converters,
+        downtimes=downtimes,
+    )
+    casters = tuple(replace(each, speeds=speeds(), setup_min=rng.choice([0, 60])) for each in site.casters)
+    refiners = tuple(replace(each, process_min=rng.choice([10, 30])) for each in site.refiners)
+    return replace(day, plant=replace(site, melt_shop=shop, casters=casters, refiners=refiners))
 
 
 def _with_order_features(rng: random.Random, day: Day, plain: Order, conditions: list[str]) -> Order:

@@ -20,6 +20,7 @@ from platemill.planning.incumbent import Incumbent
 from platemill.rules.checker import check_plan
 from platemill.sequencing.candidates import design_casts
 from platemill.sequencing.revision.anneal import revise_templates
+from platemill.sequencing.scheduling.casts import schedule_casts
 from platemill.sequencing.selection import select_casts
 from platemill.width.choose import choose_widths
 from tests import builders as b
@@ -33,6 +34,7 @@ _FUNCTIONS: dict[type, Callable] = {
     jobs.DesignSlabsRequest: design_slabs,
     jobs.FillTemplatesRequest: fill_templates,
     jobs.ReviseTemplatesRequest: revise_templates,
+    jobs.ScheduleCastsRequest: schedule_casts,
     jobs.SelectCastsRequest: select_casts,
 }
 
@@ -58,9 +60,10 @@ def planned(day: Day, *, effort: int = 1, seed: int = 0, solvers: DirectSolvers 
     return plan
 
 
-def plan_random_day(seed: int, *, with_mill_features: bool = False) -> None:
+def plan_random_day(seed: int, *, with_mill_features: bool = False, with_melt_shop: bool = False) -> None:
     """The plan is valid and within its bound, and no solver has handed the checker a draft that breaks a rule."""
     day = b.with_mill_features(b.random_day(seed), seed) if with_mill_features else b.random_day(seed)
+    day = b.with_melt_shop(day, seed) if with_melt_shop else day
     with capture_logs() as logs:
         plan = planned(day, seed=seed, solvers=DirectSolvers(day, slots=1 + (seed % 4 == 0)))
     faults = [log for log in logs if log["event"] in ("draft_refused", "bound_dropped")]

@@ -25,6 +25,11 @@ def test_so_does_a_random_day_with_the_orders_and_allowances_of_real_mills(seed)
     plan_random_day(seed, with_mill_features=True)
 
 
+@pytest.mark.parametrize("seed", [*range(37, 49), *SOAK_SEEDS])
+def test_so_does_a_random_day_with_a_melt_shop(seed):
+    plan_random_day(seed, with_mill_features=seed % 2 == 0, with_melt_shop=True)
+
+
 @pytest.mark.parametrize(
     ("plant", "stock_plates"),
     [

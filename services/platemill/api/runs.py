@@ -66,6 +66,7 @@ def replan(
     *,
     keep_casts: Sequence[int] = (),
     change_weight: float = Steadiness().change_weight,
+    now_min: int = 0,
     deadline_s: float = DEFAULT_DEADLINE_S,
     workers: int | None = None,
     seed: int = 0,
@@ -79,7 +80,8 @@ def replan(
     """Plan a changed day for the earlier plan's date, starting from that plan. The other options are those of `plan`.
 
     The casts whose numbers, from 1, are in `keep_casts` stay as they are. Each mother plate of the earlier plan that is
-    given up costs `change_weight`.
+    given up costs `change_weight`. With a melt shop, `now_min` is the minute of the plan's day that has come: the
+    casts that have begun stay, and no other begins before it.
     """
     started = time.monotonic()
     earlier_day, earlier_plan = valid_contents(earlier)
@@ -89,6 +91,7 @@ def replan(
     steadiness = Steadiness(
         keep_casts=tuple(sorted(set(typed(tuple[int, ...], keep_casts, "keep_casts")))),
         change_weight=typed(float, change_weight, "change_weight"),
+        now_min=typed(int, now_min, "now_min"),
     )
     run = _LocalRun(day, options, Replan(earlier_plan, steadiness), started, on_progress)
     for warning in not_carried_over(earlier_day, run.day, "preset", "must_make", "held"):

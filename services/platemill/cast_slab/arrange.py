@@ -142,7 +142,8 @@ def _charge(charge: OpenCharge, layout: ChargeLayout) -> Charge:
         Strand(cast_slabs=tuple(_cast_slab(charge, group) for group in _in_casting_order(groups, charge)))
         for groups in layout.strands
     )
-    return Charge(grade_set=charge.template.grade_set, refiner=charge.template.refiner, strands=tuple(strands))
+    template = charge.template
+    return Charge(grade_set=template.grade_set, refiner=template.refiner, strands=tuple(strands), steps=template.steps)
 
 
 def _in_casting_order(groups: Sequence[Group], charge: OpenCharge) -> list[Group]:

@@ -11,7 +11,7 @@ from platemill.cli.errors import CommandError
 from platemill.files.errors import InputError
 
 # Each is a function, or a group, of that name in the module of that name.
-_DAY_COMMANDS = ("plan", "replan", "explain", "quote", "compare", "check", "validate", "example")
+_DAY_COMMANDS = ("plan", "replan", "explain", "quote", "compare", "timetable", "check", "validate", "example")
 _SYSTEM_COMMANDS = ("up", "serve", "send", "runs", "orders", "stock", "events", "status", "backup", "restore")
 COMMANDS = _DAY_COMMANDS + _SYSTEM_COMMANDS
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from platemill.model.day import Day
 from platemill.model.design import FilledCast, Resources, Share
-from platemill.model.jobs import ArrangeCastRequest, Job, Response
+from platemill.model.jobs import ArrangeCastRequest, Job, Response, ScheduleCastsRequest
 from platemill.model.plan import Cast, StockUse
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
@@ -16,8 +16,10 @@ from platemill.planning.logs import log
 from platemill.planning.solvers import JobFailedError, Solvers
 from platemill.planning.surplus import Production, within_surplus_limits
 from platemill.planning.templates import cast_of, spare_mill_t
+from platemill.planning.timing import free_of, retimed, with_free
 
 _MAX_FAILURES_IN_A_ROW = 8
+_RESCUE_WORK = 0.3  # for the scheduler, where insertion finds no timetable
 
 
 @dataclass
@@ -45,12 +47,26 @@ class SearchContext:
         return response
 
     async def check(self, base: Draft, casts: Iterable[Cast], stock: Iterable[StockUse]) -> Draft | None:
-        """The draft of these casts and stock uses, or None if they break a rule."""
+        """The draft of these casts and stock uses, or None if they break a rule or find no timetable."""
+        if base.day.plant.melt_shop:
+            casts = tuple(casts)
+            timed = await asyncio.to_thread(retimed, base, casts)
+            if timed is None and (timed := await self.schedule(base, casts, _RESCUE_WORK)) is None:
+                log.debug("no_timetable", casts=len(casts))
+                return None
+            casts = timed
         try:
             return await asyncio.to_thread(base.changed, casts, stock)
         except BrokenDraftError as error:
             log.debug("draft_refused", breach=str(error))
             return None
+
+    async def schedule(self, base: Draft, casts: Sequence[Cast], work: float) -> list[Cast] | None:
+        """The casts with the scheduler's timetable, or None if it finds none."""
+        kept, budget = tuple(base.preferences.kept.values()), self.clock.budget(work, self.settings.seed)
+        free, now_min = tuple(free_of(base, casts)), base.preferences.now_min
+        timed = await self.ask(ScheduleCastsRequest(casts=free, kept=kept, now_min=now_min, budget=budget))
+        return with_free(base, casts, timed.casts) if timed and len(timed.casts) == len(free) else None
 
     async def arrange(
         self, share: Share, casts: Sequence[FilledCast], stock: Sequence[StockUse] = (), *, work: float, seed: int

@@ -8,6 +8,7 @@ from platemill.model.day import Day
 from platemill.model.plan import Cast, Metrics, StockUse
 from platemill.planning.replan.preferences import Preferences
 from platemill.rules.checker import Breach, check_cast, check_stock_use, check_totals
+from platemill.rules.checker.timetable import overlaps
 from platemill.rules.scoring.ledger import Ledger, tally, total
 from platemill.rules.scoring.value import metrics, score
 
@@ -57,10 +58,13 @@ class Draft:
         ledgers = {id(part): self._ledgers.get(id(part)) or _checked_ledger(day, part) for part in parts}
         ledger = total(ledgers[id(part)] for part in parts)
         _refuse(check_totals(day, ledger))
+        _refuse(list(overlaps(day.plant, casts)))
         if len({use.item_id for use in stock}) < len(stock):
             _refuse([Breach("I1", "stock", "an item is used twice")])
-        if len(self.preferences.kept_indexes(casts)) < len(self.preferences.kept):
+        if len(kept := self.preferences.kept_indexes(casts)) < len(self.preferences.kept):
             raise BrokenDraftError("a kept cast is missing")
+        if any(self.preferences.has_begun(cast) for at, cast in enumerate(casts) if at not in kept):
+            raise BrokenDraftError("a cast that is not kept begins in the past")
         rank = score(day, ledger) - self.preferences.penalty(casts, stock)
         return Draft(day, self.preferences, casts, stock, ledger, metrics(day, ledger), rank, ledgers)
 

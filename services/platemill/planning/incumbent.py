@@ -11,7 +11,7 @@ from platemill.planning.look_ahead.forecast import late_orders
 from platemill.planning.notes import notes_on
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from platemill.planning.search.approvals import Approvals
-from platemill.rules.diagnosis.unplanned import list_unplanned
+from platemill.planning.timing import unplanned_of
 from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.value import penalties
 
@@ -95,7 +95,7 @@ class Incumbent:
         bound = None if proven is None else Bound(value=proven, gap=_gap(proven, draft.metrics.value))
         casts, kept_casts = draft.preferences.in_place(draft.casts)
         change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
-        unplanned, vetting = list_unplanned(day, draft.ledger), self._vetting(has_ended=bool(stop_reason))
+        unplanned, vetting = unplanned_of(draft), self._vetting(has_ended=bool(stop_reason))
         return Plan(
             plan_date=day.plan_date,
             casts=casts,
@@ -108,12 +108,13 @@ class Incumbent:
             phases=self._phases,
             progress=self._progress,
             stop_reason=stop_reason,
-            notes=notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound),
+            notes=(*draft.preferences.notes, *notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound)),
             wishes=day.wishes if day.wishes != Wishes() else None,
             kept_casts=kept_casts,
             vetting=vetting,
             late_orders=late_orders(day, unplanned),
             looks_ahead=bool(day.urgencies),
+            now_min=draft.preferences.now_min,
         )
 
     def _vetting(self, *, has_ended: bool) -> Vetting | None:

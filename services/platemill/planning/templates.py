@@ -17,7 +17,9 @@ def opened(cast: Cast, open_charges: Container[int]) -> FilledCast:
     charges = []
     for index, charge in enumerate(cast.charges):
         charges.append(
-            ChargeTemplate(grade_set=charge.grade_set, refiner=charge.refiner, kept=index not in open_charges)
+            ChargeTemplate(
+                grade_set=charge.grade_set, refiner=charge.refiner, kept=index not in open_charges, steps=charge.steps
+            )
         )
         if index not in open_charges:
             continue
@@ -87,4 +89,4 @@ def spare_mill_t(
 
 def _shape(template: CastTemplate) -> CastTemplate:
     """All of a template that its slabs depend on."""
-    return replace(template, charges=tuple(replace(charge, refiner="") for charge in template.charges))
+    return replace(template, charges=tuple(replace(charge, refiner="", steps=()) for charge in template.charges))

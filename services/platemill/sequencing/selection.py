@@ -2,12 +2,12 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from platemill.master.integer.small_mip import SmallMip
 from platemill.model.day import Day
-from platemill.model.design import FilledCast, Resources, Share
+from platemill.model.design import CastTemplate, FilledCast, Resources, Share
 from platemill.model.jobs import SelectCastsRequest, SelectCastsResponse
 from platemill.model.plant import Caster, Plant
 from platemill.rules.scoring.potential import surplus_plate_t
@@ -15,8 +15,10 @@ from platemill.sequencing.fitting import surplus_slab_t
 from platemill.sequencing.loads import Machine, by_machine, machine_t, quantities_made
 from platemill.sequencing.mould import Mould
 from platemill.sequencing.refiners import Choice, assign_refiners
+from platemill.sequencing.timing import CandidateTiming
 
 _NODES_PER_WORK = 200
+_TIMING_ROUNDS = 4
 # A later cast is made of the slabs that these leave, so a stranded charge costs only part of the best one's value.
 _STRANDED_SHARE = 0.5
 
@@ -36,7 +38,11 @@ def select_casts(day: Day, request: SelectCastsRequest) -> SelectCastsResponse:
     """The candidates that are together worth the most, each charge with its refiner; none if nothing pays."""
     ends_at = time.monotonic() + request.budget.seconds
     plant, share, mip = day.plant, request.share, SmallMip()
-    columns = {mip.variable(column.value): column for column in _columns(day, request.candidates)}
+    timing = CandidateTiming(plant, share) if plant.melt_shop else None
+    candidates = [cast for cast in request.candidates if not timing or timing.routing(cast)]
+    columns = {mip.variable(column.value): column for column in _columns(day, candidates)}
+    if timing:
+        mip.at_most({j: len(column.cast.template.charges) for j, column in columns.items()}, timing.most_charges)
     _limit_orders(mip, day, share, columns)
     _limit_machines(mip, plant, share, columns)
     _limit_refiners(mip, plant, share, columns)
@@ -46,11 +52,45 @@ def select_casts(day: Day, request: SelectCastsRequest) -> SelectCastsResponse:
         # If the rest of the plan is over a limit, the selection may at least not make that worse.
         mip.at_most({j: column.excess_t[ratio] for j, column in columns.items()}, max(0, share.slack.get(ratio, 0)))
 
-    solution = mip.solve(nodes=int(_NODES_PER_WORK * request.budget.work), seconds=ends_at - time.monotonic())
-    chosen = [column.cast for j, column in columns.items() if solution[j] > 0.5]
+    def solve() -> list[int]:
+        solution = mip.solve(nodes=int(_NODES_PER_WORK * request.budget.work), seconds=ends_at - time.monotonic())
+        return [j for j in columns if solution[j] > 0.5]
+
+    if timing:
+        return SelectCastsResponse(casts=_in_time(timing, mip, columns, solve))
+    chosen = [columns[j].cast for j in solve()]
     templates = assign_refiners(plant, [cast.template for cast in chosen], share.room, share.wanted)
     assert templates is not None, "the model holds the same flow of charges to refiners"
     return SelectCastsResponse(casts=tuple(replace(c, template=t) for c, t in zip(chosen, templates, strict=True)))
+
+
+def _in_time(
+    timing: CandidateTiming, mip: SmallMip, columns: Mapping[int, _Column], solve: Callable[[], list[int]]
+) -> tuple[FilledCast, ...]:
+    """The selection is timed from its best cast on. What that leaves no time for is barred, and it is made again."""
+    best: list[FilledCast] = []
+    best_value = 0.0
+    for _ in range(_TIMING_ROUNDS):
+        chosen = sorted(solve(), key=lambda j: -columns[j].value / len(columns[j].cast.template.charges))
+        casts = timing.as_many_as_fit([columns[j].cast for j in chosen])
+        if (value := sum(columns[j].value for j in chosen if casts[chosen.index(j)])) > best_value or (
+            all(casts) and not best
+        ):
+            best, best_value = [cast for cast in casts if cast], value
+        if all(casts):
+            break
+        late = casts.index(None)
+        template = columns[chosen[late]].cast.template
+        alike = (j for j, column in columns.items() if _takes_as_long(column.cast.template, template))
+        for j in alike:
+            mip.at_most(dict.fromkeys([*chosen[:late], j], 1) if j not in chosen[:late] else {}, late)
+    return tuple(best)
+
+
+def _takes_as_long(template: CastTemplate, other: CastTemplate) -> bool:
+    """Whether it has the other's section, and at least its charges."""
+    is_alike = replace(template, charges=()) == replace(other, charges=())
+    return is_alike and len(template.charges) >= len(other.charges)
 
 
 def _columns(day: Day, candidates: Sequence[FilledCast]) -> list[_Column]:

@@ -8,5 +8,6 @@ BINDING = Binding(
         "DesignCasts": "platemill.sequencing.candidates:design_casts",
         "SelectCasts": "platemill.sequencing.selection:select_casts",
         "ReviseTemplates": "platemill.sequencing.revision.anneal:revise_templates",
+        "ScheduleCasts": "platemill.sequencing.scheduling.casts:schedule_casts",
     },
 )

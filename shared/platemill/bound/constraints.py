@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from platemill.bound import clock
 from platemill.model.plant import Caster, GradeSet, Plant
 from platemill.rules.diagnosis.supply import castable_sets
 from platemill.rules.geometry.casting import charge_counts
@@ -39,11 +40,16 @@ class Constraints:
                 BoundColumn(-self.spare_t_cost, capacity_t, {row: 1}),  # what is rolled beyond the orders' least shares
             ]
 
-        usable = {caster: charges for caster in plant.casters if (charges := _usable_charges(caster))}
+        usable = {caster: charges for caster in plant.casters if (charges := _usable_charges(plant, caster))}
         self.casters = {caster.id: self.add(charges) for caster, charges in usable.items()}
         self._charges = sum(usable.values())
+        refiner_charges = {refiner.id: refiner.capacity_charges for refiner in plant.refiners}
+        if shop := plant.melt_shop:
+            self._charges = min(self._charges, clock.converter_charges(plant, shop))
+            for refiner in plant.refiners:
+                refiner_charges[refiner.id] = min(refiner.capacity_charges, clock.refiner_charges(shop, refiner))
         self._all_charges = self.add(self._charges)
-        self._refiners = {refiner.id: self.add(refiner.capacity_charges) for refiner in plant.refiners}
+        self._refiners = {refiner: self.add(charges) for refiner, charges in refiner_charges.items()}
         self.grade_charges: dict[str, int] = {}  # what a grade's slabs fill, less the room that charges give it
         self.grade_opened: dict[str, int] = {}  # 1 if a grade is cast at all, less the sets in use that hold it
         longest_casts: dict[GradeSet, int] = {}
@@ -77,7 +83,9 @@ class Constraints:
             self.columns.append(BoundColumn(-(per_cast - opening) / longest_cast, self._charges, uses))
 
 
-def _usable_charges(caster: Caster) -> int:
-    """The most charges within the caster's capacity that make up whole casts."""
-    counts = charge_counts(caster, [])
-    return min(caster.capacity_charges, caster.capacity_charges // counts[0] * counts[-1]) if counts else 0
+def _usable_charges(plant: Plant, caster: Caster) -> int:
+    """The most charges within the caster's capacity and time that make up whole casts."""
+    counts, most = charge_counts(caster, []), caster.capacity_charges
+    if plant.melt_shop:
+        most = min(most, clock.caster_charges(plant, plant.melt_shop, caster))
+    return min(most, most // counts[0] * counts[-1]) if counts else 0

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from platemill.model.day import Day, Order
-from platemill.model.plan import MotherPlate, Slab
+from platemill.model.plan import MotherPlate, Slab, Step
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,6 +37,9 @@ class Share:
     banned: tuple[MotherPlate, ...] = ()
     favoured: tuple[MotherPlate, ...] = ()
     favour: float = 0  # what a favoured mother plate earns on top of its value
+    # With a melt shop: the steps of the rest of the plan, and the minute before which no step may begin.
+    booked: tuple[Step, ...] = ()
+    now_min: int = 0
 
     def made(self, order: Order) -> int:
         """The order's quantity in the rest of the plan."""
@@ -64,6 +67,7 @@ class ChargeTemplate:
     grade_set: str
     refiner: str = ""
     kept: bool = False  # the charge stays as the plan has it, and is here only as a neighbour
+    steps: tuple[Step, ...] = ()  # if the plant has a melt shop
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from platemill.model.design import CastTemplate, DesignedSlab, FilledCast, Resources, Share
-from platemill.model.plan import Charge, StockUse
+from platemill.model.plan import Cast, Charge, StockUse
 
 Response = TypeVar("Response")
 
@@ -150,6 +150,20 @@ class ReviseTemplatesRequest(Job[ReviseTemplatesResponse]):
 
     share: Share
     templates: tuple[CastTemplate, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleCastsResponse:
+    casts: tuple[Cast, ...] = ()  # those of the request with their steps and refiners; none if no timetable was found
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleCastsRequest(Job[ScheduleCastsResponse]):
+    """Time these casts beside the kept ones, with the least waiting. Steps that come along are a start."""
+
+    casts: tuple[Cast, ...] = ()
+    kept: tuple[Cast, ...] = ()
+    now_min: int = 0  # no step may begin before this minute
 
 
 # cast_slab

@@ -59,7 +59,7 @@ class Trial:
 class Bottleneck:
     """A resource of which the plan has less left than an order needs."""
 
-    kind: Literal["caster", "refiner", "mill", "facility", "stock"]
+    kind: Literal["caster", "refiner", "mill", "facility", "stock", "time"]
     id: str
     detail: str = ""
 

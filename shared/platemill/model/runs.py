@@ -37,6 +37,9 @@ class Steadiness:
 
     keep_casts: tuple[int, ...] = ()  # their numbers in it, from 1
     change_weight: float = 1  # the penalty for each of its mother plates that is given up
+    now_min: int = (
+        0  # the minute of the plan's day that has come: casts that have begun stay, and no other begins sooner
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -71,7 +71,13 @@ def _compile(module: str) -> dict[str, Any]:
     for function, is_entry in _kernels[module]:
         # This names its files in the cache. numba fails on those of another version, if they name a class that is gone.
         function.__qualname__ += f"_{source_key:08x}"
-        options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
+        options = {
+            "_nrt": False,
+            "error_model": "numpy",
+            "nogil": True,
+            "no_cfunc_wrapper": True,
+            "no_cpython_wrapper": not is_entry,
+        }
         try:
             namespace[function.__name__] = njit(cache=is_entry, **options)(function)
         except RuntimeError:  # no folder takes the cache, so each process compiles for itself

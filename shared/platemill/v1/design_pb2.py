@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19platemill/v1/design.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/plan.proto\"\xd2\x03\n\tResources\x12\x42\n\x0e\x63\x61ster_charges\x18\x01 \x03(\x0b\x32*.platemill.v1.Resources.CasterChargesEntry\x12\x44\n\x0frefiner_charges\x18\x02 \x03(\x0b\x32+.platemill.v1.Resources.RefinerChargesEntry\x12\x32\n\x06mill_t\x18\x03 \x03(\x0b\x32\".platemill.v1.Resources.MillTEntry\x12:\n\nfacility_t\x18\x04 \x03(\x0b\x32&.platemill.v1.Resources.FacilityTEntry\x1a\x34\n\x12\x43\x61sterChargesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a\x35\n\x13RefinerChargesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a,\n\nMillTEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x30\n\x0e\x46\x61\x63ilityTEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xe9\x05\n\x05Share\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x38\n\x0bmade_plates\x18\x02 \x03(\x0b\x32#.platemill.v1.Share.MadePlatesEntry\x12\x10\n\x08item_ids\x18\x03 \x03(\t\x12%\n\x04room\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Resources\x12\'\n\x06wanted\x18\x05 \x01(\x0b\x32\x17.platemill.v1.Resources\x12-\n\x05slack\x18\x06 \x03(\x0b\x32\x1e.platemill.v1.Share.SlackEntry\x12<\n\rcapped_plates\x18\x07 \x03(\x0b\x32%.platemill.v1.Share.CappedPlatesEntry\x12)\n\x06\x62\x61nned\x18\x08 \x03(\x0b\x32\x19.platemill.v1.MotherPlate\x12+\n\x08\x66\x61voured\x18\t \x03(\x0b\x32\x19.platemill.v1.MotherPlate\x12\x0e\n\x06\x66\x61vour\x18\n \x01(\x01\x12\x30\n\x07made_mm\x18\x0b \x03(\x0b\x32\x1f.platemill.v1.Share.MadeMmEntry\x12\x34\n\tcapped_mm\x18\x0c \x03(\x0b\x32!.platemill.v1.Share.CappedMmEntry\x1a\x31\n\x0fMadePlatesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a,\n\nSlackEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x33\n\x11\x43\x61ppedPlatesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a-\n\x0bMadeMmEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a/\n\rCappedMmEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"o\n\x0c\x44\x65signedSlab\x12 \n\x04slab\x18\x01 \x01(\x0b\x32\x12.platemill.v1.Slab\x12\x10\n\x08width_mm\x18\x02 \x01(\x05\x12\x0c\n\x04mill\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\x01\x12\x0e\n\x06\x63harge\x18\x05 \x01(\x05\"B\n\x0e\x43hargeTemplate\x12\x11\n\tgrade_set\x18\x01 \x01(\t\x12\x0f\n\x07refiner\x18\x02 \x01(\t\x12\x0c\n\x04kept\x18\x03 \x01(\x08\"\x92\x01\n\x0c\x43\x61stTemplate\x12\x0e\n\x06\x63\x61ster\x18\x01 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x02 \x01(\x01\x12\x18\n\x10strand_widths_mm\x18\x03 \x03(\x05\x12-\n\x07\x63harges\x18\x04 \x03(\x0b\x32\x1c.platemill.v1.ChargeTemplate\x12\x13\n\x0bkept_gap_mm\x18\x05 \x01(\x05\"e\n\nFilledCast\x12,\n\x08template\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.CastTemplate\x12)\n\x05slabs\x18\x02 \x03(\x0b\x32\x1a.platemill.v1.DesignedSlab\"T\n\x06\x42udget\x12\x0c\n\x04seed\x18\x01 \x01(\x05\x12\x11\n\x04work\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x07\n\x05_workB\n\n\x08_secondsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19platemill/v1/design.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/plan.proto\"\xd2\x03\n\tResources\x12\x42\n\x0e\x63\x61ster_charges\x18\x01 \x03(\x0b\x32*.platemill.v1.Resources.CasterChargesEntry\x12\x44\n\x0frefiner_charges\x18\x02 \x03(\x0b\x32+.platemill.v1.Resources.RefinerChargesEntry\x12\x32\n\x06mill_t\x18\x03 \x03(\x0b\x32\".platemill.v1.Resources.MillTEntry\x12:\n\nfacility_t\x18\x04 \x03(\x0b\x32&.platemill.v1.Resources.FacilityTEntry\x1a\x34\n\x12\x43\x61sterChargesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a\x35\n\x13RefinerChargesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a,\n\nMillTEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x30\n\x0e\x46\x61\x63ilityTEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x9e\x06\n\x05Share\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x38\n\x0bmade_plates\x18\x02 \x03(\x0b\x32#.platemill.v1.Share.MadePlatesEntry\x12\x10\n\x08item_ids\x18\x03 \x03(\t\x12%\n\x04room\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Resources\x12\'\n\x06wanted\x18\x05 \x01(\x0b\x32\x17.platemill.v1.Resources\x12-\n\x05slack\x18\x06 \x03(\x0b\x32\x1e.platemill.v1.Share.SlackEntry\x12<\n\rcapped_plates\x18\x07 \x03(\x0b\x32%.platemill.v1.Share.CappedPlatesEntry\x12)\n\x06\x62\x61nned\x18\x08 \x03(\x0b\x32\x19.platemill.v1.MotherPlate\x12+\n\x08\x66\x61voured\x18\t \x03(\x0b\x32\x19.platemill.v1.MotherPlate\x12\x0e\n\x06\x66\x61vour\x18\n \x01(\x01\x12\x30\n\x07made_mm\x18\x0b \x03(\x0b\x32\x1f.platemill.v1.Share.MadeMmEntry\x12\x34\n\tcapped_mm\x18\x0c \x03(\x0b\x32!.platemill.v1.Share.CappedMmEntry\x12\"\n\x06\x62ooked\x18\r \x03(\x0b\x32\x12.platemill.v1.Step\x12\x0f\n\x07now_min\x18\x0e \x01(\x05\x1a\x31\n\x0fMadePlatesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a,\n\nSlackEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x33\n\x11\x43\x61ppedPlatesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a-\n\x0bMadeMmEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a/\n\rCappedMmEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"o\n\x0c\x44\x65signedSlab\x12 \n\x04slab\x18\x01 \x01(\x0b\x32\x12.platemill.v1.Slab\x12\x10\n\x08width_mm\x18\x02 \x01(\x05\x12\x0c\n\x04mill\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\x01\x12\x0e\n\x06\x63harge\x18\x05 \x01(\x05\"e\n\x0e\x43hargeTemplate\x12\x11\n\tgrade_set\x18\x01 \x01(\t\x12\x0f\n\x07refiner\x18\x02 \x01(\t\x12\x0c\n\x04kept\x18\x03 \x01(\x08\x12!\n\x05steps\x18\x04 \x03(\x0b\x32\x12.platemill.v1.Step\"\x92\x01\n\x0c\x43\x61stTemplate\x12\x0e\n\x06\x63\x61ster\x18\x01 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x02 \x01(\x01\x12\x18\n\x10strand_widths_mm\x18\x03 \x03(\x05\x12-\n\x07\x63harges\x18\x04 \x03(\x0b\x32\x1c.platemill.v1.ChargeTemplate\x12\x13\n\x0bkept_gap_mm\x18\x05 \x01(\x05\"e\n\nFilledCast\x12,\n\x08template\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.CastTemplate\x12)\n\x05slabs\x18\x02 \x03(\x0b\x32\x1a.platemill.v1.DesignedSlab\"T\n\x06\x42udget\x12\x0c\n\x04seed\x18\x01 \x01(\x05\x12\x11\n\x04work\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x07\n\x05_workB\n\n\x08_secondsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -61,25 +61,25 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RESOURCES_FACILITYTENTRY']._serialized_start=487
   _globals['_RESOURCES_FACILITYTENTRY']._serialized_end=535
   _globals['_SHARE']._serialized_start=538
-  _globals['_SHARE']._serialized_end=1283
-  _globals['_SHARE_MADEPLATESENTRY']._serialized_start=1039
-  _globals['_SHARE_MADEPLATESENTRY']._serialized_end=1088
-  _globals['_SHARE_SLACKENTRY']._serialized_start=1090
-  _globals['_SHARE_SLACKENTRY']._serialized_end=1134
-  _globals['_SHARE_CAPPEDPLATESENTRY']._serialized_start=1136
-  _globals['_SHARE_CAPPEDPLATESENTRY']._serialized_end=1187
-  _globals['_SHARE_MADEMMENTRY']._serialized_start=1189
-  _globals['_SHARE_MADEMMENTRY']._serialized_end=1234
-  _globals['_SHARE_CAPPEDMMENTRY']._serialized_start=1236
-  _globals['_SHARE_CAPPEDMMENTRY']._serialized_end=1283
-  _globals['_DESIGNEDSLAB']._serialized_start=1285
-  _globals['_DESIGNEDSLAB']._serialized_end=1396
-  _globals['_CHARGETEMPLATE']._serialized_start=1398
-  _globals['_CHARGETEMPLATE']._serialized_end=1464
-  _globals['_CASTTEMPLATE']._serialized_start=1467
-  _globals['_CASTTEMPLATE']._serialized_end=1613
-  _globals['_FILLEDCAST']._serialized_start=1615
-  _globals['_FILLEDCAST']._serialized_end=1716
-  _globals['_BUDGET']._serialized_start=1718
-  _globals['_BUDGET']._serialized_end=1802
+  _globals['_SHARE']._serialized_end=1336
+  _globals['_SHARE_MADEPLATESENTRY']._serialized_start=1092
+  _globals['_SHARE_MADEPLATESENTRY']._serialized_end=1141
+  _globals['_SHARE_SLACKENTRY']._serialized_start=1143
+  _globals['_SHARE_SLACKENTRY']._serialized_end=1187
+  _globals['_SHARE_CAPPEDPLATESENTRY']._serialized_start=1189
+  _globals['_SHARE_CAPPEDPLATESENTRY']._serialized_end=1240
+  _globals['_SHARE_MADEMMENTRY']._serialized_start=1242
+  _globals['_SHARE_MADEMMENTRY']._serialized_end=1287
+  _globals['_SHARE_CAPPEDMMENTRY']._serialized_start=1289
+  _globals['_SHARE_CAPPEDMMENTRY']._serialized_end=1336
+  _globals['_DESIGNEDSLAB']._serialized_start=1338
+  _globals['_DESIGNEDSLAB']._serialized_end=1449
+  _globals['_CHARGETEMPLATE']._serialized_start=1451
+  _globals['_CHARGETEMPLATE']._serialized_end=1552
+  _globals['_CASTTEMPLATE']._serialized_start=1555
+  _globals['_CASTTEMPLATE']._serialized_end=1701
+  _globals['_FILLEDCAST']._serialized_start=1703
+  _globals['_FILLEDCAST']._serialized_end=1804
+  _globals['_BUDGET']._serialized_start=1806
+  _globals['_BUDGET']._serialized_end=1890
 # @@protoc_insertion_point(module_scope)

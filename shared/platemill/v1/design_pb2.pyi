@@ -259,8 +259,12 @@ class Share(_message.Message):
     FAVOUR_FIELD_NUMBER: _builtins.int
     MADE_MM_FIELD_NUMBER: _builtins.int
     CAPPED_MM_FIELD_NUMBER: _builtins.int
+    BOOKED_FIELD_NUMBER: _builtins.int
+    NOW_MIN_FIELD_NUMBER: _builtins.int
     favour: _builtins.float
     """What a favoured mother plate earns on top of its value."""
+    now_min: _builtins.int
+    """No step may begin before this minute."""
     @_builtins.property
     def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The orders that it may plan."""
@@ -305,6 +309,10 @@ class Share(_message.Message):
     def capped_mm(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """As `capped_plates`, for orders by weight."""
 
+    @_builtins.property
+    def booked(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Step]:
+        """With a melt shop, the steps of the rest of the plan."""
+
     def __init__(
         self,
         *,
@@ -320,10 +328,12 @@ class Share(_message.Message):
         favour: _builtins.float = ...,
         made_mm: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         capped_mm: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        booked: _abc.Iterable[_plan_pb2.Step] | None = ...,
+        now_min: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["room", b"room", "wanted", b"wanted"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["banned", b"banned", "capped_mm", b"capped_mm", "capped_plates", b"capped_plates", "favour", b"favour", "favoured", b"favoured", "item_ids", b"item_ids", "made_mm", b"made_mm", "made_plates", b"made_plates", "order_ids", b"order_ids", "room", b"room", "slack", b"slack", "wanted", b"wanted"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["banned", b"banned", "booked", b"booked", "capped_mm", b"capped_mm", "capped_plates", b"capped_plates", "favour", b"favour", "favoured", b"favoured", "item_ids", b"item_ids", "made_mm", b"made_mm", "made_plates", b"made_plates", "now_min", b"now_min", "order_ids", b"order_ids", "room", b"room", "slack", b"slack", "wanted", b"wanted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -378,22 +388,28 @@ class ChargeTemplate(_message.Message):
     GRADE_SET_FIELD_NUMBER: _builtins.int
     REFINER_FIELD_NUMBER: _builtins.int
     KEPT_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
     grade_set: _builtins.str
     """The grade set's id."""
     refiner: _builtins.str
     """The refiner's id, if any."""
     kept: _builtins.bool
     """The charge stays as the plan has it, and is here only as a neighbour."""
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Step]:
+        """Its times, if the plant has a melt shop."""
+
     def __init__(
         self,
         *,
         grade_set: _builtins.str = ...,
         refiner: _builtins.str = ...,
         kept: _builtins.bool = ...,
+        steps: _abc.Iterable[_plan_pb2.Step] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade_set", b"grade_set", "kept", b"kept", "refiner", b"refiner"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade_set", b"grade_set", "kept", b"kept", "refiner", b"refiner", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -191,7 +191,7 @@ class Bottleneck(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
-    """"caster", "refiner", "mill", "facility" or "stock"."""
+    """"caster", "refiner", "mill", "facility", "stock", or "time" for a caster that the timetable has no room on."""
     id: _builtins.str
     """Which one."""
     detail: _builtins.str

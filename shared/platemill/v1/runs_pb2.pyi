@@ -143,8 +143,11 @@ class Steadiness(_message.Message):
 
     KEEP_CASTS_FIELD_NUMBER: _builtins.int
     CHANGE_WEIGHT_FIELD_NUMBER: _builtins.int
+    NOW_MIN_FIELD_NUMBER: _builtins.int
     change_weight: _builtins.float
     """The penalty for each of its mother plates that is given up; 1 if absent."""
+    now_min: _builtins.int
+    """With a melt shop, the minute of the plan's day that has come. Casts that have begun stay, and no other begins sooner."""
     @_builtins.property
     def keep_casts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The numbers, from 1, of the earlier plan's casts that stay exactly as they are."""
@@ -154,10 +157,11 @@ class Steadiness(_message.Message):
         *,
         keep_casts: _abc.Iterable[_builtins.int] | None = ...,
         change_weight: _builtins.float | None = ...,
+        now_min: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight", "keep_casts", b"keep_casts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight", "keep_casts", b"keep_casts", "now_min", b"now_min"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__change_weight: _TypeAlias = _typing.Literal["change_weight"]  # noqa: Y015
     _WhichOneofArgType__change_weight: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight"]  # noqa: Y015

@@ -24,27 +24,32 @@ _sym_db = _symbol_database.Default()
 
 from platemill.v1 import day_pb2 as platemill_dot_v1_dot_day__pb2
 from platemill.v1 import design_pb2 as platemill_dot_v1_dot_design__pb2
+from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dplatemill/v1/sequencing.proto\x12\x0cplatemill.v1\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/design.proto\"\xa8\x02\n\x12\x44\x65signCastsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\x0e\n\x06\x63\x61ster\x18\x03 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x04 \x01(\x01\x12\x10\n\x08width_mm\x18\x05 \x01(\x05\x12)\n\x05slabs\x18\x06 \x03(\x0b\x32\x1a.platemill.v1.DesignedSlab\x12%\n\x04room\x18\x07 \x01(\x0b\x32\x17.platemill.v1.Resources\x12\x11\n\x04\x62\x65\x61m\x18\x08 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npopulation\x18\t \x01(\x05H\x01\x88\x01\x01\x42\x07\n\x05_beamB\r\n\x0b_population\"C\n\x13\x44\x65signCastsResponse\x12,\n\ncandidates\x18\x01 \x03(\x0b\x32\x18.platemill.v1.FilledCast\"\xac\x01\n\x12SelectCastsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12,\n\ncandidates\x18\x04 \x03(\x0b\x32\x18.platemill.v1.FilledCast\">\n\x13SelectCastsResponse\x12\'\n\x05\x63\x61sts\x18\x01 \x03(\x0b\x32\x18.platemill.v1.FilledCast\"\xb1\x01\n\x16ReviseTemplatesRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12-\n\ttemplates\x18\x04 \x03(\x0b\x32\x1a.platemill.v1.CastTemplate\"H\n\x17ReviseTemplatesResponse\x12-\n\ttemplates\x18\x01 \x03(\x0b\x32\x1a.platemill.v1.CastTemplate2\x9b\x02\n\x11SequencingService\x12R\n\x0b\x44\x65signCasts\x12 .platemill.v1.DesignCastsRequest\x1a!.platemill.v1.DesignCastsResponse\x12R\n\x0bSelectCasts\x12 .platemill.v1.SelectCastsRequest\x1a!.platemill.v1.SelectCastsResponse\x12^\n\x0fReviseTemplates\x12$.platemill.v1.ReviseTemplatesRequest\x1a%.platemill.v1.ReviseTemplatesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dplatemill/v1/sequencing.proto\x12\x0cplatemill.v1\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/design.proto\x1a\x17platemill/v1/plan.proto\"\xa8\x02\n\x12\x44\x65signCastsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\x0e\n\x06\x63\x61ster\x18\x03 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x04 \x01(\x01\x12\x10\n\x08width_mm\x18\x05 \x01(\x05\x12)\n\x05slabs\x18\x06 \x03(\x0b\x32\x1a.platemill.v1.DesignedSlab\x12%\n\x04room\x18\x07 \x01(\x0b\x32\x17.platemill.v1.Resources\x12\x11\n\x04\x62\x65\x61m\x18\x08 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npopulation\x18\t \x01(\x05H\x01\x88\x01\x01\x42\x07\n\x05_beamB\r\n\x0b_population\"C\n\x13\x44\x65signCastsResponse\x12,\n\ncandidates\x18\x01 \x03(\x0b\x32\x18.platemill.v1.FilledCast\"\xac\x01\n\x12SelectCastsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12,\n\ncandidates\x18\x04 \x03(\x0b\x32\x18.platemill.v1.FilledCast\">\n\x13SelectCastsResponse\x12\'\n\x05\x63\x61sts\x18\x01 \x03(\x0b\x32\x18.platemill.v1.FilledCast\"\xb1\x01\n\x16ReviseTemplatesRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12\"\n\x05share\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Share\x12-\n\ttemplates\x18\x04 \x03(\x0b\x32\x1a.platemill.v1.CastTemplate\"H\n\x17ReviseTemplatesResponse\x12-\n\ttemplates\x18\x01 \x03(\x0b\x32\x1a.platemill.v1.CastTemplate\"\xb2\x01\n\x14ScheduleCastsRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12$\n\x06\x62udget\x18\x02 \x01(\x0b\x32\x14.platemill.v1.Budget\x12!\n\x05\x63\x61sts\x18\x03 \x03(\x0b\x32\x12.platemill.v1.Cast\x12 \n\x04kept\x18\x04 \x03(\x0b\x32\x12.platemill.v1.Cast\x12\x0f\n\x07now_min\x18\x05 \x01(\x05\":\n\x15ScheduleCastsResponse\x12!\n\x05\x63\x61sts\x18\x01 \x03(\x0b\x32\x12.platemill.v1.Cast2\xf5\x02\n\x11SequencingService\x12R\n\x0b\x44\x65signCasts\x12 .platemill.v1.DesignCastsRequest\x1a!.platemill.v1.DesignCastsResponse\x12R\n\x0bSelectCasts\x12 .platemill.v1.SelectCastsRequest\x1a!.platemill.v1.SelectCastsResponse\x12^\n\x0fReviseTemplates\x12$.platemill.v1.ReviseTemplatesRequest\x1a%.platemill.v1.ReviseTemplatesResponse\x12X\n\rScheduleCasts\x12\".platemill.v1.ScheduleCastsRequest\x1a#.platemill.v1.ScheduleCastsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'platemill.v1.sequencing_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DESIGNCASTSREQUEST']._serialized_start=99
-  _globals['_DESIGNCASTSREQUEST']._serialized_end=395
-  _globals['_DESIGNCASTSRESPONSE']._serialized_start=397
-  _globals['_DESIGNCASTSRESPONSE']._serialized_end=464
-  _globals['_SELECTCASTSREQUEST']._serialized_start=467
-  _globals['_SELECTCASTSREQUEST']._serialized_end=639
-  _globals['_SELECTCASTSRESPONSE']._serialized_start=641
-  _globals['_SELECTCASTSRESPONSE']._serialized_end=703
-  _globals['_REVISETEMPLATESREQUEST']._serialized_start=706
-  _globals['_REVISETEMPLATESREQUEST']._serialized_end=883
-  _globals['_REVISETEMPLATESRESPONSE']._serialized_start=885
-  _globals['_REVISETEMPLATESRESPONSE']._serialized_end=957
-  _globals['_SEQUENCINGSERVICE']._serialized_start=960
-  _globals['_SEQUENCINGSERVICE']._serialized_end=1243
+  _globals['_DESIGNCASTSREQUEST']._serialized_start=124
+  _globals['_DESIGNCASTSREQUEST']._serialized_end=420
+  _globals['_DESIGNCASTSRESPONSE']._serialized_start=422
+  _globals['_DESIGNCASTSRESPONSE']._serialized_end=489
+  _globals['_SELECTCASTSREQUEST']._serialized_start=492
+  _globals['_SELECTCASTSREQUEST']._serialized_end=664
+  _globals['_SELECTCASTSRESPONSE']._serialized_start=666
+  _globals['_SELECTCASTSRESPONSE']._serialized_end=728
+  _globals['_REVISETEMPLATESREQUEST']._serialized_start=731
+  _globals['_REVISETEMPLATESREQUEST']._serialized_end=908
+  _globals['_REVISETEMPLATESRESPONSE']._serialized_start=910
+  _globals['_REVISETEMPLATESRESPONSE']._serialized_end=982
+  _globals['_SCHEDULECASTSREQUEST']._serialized_start=985
+  _globals['_SCHEDULECASTSREQUEST']._serialized_end=1163
+  _globals['_SCHEDULECASTSRESPONSE']._serialized_start=1165
+  _globals['_SCHEDULECASTSRESPONSE']._serialized_end=1223
+  _globals['_SEQUENCINGSERVICE']._serialized_start=1226
+  _globals['_SEQUENCINGSERVICE']._serialized_end=1599
 # @@protoc_insertion_point(module_scope)

@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from platemill.v1 import day_pb2 as _day_pb2
 from platemill.v1 import design_pb2 as _design_pb2
+from platemill.v1 import plan_pb2 as _plan_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -244,3 +245,73 @@ class ReviseTemplatesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ReviseTemplatesResponse: _TypeAlias = ReviseTemplatesResponse  # noqa: Y015
+
+@_typing.final
+class ScheduleCastsRequest(_message.Message):
+    """The casts to time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DAY_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    CASTS_FIELD_NUMBER: _builtins.int
+    KEPT_FIELD_NUMBER: _builtins.int
+    NOW_MIN_FIELD_NUMBER: _builtins.int
+    now_min: _builtins.int
+    """No step may begin before this minute."""
+    @_builtins.property
+    def day(self) -> _day_pb2.Day:
+        """The day. A direct call must carry it; a queued job names it by key instead."""
+
+    @_builtins.property
+    def budget(self) -> _design_pb2.Budget:
+        """How much to search."""
+
+    @_builtins.property
+    def casts(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Cast]:
+        """Steps that they have already are where the search starts."""
+
+    @_builtins.property
+    def kept(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Cast]:
+        """Casts whose steps stay as they are."""
+
+    def __init__(
+        self,
+        *,
+        day: _day_pb2.Day | None = ...,
+        budget: _design_pb2.Budget | None = ...,
+        casts: _abc.Iterable[_plan_pb2.Cast] | None = ...,
+        kept: _abc.Iterable[_plan_pb2.Cast] | None = ...,
+        now_min: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "day", b"day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "casts", b"casts", "day", b"day", "kept", b"kept", "now_min", b"now_min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ScheduleCastsRequest: _TypeAlias = ScheduleCastsRequest  # noqa: Y015
+
+@_typing.final
+class ScheduleCastsResponse(_message.Message):
+    """The timetable."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CASTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def casts(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Cast]:
+        """Those of the request, with their steps and refiners; none if no timetable was found."""
+
+    def __init__(
+        self,
+        *,
+        casts: _abc.Iterable[_plan_pb2.Cast] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["casts", b"casts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ScheduleCastsResponse: _TypeAlias = ScheduleCastsResponse  # noqa: Y015

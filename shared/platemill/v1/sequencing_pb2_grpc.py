@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class SequencingServiceStub:
-    """Groups slabs into charges, and charges into casts.
+    """Groups slabs into charges, and charges into casts, and gives the casts their times.
     """
 
     def __init__(self, channel):
@@ -50,10 +50,15 @@ class SequencingServiceStub:
                 request_serializer=platemill_dot_v1_dot_sequencing__pb2.ReviseTemplatesRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_sequencing__pb2.ReviseTemplatesResponse.FromString,
                 _registered_method=True)
+        self.ScheduleCasts = channel.unary_unary(
+                '/platemill.v1.SequencingService/ScheduleCasts',
+                request_serializer=platemill_dot_v1_dot_sequencing__pb2.ScheduleCastsRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_sequencing__pb2.ScheduleCastsResponse.FromString,
+                _registered_method=True)
 
 
 class SequencingServiceServicer:
-    """Groups slabs into charges, and charges into casts.
+    """Groups slabs into charges, and charges into casts, and gives the casts their times.
     """
 
     def DesignCasts(self, request, context):
@@ -77,6 +82,13 @@ class SequencingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ScheduleCasts(self, request, context):
+        """Gives each charge its converter, refiner and times, with the least waiting. The plant must have a melt shop.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SequencingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -95,6 +107,11 @@ def add_SequencingServiceServicer_to_server(servicer, server):
                     request_deserializer=platemill_dot_v1_dot_sequencing__pb2.ReviseTemplatesRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_sequencing__pb2.ReviseTemplatesResponse.SerializeToString,
             ),
+            'ScheduleCasts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ScheduleCasts,
+                    request_deserializer=platemill_dot_v1_dot_sequencing__pb2.ScheduleCastsRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_sequencing__pb2.ScheduleCastsResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'platemill.v1.SequencingService', rpc_method_handlers)
@@ -104,7 +121,7 @@ def add_SequencingServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class SequencingService:
-    """Groups slabs into charges, and charges into casts.
+    """Groups slabs into charges, and charges into casts, and gives the casts their times.
     """
 
     @staticmethod
@@ -178,6 +195,33 @@ class SequencingService:
             '/platemill.v1.SequencingService/ReviseTemplates',
             platemill_dot_v1_dot_sequencing__pb2.ReviseTemplatesRequest.SerializeToString,
             platemill_dot_v1_dot_sequencing__pb2.ReviseTemplatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ScheduleCasts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.SequencingService/ScheduleCasts',
+            platemill_dot_v1_dot_sequencing__pb2.ScheduleCastsRequest.SerializeToString,
+            platemill_dot_v1_dot_sequencing__pb2.ScheduleCastsResponse.FromString,
             options,
             channel_credentials,
             insecure,

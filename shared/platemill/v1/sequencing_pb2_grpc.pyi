@@ -27,7 +27,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class SequencingServiceStub:
-    """Groups slabs into charges, and charges into casts."""
+    """Groups slabs into charges, and charges into casts, and gives the casts their times."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -39,10 +39,12 @@ class SequencingServiceStub:
     """Picks the best candidates that fit together under all capacities."""
     ReviseTemplates: _grpc.UnaryUnaryMultiCallable[_sequencing_pb2.ReviseTemplatesRequest, _sequencing_pb2.ReviseTemplatesResponse]
     """Searches for better templates, starting from given ones."""
+    ScheduleCasts: _grpc.UnaryUnaryMultiCallable[_sequencing_pb2.ScheduleCastsRequest, _sequencing_pb2.ScheduleCastsResponse]
+    """Gives each charge its converter, refiner and times, with the least waiting. The plant must have a melt shop."""
 
 @_typing.type_check_only
 class SequencingServiceAsyncStub(SequencingServiceStub):
-    """Groups slabs into charges, and charges into casts."""
+    """Groups slabs into charges, and charges into casts, and gives the casts their times."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     DesignCasts: _aio.UnaryUnaryMultiCallable[_sequencing_pb2.DesignCastsRequest, _sequencing_pb2.DesignCastsResponse]  # type: ignore[assignment]
@@ -51,9 +53,11 @@ class SequencingServiceAsyncStub(SequencingServiceStub):
     """Picks the best candidates that fit together under all capacities."""
     ReviseTemplates: _aio.UnaryUnaryMultiCallable[_sequencing_pb2.ReviseTemplatesRequest, _sequencing_pb2.ReviseTemplatesResponse]  # type: ignore[assignment]
     """Searches for better templates, starting from given ones."""
+    ScheduleCasts: _aio.UnaryUnaryMultiCallable[_sequencing_pb2.ScheduleCastsRequest, _sequencing_pb2.ScheduleCastsResponse]  # type: ignore[assignment]
+    """Gives each charge its converter, refiner and times, with the least waiting. The plant must have a melt shop."""
 
 class SequencingServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Groups slabs into charges, and charges into casts."""
+    """Groups slabs into charges, and charges into casts, and gives the casts their times."""
 
     @_abc_1.abstractmethod
     def DesignCasts(
@@ -78,5 +82,13 @@ class SequencingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_sequencing_pb2.ReviseTemplatesResponse, _abc.Awaitable[_sequencing_pb2.ReviseTemplatesResponse]]:
         """Searches for better templates, starting from given ones."""
+
+    @_abc_1.abstractmethod
+    def ScheduleCasts(
+        self,
+        request: _sequencing_pb2.ScheduleCastsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_sequencing_pb2.ScheduleCastsResponse, _abc.Awaitable[_sequencing_pb2.ScheduleCastsResponse]]:
+        """Gives each charge its converter, refiner and times, with the least waiting. The plant must have a melt shop."""
 
 def add_SequencingServiceServicer_to_server(servicer: SequencingServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

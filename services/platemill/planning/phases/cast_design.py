@@ -15,20 +15,23 @@ from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.phases.order_lists import offer_orders
 from platemill.planning.shares import combine, open_orders, rest_of_day
+from platemill.planning.timing import spare_time, with_bookings
 from platemill.rules.geometry.rolling import Route, slab_limit
+from platemill.timetable.casts import SpareTime
 
 _QUICK_ORDERS = 1500  # for a design by BFD alone
 _ORDERS_PER_WORK, _MIN_ORDERS = 1200, 800  # for a design by column generation
 _MIN_DESIGN_WORK, _MAX_DESIGN_WORK = 0.35, 4
 _OVERHEAD = 1.5  # width exploration and sequencing, on top of slab design
 _USUAL_ITERATIONS = 3
+_TIMED_WIDTHS = 6  # about how many of a mould's widths are tried against the clock
 
 
 @dataclass(frozen=True, slots=True)
 class _Mould:
     caster: Caster
     thickness_mm: float
-    widths_mm: range  # that some mill takes
+    widths_mm: range  # that some mill takes, and that the melt shop has time for
 
 
 async def design_casts_quickly(context: SearchContext, draft: Draft) -> Draft:
@@ -60,11 +63,12 @@ async def design_casts(context: SearchContext, draft: Draft, *, work: float) -> 
 async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: int, work: float) -> Draft | None:
     """The draft with the next selection of casts, or None if there is none."""
     day, clock = context.day, context.clock
+    spare = spare_time(draft)
     moulds = [
         mould
         for caster in day.plant.casters
         if _has_room(caster, draft)
-        for mould in _moulds(day, caster, moulds_per_caster, clock.rng if work else None)
+        for mould in _moulds(day, caster, moulds_per_caster, clock.rng if work else None, spare)
     ]
     size = max(_MIN_ORDERS, int(work * _ORDERS_PER_WORK)) if work else _QUICK_ORDERS
     offered = await asyncio.to_thread(offer_orders, day, open_orders(day, draft.ledger), len(moulds), size, clock.rng)
@@ -75,7 +79,7 @@ async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: i
         *(_candidates(context, mould, share, work, clock.seed()) for mould, share in zip(moulds, shares, strict=True))
     )
     share, seed = rest_of_day(day, draft.ledger, dict.fromkeys(chain(*offered))), clock.seed()
-    budget = clock.budget(max(work, 0.2), seed)
+    share, budget = with_bookings(share, draft), clock.budget(max(work, 0.2), seed)
     selected = await context.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))
     if not (selected and selected.casts):
         return None
@@ -129,6 +133,9 @@ async def _candidates(context: SearchContext, mould: _Mould, share: Share, work:
         )
         chosen = await context.ask(request)
         widths_mm = [width.width_mm for width in chosen.widths] if chosen else widths_mm
+        if context.day.plant.melt_shop:
+            narrowest, widest = mould.widths_mm.start, mould.widths_mm.stop - 1
+            widths_mm = list(dict.fromkeys(min(max(narrowest, width_mm), widest) for width_mm in widths_mm))
     return list(chain(*await asyncio.gather(*map(casts, widths_mm))))
 
 
@@ -136,17 +143,26 @@ def _has_room(caster: Caster, draft: Draft) -> bool:
     return caster.capacity_charges - draft.ledger.used.caster_charges.get(caster.id, 0) >= max(1, caster.min_charges)
 
 
-def _moulds(day: Day, caster: Caster, count: int, rng: Random | None) -> list[_Mould]:
+def _moulds(day: Day, caster: Caster, count: int, rng: Random | None, spare: SpareTime | None) -> list[_Mould]:
     """Some of the caster's moulds: at random, or else those that the most mill capacity can take."""
     ranked = []
     for thickness_mm in caster.thicknesses_mm:
         rows = [row for mill in day.plant.mills if mill.capacity_t and (row := slab_limit(mill, thickness_mm))]
         narrowest = max(1, caster.min_width_mm, min((row.min_width_mm for row in rows), default=0))
         widest = min(caster.max_width_mm, max((row.max_width_mm for row in rows), default=0))
-        if widths_mm := range(narrowest, widest + 1, 10):
+        widths_mm = range(narrowest, widest + 1, 10)
+        if widths_mm := _in_time(spare, caster, thickness_mm, widths_mm) if spare else widths_mm:
             usual_mm = widths_mm[len(widths_mm) * 2 // 3]
             takers_t = sum(
                 mill.capacity_t for mill in day.plant.mills if Route(mill, thickness_mm, usual_mm).slab_limit()
             )
             ranked.append((rng.random() if rng else -takers_t, -thickness_mm, _Mould(caster, thickness_mm, widths_mm)))
     return [mould for *_, mould in sorted(ranked, key=lambda row: row[:2])[:count]]
+
+
+def _in_time(spare: SpareTime, caster: Caster, thickness_mm: float, widths_mm: range) -> range:
+    """A narrow cast may take longer than the shop has, and a wide one may run faster than it can be fed."""
+    tried = [*widths_mm[:: max(1, len(widths_mm) // _TIMED_WIDTHS)], *widths_mm[-1:]]
+    if not (fitting := [width_mm for width_mm in tried if spare.at_section(caster, thickness_mm, width_mm)]):
+        return range(0)
+    return range(fitting[0], widths_mm.stop if fitting[-1] == widths_mm[-1] else fitting[-1] + 1, widths_mm.step)

@@ -8,6 +8,7 @@ from platemill.model.questions import Bottleneck
 from platemill.planning.draft import Draft
 from platemill.planning.search.neighbourhoods import spare_t, suitable_places
 from platemill.planning.shares import less
+from platemill.planning.timing import spare_time
 from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.reach import Size
 from platemill.rules.geometry.rolling import EPS
@@ -42,12 +43,18 @@ def _bottlenecks(draft: Draft, order: Order) -> Iterator[Bottleneck]:
     room = f"The plan's {plural(len(places), 'suitable charge')} can take {room_t:,.1f} t more, and {lacks}."
     room = room if places else "No charge suits both its grade and its size."
     able = [name for name in casters if index.cast_reach((name,)).covers(size)]
+    time = spare_time(draft)
     for name in able:
         caster, spare = day.plant.caster_by_id[name], left.caster_charges[name]
         can_grow = any(cast.caster == name and len(cast.charges) < caster.max_charges for cast in draft.casts)
         if spare < (1 if can_grow else max(1, caster.min_charges)):
             detail = f"{spare} of its {plural(caster.capacity_charges, 'charge')} are left. {room}"
             yield Bottleneck(kind="caster", id=name, detail=detail)
+        elif time and spare >= caster.min_charges and not time.on_caster(caster, order.grade):
+            lacking = f"the timetable has no room on it for another cast of {order.grade}"
+            yield Bottleneck(
+                kind="time", id=name, detail=f"It has {plural(spare, 'charge')} left, but {lacking}. {room}"
+            )
     sets = [each for each in day.plant.grade_sets if order.grade in each.grades]
     refiners = dict.fromkeys(name for each in sets for name in each.refiners)
     if able and all(each.refiners for each in sets) and not any(left.refiner_charges[name] for name in refiners):

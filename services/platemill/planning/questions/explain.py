@@ -11,10 +11,10 @@ from platemill.planning.draft import Draft
 from platemill.planning.questions.answers import trial_of
 from platemill.planning.questions.bottlenecks import bottlenecks
 from platemill.planning.questions.trials import InsertionSearch, QuestionContext, draft_to_change
+from platemill.planning.timing import unplanned_of
 from platemill.report.placements import Placements
 from platemill.rules.diagnosis.obstacles import obstacle
 from platemill.rules.diagnosis.producible import blocks_by_mill
-from platemill.rules.diagnosis.unplanned import list_unplanned
 
 _TRIES = 2
 
@@ -41,7 +41,7 @@ def _facts(base: Draft, plan: Plan, order: Order) -> Explanation:
     facts = Explanation(order_id=order_id, status="planned", placements=Placements(day, plan).of(order_id))
     if not base.ledger.lacks(day, order):
         return facts
-    unplanned = next(entry for entry in list_unplanned(day, base.ledger) if entry.order_id == order_id)
+    unplanned = next(entry for entry in unplanned_of(base) if entry.order_id == order_id)
     facts = replace(facts, unplanned=unplanned)
     if unplanned.reason == "UNPRODUCIBLE":
         return replace(facts, status="unproducible", mill_limits=blocks_by_mill(day, order))

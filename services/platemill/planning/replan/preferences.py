@@ -23,6 +23,8 @@ class Preferences:
     rejected: frozenset[Pattern] = frozenset()
     favoured: frozenset[MotherPlate] = frozenset()
     favour: float = 0
+    now_min: int = 0  # only kept casts may have steps before this minute
+    notes: tuple[str, ...] = ()  # on casts that were under way and could not stay as they were
 
     @classmethod
     def to(cls, earlier: Plan, steadiness: Steadiness) -> "Preferences":
@@ -32,7 +34,11 @@ class Preferences:
             change_weight=steadiness.change_weight,
             favoured=frozenset(pattern.mother_plate for pattern in patterns_of(earlier.casts, earlier.stock)),
             favour=steadiness.change_weight,
+            now_min=steadiness.now_min or earlier.now_min,
         )
+
+    def has_begun(self, cast: Cast) -> bool:
+        return any(step.start_min < self.now_min for charge in cast.charges for step in charge.steps)
 
     def kept_indexes(self, casts: Sequence[Cast]) -> list[int]:
         """Where the kept casts are among these. A cast may have a twin that is not kept."""

@@ -1,6 +1,7 @@
 """The most of a plan that still holds when the day has changed, or when some mother plates may not be used.
 
 A mother plate that has to go leaves its slab behind as surplus, which keeps the cast valid and ready to be refilled.
+A cast whose times no longer fit is moved, and if it finds no room, it loses its last charges.
 """
 
 from collections import Counter, defaultdict
@@ -13,7 +14,8 @@ from platemill.model.patterns import Pattern
 from platemill.model.plan import Cast, Charge, Piece, Slab, StockUse
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.shares import less
-from platemill.rules.checker import check_cast, check_stock_use
+from platemill.rules.checker import check_stock_use
+from platemill.rules.checker.casts import check_cast_design
 from platemill.rules.checker.slabs import slab_faults
 from platemill.rules.geometry.mother_plates import mother_t, patterns_of
 from platemill.rules.geometry.rolling import EPS, Route
@@ -21,6 +23,8 @@ from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import tally
 from platemill.rules.scoring.potential import surplus_plate_t
 from platemill.rules.scoring.value import surplus_slack_t
+from platemill.timetable.casts import first_without_time, limits_beside, timed
+from platemill.timetable.posing import all_steps
 
 
 def salvage(
@@ -29,8 +33,9 @@ def salvage(
     """A draft under the base's day and preferences. Raises BrokenDraftError if the kept casts allow none."""
     day, kept, at_kept = base.day, list(base.preferences.kept.values()), base.preferences.kept_indexes(casts)
     free, unwanted = [cast for at, cast in enumerate(casts) if at not in at_kept], set[Pattern]()
+    now_min = base.preferences.now_min
     while True:
-        sieve = _Sieve(day, kept, lambda pattern: pattern not in unwanted and may_use(pattern))
+        sieve = Sieve(day, kept, lambda pattern: pattern not in unwanted and may_use(pattern))
         free = [cast for cast in map(sieve.cast, free) if cast]
         stock = [use for use in map(sieve.stock_use, stock) if use]
         # What is taken out shifts both ratios of rule K3.
@@ -39,8 +44,17 @@ def salvage(
             unwanted.update(worst)
         elif free and slack_t["surplus_slab_ratio"] < -EPS:
             free.remove(min(free, key=lambda cast: surplus_slack_t(day, tally(day, [cast], ()))["surplus_slab_ratio"]))
+        elif not day.plant.melt_shop:
+            return base.changed([*kept, *map(_without_steps, free)], stock)
+        elif (in_time := timed(day.plant, shop := limits_beside(day.plant, kept, now_min), free)) is not None:
+            return base.changed([*kept, *in_time], stock)
         else:
-            return base.changed([*kept, *free], stock)
+            late = first_without_time(day.plant, shop, free)
+            free[late] = replace(free[late], charges=free[late].charges[:-1])
+
+
+def _without_steps(cast: Cast) -> Cast:
+    return replace(cast, charges=tuple(replace(c, steps=()) for c in cast.charges)) if all_steps([cast]) else cast
 
 
 def without_losing_casts(draft: Draft) -> Draft:
@@ -67,10 +81,10 @@ def _most_surplus(day: Day, patterns: Iterable[Pattern], excess_t: float) -> lis
     return chosen
 
 
-class _Sieve:
+class Sieve:
     """Passes what breaks no rule, for as long as the orders and the capacities that the kept casts leave last."""
 
-    def __init__(self, day: Day, kept: Sequence[Cast], may_use: Callable[[Pattern], bool]) -> None:
+    def __init__(self, day: Day, kept: Sequence[Cast], may_use: Callable[[Pattern], bool] = lambda _: True) -> None:
         self._day, self._may_use, ledger = day, may_use, tally(day, kept, ())
         room = less(capacities(day.plant), ledger.used)
         self._left: dict[tuple[str, str], float] = {
@@ -88,7 +102,7 @@ class _Sieve:
             refiners = Counter(("refiner", charge.refiner) for charge in charges if charge.refiner)
             if self._take({("caster", cast.caster): count, **refiners}):
                 sifted = replace(cast, charges=tuple(self._charge(cast, charge) for charge in charges))
-                if not check_cast(self._day, sifted):
+                if not check_cast_design(self._day, sifted):
                     return cast if sifted == cast else sifted
             self._left = left
         return None

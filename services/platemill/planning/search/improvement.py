@@ -14,6 +14,7 @@ from platemill.planning.search.rounds import Round, RoundPlan
 _INTENSITIES = 1, 2, 5, 16  # the search tries harder each time that it stalls, and stops after the last
 _STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
 _MIN_CHARGES_IN_PART = 3
+_SCHEDULING_WORK, _SCHEDULING_SHARE = 0.5, 0.1  # and the most that this may be of what is left
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,11 +50,14 @@ async def improve(context: SearchContext, *, refill_first: bool = False) -> str:
     """Play rounds on the best plan, each time of the kind that last paid best. Returns why it stopped."""
     incumbent, clock, whole_work = context.incumbent, context.clock, filling_work(context.day)
     kinds = (_REFILL, _REVISE_PARTS, _REVISE_ALL) if refill_first else (_REVISE_ALL, _REFILL, _REVISE_PARTS)
+    cut_min = 0  # the waiting that the scheduler last left
     for intensity in _INTENSITIES:
         gain_rate = dict.fromkeys(kinds, math.inf)
         while gain_rate:
             if incumbent.is_optimal(incumbent.draft):
                 return "optimal"
+            if await _cut_waiting(context, beyond_min=cut_min, least_gain=_STALL_SHARE * abs(incumbent.metrics.value)):
+                cut_min = incumbent.draft.ledger.waiting_min
             kind, before, began = max(gain_rate, key=gain_rate.__getitem__), incumbent.draft, clock.spent
             after = await _round(context, before, kind, intensity * whole_work, clock.left)
             if after is None and kind.revises and _REFILL in gain_rate:
@@ -68,7 +72,21 @@ async def improve(context: SearchContext, *, refill_first: bool = False) -> str:
             gain_rate[kind] = gain / max(clock.spent - began, 1e-3)
             if kind.revises:
                 gain_rate[_REFILL] = math.inf  # new templates were filled in haste
+    await _cut_waiting(context, beyond_min=0, least_gain=0)
     return "converged"
+
+
+async def _cut_waiting(context: SearchContext, *, beyond_min: int, least_gain: float) -> bool:
+    """Have the scheduler improve the timetable if it could gain that much, and return whether it was asked."""
+    draft, clock = context.incumbent.draft, context.clock
+    at_stake = context.day.plant.objective.cast_cost(waiting_min=draft.ledger.waiting_min - beyond_min)
+    if at_stake <= least_gain or clock.left < _SCHEDULING_WORK / _SCHEDULING_SHARE:
+        return False
+    clock.spend(_SCHEDULING_WORK)
+    casts = await context.schedule(draft, draft.casts, _SCHEDULING_WORK)
+    if casts and (eased := await context.check(draft, casts, draft.stock)):
+        context.incumbent.offer(eased)
+    return True
 
 
 async def _round(context: SearchContext, draft: Draft, kind: _Kind, whole_work: float, most: float) -> Draft | None:

@@ -15,6 +15,7 @@ from platemill.planning.search.parts import Part
 from platemill.planning.shares import left_by
 from platemill.planning.surplus import Production
 from platemill.planning.templates import carried_over, cast_of, gap_mm, opened
+from platemill.planning.timing import with_bookings
 from platemill.rules.scoring.ledger import tally, tally_charge, total
 
 _REVISION_SHARE = 0.55  # of a move's work, if it revises its templates
@@ -115,6 +116,7 @@ class Round:
         """Templates for what the part's stock leaves open. Filling may then use the stock differently."""
         context, templates = self._context, tuple(cast.template for cast in casts)
         share = left_by(context.day, part.share, tally(context.day, (), part.stock))
+        share = with_bookings(share, self._base, _by_cast(part.places))
         budget = context.clock.budget(self._plan.work * _REVISION_SHARE, seed, closing_s=self._plan.closing_s)
         revised = await context.ask(ReviseTemplatesRequest(share=share, templates=templates, budget=budget))
         return revised.templates if revised else templates

@@ -8,12 +8,19 @@ from platemill.model.plan import Cast, CastSlab
 from platemill.model.plant import Caster, GradeSet, Plant
 from platemill.rules.checker.breach import Breach, Fault, within
 from platemill.rules.checker.slabs import slab_faults
+from platemill.rules.checker.timetable import step_breaches
 from platemill.rules.geometry.casting import boundaries, charge_counts, lost_t, may_follow
 from platemill.rules.geometry.rolling import Route
 
 
 def check_cast(day: Day, cast: Cast, place: str = "cast") -> list[Breach]:
     """Every rule that one cast can break by itself, down to its pieces."""
+    breaches = check_cast_design(day, cast, place)
+    return [*breaches, *step_breaches(day.plant, cast, place)] if cast.caster in day.plant.caster_by_id else breaches
+
+
+def check_cast_design(day: Day, cast: Cast, place: str = "cast") -> list[Breach]:
+    """The same, but for the rules of the timetable."""
     plant = day.plant
     if unknown := [Breach("C1", place, message) for message in _unknowns(plant, cast)]:
         return unknown

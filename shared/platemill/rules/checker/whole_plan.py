@@ -1,4 +1,4 @@
-"""What holds for the plan as a whole: rules K1 to K3, I1 and M1."""
+"""What holds for the plan as a whole: rules K1 to K3, I1, T4 and M1."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from platemill.model.plan import Metrics, Plan
 from platemill.rules.checker.breach import Breach
 from platemill.rules.checker.casts import check_cast
 from platemill.rules.checker.stock import check_stock_use
+from platemill.rules.checker.timetable import overlaps
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import Ledger, tally
@@ -23,6 +24,8 @@ def check_plan(day: Day, plan: Plan) -> list[Breach]:
     breaches = []
     for number, cast in enumerate(plan.casts, 1):
         breaches += check_cast(day, cast, f"cast {number}")
+    clashes = overlaps(day.plant, plan.casts)
+    breaches += [clash for clash in clashes if clash not in breaches]
     for use in plan.stock:
         breaches += check_stock_use(day, use)
     for item_id, uses in Counter(use.item_id for use in plan.stock).items():

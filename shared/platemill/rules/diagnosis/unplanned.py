@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Unplanned
+from platemill.model.plant import Caster
 from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.diagnosis.reach import Reach, Size
@@ -15,11 +17,12 @@ from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import Ledger
 
 Reason = tuple[str, str]  # its name and its detail
+HasTime = Callable[[Caster, str], bool]  # whether the timetable has room on a caster for another cast of a grade
 
 
-def list_unplanned(day: Day, ledger: Ledger) -> tuple[Unplanned, ...]:
+def list_unplanned(day: Day, ledger: Ledger, has_time: HasTime | None = None) -> tuple[Unplanned, ...]:
     """One entry for each order that is not complete, in the book's order."""
-    reasons, entries = _Reasons(day, ledger), []
+    reasons, entries = _Reasons(day, ledger, has_time), []
     for order in day.orders:
         if lacking := ledger.lacks(day, order):
             plates, tonnes = math.ceil(lacking / order.quantity_of(order.longest_mm)), ledger.lacks_t(day, order)
@@ -33,7 +36,7 @@ def list_unplanned(day: Day, ledger: Ledger) -> tuple[Unplanned, ...]:
 
 
 class _Reasons:
-    def __init__(self, day: Day, ledger: Ledger) -> None:
+    def __init__(self, day: Day, ledger: Ledger, has_time: HasTime | None) -> None:
         self._day, self._ledger, self._index, self._blocked = day, ledger, grade_index(day), unproducible(day)
         plant, limits, used = day.plant, capacities(day.plant), ledger.used
         self._caster_room = _room(limits.caster_charges, used.caster_charges)
@@ -48,6 +51,7 @@ class _Reasons:
             (caster, thickness, width): Reach(cast_supplies(plant, plant.caster_by_id[caster], (thickness, width)))
             for caster, thickness, width in set().union(*self._sections.values())
         }
+        self._has_time = has_time and cache(lambda caster, grade: has_time(plant.caster_by_id[caster], grade))
         self._uncast: dict[str, Reason] = {}
 
     def of(self, order: Order, missing_t: float) -> Reason:
@@ -82,6 +86,11 @@ class _Reasons:
                 "MILLS_FULL",
                 f"A plate weighs {plate_t:,.2f} t, more than is left on {full}; no other mill can roll it from a cast.",
             )
+        if late := self._out_of_time(order, casters):
+            return "NO_TIME", (
+                f"The timetable has no room for another cast of {order.grade} on {', '.join(late)}, "
+                "and no other caster that could make it has the charges left for one."
+            )
         sections = self._sections[order.grade]
         if not sections:
             if order.grade not in self._uncast:
@@ -94,6 +103,18 @@ class _Reasons:
                 f"The plan's charges for {order.grade} are cast at {sizes} mm, from which no mill can roll it.",
             )
         return "OUTRANKED", "A cast of the plan suits its grade and size, but the search found no better plan with it."
+
+    def _out_of_time(self, order: Order, casters: tuple[str, ...]) -> list[str]:
+        """The casters that could make the order and have the charges for another cast, if none has the time for it."""
+        if not self._has_time:
+            return []
+        able = [
+            name
+            for name in casters
+            if self._caster_room[name] >= max(1, self._day.plant.caster_by_id[name].min_charges)
+            and self._index.cast_reach((name,)).covers(Size.of(order))
+        ]
+        return [] if any(self._has_time(name, order.grade) for name in able) else able
 
     def _uncast_reason(self, grade: str, casters: tuple[str, ...]) -> Reason:
         uncast = f"No charge of the plan may hold {grade}"

@@ -1,11 +1,11 @@
 """How long a charge takes to cast, and how long it waits: rules T1 and T2."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from platemill.model.plan import Cast, Step
-from platemill.model.plant import Caster, CastingSpeed
+from platemill.model.plant import Caster, CastingSpeed, MeltShop, Plant
 from platemill.rules.geometry.casting import lost_lengths_mm
 from platemill.rules.geometry.rolling import EPS
 
@@ -28,6 +28,24 @@ def cast_length_mm(caster: Caster, cast: Cast, at: int) -> int:
     return max((strand.length_mm + lost_mm for strand, lost_mm in strands), default=0)
 
 
+def length_limits_mm(
+    plant: Plant, caster: Caster, thickness_mm: float, widths_mm: Sequence[int]
+) -> tuple[float, float]:
+    """The least and the most that the longer strand of a charge can measure at this section (C4, C6, C8)."""
+    t_per_mm = plant.tonnes(thickness_mm, sum(widths_mm), 1)
+    kerfs_mm = 2 * caster.max_slabs_per_cast_slab * caster.torch_kerf_mm  # what one strand may lose beyond the other
+    lead_mm = (caster.max_charge_gap_mm + kerfs_mm) * max(widths_mm) / sum(widths_mm) if len(widths_mm) > 1 else 0
+    return caster.min_charge_t / t_per_mm, caster.max_charge_t / t_per_mm + lead_mm
+
+
 def waits_min(steps: Sequence[Step], transfer_min: int) -> list[int]:
     """How long a charge waits before each step but its first (T2)."""
     return [second.start_min - first.end_min - transfer_min for first, second in pairwise(steps)]
+
+
+def open_stretches_min(shop: MeltShop, unit: str, start_min: int, end_min: int) -> Iterator[int]:
+    """The lengths of the stretches between these minutes in which the unit is not down (T4)."""
+    downtimes = sorted((each.start_min, each.end_min) for each in shop.downtimes if each.unit == unit)
+    for down_min, up_min in [*downtimes, (end_min, end_min)]:
+        yield max(0, min(down_min, end_min) - start_min)
+        start_min = max(start_min, up_min)

@@ -8,7 +8,7 @@ from platemill.rules.geometry.timing import casting_speed
 from platemill.rules.validation.flaws import Flaw, name_flaws
 from platemill.rules.validation.spelling import suggestion
 
-_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]")
+TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]")
 _MAX_SUGGESTIONS = 100
 
 
@@ -17,7 +17,7 @@ def melt_shop_flaws(plant: Plant) -> Iterator[Flaw]:
         return
     if not shop.converters:
         yield Flaw("melt_shop.converters", "is missing or empty; list the converters, each with its id and process_min")
-    if shop.day_start and not _TIME_OF_DAY.fullmatch(shop.day_start):
+    if shop.day_start and not TIME_OF_DAY.fullmatch(shop.day_start):
         yield Flaw("melt_shop.day_start", f"{shop.day_start[:60]!r} is not a time of day; write one such as 06:00")
     for index, refiner in enumerate(plant.refiners):
         if not refiner.process_min:

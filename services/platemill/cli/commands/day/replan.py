@@ -13,9 +13,11 @@ from platemill.cli.options.run_flags import run_options
 from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
+from platemill.model.plant import DAY_MIN, MeltShop
 from platemill.model.questions import PlanSource
 from platemill.model.runs import MAX_CHANGE_WEIGHT, RunOptions, Steadiness
 from platemill.report.saved import read_output
+from platemill.rules.validation.melt_shop import TIME_OF_DAY
 
 
 @with_day_options
@@ -28,6 +30,12 @@ def replan(
     out: OutFolder,
     keep_casts: Annotated[
         list[str] | None, typer.Option("--keep", metavar="CAST...", help="Casts to leave as they are, by number.")
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(
+            "--now", metavar="HH:MM", help="The time of day. Casts that have begun stay, and none begins sooner."
+        ),
     ] = None,
     change_weight: Annotated[
         float, setting("--change-weight", "The penalty for each mother plate given up.", min=0, max=MAX_CHANGE_WEIGHT)
@@ -56,6 +64,10 @@ def replan(
         earlier_day, earlier = read_output(saved)
         reading = load_and_warn(folder, replace(options, plan_date=options.plan_date or earlier.plan_date))
         warn(not_carried_over(earlier_day, as_planned(reading.day, run), "--preset", "--must", "--hold"))
+        if now is not None:
+            steadiness = replace(steadiness, now_min=_minute(now, reading.day.plant.melt_shop))
+        elif keep_casts and reading.day.plant.melt_shop and not earlier.now_min:
+            warn(["Without --now, casts that are not kept may move to any time of the day, even one that has passed."])
         prepare_output(out)
         with following(private, run.deadline_s) as follower:
             day, ended, best = follower.run(reading.day, run, (PlanSource(day=earlier_day, plan=earlier), steadiness))
@@ -67,3 +79,14 @@ def _numbers(words: list[str]) -> tuple[int, ...]:
     if wrong := [text for text in texts if not (text.isdecimal() and len(text) < 9)]:
         raise InputError(f"--keep has {wrong[0]!r}: give casts by their numbers in the report, such as --keep 1 2")
     return tuple(sorted(set(map(int, texts))))
+
+
+def _minute(text: str, shop: MeltShop | None) -> int:
+    """The first minute of the plan's day at which the clock shows this time, unless it says how many days later."""
+    if not shop:
+        raise InputError("--now needs a timetable: add a melt_shop to the plant, or leave the flag out")
+    time, plus, days = text.strip().partition("+")
+    if not TIME_OF_DAY.fullmatch(time) or (plus and days not in map(str, range(15))):
+        raise InputError(f"--now is {text!r}: give the time of day, such as 12:00, or 02:30+1 for the next date")
+    minute = MeltShop(day_start=time).day_start_min - shop.day_start_min
+    return max(0, minute + DAY_MIN * int(days)) if plus else minute % DAY_MIN
