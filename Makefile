@@ -8,7 +8,7 @@ SIDE_BY_SIDE := --dist worksteal --numprocesses
 .PHONY: demo test test-oldest-nats soak fixtures install lint format protos check-protos check-install bench lock
 
 demo: $(INSTALLED)
-	$(BIN)/platemill plan examples/day-2315 --out out/demo --deadline 60s
+	$(BIN)/platemill plan examples/demo --out out/demo --deadline 60s
 
 # Fault tests mostly wait, so more of them run at once.
 test: $(INSTALLED)
