@@ -31,8 +31,9 @@ def platemill(monkeypatch, capsys):
 def test_the_example_is_a_valid_day_with_no_warning(platemill, tmp_path):
     assert platemill("example", tmp_path / "new")[0] == 0
     status, out, err = platemill("validate", tmp_path / "new")
-    assert (status, err) == (0, "")
-    assert "is valid: 60 orders" in out
+    (note,) = err.splitlines()
+    assert status == 0 and note.startswith("note: ") and "'customer'" in note
+    assert "is valid: 60 orders" in out and "0 warnings" in out
     assert {item.kind for item in read_day(tmp_path / "new").stock} == {"plate", "slab", "cast_slab"}
     assert platemill("example", tmp_path / "new")[0] == 0  # its own files are no obstacle
 
