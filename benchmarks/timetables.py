@@ -11,6 +11,7 @@ from benchmarks.markdown import mean, table
 from benchmarks.process import BenchmarkError
 from benchmarks.runs import Bench
 from platemill.model.plan import Step
+from platemill.timetable.checking import timetable_faults
 from platemill.timetable.problem import cost
 from platemill.timetable.problem_file import read_problem
 
@@ -67,7 +68,14 @@ def _solve(bench: Bench, path: Path, deadline_s: float, seed: int) -> tuple[floa
         usage := bench.measured(folder, [sys.executable, "-m", "platemill.cli.main", "timetable", str(path), *flags])
     ):
         return None
-    given, charges = read_problem(path), json.loads((folder / "timetable.json").read_bytes())["charges"]
+    return judged_cost(path, folder / "timetable.json"), usage.wall_s
+
+
+def judged_cost(problem: Path, written: Path) -> float:
+    """The cost of a timetable, worked out from its file, which must keep every rule."""
+    given, charges = read_problem(problem), json.loads(written.read_bytes())["charges"]
     steps = {charge["id"]: tuple(Step(**step) for step in charge["steps"]) for charge in charges}
-    timetable = tuple(tuple(steps[charge.id] for charge in cast.charges) for cast in given.casts)
-    return cost(given.shop_limits(), [cast.routing() for cast in given.casts], timetable), usage.wall_s
+    timetable = tuple(tuple(steps.get(charge.id, ()) for charge in cast.charges) for cast in given.casts)
+    if fault := next(timetable_faults(given.shop_limits(), given.routings(), timetable), None):
+        raise BenchmarkError(f"{written}: is not a valid timetable: {fault}")
+    return cost(given.shop_limits(), given.routings(), timetable)

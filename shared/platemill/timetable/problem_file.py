@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from platemill.files.atomic import write_atomically
-from platemill.files.codec import decode, encode
-from platemill.files.documents import parse_json
+from platemill.files.decoding.text import certain_text, read_bytes
+from platemill.files.documents.codec import decode, encode
+from platemill.files.documents.parsing import parse_json
 from platemill.files.errors import InputError, Problem
 from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_VALUES, MAX_PROBLEMS
-from platemill.files.text import certain_text, read_bytes
 from platemill.rules.validation.flaws import Flaw, name_flaws, range_flaws
+from platemill.timetable.checking import timetable_faults
 from platemill.timetable.problem import CastRouting, Routing, ShopLimits, Timetable, UnitChoice
 
 _MAX_MINUTES, _MAX_HORIZON_MIN, _MAX_WEIGHT = 100_000, 1_000_000, 10_000
@@ -49,6 +50,9 @@ class GivenCasts:
     waiting_weight: float = 0
     casts: tuple[GivenCast, ...] = ()
 
+    def routings(self) -> list[CastRouting]:
+        return [cast.routing() for cast in self.casts]
+
     def shop_limits(self) -> ShopLimits:
         """Its horizon rules out no best timetable: all casts could still be made in turn after the last due time."""
         charges = [charge for cast in self.casts for charge in cast.charges]
@@ -77,6 +81,9 @@ def read_problem(path: Path) -> GivenCasts:
 
 
 def write_timetable(given: GivenCasts, timetable: Timetable, path: Path) -> None:
+    """A timetable that breaks a rule is a fault of the scheduler, and is never written."""
+    if fault := next(timetable_faults(given.shop_limits(), given.routings(), timetable), None):
+        raise ValueError(f"the scheduler made an invalid timetable: {fault}")
     lines = (
         json.dumps({"id": charge.id, "steps": encode(steps)}, ensure_ascii=False)
         for cast, cast_steps in zip(given.casts, timetable, strict=True)

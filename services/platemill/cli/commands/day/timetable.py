@@ -37,7 +37,7 @@ def timetable(
     given = read_problem(problem)
     if out.exists() and out.samefile(problem):
         raise InputError(f"{out}: is the problem itself; give --out another file")
-    scheduler = Scheduler(given.shop_limits(), [cast.routing() for cast in given.casts])
+    scheduler = Scheduler(given.shop_limits(), given.routings())
     if scheduler.best:  # a file that cannot be written shows now, and not after the search
         write_timetable(given, scheduler.best, out)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
