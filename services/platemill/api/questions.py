@@ -29,7 +29,7 @@ _DEADLINE_S = QuestionOptions().deadline_s
 def check(day: Day, plan: Plan) -> list[Breach]:
     """Every rule that the plan breaks on this day, each with its place. The list is empty if the plan is valid."""
     day, plan = require_sound(typed(Day, day, "day")), typed(Plan, plan, "plan")
-    return check_plan(replace(day, plant=replace(day.plant, plan_date=day.plant.plan_date or plan.plan_date)), plan)
+    return check_plan(replace(day, plant=day.plant.dated(day.plant.plan_date or plan.plan_date)), plan)
 
 
 def explain(

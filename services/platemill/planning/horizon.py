@@ -30,7 +30,7 @@ def next_day(day: Day, plan: Plan) -> Day:
     names = (name for number in count(1) if (name := f"surplus-{day.plan_date}-{number}") not in day.item_by_id)
     unused = (item for item in day.stock if item.item_id not in ledger.item_ids)
     return Day(
-        plant=replace(day.plant, plan_date=day.plan_date + timedelta(days=1)),
+        plant=day.plant.as_of(day.plan_date + timedelta(days=1)),
         orders=tuple(orders.values()),
         stock=(*unused, *(replace(item, item_id=next(names)) for item in surplus_items(day, plan))),
         wishes=Wishes(must_make=tuple(name for name in day.wishes.must_make if name in orders), held=day.wishes.held),

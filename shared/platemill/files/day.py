@@ -1,7 +1,7 @@
 """A day as a folder of three files."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -113,7 +113,7 @@ def _read_tables(files: DayFiles, plant: Plant | None, options: ReadOptions, fin
     if findings.errors:
         return None
     return Day(
-        plant=replace(plant, plan_date=plan_date),
+        plant=plant.dated(plan_date),
         orders=tuple(placed.record for placed in orders),
         stock=tuple(placed.record for placed in stock),
     )

@@ -1,6 +1,6 @@
 """The plant: its machines, their limits and its targets. Limits include their ends."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -165,6 +165,15 @@ class Downtime:
     unit: str
     start_min: int = 0
     end_min: int = 0
+    plan_date: date | None = None  # the day from whose start its minutes count, if that is not the plant's
+
+    def counted_from(self, plan_date: date) -> "Downtime | None":
+        """What is left of it from the start of this day on, in that day's minutes."""
+        if not self.plan_date or self.plan_date == plan_date:
+            return self
+        passed_min = DAY_MIN * (plan_date - self.plan_date).days
+        start_min, end_min = max(0, self.start_min - passed_min), self.end_min - passed_min
+        return replace(self, start_min=start_min, end_min=end_min, plan_date=plan_date) if end_min > 0 else None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -226,6 +235,20 @@ class Plant:
     def today(self) -> date:
         """The date at the plant now. If the plant names no time zone, this machine's is used."""
         return datetime.now(ZoneInfo(self.time_zone) if self.time_zone else None).date()
+
+    def dated(self, plan_date: date) -> "Plant":
+        """The plant with this date in place of its own. The downtimes that name no day become this day's."""
+        if not (shop := self.melt_shop):
+            return replace(self, plan_date=plan_date)
+        downtimes = tuple(filter(None, (each.counted_from(plan_date) for each in shop.downtimes)))
+        return replace(self, plan_date=plan_date, melt_shop=replace(shop, downtimes=downtimes))
+
+    def as_of(self, plan_date: date) -> "Plant":
+        """The plant on a day that need not be its own. The downtimes that name no day stay with its own, if any."""
+        if not (shop := self.melt_shop) or self.plan_date == plan_date:
+            return self.dated(plan_date)
+        downtimes = tuple(replace(each, plan_date=each.plan_date or self.plan_date) for each in shop.downtimes)
+        return replace(self, melt_shop=replace(shop, downtimes=downtimes)).dated(plan_date)
 
     def tonnes(self, thickness_mm: float, width_mm: float, length_mm: float) -> float:
         return thickness_mm * width_mm * length_mm * self.density_t_m3 / 1e9

@@ -11,6 +11,7 @@ import sys
 import time
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from google.protobuf.message import DecodeError
@@ -83,7 +84,7 @@ class _Solver:
         day = codec.from_message(Day, message.day)
         if problems := day_problems(day):
             raise ValueError("; ".join(map(str, problems[:10])))
-        return day, request
+        return replace(day, plant=day.plant.dated(day.plan_date)), request
 
 
 def main(descriptor: int, functions: list[str]) -> None:

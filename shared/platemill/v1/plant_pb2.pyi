@@ -617,22 +617,26 @@ class Downtime(_message.Message):
     UNIT_FIELD_NUMBER: _builtins.int
     START_MIN_FIELD_NUMBER: _builtins.int
     END_MIN_FIELD_NUMBER: _builtins.int
+    PLAN_DATE_FIELD_NUMBER: _builtins.int
     unit: _builtins.str
     """The id of a converter, refiner or caster."""
     start_min: _builtins.int
     """When it begins."""
     end_min: _builtins.int
     """When it ends."""
+    plan_date: _builtins.str
+    """The day from whose start its minutes count, as YYYY-MM-DD. If empty, that is the plant's own day."""
     def __init__(
         self,
         *,
         unit: _builtins.str = ...,
         start_min: _builtins.int = ...,
         end_min: _builtins.int = ...,
+        plan_date: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_min", b"end_min", "start_min", b"start_min", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_min", b"end_min", "plan_date", b"plan_date", "start_min", b"start_min", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

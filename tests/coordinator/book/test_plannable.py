@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import timedelta
 
 from platemill.coordinator.book import plannable
 from platemill.coordinator.book.intake import take_plant
@@ -6,7 +7,7 @@ from platemill.coordinator.book.plannable import plannable_day, with_problem
 from platemill.coordinator.book.state import Change
 from platemill.model.book import ItemRecord
 from platemill.model.objective import Wishes
-from platemill.model.plant import Facility
+from platemill.model.plant import Downtime, Facility
 from platemill.rules.validation.day import day_problems
 from tests import builders as b
 from tests.coordinator.books import book_of, cancelled, send
@@ -60,3 +61,14 @@ def test_a_long_report_is_cut_short():
     state.apply(take_plant(state, b.plant()))
     _, left_out = plannable_day(state, Wishes())
     assert (len(left_out), left_out[-1][:11]) == (21, "and 30 more")
+
+
+def test_the_downtimes_of_the_plants_own_date_lapse_on_another_and_the_run_says_so():
+    tomorrow = b.TODAY + timedelta(1)
+    todays, tomorrows = Downtime(unit="CC1", end_min=600), Downtime(unit="BOF1", end_min=60, plan_date=tomorrow)
+    state = book_of(b.day(casters=[b.timed_caster()], melt_shop=b.melt_shop(downtimes=[todays, tomorrows])))
+    planned, left_out = plannable_day(state, Wishes(), b.TODAY)
+    assert (planned.plant.melt_shop.downtimes[0], left_out) == (todays, ())
+    planned, left_out = plannable_day(state, Wishes(), tomorrow)
+    assert planned.plant.melt_shop.downtimes == (tomorrows,)
+    assert left_out == ("the downtimes of CC1: they were given for the plant's plan_date, 2026-03-02",)

@@ -1,7 +1,8 @@
 """The part of the book that a run can plan. What would make its day invalid is left out and reported."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 
 from platemill.coordinator.book.demand import open_day, open_order
 from platemill.coordinator.book.state import State
@@ -9,6 +10,7 @@ from platemill.model.book import OrderRecord
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
 from platemill.model.plant import Plant
+from platemill.planning.errors import listed
 from platemill.planning.remainders import why_unmet
 from platemill.rules.validation.day import Flaw, item_problems, order_problems
 from platemill.rules.validation.flaws import MAX_RECORDS
@@ -17,14 +19,14 @@ _MAX_REPORTED = 20  # a run is stored with each saved plan, and sent whole to th
 _MAX_REASON_CHARACTERS = 500
 
 
-def plannable_day(state: State, wishes: Wishes) -> tuple[Day, tuple[str, ...]]:
+def plannable_day(state: State, wishes: Wishes, plan_date: date | None = None) -> tuple[Day, tuple[str, ...]]:
     """The day, and a sentence for each thing left out. A wish for an unknown id stays, so that it is refused."""
     book = open_day(state)
     bad_orders = {key: problem for key, record in state.orders.items() if (problem := _problem(book.plant, record))}
     bad_items = {each.item_id: _reason(flaws) for each in book.stock if (flaws := item_problems(each))}
     orders = [order for order in book.orders if order.order_id not in bad_orders]
     stock = [item for item in book.stock if item.item_id not in bad_items]
-    left_out = []
+    left_out = list(_other_days_downtimes(book.plant, plan_date))
     if (excess := len(orders) - MAX_RECORDS) > 0:
         must_make = set(wishes.must_make)
         orders = sorted(orders, key=lambda order: (order.order_id not in must_make, order.due_date))[:MAX_RECORDS]
@@ -35,7 +37,8 @@ def plannable_day(state: State, wishes: Wishes) -> tuple[Day, tuple[str, ...]]:
     left_out += (f"order {order_id}: {reason}" for order_id, reason in bad_orders.items())
     left_out += (f"item {item_id}: {reason}" for item_id, reason in bad_items.items())
 
-    day = Day(plant=book.plant, orders=tuple(orders), stock=tuple(stock))
+    plant = book.plant.as_of(plan_date) if plan_date else book.plant
+    day = Day(plant=plant, orders=tuple(orders), stock=tuple(stock))
     dropped = {name for name in (*wishes.must_make, *wishes.held) if name in state.orders} - day.order_by_id.keys()
     for order_id in sorted(dropped):
         found = state.orders[order_id].state
@@ -45,6 +48,16 @@ def plannable_day(state: State, wishes: Wishes) -> tuple[Day, tuple[str, ...]]:
         held=tuple(name for name in wishes.held if name not in dropped),
     )
     return replace(day, wishes=kept), cut_short(left_out, "`platemill orders list` shows each order's problem")
+
+
+def _other_days_downtimes(plant: Plant, plan_date: date | None) -> Iterator[str]:
+    """One that names no day may have been meant for the day that is planned, so it does not lapse in silence."""
+    shop, own_date = plant.melt_shop, plant.plan_date
+    if shop and plan_date and own_date and own_date != plan_date:
+        undated = (replace(each, plan_date=own_date) for each in shop.downtimes if not each.plan_date)
+        left = {each: each.counted_from(plan_date) for each in undated}
+        if units := {each.unit: None for each, rest in left.items() if not rest or rest.start_min >= shop.horizon_min}:
+            yield f"the downtimes of {listed(list(units))}: they were given for the plant's plan_date, {own_date}"
 
 
 def cut_short(left_out: Sequence[str], see_also: str) -> tuple[str, ...]:

@@ -107,7 +107,7 @@ def _stale_items(state: State, day: Day, plan: Plan) -> Iterator[str]:
 
 
 def _stale_plant(state: State, day: Day, plan: Plan) -> Iterator[str]:
-    plant = replace(state.require_plant(), plan_date=day.plan_date, objective=day.plant.objective)
+    plant = replace(state.require_plant().as_of(day.plan_date), objective=day.plant.objective)
     if plant != day.plant:
         for breach in check_plan(replace(day, plant=plant), plan):
             if breach.rule != "M1":  # new targets change the metrics, but the plan can still be made

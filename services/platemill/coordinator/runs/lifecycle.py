@@ -115,7 +115,7 @@ class Runs:
             if given:
                 day, left_out = as_planned(given, options), not_given
             else:
-                book, left_out = await asyncio.to_thread(plannable_day, state, options.wishes)
+                book, left_out = await asyncio.to_thread(plannable_day, state, options.wishes, options.plan_date)
                 day = as_planned(book, replace(options, wishes=book.wishes))
             if problems := await asyncio.to_thread(day_problems, day):
                 code: Code = "INVALID_ARGUMENT" if given or wish_problems(day) else "FAILED_PRECONDITION"

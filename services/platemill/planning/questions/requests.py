@@ -59,7 +59,7 @@ class Question:
 
 def require_valid(day: Day, plan: Plan) -> tuple[Day, Plan]:
     """For a plan that a caller brings: the day with the plan's wishes, and the plan, once both are checked."""
-    plant = replace(day.plant, plan_date=day.plant.plan_date or plan.plan_date)
+    plant = day.plant.dated(day.plant.plan_date or plan.plan_date)
     day = replace(day, plant=plant, wishes=plan.wishes or Wishes())
     if flaws := day_problems(day):
         raise RefusedError("INVALID_ARGUMENT", f"the plan's day has faults: {listed(flaws)}")

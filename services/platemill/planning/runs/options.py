@@ -26,8 +26,7 @@ def check_options(options: RunOptions) -> None:
 def as_planned(day: Day, options: RunOptions) -> Day:
     """The day with the date, the weights and the wishes that a run with these options uses."""
     plant = replace(
-        day.plant,
-        plan_date=options.plan_date or day.plant.plan_date or day.plant.today(),
+        day.plant.dated(options.plan_date or day.plant.plan_date or day.plant.today()),
         objective=replace(day.plant.objective, **PRESETS[options.preset]),
     )
     return replace(day, plant=plant, wishes=day.wishes if options.wishes == Wishes() else options.wishes)

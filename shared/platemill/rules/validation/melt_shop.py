@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from platemill.model.plant import MeltShop, Plant
 from platemill.rules.geometry.timing import casting_speed
-from platemill.rules.validation.flaws import Flaw, name_flaws
+from platemill.rules.validation.flaws import Flaw, date_flaws, name_flaws
 from platemill.rules.validation.spelling import suggestion
 
 TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]")
@@ -44,6 +44,7 @@ def _unit_flaws(plant: Plant, shop: MeltShop) -> Iterator[Flaw]:
         if downtime.unit not in units:
             fix = suggestion(downtime.unit, units) if index < _MAX_SUGGESTIONS else "name one"
             yield Flaw(f"{path}.unit", f"there is no converter, refiner or caster {downtime.unit[:60]!r}; {fix}")
+        yield from date_flaws(f"{path}.plan_date", downtime.plan_date)
         if 0 < downtime.end_min <= downtime.start_min:
             message = (
                 f"{downtime.end_min} is not after start_min, {downtime.start_min}; count both from the day's start"

@@ -57,6 +57,8 @@ def send(
     plant = replace(day.plant, plan_date=options.plan_date or (written.plan_date if written else None))
     if not (plant.plan_date or plant.time_zone):
         warn(["the plant has no time_zone, so the coordinator's own zone decides what date today is; add one"])
+    if not plant.plan_date and plant.melt_shop and not all(each.plan_date for each in plant.melt_shop.downtimes):
+        warn(["the plant has no plan_date, so its downtimes hold on every day; give one to each that is for one day"])
     client.set_plant(plant)
 
     sent = [*(Event(order_placed=order) for order in day.orders), *(Event(stock_added=item) for item in day.stock)]
