@@ -73,6 +73,13 @@ def test_an_order_is_worth_its_longest_and_heaviest(order, value):
     assert upper_bound(b.day([order], objective=FREE)) == pytest.approx(value, abs=0.01)
 
 
+def test_mother_plates_are_whole():
+    # A mother plate holds two plates at most, so five plates take three and not two and a half.
+    weights = replace(FREE, mother_plate=1, waste_t=0)
+    day = b.day([b.order(plates=5)], cutting=b.cutting(max_plates=2), objective=weights)
+    assert upper_bound(day) == pytest.approx(11 + 5 * 3.2 - 3, abs=1e-6)
+
+
 def test_a_grade_takes_a_whole_charge():
     # One charge for two grades that cannot share it: only one of the orders can be made.
     day = b.day([b.order("O1"), b.order("O2", grade="B")], casters=[b.caster(capacity_charges=1)], objective=FREE)

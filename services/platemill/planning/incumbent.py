@@ -16,7 +16,7 @@ from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.value import penalties
 
 _LEAST_GAIN = 1e-6
-_BOUND_ROUNDING = 1e-9  # the share of a bound by which a plan that meets it may pass it, in the last digits
+_BOUND_ROUNDING = 1e-9  # the share of a bound by which a plan that meets it may miss it, in the last digits
 
 
 class Incumbent:
@@ -48,7 +48,7 @@ class Incumbent:
         return self.best.metrics
 
     def is_optimal(self, draft: Draft) -> bool:
-        return self.bound is not None and min(draft.score, draft.metrics.value) >= self.bound - _LEAST_GAIN
+        return self.bound is not None and _meets(self.bound, min(draft.score, draft.metrics.value))
 
     def offer_bound(self, bound: float) -> None:
         """The bound stands for as long as no valid plan is worth more."""
@@ -126,10 +126,13 @@ class Incumbent:
         )
 
 
+def _meets(bound: float, value: float) -> bool:
+    return value >= bound - _LEAST_GAIN - _BOUND_ROUNDING * abs(bound)
+
+
 def _gap(bound: float, value: float) -> float:
     """From 0 to 1: the share of the bound that the value lacks, or of a loss, the share that might be avoided.
 
     A plan that loses, where the bound allows a gain, lacks all of it.
     """
-    lacking = bound - value
-    return min(1.0, lacking / max(abs(bound), abs(value))) if lacking > _LEAST_GAIN else 0.0
+    return 0.0 if _meets(bound, value) else min(1.0, (bound - value) / max(abs(bound), abs(value)))

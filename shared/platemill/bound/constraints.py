@@ -22,7 +22,7 @@ class BoundColumn(NamedTuple):
 class Constraints:
     """Each row says that its uses come to at most its amount. In a mill's row they come to exactly that."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, most_plates: int) -> None:
         self._plant, weights = plant, plant.objective
         self.amounts: list[float] = []
         self.columns: list[BoundColumn] = []
@@ -31,6 +31,7 @@ class Constraints:
         surplus_cost = weights.sheet_cost(surplus_plate_t=1) if plant.max_surplus_ratio else math.inf
         self.spare_t_cost = min(weights.sheet_cost(steel_t=1), surplus_cost)
         self.facilities = {facility.id: self.add(facility.capacity_t + EPS) for facility in plant.facilities}
+        self.mother_plates = self.add(most_plates)  # each holds an order plate
         self.mills = {mill.id: self.add(0) for mill in plant.mills}
         for mill in plant.mills:
             row, capacity_t = self.mills[mill.id], mill.capacity_t + EPS

@@ -24,7 +24,8 @@ _ROUNDS = 60
 _CLOSE_ENOUGH = 3e-4  # of the bound, between it and the LP's value
 _SMOOTHING = 0.5  # how far each round's prices stay towards the best so far
 _STOCK_STEPS, _FIRST_STOCK_STEP, _STOCK_STEP_DECAY = 30, 0.4, 0.87
-_ROUNDING = 1e-9  # of the bound, for the floats that it is summed in
+_COUNT_PRICES = 3.0 ** np.arange(10)  # tried for one mother plate fewer, in multiples of a mother plate's cost
+_ROUNDING = 1e-10  # of the bound, for the floats that it is summed in
 
 
 def upper_bound(day: Day, seconds: float = math.inf) -> float:
@@ -36,7 +37,7 @@ def upper_bound(day: Day, seconds: float = math.inf) -> float:
     if not orders:
         return if_idle
 
-    constraints = Constraints(day.plant)
+    constraints = Constraints(day.plant, sum(map(day.most_plates, orders)))
     finder = RouteFinder(day, orders, constraints)
     subproblem = Subproblem(day, orders, list(finder.from_casts()), finder.from_stock(), constraints)
     master = _BoundMaster(constraints, subproblem.grade_count)
@@ -53,7 +54,30 @@ def upper_bound(day: Day, seconds: float = math.inf) -> float:
             break
         prices = _SMOOTHING * best_prices + (1 - _SMOOTHING) * duals
     best = min(best, _price_stock_plates(subproblem, master, constraints, best_prices, deadline))
+    if (fee := day.plant.objective.sheet_cost(mother_plates=1)) and time.monotonic() < deadline:
+        best = min(best, _round_mother_plates(subproblem, master, constraints.mother_plates, best_prices, fee))
     return if_idle + best + _ROUNDING * max(1, abs(best))
+
+
+def _round_mother_plates(subproblem: Subproblem, master: "_BoundMaster", row: int, prices: Floats, fee: float) -> float:
+    """A plan has whole mother plates: at least the relaxation's count rounded up, or else at least one fewer."""
+    prices = prices.copy()
+    prices[row] = 0
+    choice, resources = subproblem.choose(prices), master.resource_value(prices)
+    count = math.ceil(choice.amounts[choice.rows == row].sum() * (1 - 1e-6))
+
+    def bound(price: float, mother_plates: int) -> float:
+        """For plans with at most so many if the price is positive, and with at least so many if it is negative."""
+        prices[row] = price
+        return float(subproblem.choose(prices).profits.sum()) + resources + price * mother_plates
+
+    with_enough, with_fewer = bound(-fee, count), math.inf
+    if with_enough >= choice.profits.sum() + resources:
+        return with_enough
+    for price in fee * _COUNT_PRICES:
+        if (with_fewer := min(with_fewer, bound(price, count - 1))) <= with_enough:
+            break
+    return max(with_enough, with_fewer)
 
 
 def _price_stock_plates(

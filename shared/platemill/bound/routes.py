@@ -28,7 +28,7 @@ class _Rolled(NamedTuple):
     at: Ints  # among the plates that were asked about
     costs: Floats
     slab_t: Floats
-    mill_use: tuple[int, Floats]
+    uses: list[tuple[Ints | int, Floats]]  # of the mill, and of the count of mother plates
 
 
 class RouteFinder:
@@ -58,10 +58,10 @@ class RouteFinder:
                 continue
             castable = np.array([caster.id in index.casters[grade] for grade in self._grades])[self._grade]
             supplies = index.cast_reach((caster.id,)).supplies
-            for at, costs, slab_t, mill_use in self._rolled(supplies, everyone, patterns, castable):
+            for at, costs, slab_t, uses in self._rolled(supplies, everyone, patterns, castable):
                 charges = slab_t / (caster.max_charge_t + EPS)
                 yield PlateRoutes(
-                    at, costs, [mill_use, (constraints.casters[caster.id], charges), (grade_rows[at], charges)]
+                    at, costs, [*uses, (constraints.casters[caster.id], charges), (grade_rows[at], charges)]
                 )
 
     def _from_stock_slabs(self) -> Iterator[PlateRoutes]:
@@ -86,8 +86,8 @@ class RouteFinder:
                 [self._constraints.add(tonnes) for tonnes in totals_t.values()], [len(at) for at in served]
             )
             patterns, everyone = self._pattern_limits(orders, rows), np.ones(len(orders), dtype=bool)
-            for at, costs, slab_t, mill_use in self._rolled(list(spans.values()), orders, patterns, everyone):
-                yield PlateRoutes(orders[at], costs, [mill_use, (rows[at], slab_t)])
+            for at, costs, slab_t, uses in self._rolled(list(spans.values()), orders, patterns, everyone):
+                yield PlateRoutes(orders[at], costs, [*uses, (rows[at], slab_t)])
 
     def _from_stock_plates(self) -> Iterator[PlateRoutes]:
         """An item is shared out by area as a mother plate is, so each plate takes at least a part of the item."""
@@ -173,4 +173,9 @@ class RouteFinder:
                     + constraints.spare_t_cost * (mother_t - plate_t - sure_waste_t)
                     + fee * area / most_area
                 )
-                yield _Rolled(at, costs, slab_t, (constraints.mills[mill.id], mother_t))
+                yield _Rolled(
+                    at,
+                    costs,
+                    slab_t,
+                    [(constraints.mills[mill.id], mother_t), (constraints.mother_plates, area / most_area)],
+                )
