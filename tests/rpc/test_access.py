@@ -33,6 +33,8 @@ READS = {
     "GetPlan",
     "GetOrder",
     "ListOrders",
+    "SearchOrders",
+    "GetPlant",
     "ListStock",
     "ListRefusals",
     "GetStatus",

@@ -41,11 +41,15 @@ class Incumbent:
         if start and start.bound:
             self.offer_bound(start.bound.value)
         self._phases = start.phases if start else ()
-        self._progress = start.progress if start else ()
+        self.progress = start.progress if start else ()
 
     @property
     def metrics(self) -> Metrics:
         return self.best.metrics
+
+    def bound_on(self, metrics: Metrics) -> Bound | None:
+        proven = self.bound
+        return None if proven is None else Bound(value=proven, gap=_gap(proven, metrics.value))
 
     def is_optimal(self, draft: Draft) -> bool:
         return self.bound is not None and _meets(self.bound, min(draft.score, draft.metrics.value))
@@ -78,7 +82,7 @@ class Incumbent:
         self._test_bound(approved)
         if approved.score > self.best.score + _LEAST_GAIN:
             self.best = approved
-            self._progress += (ValuePoint(elapsed_s=self._elapsed_s(), value=approved.metrics.value),)
+            self.progress += (ValuePoint(elapsed_s=self._elapsed_s(), value=approved.metrics.value),)
             self._on_change()
 
     def begin(self, phase: str) -> None:
@@ -91,8 +95,7 @@ class Incumbent:
         self._phases = (*earlier, PhaseRecord(phase=self.phase, elapsed_s=self._elapsed_s(), metrics=draft.metrics))
 
     def plan(self, stop_reason: str = "") -> Plan:
-        day, draft, proven = self.day, self.best, self.bound
-        bound = None if proven is None else Bound(value=proven, gap=_gap(proven, draft.metrics.value))
+        day, draft = self.day, self.best
         casts, kept_casts = draft.preferences.in_place(draft.casts)
         change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
         unplanned, vetting = unplanned_of(draft), self._vetting(has_ended=bool(stop_reason))
@@ -104,9 +107,9 @@ class Incumbent:
             unplanned=unplanned,
             penalties=penalties(day, draft.ledger) | ({"change": change} if change else {}),
             objective=day.plant.objective,
-            bound=bound,
+            bound=self.bound_on(draft.metrics),
             phases=self._phases,
-            progress=self._progress,
+            progress=self.progress,
             stop_reason=stop_reason,
             notes=(*draft.preferences.notes, *notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound)),
             wishes=day.wishes if day.wishes != Wishes() else None,

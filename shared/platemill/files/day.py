@@ -11,7 +11,7 @@ from platemill.files.errors import InputError, Problem
 from platemill.files.findings import Findings
 from platemill.files.folder import DayFiles, find_files
 from platemill.files.headers.context import TableContext
-from platemill.files.headers.mapping import TableFormat, read_formats
+from platemill.files.headers.mapping import Formats, TableFormat, read_formats
 from platemill.files.headers.schema import ORDERS, STOCK, Schema
 from platemill.files.layout import TableLayout
 from platemill.files.options import ReadOptions
@@ -53,7 +53,7 @@ def load_day(folder: Path | None, options: ReadOptions | None = None) -> Reading
 def load_orders(path: Path, plant: Plant, options: ReadOptions | None = None) -> Reading:
     """An orders file alone, as a day of this plant with no stock."""
     findings = Findings()
-    return _reading(_read_tables(DayFiles(None, path, None), plant, options or ReadOptions(), findings), findings)
+    return _reading(examine_tables(DayFiles(None, path, None), plant, options or ReadOptions(), findings), findings)
 
 
 def examine_day(folder: Path | None, options: ReadOptions, findings: Findings) -> Day | None:
@@ -61,7 +61,7 @@ def examine_day(folder: Path | None, options: ReadOptions, findings: Findings) -
     try:
         files = find_files(folder, options, findings)
         plant = examine_plant(files.plant, findings, options.encoding) if files.plant else None
-        return _read_tables(files, plant, options, findings)
+        return examine_tables(files, plant, options, findings)
     except InputError as error:
         findings.errors += error.problems
         return None
@@ -80,9 +80,12 @@ def _reading(day: Day | None, findings: Findings) -> Reading:
     return Reading(day, tuple(findings.warnings), tuple(findings.notes), tuple(findings.layouts))
 
 
-def _read_tables(files: DayFiles, plant: Plant | None, options: ReadOptions, findings: Findings) -> Day | None:
+def examine_tables(
+    files: DayFiles, plant: Plant | None, options: ReadOptions, findings: Findings, formats: Formats | None = None
+) -> Day | None:
+    """The orders and the stock, as a day of this plant. `formats` takes the place of the options' mapping file."""
     plan_date = options.plan_date or (plant.plan_date if plant else None) or (plant or _NO_PLANT).today()
-    formats = read_formats(options, findings)
+    formats = formats or read_formats(options, findings)
     vocabulary = load_vocabulary([Path(name) for name in formats.words])
     spellings = Spellings()
 

@@ -1,6 +1,7 @@
 """Which files in a folder are the day's."""
 
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 
 from platemill.files.errors import InputError, Problem, either
@@ -56,6 +57,12 @@ def find_files(folder: Path | None, options: ReadOptions, findings: Findings) ->
         return None
 
     return DayFiles(options.plant or find("plant"), options.orders or find("orders"), options.stock or find("stock"))
+
+
+def example_files() -> dict[str, bytes]:
+    """The small synthetic day that ships in the package, by file name."""
+    folder = files("platemill.files") / "example_day"
+    return {name: (folder / name).read_bytes() for name in ("plant.json", "orders.csv", "stock.csv")}
 
 
 def _list(folder: Path) -> list[Path]:

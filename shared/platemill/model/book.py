@@ -1,11 +1,17 @@
 """The order book and the stock as the coordinator keeps them from day to day."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Literal
 
 from platemill.model.day import Order, StockItem
-from platemill.model.plan import Unplanned
+from platemill.model.events import Refusal
+from platemill.model.plan import LateOrder, Unplanned
+
+Mark = Literal["", "must", "hold"]
+OrderGroup = Literal["open", "rush", "late", "at_risk", "unplanned", "must", "hold", "closed"]
+OrderSort = Literal["due_date", "order_id", "grade", "thickness_mm", "width_mm", "length_mm", "open_t"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,6 +34,7 @@ class OrderRecord:
     update_time: datetime | None = None
     resent: bool = False  # it is closed, and an event has named it since `update_time`
     problem: str = ""  # why runs leave it out; worked out for each answer, and never stored
+    mark: Mark = ""  # a planner's wish for every run; no event changes it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,3 +83,53 @@ class OrderLookup:
     placements: tuple[Placement, ...] = ()
     unplanned: Unplanned | None = None
     note: str = ""  # why there is neither a placement nor a reason
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OrderQuery:
+    text: str = ""  # words that must all occur in the order
+    group: OrderGroup = "open"
+    sort: OrderSort = "due_date"
+    descending: bool = False
+    offset: int = 0
+    limit: int = 50
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OrderEntry:
+    """An order, and how it stands in the newest plan of the book."""
+
+    record: OrderRecord
+    groups: tuple[OrderGroup, ...] = ()
+    planned_plates: int = 0
+    unplanned: Unplanned | None = None
+    late: LateOrder | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OrderMatches:
+    entries: tuple[OrderEntry, ...] = ()
+    counts: Mapping[str, int] = field(default_factory=dict)  # of all that match the text, by group
+    plan_date: date  # the next day to plan, from which rush and late are counted
+    run_id: str = ""  # the newest run of the book that has a plan
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ExportPreview:
+    """What sending an export would do. The changed records are the book's, as they are before it."""
+
+    new_order_ids: tuple[str, ...] = ()
+    changed_orders: tuple[OrderRecord, ...] = ()
+    new_item_ids: tuple[str, ...] = ()
+    changed_items: tuple[ItemRecord, ...] = ()
+    refusals: tuple[Refusal, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ColumnMapping:
+    """A user's corrections to how exports with these headers are read."""
+
+    table: str  # orders or stock
+    headers: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)  # by header: our column, or "ignore"
+    options: Mapping[str, str] = field(default_factory=dict)  # by their names in `ReadOptions`

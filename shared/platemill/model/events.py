@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from platemill.model.day import Order, StockItem
+from platemill.model.day import Day, Order, StockItem
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,3 +54,8 @@ class Receipt:
     applied: int = 0
     ignored: int = 0  # duplicates and late arrivals
     refusals: tuple[Refusal, ...] = ()
+
+
+def export_events(day: Day) -> list[Event]:
+    """The day's orders and then its stock, without versions."""
+    return [*(Event(order_placed=order) for order in day.orders), *(Event(stock_added=item) for item in day.stock)]

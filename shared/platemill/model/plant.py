@@ -1,5 +1,6 @@
 """The plant: its machines, their limits and its targets. Limits include their ends."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -231,6 +232,13 @@ class Plant:
     @cached_property
     def mill_by_id(self) -> dict[str, Mill]:
         return {mill.id: mill for mill in self.mills}
+
+    def with_downtimes(self, added: Sequence[Downtime] = (), *, removed: Sequence[Downtime] = ()) -> "Plant":
+        """A plant without a melt shop has no downtimes, and stays as it is."""
+        if not (shop := self.melt_shop) or not (added or removed):
+            return self
+        kept = (each for each in shop.downtimes if each not in removed and each not in added)
+        return replace(self, melt_shop=replace(shop, downtimes=(*kept, *added)))
 
     def today(self) -> date:
         """The date at the plant now. If the plant names no time zone, this machine's is used."""

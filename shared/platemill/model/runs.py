@@ -6,7 +6,8 @@ from datetime import date, datetime
 from typing import Literal
 
 from platemill.model.objective import Wishes
-from platemill.model.plan import Metrics
+from platemill.model.plan import Bound, Metrics, ValuePoint
+from platemill.model.plant import Downtime
 from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 
 RunState = Literal["queued", "running", "finished", "cancelled", "failed"]
@@ -29,6 +30,7 @@ class RunOptions:
     preset: str = "balanced"
     settings: Settings = field(default_factory=Settings)
     wishes: Wishes = field(default_factory=Wishes)
+    downtimes: tuple[Downtime, ...] = ()  # for this run alone, on top of the plant's
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -82,6 +84,8 @@ class Run:
     steadiness: Steadiness | None = None  # of a replan
     pattern_checker: str = ""  # its address
     left_out: tuple[str, ...] = ()  # what it could not take from the book, and why
+    bound: Bound | None = None
+    progress: tuple[ValuePoint, ...] = ()  # only while it runs, and thinned; the plan has all of it
 
     @property
     def ended(self) -> bool:

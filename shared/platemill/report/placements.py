@@ -21,6 +21,9 @@ class Placements:
     def of(self, order_id: str) -> tuple[Placement, ...]:
         return tuple(self._placement(sheet, piece) for sheet, piece in self._pieces.get(order_id, ()))
 
+    def count(self, order_id: str) -> int:
+        return len(self._pieces.get(order_id, ()))
+
     def _placement(self, sheet: PlacedSheet, piece: Piece) -> Placement:
         found = Placement(
             item_id=sheet.item_id,

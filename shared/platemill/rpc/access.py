@@ -20,7 +20,7 @@ TOKEN_VARIABLES: dict[Role, str] = {
 MIN_TOKEN_LENGTH = 16
 TLS_SCHEME = "tls://"  # before an address, it asks for TLS
 
-_READING_VERBS = ("Get", "List", "Watch", "Explain", "Quote", "Compare")
+_READING_VERBS = ("Get", "List", "Search", "Watch", "Explain", "Quote", "Compare")
 
 
 @dataclass(frozen=True, kw_only=True)

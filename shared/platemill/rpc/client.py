@@ -2,13 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from itertools import islice
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import grpc
 
-from platemill.model.book import AbsentRecords, ItemRecord, OrderLookup, OrderRecord
+from platemill.model.book import (
+    AbsentRecords,
+    ColumnMapping,
+    ExportPreview,
+    ItemRecord,
+    Mark,
+    OrderLookup,
+    OrderMatches,
+    OrderQuery,
+    OrderRecord,
+)
 from platemill.model.day import Day, Order
 from platemill.model.events import Event, Receipt, Refusal
 from platemill.model.plan import Plan
@@ -55,7 +66,7 @@ class Client:
     ) -> None:
         self.server = server
         self.timeout_s = timeout_s  # for each answer; a question has its deadline on top
-        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        self._metadata = _metadata(token)
         options = (*_OPTIONS, *keepalive.client_options())
         if tls or tls_ca:
             credentials = grpc.ssl_channel_credentials(tls_ca.read_bytes() if tls_ca else None)
@@ -74,6 +85,16 @@ class Client:
 
     def close(self) -> None:
         self._channel.close()
+
+    def with_token(self, token: str) -> Self:
+        """A client that presents another token on the same connection. Closing either closes both."""
+        other = copy(self)
+        other._metadata = _metadata(token)
+        return other
+
+    def get_plant(self) -> Plant | None:
+        response = self._call(self._operator.GetPlant, pb.GetPlantRequest())
+        return from_message(Plant, response.plant) if response.HasField("plant") else None
 
     def set_plant(self, plant: Plant) -> None:
         self._call(self._erp.SetPlant, erp_pb2.SetPlantRequest(plant=to_message(plant)))
@@ -96,6 +117,18 @@ class Client:
         """The book's open orders and available items that a full export with these ids lacks."""
         request = erp_pb2.FindAbsentRequest(order_ids=order_ids, item_ids=item_ids)
         return from_message(AbsentRecords, self._call(self._erp.FindAbsent, request).absent)
+
+    def preview_export(self, day: Day) -> ExportPreview:
+        """What sending the day's orders and stock would change in the book."""
+        request = erp_pb2.PreviewExportRequest(day=to_message(day))
+        return from_message(ExportPreview, self._call(self._erp.PreviewExport, request).preview)
+
+    def save_mapping(self, mapping: ColumnMapping) -> None:
+        self._call(self._erp.SaveMapping, erp_pb2.SaveMappingRequest(mapping=to_message(mapping)))
+
+    def list_mappings(self) -> list[ColumnMapping]:
+        response = self._call(self._erp.ListMappings, erp_pb2.ListMappingsRequest())
+        return [from_message(ColumnMapping, each) for each in response.mappings]
 
     def start_run(
         self,
@@ -187,6 +220,14 @@ class Client:
         request = pb.ListOrdersRequest(include_closed=include_closed)
         return self._pages(self._operator.ListOrders, request, "orders", OrderRecord)
 
+    def search_orders(self, query: OrderQuery | None = None) -> OrderMatches:
+        request = pb.SearchOrdersRequest(query=to_message(query or OrderQuery()))
+        return from_message(OrderMatches, self._call(self._operator.SearchOrders, request).matches)
+
+    def mark_orders(self, order_ids: Iterable[str], mark: Mark) -> None:
+        """Every later run of the book must make these orders, or holds them. An empty mark ends either."""
+        self._call(self._operator.MarkOrders, pb.MarkOrdersRequest(order_ids=order_ids, mark=mark))
+
     def list_stock(self, *, include_closed: bool = False) -> Iterator[ItemRecord]:
         request = pb.ListStockRequest(include_closed=include_closed)
         return self._pages(self._operator.ListStock, request, "items", ItemRecord)
@@ -239,6 +280,10 @@ class Client:
         if code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
             details = f"the coordinator at {self.server} is not available: {details}"
         return ServerError(code, details)
+
+
+def _metadata(token: str) -> tuple[tuple[str, str], ...]:
+    return (("authorization", f"Bearer {token}"),) if token else ()
 
 
 def _source(plan: str | PlanSource) -> Any:

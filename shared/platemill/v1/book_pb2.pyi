@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from platemill.v1 import day_pb2 as _day_pb2
+from platemill.v1 import events_pb2 as _events_pb2
 from platemill.v1 import plan_pb2 as _plan_pb2
 import builtins as _builtins
 import sys
@@ -44,6 +45,7 @@ class OrderRecord(_message.Message):
     RELEASED_T_FIELD_NUMBER: _builtins.int
     MADE_T_FIELD_NUMBER: _builtins.int
     SCRAPPED_T_FIELD_NUMBER: _builtins.int
+    MARK_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     version: _builtins.int
@@ -74,6 +76,8 @@ class OrderRecord(_message.Message):
     """The weight reported made."""
     scrapped_t: _builtins.float
     """The weight reported scrapped."""
+    mark: _builtins.str
+    """"must" or "hold" if a planner has marked it so for every run; otherwise empty."""
     @_builtins.property
     def order(self) -> _day_pb2.Order:
         """As ordered; absent if its cancellation came first."""
@@ -102,10 +106,11 @@ class OrderRecord(_message.Message):
         released_t: _builtins.float = ...,
         made_t: _builtins.float = ...,
         scrapped_t: _builtins.float = ...,
+        mark: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "made_t", b"made_t", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "made_t", b"made_t", "mark", b"mark", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -308,3 +313,288 @@ class OrderLookup(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___OrderLookup: _TypeAlias = OrderLookup  # noqa: Y015
+
+@_typing.final
+class OrderQuery(_message.Message):
+    """Which orders to find, and in what sequence."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    SORT_FIELD_NUMBER: _builtins.int
+    DESCENDING_FIELD_NUMBER: _builtins.int
+    OFFSET_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """Words that must each occur, in any case, in the order's id, grade, condition, size, due date or own columns."""
+    group: _builtins.str
+    """"open" (if absent), "rush", "late", "at_risk", "unplanned", "must", "hold" or "closed"."""
+    sort: _builtins.str
+    """"due_date" (if absent), "order_id", "grade", "thickness_mm", "width_mm", "length_mm" or "open_t"."""
+    descending: _builtins.bool
+    """Whether the largest comes first."""
+    offset: _builtins.int
+    """How many to pass over."""
+    limit: _builtins.int
+    """How many to return: 50 if absent, and at most 5,000."""
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        group: _builtins.str | None = ...,
+        sort: _builtins.str | None = ...,
+        descending: _builtins.bool = ...,
+        offset: _builtins.int = ...,
+        limit: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_group", b"_group", "_limit", b"_limit", "_sort", b"_sort", "group", b"group", "limit", b"limit", "sort", b"sort"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_group", b"_group", "_limit", b"_limit", "_sort", b"_sort", "descending", b"descending", "group", b"group", "limit", b"limit", "offset", b"offset", "sort", b"sort", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
+    _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
+    _WhichOneofReturnType__limit: _TypeAlias = _typing.Literal["limit"]  # noqa: Y015
+    _WhichOneofArgType__limit: _TypeAlias = _typing.Literal["_limit", b"_limit"]  # noqa: Y015
+    _WhichOneofReturnType__sort: _TypeAlias = _typing.Literal["sort"]  # noqa: Y015
+    _WhichOneofArgType__sort: _TypeAlias = _typing.Literal["_sort", b"_sort"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__limit) -> _WhichOneofReturnType__limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sort) -> _WhichOneofReturnType__sort | None: ...
+
+Global___OrderQuery: _TypeAlias = OrderQuery  # noqa: Y015
+
+@_typing.final
+class OrderEntry(_message.Message):
+    """An order, and how it stands."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORD_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    PLANNED_PLATES_FIELD_NUMBER: _builtins.int
+    UNPLANNED_FIELD_NUMBER: _builtins.int
+    LATE_FIELD_NUMBER: _builtins.int
+    planned_plates: _builtins.int
+    """Its plates in the newest plan of the book."""
+    @_builtins.property
+    def record(self) -> Global___OrderRecord:
+        """As ListOrders gives it."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those of OrderQuery's groups that it is in."""
+
+    @_builtins.property
+    def unplanned(self) -> _plan_pb2.Unplanned:
+        """Present if it is open, and that plan does not complete it."""
+
+    @_builtins.property
+    def late(self) -> _plan_pb2.LateOrder:
+        """Present if it is open, and that plan expects it to be late."""
+
+    def __init__(
+        self,
+        *,
+        record: Global___OrderRecord | None = ...,
+        groups: _abc.Iterable[_builtins.str] | None = ...,
+        planned_plates: _builtins.int = ...,
+        unplanned: _plan_pb2.Unplanned | None = ...,
+        late: _plan_pb2.LateOrder | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["late", b"late", "record", b"record", "unplanned", b"unplanned"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["groups", b"groups", "late", b"late", "planned_plates", b"planned_plates", "record", b"record", "unplanned", b"unplanned"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OrderEntry: _TypeAlias = OrderEntry  # noqa: Y015
+
+@_typing.final
+class OrderMatches(_message.Message):
+    """What a query found."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class CountsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    ENTRIES_FIELD_NUMBER: _builtins.int
+    COUNTS_FIELD_NUMBER: _builtins.int
+    PLAN_DATE_FIELD_NUMBER: _builtins.int
+    RUN_ID_FIELD_NUMBER: _builtins.int
+    plan_date: _builtins.str
+    """The next day to plan, as YYYY-MM-DD: the plant's date or today, or the first after it that has no released plan."""
+    run_id: _builtins.str
+    """The newest run of the book that has a plan; empty if there is none."""
+    @_builtins.property
+    def entries(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderEntry]:
+        """Those that its offset and limit choose."""
+
+    @_builtins.property
+    def counts(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """By group, how many orders match its text."""
+
+    def __init__(
+        self,
+        *,
+        entries: _abc.Iterable[Global___OrderEntry] | None = ...,
+        counts: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        plan_date: _builtins.str = ...,
+        run_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "entries", b"entries", "plan_date", b"plan_date", "run_id", b"run_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OrderMatches: _TypeAlias = OrderMatches  # noqa: Y015
+
+@_typing.final
+class ExportPreview(_message.Message):
+    """What sending an export would do to the book."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NEW_ORDER_IDS_FIELD_NUMBER: _builtins.int
+    CHANGED_ORDERS_FIELD_NUMBER: _builtins.int
+    NEW_ITEM_IDS_FIELD_NUMBER: _builtins.int
+    CHANGED_ITEMS_FIELD_NUMBER: _builtins.int
+    REFUSALS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def new_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders that the book lacks, or has as cancelled."""
+
+    @_builtins.property
+    def changed_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderRecord]:
+        """The book's records of the orders that would change."""
+
+    @_builtins.property
+    def new_item_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Items that the book lacks, or has as removed."""
+
+    @_builtins.property
+    def changed_items(self) -> _containers.RepeatedCompositeFieldContainer[Global___ItemRecord]:
+        """The book's records of the items that would change."""
+
+    @_builtins.property
+    def refusals(self) -> _containers.RepeatedCompositeFieldContainer[_events_pb2.Refusal]:
+        """What would be refused. The orders are counted first, and then the items."""
+
+    def __init__(
+        self,
+        *,
+        new_order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        changed_orders: _abc.Iterable[Global___OrderRecord] | None = ...,
+        new_item_ids: _abc.Iterable[_builtins.str] | None = ...,
+        changed_items: _abc.Iterable[Global___ItemRecord] | None = ...,
+        refusals: _abc.Iterable[_events_pb2.Refusal] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_items", b"changed_items", "changed_orders", b"changed_orders", "new_item_ids", b"new_item_ids", "new_order_ids", b"new_order_ids", "refusals", b"refusals"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExportPreview: _TypeAlias = ExportPreview  # noqa: Y015
+
+@_typing.final
+class ColumnMapping(_message.Message):
+    """A user's corrections to how one kind of export is read."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ColumnsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class OptionsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    TABLE_FIELD_NUMBER: _builtins.int
+    HEADERS_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    table: _builtins.str
+    """"orders" or "stock"."""
+    @_builtins.property
+    def headers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Of the export that it was made for."""
+
+    @_builtins.property
+    def columns(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """By header, platemill's name for the column, or "ignore"."""
+
+    @_builtins.property
+    def options(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Reading options by their names, such as "decimal": "comma"."""
+
+    def __init__(
+        self,
+        *,
+        table: _builtins.str = ...,
+        headers: _abc.Iterable[_builtins.str] | None = ...,
+        columns: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        options: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns", "headers", b"headers", "options", b"options", "table", b"table"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ColumnMapping: _TypeAlias = ColumnMapping  # noqa: Y015

@@ -23,29 +23,42 @@ _sym_db = _symbol_database.Default()
 
 
 from platemill.v1 import book_pb2 as platemill_dot_v1_dot_book__pb2
+from platemill.v1 import day_pb2 as platemill_dot_v1_dot_day__pb2
 from platemill.v1 import events_pb2 as platemill_dot_v1_dot_events__pb2
 from platemill.v1 import plant_pb2 as platemill_dot_v1_dot_plant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16platemill/v1/erp.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\"5\n\x0fSetPlantRequest\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\")\n\x10SetPlantResponse\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\"T\n\x14PublishEventsRequest\x12#\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Event\x12\x17\n\x0f\x61ssign_versions\x18\x02 \x01(\x08\"?\n\x15PublishEventsResponse\x12&\n\x07receipt\x18\x01 \x01(\x0b\x32\x15.platemill.v1.Receipt\"8\n\x11\x46indAbsentRequest\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x10\n\x08item_ids\x18\x02 \x03(\t\"A\n\x12\x46indAbsentResponse\x12+\n\x06\x61\x62sent\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.AbsentRecords2\x86\x02\n\nErpService\x12I\n\x08SetPlant\x12\x1d.platemill.v1.SetPlantRequest\x1a\x1e.platemill.v1.SetPlantResponse\x12\\\n\rPublishEvents\x12\".platemill.v1.PublishEventsRequest\x1a#.platemill.v1.PublishEventsResponse(\x01\x30\x01\x12O\n\nFindAbsent\x12\x1f.platemill.v1.FindAbsentRequest\x1a .platemill.v1.FindAbsentResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16platemill/v1/erp.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\"5\n\x0fSetPlantRequest\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\")\n\x10SetPlantResponse\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\"T\n\x14PublishEventsRequest\x12#\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Event\x12\x17\n\x0f\x61ssign_versions\x18\x02 \x01(\x08\"?\n\x15PublishEventsResponse\x12&\n\x07receipt\x18\x01 \x01(\x0b\x32\x15.platemill.v1.Receipt\"8\n\x11\x46indAbsentRequest\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x10\n\x08item_ids\x18\x02 \x03(\t\"A\n\x12\x46indAbsentResponse\x12+\n\x06\x61\x62sent\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.AbsentRecords\"6\n\x14PreviewExportRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\"E\n\x15PreviewExportResponse\x12,\n\x07preview\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.ExportPreview\"B\n\x12SaveMappingRequest\x12,\n\x07mapping\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.ColumnMapping\"\x15\n\x13SaveMappingResponse\"\x15\n\x13ListMappingsRequest\"E\n\x14ListMappingsResponse\x12-\n\x08mappings\x18\x01 \x03(\x0b\x32\x1b.platemill.v1.ColumnMapping2\x8b\x04\n\nErpService\x12I\n\x08SetPlant\x12\x1d.platemill.v1.SetPlantRequest\x1a\x1e.platemill.v1.SetPlantResponse\x12\\\n\rPublishEvents\x12\".platemill.v1.PublishEventsRequest\x1a#.platemill.v1.PublishEventsResponse(\x01\x30\x01\x12O\n\nFindAbsent\x12\x1f.platemill.v1.FindAbsentRequest\x1a .platemill.v1.FindAbsentResponse\x12X\n\rPreviewExport\x12\".platemill.v1.PreviewExportRequest\x1a#.platemill.v1.PreviewExportResponse\x12R\n\x0bSaveMapping\x12 .platemill.v1.SaveMappingRequest\x1a!.platemill.v1.SaveMappingResponse\x12U\n\x0cListMappings\x12!.platemill.v1.ListMappingsRequest\x1a\".platemill.v1.ListMappingsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'platemill.v1.erp_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SETPLANTREQUEST']._serialized_start=118
-  _globals['_SETPLANTREQUEST']._serialized_end=171
-  _globals['_SETPLANTRESPONSE']._serialized_start=173
-  _globals['_SETPLANTRESPONSE']._serialized_end=214
-  _globals['_PUBLISHEVENTSREQUEST']._serialized_start=216
-  _globals['_PUBLISHEVENTSREQUEST']._serialized_end=300
-  _globals['_PUBLISHEVENTSRESPONSE']._serialized_start=302
-  _globals['_PUBLISHEVENTSRESPONSE']._serialized_end=365
-  _globals['_FINDABSENTREQUEST']._serialized_start=367
-  _globals['_FINDABSENTREQUEST']._serialized_end=423
-  _globals['_FINDABSENTRESPONSE']._serialized_start=425
-  _globals['_FINDABSENTRESPONSE']._serialized_end=490
-  _globals['_ERPSERVICE']._serialized_start=493
-  _globals['_ERPSERVICE']._serialized_end=755
+  _globals['_SETPLANTREQUEST']._serialized_start=142
+  _globals['_SETPLANTREQUEST']._serialized_end=195
+  _globals['_SETPLANTRESPONSE']._serialized_start=197
+  _globals['_SETPLANTRESPONSE']._serialized_end=238
+  _globals['_PUBLISHEVENTSREQUEST']._serialized_start=240
+  _globals['_PUBLISHEVENTSREQUEST']._serialized_end=324
+  _globals['_PUBLISHEVENTSRESPONSE']._serialized_start=326
+  _globals['_PUBLISHEVENTSRESPONSE']._serialized_end=389
+  _globals['_FINDABSENTREQUEST']._serialized_start=391
+  _globals['_FINDABSENTREQUEST']._serialized_end=447
+  _globals['_FINDABSENTRESPONSE']._serialized_start=449
+  _globals['_FINDABSENTRESPONSE']._serialized_end=514
+  _globals['_PREVIEWEXPORTREQUEST']._serialized_start=516
+  _globals['_PREVIEWEXPORTREQUEST']._serialized_end=570
+  _globals['_PREVIEWEXPORTRESPONSE']._serialized_start=572
+  _globals['_PREVIEWEXPORTRESPONSE']._serialized_end=641
+  _globals['_SAVEMAPPINGREQUEST']._serialized_start=643
+  _globals['_SAVEMAPPINGREQUEST']._serialized_end=709
+  _globals['_SAVEMAPPINGRESPONSE']._serialized_start=711
+  _globals['_SAVEMAPPINGRESPONSE']._serialized_end=732
+  _globals['_LISTMAPPINGSREQUEST']._serialized_start=734
+  _globals['_LISTMAPPINGSREQUEST']._serialized_end=755
+  _globals['_LISTMAPPINGSRESPONSE']._serialized_start=757
+  _globals['_LISTMAPPINGSRESPONSE']._serialized_end=826
+  _globals['_ERPSERVICE']._serialized_start=829
+  _globals['_ERPSERVICE']._serialized_end=1352
 # @@protoc_insertion_point(module_scope)

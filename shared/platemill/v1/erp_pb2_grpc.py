@@ -50,6 +50,21 @@ class ErpServiceStub:
                 request_serializer=platemill_dot_v1_dot_erp__pb2.FindAbsentRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_erp__pb2.FindAbsentResponse.FromString,
                 _registered_method=True)
+        self.PreviewExport = channel.unary_unary(
+                '/platemill.v1.ErpService/PreviewExport',
+                request_serializer=platemill_dot_v1_dot_erp__pb2.PreviewExportRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_erp__pb2.PreviewExportResponse.FromString,
+                _registered_method=True)
+        self.SaveMapping = channel.unary_unary(
+                '/platemill.v1.ErpService/SaveMapping',
+                request_serializer=platemill_dot_v1_dot_erp__pb2.SaveMappingRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_erp__pb2.SaveMappingResponse.FromString,
+                _registered_method=True)
+        self.ListMappings = channel.unary_unary(
+                '/platemill.v1.ErpService/ListMappings',
+                request_serializer=platemill_dot_v1_dot_erp__pb2.ListMappingsRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_erp__pb2.ListMappingsResponse.FromString,
+                _registered_method=True)
 
 
 class ErpServiceServicer:
@@ -77,6 +92,27 @@ class ErpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PreviewExport(self, request, context):
+        """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SaveMapping(self, request, context):
+        """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMappings(self, request, context):
+        """Lists the remembered mappings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ErpServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -94,6 +130,21 @@ def add_ErpServiceServicer_to_server(servicer, server):
                     servicer.FindAbsent,
                     request_deserializer=platemill_dot_v1_dot_erp__pb2.FindAbsentRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_erp__pb2.FindAbsentResponse.SerializeToString,
+            ),
+            'PreviewExport': grpc.unary_unary_rpc_method_handler(
+                    servicer.PreviewExport,
+                    request_deserializer=platemill_dot_v1_dot_erp__pb2.PreviewExportRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_erp__pb2.PreviewExportResponse.SerializeToString,
+            ),
+            'SaveMapping': grpc.unary_unary_rpc_method_handler(
+                    servicer.SaveMapping,
+                    request_deserializer=platemill_dot_v1_dot_erp__pb2.SaveMappingRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_erp__pb2.SaveMappingResponse.SerializeToString,
+            ),
+            'ListMappings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMappings,
+                    request_deserializer=platemill_dot_v1_dot_erp__pb2.ListMappingsRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_erp__pb2.ListMappingsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -178,6 +229,87 @@ class ErpService:
             '/platemill.v1.ErpService/FindAbsent',
             platemill_dot_v1_dot_erp__pb2.FindAbsentRequest.SerializeToString,
             platemill_dot_v1_dot_erp__pb2.FindAbsentResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PreviewExport(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.ErpService/PreviewExport',
+            platemill_dot_v1_dot_erp__pb2.PreviewExportRequest.SerializeToString,
+            platemill_dot_v1_dot_erp__pb2.PreviewExportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SaveMapping(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.ErpService/SaveMapping',
+            platemill_dot_v1_dot_erp__pb2.SaveMappingRequest.SerializeToString,
+            platemill_dot_v1_dot_erp__pb2.SaveMappingResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMappings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.ErpService/ListMappings',
+            platemill_dot_v1_dot_erp__pb2.ListMappingsRequest.SerializeToString,
+            platemill_dot_v1_dot_erp__pb2.ListMappingsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,6 +39,12 @@ class ErpServiceStub:
     """Applies batches of events, and answers each once it is on disk."""
     FindAbsent: _grpc.UnaryUnaryMultiCallable[_erp_pb2.FindAbsentRequest, _erp_pb2.FindAbsentResponse]
     """Returns the open orders and available items that a full export lacks. It changes nothing."""
+    PreviewExport: _grpc.UnaryUnaryMultiCallable[_erp_pb2.PreviewExportRequest, _erp_pb2.PreviewExportResponse]
+    """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing."""
+    SaveMapping: _grpc.UnaryUnaryMultiCallable[_erp_pb2.SaveMappingRequest, _erp_pb2.SaveMappingResponse]
+    """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept."""
+    ListMappings: _grpc.UnaryUnaryMultiCallable[_erp_pb2.ListMappingsRequest, _erp_pb2.ListMappingsResponse]
+    """Lists the remembered mappings."""
 
 @_typing.type_check_only
 class ErpServiceAsyncStub(ErpServiceStub):
@@ -51,6 +57,12 @@ class ErpServiceAsyncStub(ErpServiceStub):
     """Applies batches of events, and answers each once it is on disk."""
     FindAbsent: _aio.UnaryUnaryMultiCallable[_erp_pb2.FindAbsentRequest, _erp_pb2.FindAbsentResponse]  # type: ignore[assignment]
     """Returns the open orders and available items that a full export lacks. It changes nothing."""
+    PreviewExport: _aio.UnaryUnaryMultiCallable[_erp_pb2.PreviewExportRequest, _erp_pb2.PreviewExportResponse]  # type: ignore[assignment]
+    """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing."""
+    SaveMapping: _aio.UnaryUnaryMultiCallable[_erp_pb2.SaveMappingRequest, _erp_pb2.SaveMappingResponse]  # type: ignore[assignment]
+    """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept."""
+    ListMappings: _aio.UnaryUnaryMultiCallable[_erp_pb2.ListMappingsRequest, _erp_pb2.ListMappingsResponse]  # type: ignore[assignment]
+    """Lists the remembered mappings."""
 
 class ErpServiceServicer(metaclass=_abc_1.ABCMeta):
     """Keeps the plant, the order book and the stock current. It needs the ERP role."""
@@ -78,5 +90,29 @@ class ErpServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_erp_pb2.FindAbsentResponse, _abc.Awaitable[_erp_pb2.FindAbsentResponse]]:
         """Returns the open orders and available items that a full export lacks. It changes nothing."""
+
+    @_abc_1.abstractmethod
+    def PreviewExport(
+        self,
+        request: _erp_pb2.PreviewExportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_erp_pb2.PreviewExportResponse, _abc.Awaitable[_erp_pb2.PreviewExportResponse]]:
+        """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing."""
+
+    @_abc_1.abstractmethod
+    def SaveMapping(
+        self,
+        request: _erp_pb2.SaveMappingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_erp_pb2.SaveMappingResponse, _abc.Awaitable[_erp_pb2.SaveMappingResponse]]:
+        """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept."""
+
+    @_abc_1.abstractmethod
+    def ListMappings(
+        self,
+        request: _erp_pb2.ListMappingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_erp_pb2.ListMappingsResponse, _abc.Awaitable[_erp_pb2.ListMappingsResponse]]:
+        """Lists the remembered mappings."""
 
 def add_ErpServiceServicer_to_server(servicer: ErpServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -26,81 +26,94 @@ from platemill.v1 import book_pb2 as platemill_dot_v1_dot_book__pb2
 from platemill.v1 import day_pb2 as platemill_dot_v1_dot_day__pb2
 from platemill.v1 import events_pb2 as platemill_dot_v1_dot_events__pb2
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
+from platemill.v1 import plant_pb2 as platemill_dot_v1_dot_plant__pb2
 from platemill.v1 import questions_pb2 as platemill_dot_v1_dot_questions__pb2
 from platemill.v1 import runs_pb2 as platemill_dot_v1_dot_runs__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bplatemill/v1/operator.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x17platemill/v1/plan.proto\x1a\x1cplatemill/v1/questions.proto\x1a\x17platemill/v1/runs.proto\"\x8b\x01\n\x0fStartRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12\x14\n\x0c\x61\x66ter_run_id\x18\x04 \x01(\t\"2\n\x10StartRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\xcf\x01\n\x10ReplanRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12)\n\x07\x65\x61rlier\x18\x04 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12,\n\nsteadiness\x18\x05 \x01(\x0b\x32\x18.platemill.v1.Steadiness\"3\n\x11ReplanRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\x1f\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"0\n\x0eGetRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.platemill.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"2\n\x10WatchRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"3\n\x11\x43\x61ncelRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"5\n\x0eGetPlanRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x13\n\x0binclude_day\x18\x02 \x01(\x08\"S\n\x0fGetPlanResponse\x12 \n\x04plan\x18\x01 \x01(\x0b\x32\x12.platemill.v1.Plan\x12\x1e\n\x03\x64\x61y\x18\x02 \x01(\x0b\x32\x11.platemill.v1.Day\"<\n\x11ReleaseRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x17\n\x0f\x61llow_same_date\x18\x02 \x01(\x08\"4\n\x12ReleaseRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"3\n\x0fGetOrderRequest\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06run_id\x18\x02 \x01(\t\"=\n\x10GetOrderResponse\x12)\n\x06lookup\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderLookup\"\x81\x01\n\x13\x45xplainOrderRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\x10\n\x08order_id\x18\x02 \x01(\t\x12.\n\x07options\x18\x03 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\"F\n\x14\x45xplainOrderResponse\x12.\n\x0b\x65xplanation\x18\x01 \x01(\x0b\x32\x19.platemill.v1.Explanation\"\xa4\x01\n\x12QuoteOrdersRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12&\n\tenquiries\x18\x02 \x03(\x0b\x32\x13.platemill.v1.Order\x12\x0c\n\x04\x64\x61ys\x18\x03 \x01(\x05\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\":\n\x13QuoteOrdersResponse\x12#\n\x06quotes\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Quote\"h\n\x13\x43omparePlansRequest\x12(\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\'\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x18.platemill.v1.PlanSource\"D\n\x14\x43omparePlansResponse\x12,\n\ncomparison\x18\x01 \x01(\x0b\x32\x18.platemill.v1.Comparison\"R\n\x11ListOrdersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"X\n\x12ListOrdersResponse\x12)\n\x06orders\x18\x01 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"Q\n\x10ListStockRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"U\n\x11ListStockResponse\x12\'\n\x05items\x18\x01 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"<\n\x13ListRefusalsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"X\n\x14ListRefusalsResponse\x12\'\n\x08refusals\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x12\n\x10GetStatusRequest\"?\n\x11GetStatusResponse\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.SystemStatus2\xff\t\n\x0fOperatorService\x12I\n\x08StartRun\x12\x1d.platemill.v1.StartRunRequest\x1a\x1e.platemill.v1.StartRunResponse\x12L\n\tReplanRun\x12\x1e.platemill.v1.ReplanRunRequest\x1a\x1f.platemill.v1.ReplanRunResponse\x12\x43\n\x06GetRun\x12\x1b.platemill.v1.GetRunRequest\x1a\x1c.platemill.v1.GetRunResponse\x12I\n\x08ListRuns\x12\x1d.platemill.v1.ListRunsRequest\x1a\x1e.platemill.v1.ListRunsResponse\x12K\n\x08WatchRun\x12\x1d.platemill.v1.WatchRunRequest\x1a\x1e.platemill.v1.WatchRunResponse0\x01\x12L\n\tCancelRun\x12\x1e.platemill.v1.CancelRunRequest\x1a\x1f.platemill.v1.CancelRunResponse\x12\x46\n\x07GetPlan\x12\x1c.platemill.v1.GetPlanRequest\x1a\x1d.platemill.v1.GetPlanResponse\x12O\n\nReleaseRun\x12\x1f.platemill.v1.ReleaseRunRequest\x1a .platemill.v1.ReleaseRunResponse\x12I\n\x08GetOrder\x12\x1d.platemill.v1.GetOrderRequest\x1a\x1e.platemill.v1.GetOrderResponse\x12U\n\x0c\x45xplainOrder\x12!.platemill.v1.ExplainOrderRequest\x1a\".platemill.v1.ExplainOrderResponse\x12R\n\x0bQuoteOrders\x12 .platemill.v1.QuoteOrdersRequest\x1a!.platemill.v1.QuoteOrdersResponse\x12U\n\x0c\x43omparePlans\x12!.platemill.v1.ComparePlansRequest\x1a\".platemill.v1.ComparePlansResponse\x12O\n\nListOrders\x12\x1f.platemill.v1.ListOrdersRequest\x1a .platemill.v1.ListOrdersResponse\x12L\n\tListStock\x12\x1e.platemill.v1.ListStockRequest\x1a\x1f.platemill.v1.ListStockResponse\x12U\n\x0cListRefusals\x12!.platemill.v1.ListRefusalsRequest\x1a\".platemill.v1.ListRefusalsResponse\x12L\n\tGetStatus\x12\x1e.platemill.v1.GetStatusRequest\x1a\x1f.platemill.v1.GetStatusResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bplatemill/v1/operator.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x17platemill/v1/plan.proto\x1a\x18platemill/v1/plant.proto\x1a\x1cplatemill/v1/questions.proto\x1a\x17platemill/v1/runs.proto\"\x8b\x01\n\x0fStartRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12\x14\n\x0c\x61\x66ter_run_id\x18\x04 \x01(\t\"2\n\x10StartRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\xcf\x01\n\x10ReplanRunRequest\x12)\n\x07options\x18\x01 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x02 \x01(\t\x12\x1e\n\x03\x64\x61y\x18\x03 \x01(\x0b\x32\x11.platemill.v1.Day\x12)\n\x07\x65\x61rlier\x18\x04 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12,\n\nsteadiness\x18\x05 \x01(\x0b\x32\x18.platemill.v1.Steadiness\"3\n\x11ReplanRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\x1f\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"0\n\x0eGetRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"L\n\x10ListRunsResponse\x12\x1f\n\x04runs\x18\x01 \x03(\x0b\x32\x11.platemill.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"2\n\x10WatchRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"3\n\x11\x43\x61ncelRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"5\n\x0eGetPlanRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x13\n\x0binclude_day\x18\x02 \x01(\x08\"S\n\x0fGetPlanResponse\x12 \n\x04plan\x18\x01 \x01(\x0b\x32\x12.platemill.v1.Plan\x12\x1e\n\x03\x64\x61y\x18\x02 \x01(\x0b\x32\x11.platemill.v1.Day\"<\n\x11ReleaseRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x17\n\x0f\x61llow_same_date\x18\x02 \x01(\x08\"4\n\x12ReleaseRunResponse\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\"3\n\x0fGetOrderRequest\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06run_id\x18\x02 \x01(\t\"=\n\x10GetOrderResponse\x12)\n\x06lookup\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderLookup\"\x81\x01\n\x13\x45xplainOrderRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\x10\n\x08order_id\x18\x02 \x01(\t\x12.\n\x07options\x18\x03 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\"F\n\x14\x45xplainOrderResponse\x12.\n\x0b\x65xplanation\x18\x01 \x01(\x0b\x32\x19.platemill.v1.Explanation\"\xa4\x01\n\x12QuoteOrdersRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12&\n\tenquiries\x18\x02 \x03(\x0b\x32\x13.platemill.v1.Order\x12\x0c\n\x04\x64\x61ys\x18\x03 \x01(\x05\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.platemill.v1.QuestionOptions\":\n\x13QuoteOrdersResponse\x12#\n\x06quotes\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Quote\"h\n\x13\x43omparePlansRequest\x12(\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x18.platemill.v1.PlanSource\x12\'\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x18.platemill.v1.PlanSource\"D\n\x14\x43omparePlansResponse\x12,\n\ncomparison\x18\x01 \x01(\x0b\x32\x18.platemill.v1.Comparison\"R\n\x11ListOrdersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"X\n\x12ListOrdersResponse\x12)\n\x06orders\x18\x01 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\">\n\x13SearchOrdersRequest\x12\'\n\x05query\x18\x01 \x01(\x0b\x32\x18.platemill.v1.OrderQuery\"C\n\x14SearchOrdersResponse\x12+\n\x07matches\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.OrderMatches\"4\n\x11MarkOrdersRequest\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x0c\n\x04mark\x18\x02 \x01(\t\"\x14\n\x12MarkOrdersResponse\"\x11\n\x0fGetPlantRequest\"6\n\x10GetPlantResponse\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\"Q\n\x10ListStockRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"U\n\x11ListStockResponse\x12\'\n\x05items\x18\x01 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"<\n\x13ListRefusalsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"X\n\x14ListRefusalsResponse\x12\'\n\x08refusals\x18\x01 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x12\n\x10GetStatusRequest\"?\n\x11GetStatusResponse\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.SystemStatus2\xf2\x0b\n\x0fOperatorService\x12I\n\x08StartRun\x12\x1d.platemill.v1.StartRunRequest\x1a\x1e.platemill.v1.StartRunResponse\x12L\n\tReplanRun\x12\x1e.platemill.v1.ReplanRunRequest\x1a\x1f.platemill.v1.ReplanRunResponse\x12\x43\n\x06GetRun\x12\x1b.platemill.v1.GetRunRequest\x1a\x1c.platemill.v1.GetRunResponse\x12I\n\x08ListRuns\x12\x1d.platemill.v1.ListRunsRequest\x1a\x1e.platemill.v1.ListRunsResponse\x12K\n\x08WatchRun\x12\x1d.platemill.v1.WatchRunRequest\x1a\x1e.platemill.v1.WatchRunResponse0\x01\x12L\n\tCancelRun\x12\x1e.platemill.v1.CancelRunRequest\x1a\x1f.platemill.v1.CancelRunResponse\x12\x46\n\x07GetPlan\x12\x1c.platemill.v1.GetPlanRequest\x1a\x1d.platemill.v1.GetPlanResponse\x12O\n\nReleaseRun\x12\x1f.platemill.v1.ReleaseRunRequest\x1a .platemill.v1.ReleaseRunResponse\x12I\n\x08GetOrder\x12\x1d.platemill.v1.GetOrderRequest\x1a\x1e.platemill.v1.GetOrderResponse\x12U\n\x0c\x45xplainOrder\x12!.platemill.v1.ExplainOrderRequest\x1a\".platemill.v1.ExplainOrderResponse\x12R\n\x0bQuoteOrders\x12 .platemill.v1.QuoteOrdersRequest\x1a!.platemill.v1.QuoteOrdersResponse\x12U\n\x0c\x43omparePlans\x12!.platemill.v1.ComparePlansRequest\x1a\".platemill.v1.ComparePlansResponse\x12O\n\nListOrders\x12\x1f.platemill.v1.ListOrdersRequest\x1a .platemill.v1.ListOrdersResponse\x12U\n\x0cSearchOrders\x12!.platemill.v1.SearchOrdersRequest\x1a\".platemill.v1.SearchOrdersResponse\x12O\n\nMarkOrders\x12\x1f.platemill.v1.MarkOrdersRequest\x1a .platemill.v1.MarkOrdersResponse\x12I\n\x08GetPlant\x12\x1d.platemill.v1.GetPlantRequest\x1a\x1e.platemill.v1.GetPlantResponse\x12L\n\tListStock\x12\x1e.platemill.v1.ListStockRequest\x1a\x1f.platemill.v1.ListStockResponse\x12U\n\x0cListRefusals\x12!.platemill.v1.ListRefusalsRequest\x1a\".platemill.v1.ListRefusalsResponse\x12L\n\tGetStatus\x12\x1e.platemill.v1.GetStatusRequest\x1a\x1f.platemill.v1.GetStatusResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'platemill.v1.operator_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STARTRUNREQUEST']._serialized_start=202
-  _globals['_STARTRUNREQUEST']._serialized_end=341
-  _globals['_STARTRUNRESPONSE']._serialized_start=343
-  _globals['_STARTRUNRESPONSE']._serialized_end=393
-  _globals['_REPLANRUNREQUEST']._serialized_start=396
-  _globals['_REPLANRUNREQUEST']._serialized_end=603
-  _globals['_REPLANRUNRESPONSE']._serialized_start=605
-  _globals['_REPLANRUNRESPONSE']._serialized_end=656
-  _globals['_GETRUNREQUEST']._serialized_start=658
-  _globals['_GETRUNREQUEST']._serialized_end=689
-  _globals['_GETRUNRESPONSE']._serialized_start=691
-  _globals['_GETRUNRESPONSE']._serialized_end=739
-  _globals['_LISTRUNSREQUEST']._serialized_start=741
-  _globals['_LISTRUNSREQUEST']._serialized_end=797
-  _globals['_LISTRUNSRESPONSE']._serialized_start=799
-  _globals['_LISTRUNSRESPONSE']._serialized_end=875
-  _globals['_WATCHRUNREQUEST']._serialized_start=877
-  _globals['_WATCHRUNREQUEST']._serialized_end=910
-  _globals['_WATCHRUNRESPONSE']._serialized_start=912
-  _globals['_WATCHRUNRESPONSE']._serialized_end=962
-  _globals['_CANCELRUNREQUEST']._serialized_start=964
-  _globals['_CANCELRUNREQUEST']._serialized_end=998
-  _globals['_CANCELRUNRESPONSE']._serialized_start=1000
-  _globals['_CANCELRUNRESPONSE']._serialized_end=1051
-  _globals['_GETPLANREQUEST']._serialized_start=1053
-  _globals['_GETPLANREQUEST']._serialized_end=1106
-  _globals['_GETPLANRESPONSE']._serialized_start=1108
-  _globals['_GETPLANRESPONSE']._serialized_end=1191
-  _globals['_RELEASERUNREQUEST']._serialized_start=1193
-  _globals['_RELEASERUNREQUEST']._serialized_end=1253
-  _globals['_RELEASERUNRESPONSE']._serialized_start=1255
-  _globals['_RELEASERUNRESPONSE']._serialized_end=1307
-  _globals['_GETORDERREQUEST']._serialized_start=1309
-  _globals['_GETORDERREQUEST']._serialized_end=1360
-  _globals['_GETORDERRESPONSE']._serialized_start=1362
-  _globals['_GETORDERRESPONSE']._serialized_end=1423
-  _globals['_EXPLAINORDERREQUEST']._serialized_start=1426
-  _globals['_EXPLAINORDERREQUEST']._serialized_end=1555
-  _globals['_EXPLAINORDERRESPONSE']._serialized_start=1557
-  _globals['_EXPLAINORDERRESPONSE']._serialized_end=1627
-  _globals['_QUOTEORDERSREQUEST']._serialized_start=1630
-  _globals['_QUOTEORDERSREQUEST']._serialized_end=1794
-  _globals['_QUOTEORDERSRESPONSE']._serialized_start=1796
-  _globals['_QUOTEORDERSRESPONSE']._serialized_end=1854
-  _globals['_COMPAREPLANSREQUEST']._serialized_start=1856
-  _globals['_COMPAREPLANSREQUEST']._serialized_end=1960
-  _globals['_COMPAREPLANSRESPONSE']._serialized_start=1962
-  _globals['_COMPAREPLANSRESPONSE']._serialized_end=2030
-  _globals['_LISTORDERSREQUEST']._serialized_start=2032
-  _globals['_LISTORDERSREQUEST']._serialized_end=2114
-  _globals['_LISTORDERSRESPONSE']._serialized_start=2116
-  _globals['_LISTORDERSRESPONSE']._serialized_end=2204
-  _globals['_LISTSTOCKREQUEST']._serialized_start=2206
-  _globals['_LISTSTOCKREQUEST']._serialized_end=2287
-  _globals['_LISTSTOCKRESPONSE']._serialized_start=2289
-  _globals['_LISTSTOCKRESPONSE']._serialized_end=2374
-  _globals['_LISTREFUSALSREQUEST']._serialized_start=2376
-  _globals['_LISTREFUSALSREQUEST']._serialized_end=2436
-  _globals['_LISTREFUSALSRESPONSE']._serialized_start=2438
-  _globals['_LISTREFUSALSRESPONSE']._serialized_end=2526
-  _globals['_GETSTATUSREQUEST']._serialized_start=2528
-  _globals['_GETSTATUSREQUEST']._serialized_end=2546
-  _globals['_GETSTATUSRESPONSE']._serialized_start=2548
-  _globals['_GETSTATUSRESPONSE']._serialized_end=2611
-  _globals['_OPERATORSERVICE']._serialized_start=2614
-  _globals['_OPERATORSERVICE']._serialized_end=3893
+  _globals['_STARTRUNREQUEST']._serialized_start=228
+  _globals['_STARTRUNREQUEST']._serialized_end=367
+  _globals['_STARTRUNRESPONSE']._serialized_start=369
+  _globals['_STARTRUNRESPONSE']._serialized_end=419
+  _globals['_REPLANRUNREQUEST']._serialized_start=422
+  _globals['_REPLANRUNREQUEST']._serialized_end=629
+  _globals['_REPLANRUNRESPONSE']._serialized_start=631
+  _globals['_REPLANRUNRESPONSE']._serialized_end=682
+  _globals['_GETRUNREQUEST']._serialized_start=684
+  _globals['_GETRUNREQUEST']._serialized_end=715
+  _globals['_GETRUNRESPONSE']._serialized_start=717
+  _globals['_GETRUNRESPONSE']._serialized_end=765
+  _globals['_LISTRUNSREQUEST']._serialized_start=767
+  _globals['_LISTRUNSREQUEST']._serialized_end=823
+  _globals['_LISTRUNSRESPONSE']._serialized_start=825
+  _globals['_LISTRUNSRESPONSE']._serialized_end=901
+  _globals['_WATCHRUNREQUEST']._serialized_start=903
+  _globals['_WATCHRUNREQUEST']._serialized_end=936
+  _globals['_WATCHRUNRESPONSE']._serialized_start=938
+  _globals['_WATCHRUNRESPONSE']._serialized_end=988
+  _globals['_CANCELRUNREQUEST']._serialized_start=990
+  _globals['_CANCELRUNREQUEST']._serialized_end=1024
+  _globals['_CANCELRUNRESPONSE']._serialized_start=1026
+  _globals['_CANCELRUNRESPONSE']._serialized_end=1077
+  _globals['_GETPLANREQUEST']._serialized_start=1079
+  _globals['_GETPLANREQUEST']._serialized_end=1132
+  _globals['_GETPLANRESPONSE']._serialized_start=1134
+  _globals['_GETPLANRESPONSE']._serialized_end=1217
+  _globals['_RELEASERUNREQUEST']._serialized_start=1219
+  _globals['_RELEASERUNREQUEST']._serialized_end=1279
+  _globals['_RELEASERUNRESPONSE']._serialized_start=1281
+  _globals['_RELEASERUNRESPONSE']._serialized_end=1333
+  _globals['_GETORDERREQUEST']._serialized_start=1335
+  _globals['_GETORDERREQUEST']._serialized_end=1386
+  _globals['_GETORDERRESPONSE']._serialized_start=1388
+  _globals['_GETORDERRESPONSE']._serialized_end=1449
+  _globals['_EXPLAINORDERREQUEST']._serialized_start=1452
+  _globals['_EXPLAINORDERREQUEST']._serialized_end=1581
+  _globals['_EXPLAINORDERRESPONSE']._serialized_start=1583
+  _globals['_EXPLAINORDERRESPONSE']._serialized_end=1653
+  _globals['_QUOTEORDERSREQUEST']._serialized_start=1656
+  _globals['_QUOTEORDERSREQUEST']._serialized_end=1820
+  _globals['_QUOTEORDERSRESPONSE']._serialized_start=1822
+  _globals['_QUOTEORDERSRESPONSE']._serialized_end=1880
+  _globals['_COMPAREPLANSREQUEST']._serialized_start=1882
+  _globals['_COMPAREPLANSREQUEST']._serialized_end=1986
+  _globals['_COMPAREPLANSRESPONSE']._serialized_start=1988
+  _globals['_COMPAREPLANSRESPONSE']._serialized_end=2056
+  _globals['_LISTORDERSREQUEST']._serialized_start=2058
+  _globals['_LISTORDERSREQUEST']._serialized_end=2140
+  _globals['_LISTORDERSRESPONSE']._serialized_start=2142
+  _globals['_LISTORDERSRESPONSE']._serialized_end=2230
+  _globals['_SEARCHORDERSREQUEST']._serialized_start=2232
+  _globals['_SEARCHORDERSREQUEST']._serialized_end=2294
+  _globals['_SEARCHORDERSRESPONSE']._serialized_start=2296
+  _globals['_SEARCHORDERSRESPONSE']._serialized_end=2363
+  _globals['_MARKORDERSREQUEST']._serialized_start=2365
+  _globals['_MARKORDERSREQUEST']._serialized_end=2417
+  _globals['_MARKORDERSRESPONSE']._serialized_start=2419
+  _globals['_MARKORDERSRESPONSE']._serialized_end=2439
+  _globals['_GETPLANTREQUEST']._serialized_start=2441
+  _globals['_GETPLANTREQUEST']._serialized_end=2458
+  _globals['_GETPLANTRESPONSE']._serialized_start=2460
+  _globals['_GETPLANTRESPONSE']._serialized_end=2514
+  _globals['_LISTSTOCKREQUEST']._serialized_start=2516
+  _globals['_LISTSTOCKREQUEST']._serialized_end=2597
+  _globals['_LISTSTOCKRESPONSE']._serialized_start=2599
+  _globals['_LISTSTOCKRESPONSE']._serialized_end=2684
+  _globals['_LISTREFUSALSREQUEST']._serialized_start=2686
+  _globals['_LISTREFUSALSREQUEST']._serialized_end=2746
+  _globals['_LISTREFUSALSRESPONSE']._serialized_start=2748
+  _globals['_LISTREFUSALSRESPONSE']._serialized_end=2836
+  _globals['_GETSTATUSREQUEST']._serialized_start=2838
+  _globals['_GETSTATUSREQUEST']._serialized_end=2856
+  _globals['_GETSTATUSRESPONSE']._serialized_start=2858
+  _globals['_GETSTATUSRESPONSE']._serialized_end=2921
+  _globals['_OPERATORSERVICE']._serialized_start=2924
+  _globals['_OPERATORSERVICE']._serialized_end=4446
 # @@protoc_insertion_point(module_scope)

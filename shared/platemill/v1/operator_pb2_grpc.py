@@ -26,8 +26,8 @@ if _version_not_supported:
 
 
 class OperatorServiceStub:
-    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
-    reader's or the operator's.
+    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
+    the reader's or the operator's.
     """
 
     def __init__(self, channel):
@@ -101,6 +101,21 @@ class OperatorServiceStub:
                 request_serializer=platemill_dot_v1_dot_operator__pb2.ListOrdersRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_operator__pb2.ListOrdersResponse.FromString,
                 _registered_method=True)
+        self.SearchOrders = channel.unary_unary(
+                '/platemill.v1.OperatorService/SearchOrders',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.SearchOrdersRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.SearchOrdersResponse.FromString,
+                _registered_method=True)
+        self.MarkOrders = channel.unary_unary(
+                '/platemill.v1.OperatorService/MarkOrders',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.MarkOrdersRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.MarkOrdersResponse.FromString,
+                _registered_method=True)
+        self.GetPlant = channel.unary_unary(
+                '/platemill.v1.OperatorService/GetPlant',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.GetPlantRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.GetPlantResponse.FromString,
+                _registered_method=True)
         self.ListStock = channel.unary_unary(
                 '/platemill.v1.OperatorService/ListStock',
                 request_serializer=platemill_dot_v1_dot_operator__pb2.ListStockRequest.SerializeToString,
@@ -119,8 +134,8 @@ class OperatorServiceStub:
 
 
 class OperatorServiceServicer:
-    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
-    reader's or the operator's.
+    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
+    the reader's or the operator's.
     """
 
     def StartRun(self, request, context):
@@ -215,6 +230,27 @@ class OperatorServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SearchOrders(self, request, context):
+        """Finds orders, sorts them, and says which are rush, late or at risk.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def MarkOrders(self, request, context):
+        """Marks orders as must or hold for every later run of the book. NOT_FOUND if one is unknown, and then none is marked.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetPlant(self, request, context):
+        """Returns the plant.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListStock(self, request, context):
         """Lists stock items by id.
         """
@@ -304,6 +340,21 @@ def add_OperatorServiceServicer_to_server(servicer, server):
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.ListOrdersRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_operator__pb2.ListOrdersResponse.SerializeToString,
             ),
+            'SearchOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.SearchOrders,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.SearchOrdersRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.SearchOrdersResponse.SerializeToString,
+            ),
+            'MarkOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.MarkOrders,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.MarkOrdersRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.MarkOrdersResponse.SerializeToString,
+            ),
+            'GetPlant': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPlant,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.GetPlantRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.GetPlantResponse.SerializeToString,
+            ),
             'ListStock': grpc.unary_unary_rpc_method_handler(
                     servicer.ListStock,
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.ListStockRequest.FromString,
@@ -328,8 +379,8 @@ def add_OperatorServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class OperatorService:
-    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
-    reader's or the operator's.
+    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
+    the reader's or the operator's.
     """
 
     @staticmethod
@@ -673,6 +724,87 @@ class OperatorService:
             '/platemill.v1.OperatorService/ListOrders',
             platemill_dot_v1_dot_operator__pb2.ListOrdersRequest.SerializeToString,
             platemill_dot_v1_dot_operator__pb2.ListOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SearchOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/SearchOrders',
+            platemill_dot_v1_dot_operator__pb2.SearchOrdersRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.SearchOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MarkOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/MarkOrders',
+            platemill_dot_v1_dot_operator__pb2.MarkOrdersRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.MarkOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPlant(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/GetPlant',
+            platemill_dot_v1_dot_operator__pb2.GetPlantRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.GetPlantResponse.FromString,
             options,
             channel_credentials,
             insecure,

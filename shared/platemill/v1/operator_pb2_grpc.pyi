@@ -27,8 +27,8 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class OperatorServiceStub:
-    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
-    reader's or the operator's.
+    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
+    the reader's or the operator's.
     """
 
     @_typing.overload
@@ -63,6 +63,12 @@ class OperatorServiceStub:
     """Sets two plans side by side."""
     ListOrders: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListOrdersRequest, _operator_pb2.ListOrdersResponse]
     """Lists orders by id."""
+    SearchOrders: _grpc.UnaryUnaryMultiCallable[_operator_pb2.SearchOrdersRequest, _operator_pb2.SearchOrdersResponse]
+    """Finds orders, sorts them, and says which are rush, late or at risk."""
+    MarkOrders: _grpc.UnaryUnaryMultiCallable[_operator_pb2.MarkOrdersRequest, _operator_pb2.MarkOrdersResponse]
+    """Marks orders as must or hold for every later run of the book. NOT_FOUND if one is unknown, and then none is marked."""
+    GetPlant: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetPlantRequest, _operator_pb2.GetPlantResponse]
+    """Returns the plant."""
     ListStock: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListStockRequest, _operator_pb2.ListStockResponse]
     """Lists stock items by id."""
     ListRefusals: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListRefusalsRequest, _operator_pb2.ListRefusalsResponse]
@@ -72,8 +78,8 @@ class OperatorServiceStub:
 
 @_typing.type_check_only
 class OperatorServiceAsyncStub(OperatorServiceStub):
-    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
-    reader's or the operator's.
+    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
+    the reader's or the operator's.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -105,6 +111,12 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     """Sets two plans side by side."""
     ListOrders: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListOrdersRequest, _operator_pb2.ListOrdersResponse]  # type: ignore[assignment]
     """Lists orders by id."""
+    SearchOrders: _aio.UnaryUnaryMultiCallable[_operator_pb2.SearchOrdersRequest, _operator_pb2.SearchOrdersResponse]  # type: ignore[assignment]
+    """Finds orders, sorts them, and says which are rush, late or at risk."""
+    MarkOrders: _aio.UnaryUnaryMultiCallable[_operator_pb2.MarkOrdersRequest, _operator_pb2.MarkOrdersResponse]  # type: ignore[assignment]
+    """Marks orders as must or hold for every later run of the book. NOT_FOUND if one is unknown, and then none is marked."""
+    GetPlant: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetPlantRequest, _operator_pb2.GetPlantResponse]  # type: ignore[assignment]
+    """Returns the plant."""
     ListStock: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListStockRequest, _operator_pb2.ListStockResponse]  # type: ignore[assignment]
     """Lists stock items by id."""
     ListRefusals: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListRefusalsRequest, _operator_pb2.ListRefusalsResponse]  # type: ignore[assignment]
@@ -113,8 +125,8 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     """Describes the system."""
 
 class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Runs and the order book. Starting, replanning, cancelling and releasing need the operator role; the rest, the
-    reader's or the operator's.
+    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
+    the reader's or the operator's.
     """
 
     @_abc_1.abstractmethod
@@ -222,6 +234,30 @@ class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operator_pb2.ListOrdersResponse, _abc.Awaitable[_operator_pb2.ListOrdersResponse]]:
         """Lists orders by id."""
+
+    @_abc_1.abstractmethod
+    def SearchOrders(
+        self,
+        request: _operator_pb2.SearchOrdersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.SearchOrdersResponse, _abc.Awaitable[_operator_pb2.SearchOrdersResponse]]:
+        """Finds orders, sorts them, and says which are rush, late or at risk."""
+
+    @_abc_1.abstractmethod
+    def MarkOrders(
+        self,
+        request: _operator_pb2.MarkOrdersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.MarkOrdersResponse, _abc.Awaitable[_operator_pb2.MarkOrdersResponse]]:
+        """Marks orders as must or hold for every later run of the book. NOT_FOUND if one is unknown, and then none is marked."""
+
+    @_abc_1.abstractmethod
+    def GetPlant(
+        self,
+        request: _operator_pb2.GetPlantRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.GetPlantResponse, _abc.Awaitable[_operator_pb2.GetPlantResponse]]:
+        """Returns the plant."""
 
     @_abc_1.abstractmethod
     def ListStock(

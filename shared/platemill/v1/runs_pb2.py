@@ -25,9 +25,10 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from platemill.v1 import objective_pb2 as platemill_dot_v1_dot_objective__pb2
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
+from platemill.v1 import plant_pb2 as platemill_dot_v1_dot_plant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17platemill/v1/runs.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1cplatemill/v1/objective.proto\x1a\x17platemill/v1/plan.proto\"\x81\x02\n\x08Settings\x12\x0c\n\x04seed\x18\x01 \x01(\x05\x12\x0e\n\x06\x65\x66\x66ort\x18\x02 \x01(\x05\x12\x1d\n\x10width_iterations\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12 \n\x13\x63\x61pacity_multiplier\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08\x65\x62\x62_beam\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12\x1b\n\x0e\x65\x62\x62_population\x18\x06 \x01(\x05H\x03\x88\x01\x01\x12\x15\n\rno_look_ahead\x18\x07 \x01(\x08\x42\x13\n\x11_width_iterationsB\x16\n\x14_capacity_multiplierB\x0b\n\t_ebb_beamB\x11\n\x0f_ebb_population\"\xcb\x01\n\nRunOptions\x12\x17\n\ndeadline_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nreserved_s\x18\x02 \x01(\x01\x12\x11\n\tplan_date\x18\x03 \x01(\t\x12\x13\n\x06preset\x18\x04 \x01(\tH\x01\x88\x01\x01\x12(\n\x08settings\x18\x05 \x01(\x0b\x32\x16.platemill.v1.Settings\x12$\n\x06wishes\x18\x06 \x01(\x0b\x32\x14.platemill.v1.WishesB\r\n\x0b_deadline_sB\t\n\x07_preset\"_\n\nSteadiness\x12\x12\n\nkeep_casts\x18\x01 \x03(\x05\x12\x1a\n\rchange_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07now_min\x18\x03 \x01(\x05\x42\x10\n\x0e_change_weight\"h\n\tJobTotals\x12\x0c\n\x04jobs\x18\x01 \x01(\x05\x12\x0e\n\x06\x66\x61iled\x18\x02 \x01(\x05\x12\x0e\n\x06\x62usy_s\x18\x03 \x01(\x01\x12\x15\n\rrequest_bytes\x18\x04 \x01(\x03\x12\x16\n\x0eresponse_bytes\x18\x05 \x01(\x03\"\xb4\x02\n\rRunStatistics\x12\x38\n\x07\x62y_kind\x18\x01 \x03(\x0b\x32\'.platemill.v1.RunStatistics.ByKindEntry\x12<\n\tby_worker\x18\x02 \x03(\x0b\x32).platemill.v1.RunStatistics.ByWorkerEntry\x12\x19\n\x11\x63oordinator_cpu_s\x18\x03 \x01(\x01\x1a\x46\n\x0b\x42yKindEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.platemill.v1.JobTotals:\x02\x38\x01\x1aH\n\rByWorkerEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.platemill.v1.JobTotals:\x02\x38\x01\"\x87\x05\n\x03Run\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\r\n\x05state\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x04 \x01(\t\x12\x11\n\tplan_date\x18\x05 \x01(\t\x12\x15\n\rbook_revision\x18\x06 \x01(\x03\x12\x0e\n\x06orders\x18\x07 \x01(\x05\x12\x13\n\x0bstock_items\x18\x08 \x01(\x05\x12/\n\x0b\x63reate_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x0crelease_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05phase\x18\r \x01(\t\x12&\n\x07metrics\x18\x0e \x01(\x0b\x32\x15.platemill.v1.Metrics\x12\x13\n\x0btime_left_s\x18\x0f \x01(\x01\x12\x13\n\x0bstop_reason\x18\x10 \x01(\t\x12\x10\n\x08\x64\x65graded\x18\x11 \x01(\x08\x12\x10\n\x08problems\x18\x12 \x03(\t\x12/\n\nstatistics\x18\x13 \x01(\x0b\x32\x1b.platemill.v1.RunStatistics\x12,\n\nsteadiness\x18\x14 \x01(\x0b\x32\x18.platemill.v1.Steadiness\x12\x17\n\x0fpattern_checker\x18\x15 \x01(\t\x12\x10\n\x08left_out\x18\x16 \x03(\t\"=\n\nWorkerInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08services\x18\x02 \x03(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x03 \x01(\t\"\x97\x03\n\x0cSystemStatus\x12\x13\n\x0b\x63oordinator\x18\x01 \x01(\t\x12\x14\n\x0cplant_loaded\x18\x02 \x01(\x08\x12\x15\n\rbook_revision\x18\x03 \x01(\x03\x12\x13\n\x0bopen_orders\x18\x04 \x01(\x05\x12\x13\n\x0bstock_items\x18\x05 \x01(\x05\x12\x16\n\x0erefused_events\x18\x06 \x01(\x05\x12\x16\n\x0epending_events\x18\x07 \x01(\x05\x12\x16\n\x0e\x61\x63tive_run_ids\x18\x08 \x03(\t\x12)\n\x07workers\x18\t \x03(\x0b\x32\x18.platemill.v1.WorkerInfo\x12\x18\n\x10missing_services\x18\n \x03(\t\x12\x41\n\x0cqueue_depths\x18\x0b \x03(\x0b\x32+.platemill.v1.SystemStatus.QueueDepthsEntry\x12\x17\n\x0fleft_out_orders\x18\x0c \x01(\x05\x1a\x32\n\x10QueueDepthsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17platemill/v1/runs.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1cplatemill/v1/objective.proto\x1a\x17platemill/v1/plan.proto\x1a\x18platemill/v1/plant.proto\"\x81\x02\n\x08Settings\x12\x0c\n\x04seed\x18\x01 \x01(\x05\x12\x0e\n\x06\x65\x66\x66ort\x18\x02 \x01(\x05\x12\x1d\n\x10width_iterations\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12 \n\x13\x63\x61pacity_multiplier\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08\x65\x62\x62_beam\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12\x1b\n\x0e\x65\x62\x62_population\x18\x06 \x01(\x05H\x03\x88\x01\x01\x12\x15\n\rno_look_ahead\x18\x07 \x01(\x08\x42\x13\n\x11_width_iterationsB\x16\n\x14_capacity_multiplierB\x0b\n\t_ebb_beamB\x11\n\x0f_ebb_population\"\xf6\x01\n\nRunOptions\x12\x17\n\ndeadline_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nreserved_s\x18\x02 \x01(\x01\x12\x11\n\tplan_date\x18\x03 \x01(\t\x12\x13\n\x06preset\x18\x04 \x01(\tH\x01\x88\x01\x01\x12(\n\x08settings\x18\x05 \x01(\x0b\x32\x16.platemill.v1.Settings\x12$\n\x06wishes\x18\x06 \x01(\x0b\x32\x14.platemill.v1.Wishes\x12)\n\tdowntimes\x18\x07 \x03(\x0b\x32\x16.platemill.v1.DowntimeB\r\n\x0b_deadline_sB\t\n\x07_preset\"_\n\nSteadiness\x12\x12\n\nkeep_casts\x18\x01 \x03(\x05\x12\x1a\n\rchange_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07now_min\x18\x03 \x01(\x05\x42\x10\n\x0e_change_weight\"h\n\tJobTotals\x12\x0c\n\x04jobs\x18\x01 \x01(\x05\x12\x0e\n\x06\x66\x61iled\x18\x02 \x01(\x05\x12\x0e\n\x06\x62usy_s\x18\x03 \x01(\x01\x12\x15\n\rrequest_bytes\x18\x04 \x01(\x03\x12\x16\n\x0eresponse_bytes\x18\x05 \x01(\x03\"\xb4\x02\n\rRunStatistics\x12\x38\n\x07\x62y_kind\x18\x01 \x03(\x0b\x32\'.platemill.v1.RunStatistics.ByKindEntry\x12<\n\tby_worker\x18\x02 \x03(\x0b\x32).platemill.v1.RunStatistics.ByWorkerEntry\x12\x19\n\x11\x63oordinator_cpu_s\x18\x03 \x01(\x01\x1a\x46\n\x0b\x42yKindEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.platemill.v1.JobTotals:\x02\x38\x01\x1aH\n\rByWorkerEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.platemill.v1.JobTotals:\x02\x38\x01\"\xd7\x05\n\x03Run\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\r\n\x05state\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.platemill.v1.RunOptions\x12\x17\n\x0fidempotency_key\x18\x04 \x01(\t\x12\x11\n\tplan_date\x18\x05 \x01(\t\x12\x15\n\rbook_revision\x18\x06 \x01(\x03\x12\x0e\n\x06orders\x18\x07 \x01(\x05\x12\x13\n\x0bstock_items\x18\x08 \x01(\x05\x12/\n\x0b\x63reate_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x30\n\x0crelease_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05phase\x18\r \x01(\t\x12&\n\x07metrics\x18\x0e \x01(\x0b\x32\x15.platemill.v1.Metrics\x12\x13\n\x0btime_left_s\x18\x0f \x01(\x01\x12\x13\n\x0bstop_reason\x18\x10 \x01(\t\x12\x10\n\x08\x64\x65graded\x18\x11 \x01(\x08\x12\x10\n\x08problems\x18\x12 \x03(\t\x12/\n\nstatistics\x18\x13 \x01(\x0b\x32\x1b.platemill.v1.RunStatistics\x12,\n\nsteadiness\x18\x14 \x01(\x0b\x32\x18.platemill.v1.Steadiness\x12\x17\n\x0fpattern_checker\x18\x15 \x01(\t\x12\x10\n\x08left_out\x18\x16 \x03(\t\x12\"\n\x05\x62ound\x18\x17 \x01(\x0b\x32\x13.platemill.v1.Bound\x12*\n\x08progress\x18\x18 \x03(\x0b\x32\x18.platemill.v1.ValuePoint\"=\n\nWorkerInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08services\x18\x02 \x03(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x03 \x01(\t\"\x97\x03\n\x0cSystemStatus\x12\x13\n\x0b\x63oordinator\x18\x01 \x01(\t\x12\x14\n\x0cplant_loaded\x18\x02 \x01(\x08\x12\x15\n\rbook_revision\x18\x03 \x01(\x03\x12\x13\n\x0bopen_orders\x18\x04 \x01(\x05\x12\x13\n\x0bstock_items\x18\x05 \x01(\x05\x12\x16\n\x0erefused_events\x18\x06 \x01(\x05\x12\x16\n\x0epending_events\x18\x07 \x01(\x05\x12\x16\n\x0e\x61\x63tive_run_ids\x18\x08 \x03(\t\x12)\n\x07workers\x18\t \x03(\x0b\x32\x18.platemill.v1.WorkerInfo\x12\x18\n\x10missing_services\x18\n \x03(\t\x12\x41\n\x0cqueue_depths\x18\x0b \x03(\x0b\x32+.platemill.v1.SystemStatus.QueueDepthsEntry\x12\x17\n\x0fleft_out_orders\x18\x0c \x01(\x05\x1a\x32\n\x10QueueDepthsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,26 +41,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RUNSTATISTICS_BYWORKERENTRY']._serialized_options = b'8\001'
   _globals['_SYSTEMSTATUS_QUEUEDEPTHSENTRY']._loaded_options = None
   _globals['_SYSTEMSTATUS_QUEUEDEPTHSENTRY']._serialized_options = b'8\001'
-  _globals['_SETTINGS']._serialized_start=130
-  _globals['_SETTINGS']._serialized_end=387
-  _globals['_RUNOPTIONS']._serialized_start=390
-  _globals['_RUNOPTIONS']._serialized_end=593
-  _globals['_STEADINESS']._serialized_start=595
-  _globals['_STEADINESS']._serialized_end=690
-  _globals['_JOBTOTALS']._serialized_start=692
-  _globals['_JOBTOTALS']._serialized_end=796
-  _globals['_RUNSTATISTICS']._serialized_start=799
-  _globals['_RUNSTATISTICS']._serialized_end=1107
-  _globals['_RUNSTATISTICS_BYKINDENTRY']._serialized_start=963
-  _globals['_RUNSTATISTICS_BYKINDENTRY']._serialized_end=1033
-  _globals['_RUNSTATISTICS_BYWORKERENTRY']._serialized_start=1035
-  _globals['_RUNSTATISTICS_BYWORKERENTRY']._serialized_end=1107
-  _globals['_RUN']._serialized_start=1110
-  _globals['_RUN']._serialized_end=1757
-  _globals['_WORKERINFO']._serialized_start=1759
-  _globals['_WORKERINFO']._serialized_end=1820
-  _globals['_SYSTEMSTATUS']._serialized_start=1823
-  _globals['_SYSTEMSTATUS']._serialized_end=2230
-  _globals['_SYSTEMSTATUS_QUEUEDEPTHSENTRY']._serialized_start=2180
-  _globals['_SYSTEMSTATUS_QUEUEDEPTHSENTRY']._serialized_end=2230
+  _globals['_SETTINGS']._serialized_start=156
+  _globals['_SETTINGS']._serialized_end=413
+  _globals['_RUNOPTIONS']._serialized_start=416
+  _globals['_RUNOPTIONS']._serialized_end=662
+  _globals['_STEADINESS']._serialized_start=664
+  _globals['_STEADINESS']._serialized_end=759
+  _globals['_JOBTOTALS']._serialized_start=761
+  _globals['_JOBTOTALS']._serialized_end=865
+  _globals['_RUNSTATISTICS']._serialized_start=868
+  _globals['_RUNSTATISTICS']._serialized_end=1176
+  _globals['_RUNSTATISTICS_BYKINDENTRY']._serialized_start=1032
+  _globals['_RUNSTATISTICS_BYKINDENTRY']._serialized_end=1102
+  _globals['_RUNSTATISTICS_BYWORKERENTRY']._serialized_start=1104
+  _globals['_RUNSTATISTICS_BYWORKERENTRY']._serialized_end=1176
+  _globals['_RUN']._serialized_start=1179
+  _globals['_RUN']._serialized_end=1906
+  _globals['_WORKERINFO']._serialized_start=1908
+  _globals['_WORKERINFO']._serialized_end=1969
+  _globals['_SYSTEMSTATUS']._serialized_start=1972
+  _globals['_SYSTEMSTATUS']._serialized_end=2379
+  _globals['_SYSTEMSTATUS_QUEUEDEPTHSENTRY']._serialized_start=2329
+  _globals['_SYSTEMSTATUS_QUEUEDEPTHSENTRY']._serialized_end=2379
 # @@protoc_insertion_point(module_scope)

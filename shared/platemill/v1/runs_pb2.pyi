@@ -10,6 +10,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from platemill.v1 import objective_pb2 as _objective_pb2
 from platemill.v1 import plan_pb2 as _plan_pb2
+from platemill.v1 import plant_pb2 as _plant_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -94,6 +95,7 @@ class RunOptions(_message.Message):
     PRESET_FIELD_NUMBER: _builtins.int
     SETTINGS_FIELD_NUMBER: _builtins.int
     WISHES_FIELD_NUMBER: _builtins.int
+    DOWNTIMES_FIELD_NUMBER: _builtins.int
     deadline_s: _builtins.float
     """From the moment that the run leaves the queue; at least 10, and 1800 if absent."""
     reserved_s: _builtins.float
@@ -108,7 +110,11 @@ class RunOptions(_message.Message):
 
     @_builtins.property
     def wishes(self) -> _objective_pb2.Wishes:
-        """Orders that must be made or held."""
+        """Orders that must be made or held, besides those that are marked so in the book. A wish here overrides a mark."""
+
+    @_builtins.property
+    def downtimes(self) -> _containers.RepeatedCompositeFieldContainer[_plant_pb2.Downtime]:
+        """For this run alone, on top of those of the plant's melt shop."""
 
     def __init__(
         self,
@@ -119,10 +125,11 @@ class RunOptions(_message.Message):
         preset: _builtins.str | None = ...,
         settings: Global___Settings | None = ...,
         wishes: _objective_pb2.Wishes | None = ...,
+        downtimes: _abc.Iterable[_plant_pb2.Downtime] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "preset", b"preset", "settings", b"settings", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "plan_date", b"plan_date", "preset", b"preset", "reserved_s", b"reserved_s", "settings", b"settings", "wishes", b"wishes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s", "_preset", b"_preset", "deadline_s", b"deadline_s", "downtimes", b"downtimes", "plan_date", b"plan_date", "preset", b"preset", "reserved_s", b"reserved_s", "settings", b"settings", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deadline_s: _TypeAlias = _typing.Literal["deadline_s"]  # noqa: Y015
     _WhichOneofArgType__deadline_s: _TypeAlias = _typing.Literal["_deadline_s", b"_deadline_s"]  # noqa: Y015
@@ -311,6 +318,8 @@ class Run(_message.Message):
     STEADINESS_FIELD_NUMBER: _builtins.int
     PATTERN_CHECKER_FIELD_NUMBER: _builtins.int
     LEFT_OUT_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    PROGRESS_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """Given by the coordinator."""
     state: _builtins.str
@@ -375,6 +384,14 @@ class Run(_message.Message):
     def left_out(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The orders, items and wishes that it could not take from the book, each with its reason. A long list is cut short."""
 
+    @_builtins.property
+    def bound(self) -> _plan_pb2.Bound:
+        """Present once a bound is proven."""
+
+    @_builtins.property
+    def progress(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.ValuePoint]:
+        """While it runs: how the best value has risen, thinned to about 100 points. The plan has them all."""
+
     def __init__(
         self,
         *,
@@ -400,10 +417,12 @@ class Run(_message.Message):
         steadiness: Global___Steadiness | None = ...,
         pattern_checker: _builtins.str = ...,
         left_out: _abc.Iterable[_builtins.str] | None = ...,
+        bound: _plan_pb2.Bound | None = ...,
+        progress: _abc.Iterable[_plan_pb2.ValuePoint] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "bound", b"bound", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "progress", b"progress", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

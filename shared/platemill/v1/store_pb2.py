@@ -28,7 +28,7 @@ from platemill.v1 import plant_pb2 as platemill_dot_v1_dot_plant__pb2
 from platemill.v1 import runs_pb2 as platemill_dot_v1_dot_runs__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18platemill/v1/store.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\x1a\x17platemill/v1/runs.proto\"c\n\tStoredRun\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\x12\x0f\n\x07\x64\x61y_key\x18\x02 \x01(\t\x12\x10\n\x08plan_key\x18\x03 \x01(\t\x12\x13\n\x0b\x65\x61rlier_key\x18\x04 \x01(\t\"\xcd\x02\n\x06\x43hange\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\x12\x16\n\x0e\x65vent_sequence\x18\x02 \x01(\x03\x12\"\n\x05plant\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Plant\x12)\n\x06orders\x18\x04 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\'\n\x05items\x18\x05 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12%\n\x04runs\x18\x06 \x03(\x0b\x32\x17.platemill.v1.StoredRun\x12\'\n\x08refusals\x18\x07 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x19\n\x11\x65xpired_order_ids\x18\x08 \x03(\t\x12\x18\n\x10\x65xpired_item_ids\x18\t \x03(\t\x12\x17\n\x0f\x65xpired_run_ids\x18\n \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18platemill/v1/store.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\x1a\x17platemill/v1/runs.proto\"c\n\tStoredRun\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\x12\x0f\n\x07\x64\x61y_key\x18\x02 \x01(\t\x12\x10\n\x08plan_key\x18\x03 \x01(\t\x12\x13\n\x0b\x65\x61rlier_key\x18\x04 \x01(\t\"\xfc\x02\n\x06\x43hange\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\x12\x16\n\x0e\x65vent_sequence\x18\x02 \x01(\x03\x12\"\n\x05plant\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Plant\x12)\n\x06orders\x18\x04 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\'\n\x05items\x18\x05 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12%\n\x04runs\x18\x06 \x03(\x0b\x32\x17.platemill.v1.StoredRun\x12\'\n\x08refusals\x18\x07 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x19\n\x11\x65xpired_order_ids\x18\x08 \x03(\t\x12\x18\n\x10\x65xpired_item_ids\x18\t \x03(\t\x12\x17\n\x0f\x65xpired_run_ids\x18\n \x03(\t\x12-\n\x08mappings\x18\x0b \x03(\x0b\x32\x1b.platemill.v1.ColumnMappingb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,5 +38,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STOREDRUN']._serialized_start=145
   _globals['_STOREDRUN']._serialized_end=244
   _globals['_CHANGE']._serialized_start=247
-  _globals['_CHANGE']._serialized_end=580
+  _globals['_CHANGE']._serialized_end=627
 # @@protoc_insertion_point(module_scope)

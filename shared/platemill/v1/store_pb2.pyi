@@ -74,6 +74,7 @@ class Change(_message.Message):
     EXPIRED_ORDER_IDS_FIELD_NUMBER: _builtins.int
     EXPIRED_ITEM_IDS_FIELD_NUMBER: _builtins.int
     EXPIRED_RUN_IDS_FIELD_NUMBER: _builtins.int
+    MAPPINGS_FIELD_NUMBER: _builtins.int
     book_revision: _builtins.int
     """The book's revision after the change; 0 leaves it."""
     event_sequence: _builtins.int
@@ -110,6 +111,10 @@ class Change(_message.Message):
     def expired_run_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Runs to forget."""
 
+    @_builtins.property
+    def mappings(self) -> _containers.RepeatedCompositeFieldContainer[_book_pb2.ColumnMapping]:
+        """Replace those with the same table and headers. The oldest first."""
+
     def __init__(
         self,
         *,
@@ -123,10 +128,11 @@ class Change(_message.Message):
         expired_order_ids: _abc.Iterable[_builtins.str] | None = ...,
         expired_item_ids: _abc.Iterable[_builtins.str] | None = ...,
         expired_run_ids: _abc.Iterable[_builtins.str] | None = ...,
+        mappings: _abc.Iterable[_book_pb2.ColumnMapping] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plant", b"plant"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "event_sequence", b"event_sequence", "expired_item_ids", b"expired_item_ids", "expired_order_ids", b"expired_order_ids", "expired_run_ids", b"expired_run_ids", "items", b"items", "orders", b"orders", "plant", b"plant", "refusals", b"refusals", "runs", b"runs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "event_sequence", b"event_sequence", "expired_item_ids", b"expired_item_ids", "expired_order_ids", b"expired_order_ids", "expired_run_ids", b"expired_run_ids", "items", b"items", "mappings", b"mappings", "orders", b"orders", "plant", b"plant", "refusals", b"refusals", "runs", b"runs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -3,9 +3,9 @@ from datetime import timedelta
 
 import pytest
 
-from platemill.coordinator.book.absence import find_absent
 from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.expiry import expire
+from platemill.coordinator.book.exports import find_absent
 from platemill.coordinator.book.intake import Batch, take_events, take_plant
 from platemill.coordinator.book.release import release
 from platemill.coordinator.book.state import Change, State, StoredRun, now

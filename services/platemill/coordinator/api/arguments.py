@@ -13,7 +13,7 @@ from platemill.rules.validation.flaws import MAX_RECORDS
 Value = TypeVar("Value")
 
 _DEFAULT_PAGE_SIZE = 100
-_MAX_PAGE_SIZE = 5000
+MAX_PAGE_SIZE = 5000
 
 
 def read_argument(kind: type[Value], message: Message) -> Value:
@@ -37,8 +37,8 @@ def check_lengths(message: Message) -> None:
 def page_of(keys: Iterable[str], size: int, token: str, *, descending: bool = False) -> tuple[list[str], str]:
     """A page of the keys and the next token. A token is the last key sent, so changes between pages shift nothing."""
     if size < 0:
-        raise RefusedError("INVALID_ARGUMENT", f"page_size is {size}: give 0 to {_MAX_PAGE_SIZE}")
-    size = min(size or _DEFAULT_PAGE_SIZE, _MAX_PAGE_SIZE)
+        raise RefusedError("INVALID_ARGUMENT", f"page_size is {size}: give 0 to {MAX_PAGE_SIZE}")
+    size = min(size or _DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE)
     if descending:
         found = heapq.nlargest(size + 1, (key for key in keys if not token or key < token))
     else:

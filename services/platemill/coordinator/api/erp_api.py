@@ -1,4 +1,4 @@
-"""ErpService: the plant, the stream of events, and the comparison with a full export."""
+"""ErpService: the plant, the stream of events, comparisons with an export, and the remembered mappings."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -11,10 +11,12 @@ from google.protobuf.message import DecodeError
 from platemill.coordinator import gauges
 from platemill.coordinator.api.arguments import check_lengths, read_argument
 from platemill.coordinator.book import event_forms
-from platemill.coordinator.book.absence import find_absent
+from platemill.coordinator.book.exports import find_absent, preview_export
 from platemill.coordinator.book.intake import take_events, take_plant
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.cluster.leadership import Leadership
+from platemill.model.book import ColumnMapping
+from platemill.model.day import Day
 from platemill.model.events import Receipt
 from platemill.model.plant import Plant
 from platemill.planning.errors import RefusedError
@@ -22,6 +24,7 @@ from platemill.rpc.codec import to_message
 from platemill.v1 import erp_pb2 as pb
 
 MAX_BATCH_BYTES = 8 * 2**20
+MAX_MAPPING_BYTES = 256 * 2**10
 
 
 class ErpApi:
@@ -31,16 +34,16 @@ class ErpApi:
     def add_to(self, server: grpc.aio.Server) -> None:
         """Batches come as bytes, to be measured first: reading one can take thirty times its size."""
         handlers: dict[str, Any] = {
-            "SetPlant": grpc.unary_unary_rpc_method_handler(
-                self.SetPlant, pb.SetPlantRequest.FromString, pb.SetPlantResponse.SerializeToString
-            ),
-            "PublishEvents": grpc.stream_stream_rpc_method_handler(
-                self.PublishEvents, None, pb.PublishEventsResponse.SerializeToString
-            ),
-            "FindAbsent": grpc.unary_unary_rpc_method_handler(
-                self.FindAbsent, pb.FindAbsentRequest.FromString, pb.FindAbsentResponse.SerializeToString
-            ),
+            name: grpc.unary_unary_rpc_method_handler(
+                getattr(self, name),
+                getattr(pb, f"{name}Request").FromString,
+                getattr(pb, f"{name}Response").SerializeToString,
+            )
+            for name in ("SetPlant", "FindAbsent", "PreviewExport", "SaveMapping", "ListMappings")
         }
+        handlers["PublishEvents"] = grpc.stream_stream_rpc_method_handler(
+            self.PublishEvents, None, pb.PublishEventsResponse.SerializeToString
+        )
         server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler("platemill.v1.ErpService", handlers)])
 
     async def SetPlant(self, request: pb.SetPlantRequest, context: Any) -> pb.SetPlantResponse:
@@ -68,6 +71,26 @@ class ErpApi:
             await leader.feed.catch_up()
             absent = find_absent(leader.store.state, set(request.order_ids), set(request.item_ids))
             return pb.FindAbsentResponse(absent=await asyncio.to_thread(to_message, absent))
+
+    async def PreviewExport(self, request: pb.PreviewExportRequest, context: Any) -> pb.PreviewExportResponse:
+        async with self._answering(context) as leader:
+            day = await asyncio.to_thread(read_argument, Day, request.day)
+            await leader.feed.catch_up()
+            preview = await asyncio.to_thread(preview_export, leader.store.state.copy_of_book(), day)
+            return pb.PreviewExportResponse(preview=await asyncio.to_thread(to_message, preview))
+
+    async def SaveMapping(self, request: pb.SaveMappingRequest, context: Any) -> pb.SaveMappingResponse:
+        async with self._answering(context) as leader:
+            if request.mapping.table not in ("orders", "stock"):
+                raise RefusedError("INVALID_ARGUMENT", f"table is {request.mapping.table[:50]!r}: give orders or stock")
+            if (size := request.ByteSize()) > MAX_MAPPING_BYTES:
+                raise RefusedError("INVALID_ARGUMENT", f"a mapping has {size} bytes: give {MAX_MAPPING_BYTES} at most")
+            await leader.store.commit(Change(mappings=(read_argument(ColumnMapping, request.mapping),)))
+            return pb.SaveMappingResponse()
+
+    async def ListMappings(self, request: pb.ListMappingsRequest, context: Any) -> pb.ListMappingsResponse:
+        async with self._answering(context) as leader:
+            return pb.ListMappingsResponse(mappings=map(to_message, reversed(leader.store.state.mappings)))
 
 
 def _read_batch(data: bytes) -> pb.PublishEventsRequest:

@@ -8,12 +8,15 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from platemill.coordinator.api.arguments import page_of, read_argument
+from platemill.coordinator.api.arguments import check_lengths, page_of, read_argument
+from platemill.coordinator.api.order_search import search_orders
 from platemill.coordinator.book.demand import open_day
+from platemill.coordinator.book.marks import mark
 from platemill.coordinator.book.plannable import count_left_out, with_problem
 from platemill.coordinator.book.state import State, now
 from platemill.coordinator.cluster.leadership import Leadership
 from platemill.coordinator.runs.full_patterns import as_vetted_for
+from platemill.model.book import OrderQuery
 from platemill.model.day import Day, Order
 from platemill.model.questions import PlanSource, QuestionOptions
 from platemill.model.runs import RunOptions, Steadiness
@@ -131,6 +134,27 @@ class OperatorApi(OperatorServiceServicer):
             keys, token = page_of(wanted, request.page_size, request.page_token)
             records = [with_problem(leader.store.state, orders[key]) for key in keys]
             return pb.ListOrdersResponse(orders=map(to_message, records), next_page_token=token)
+
+    async def SearchOrders(self, request: pb.SearchOrdersRequest, context: Any) -> pb.SearchOrdersResponse:
+        async with self._answering(context) as leader:
+            query, book = read_argument(OrderQuery, request.query), leader.store.state.copy_of_book()
+            newest = next((s for s in reversed(book.runs.values()) if s.plan_key and s.run.book_revision), None)
+            saved = await leader.runs.plans.plan(newest) if newest else None
+            found = await asyncio.to_thread(search_orders, book, query, saved)
+            found = replace(found, run_id=newest.run.run_id if newest else "")
+            return pb.SearchOrdersResponse(matches=to_message(found))
+
+    async def MarkOrders(self, request: pb.MarkOrdersRequest, context: Any) -> pb.MarkOrdersResponse:
+        async with self._answering(context) as leader:
+            check_lengths(request)
+            await leader.feed.catch_up()
+            await leader.store.transact_in_thread(lambda state: (mark(state, request.order_ids, request.mark), None))
+            return pb.MarkOrdersResponse()
+
+    async def GetPlant(self, request: pb.GetPlantRequest, context: Any) -> pb.GetPlantResponse:
+        async with self._answering(context) as leader:
+            plant = leader.store.state.plant
+            return pb.GetPlantResponse(plant=to_message(plant) if plant else None)
 
     async def ListStock(self, request: pb.ListStockRequest, context: Any) -> pb.ListStockResponse:
         async with self._answering(context) as leader:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from platemill.coordinator.book.demand import open_day, open_order
+from platemill.coordinator.book.marks import with_marks
 from platemill.coordinator.book.state import State
 from platemill.model.book import OrderRecord
 from platemill.model.day import Day
@@ -21,7 +22,7 @@ _MAX_REASON_CHARACTERS = 500
 
 def plannable_day(state: State, wishes: Wishes, plan_date: date | None = None) -> tuple[Day, tuple[str, ...]]:
     """The day, and a sentence for each thing left out. A wish for an unknown id stays, so that it is refused."""
-    book = open_day(state)
+    book, asked, wishes = open_day(state), {*wishes.must_make, *wishes.held}, with_marks(state, wishes)
     bad_orders = {key: problem for key, record in state.orders.items() if (problem := _problem(book.plant, record))}
     bad_items = {each.item_id: _reason(flaws) for each in book.stock if (flaws := item_problems(each))}
     orders = [order for order in book.orders if order.order_id not in bad_orders]
@@ -40,7 +41,7 @@ def plannable_day(state: State, wishes: Wishes, plan_date: date | None = None) -
     plant = book.plant.as_of(plan_date) if plan_date else book.plant
     day = Day(plant=plant, orders=tuple(orders), stock=tuple(stock))
     dropped = {name for name in (*wishes.must_make, *wishes.held) if name in state.orders} - day.order_by_id.keys()
-    for order_id in sorted(dropped):
+    for order_id in sorted(dropped & asked):
         found = state.orders[order_id].state
         left_out.append(f"the wish for order {order_id}: the order is {'left out' if found == 'open' else found}")
     kept = Wishes(

@@ -69,6 +69,9 @@ def _stale_orders(state: State, day: Day, order_ids: Iterable[str]) -> Iterator[
         if record is None or record.state == "cancelled":
             yield f"order {order_id} was cancelled"
             continue
+        if record.mark == "hold" and order_id not in day.must_make:
+            yield f"order {order_id} was put on hold"
+            continue
         current = open_order(record)
         if current is None or _needs_less(current, planned):
             cause = f" (last released in {record.release_run_id})" if record.release_run_id else ""

@@ -4,13 +4,14 @@ from collections import deque
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
-from platemill.model.book import ItemRecord, OrderRecord
+from platemill.model.book import ColumnMapping, ItemRecord, OrderRecord
 from platemill.model.events import Refusal
 from platemill.model.plant import Plant
 from platemill.model.runs import Run
 from platemill.planning.errors import RefusedError
 
 KEPT_REFUSALS = 10_000
+KEPT_MAPPINGS = 20
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,6 +40,7 @@ class Change:
     expired_order_ids: tuple[str, ...] = ()
     expired_item_ids: tuple[str, ...] = ()
     expired_run_ids: tuple[str, ...] = ()
+    mappings: tuple[ColumnMapping, ...] = ()
 
 
 class State:
@@ -51,6 +53,7 @@ class State:
         self.runs: dict[str, StoredRun] = {}  # the oldest first
         self.refusals: deque[Refusal] = deque(maxlen=KEPT_REFUSALS)
         self.refusals_seen = 0  # numbers the refusals for paging, as old ones drop out
+        self.mappings: list[ColumnMapping] = []  # the oldest first
 
     def apply(self, change: Change) -> None:
         self.book_revision = change.book_revision or self.book_revision
@@ -61,6 +64,9 @@ class State:
         self.runs.update((stored.run.run_id, stored) for stored in change.runs)
         self.refusals.extend(change.refusals)
         self.refusals_seen += len(change.refusals)
+        for new in change.mappings:
+            others = [old for old in self.mappings if (old.table, old.headers) != (new.table, new.headers)]
+            self.mappings = [*others, new][-KEPT_MAPPINGS:]
         for order_id in change.expired_order_ids:
             del self.orders[order_id]
         for item_id in change.expired_item_ids:
@@ -90,7 +96,14 @@ class State:
             items=tuple(self.items.values()),
             runs=tuple(self.runs.values()),
             refusals=tuple(self.refusals),
+            mappings=tuple(self.mappings),
         )
+
+    def copy_of_book(self) -> "State":
+        """For a thread to read while the book goes on changing."""
+        copy = State()
+        copy.plant, copy.orders, copy.items, copy.runs = self.plant, {**self.orders}, {**self.items}, {**self.runs}
+        return copy
 
     def require_plant(self) -> Plant:
         if self.plant is None:

@@ -88,7 +88,8 @@ class Runner:
 
     async def _save(self, saved: SavedPlan, run: Run) -> None:
         key = await self._store.objects.put(f"{self.run_id}-plan", saved.data)
-        stored = replace(self._stored, run=replace(run, metrics=saved.plan.metrics), plan_key=key)
+        run = replace(run, metrics=saved.plan.metrics, bound=saved.plan.bound)
+        stored = replace(self._stored, run=run, plan_key=key)
         before = self._store.state.runs[self.run_id].plan_key
         await self._store.commit(Change(runs=(stored,)))
         self._stored = stored
@@ -120,7 +121,7 @@ class Runner:
             return
         last = self._store.state.runs[self.run_id]
         if saved is None and last.run.metrics.order_t:
-            stored = replace(last, run=replace(run, metrics=last.run.metrics))
+            stored = replace(last, run=replace(run, metrics=last.run.metrics, bound=last.run.bound))
         else:
             stored = replace(last, run=replace(run, state="failed", stop_reason="failed"), plan_key="")
         await self._store.commit(Change(runs=(stored,)))

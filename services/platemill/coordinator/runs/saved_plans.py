@@ -20,6 +20,7 @@ class SavedPlan:
         self.day, self.plan = day, plan
         self.data = codec.encode(plan)
         self.unplanned = {entry.order_id: entry for entry in plan.unplanned}
+        self.late = {entry.order_id: entry for entry in plan.late_orders}
         self.placements = Placements(day, plan)
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from platemill.model.day import Day
 from platemill.model.plan import Plan
-from platemill.model.runs import Run
+from platemill.model.runs import Run, RunState
 from platemill.planning.design_day import design_day
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.logs import log
@@ -22,6 +22,7 @@ from platemill.rules.checker import check_plan
 _OVERRUN_S = 0.3  # by which the method may miss the end that it aims for
 _MIN_CLOSING_S = 0.2
 _MAX_CLOSING_SHARE = 0.3
+_SHOWN_POINTS = 100
 _MIN_SAVE_GAP_S = 2
 _SAVE_GAP_FACTOR = 20  # checking and saving take at most a twentieth of the time
 
@@ -46,8 +47,11 @@ class TimedSearch:
     def view(self) -> Run:
         """The run as it stands now."""
         run, problems = self._run, tuple(dict.fromkeys((*self._problems, *self._jobs.problems)))
-        if self._incumbent:
-            run = replace(run, phase=self._incumbent.phase, metrics=self._incumbent.metrics)
+        if incumbent := self._incumbent:
+            metrics, points = incumbent.metrics, incumbent.progress
+            thinned = points[:: -(1 + len(points) // _SHOWN_POINTS)][::-1]  # from the end, to keep the last
+            bound = incumbent.bound_on(metrics)
+            run = replace(run, phase=incumbent.phase, metrics=metrics, bound=bound, progress=thinned)
         return replace(
             run,
             time_left_s=max(0, run.options.deadline_s - self._elapsed_s()),
@@ -57,8 +61,8 @@ class TimedSearch:
         )
 
     def ended(self, reason: str) -> Run:
-        cancelled = self.cancelled.is_set()
-        return replace(self.view(), state="cancelled" if cancelled else "finished", stop_reason=reason, time_left_s=0)
+        state: RunState = "cancelled" if self.cancelled.is_set() else "finished"
+        return replace(self.view(), state=state, stop_reason=reason, time_left_s=0, progress=())
 
     def seconds_left(self) -> float:
         """Until the method must end, for the last plan to be checked and saved in time."""

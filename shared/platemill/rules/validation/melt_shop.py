@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from platemill.model.plant import MeltShop, Plant
+from platemill.model.plant import DAY_MIN, MeltShop, Plant
 from platemill.rules.geometry.timing import casting_speed
 from platemill.rules.validation.flaws import Flaw, date_flaws, name_flaws
 from platemill.rules.validation.spelling import suggestion
@@ -27,6 +27,18 @@ def melt_shop_flaws(plant: Plant) -> Iterator[Flaw]:
             message = f"has no row for {max(lacking):g} mm; with a melt_shop, give the speeds of every mould"
             yield Flaw(f"casters[{index}].speeds", message)
     yield from _unit_flaws(plant, shop)
+
+
+def minute_at(shop: MeltShop, text: str) -> int | None:
+    """The first minute of the plan's day at which the clock shows this time, unless it says how many days later.
+
+    None if the text is no time, such as 12:00 or 02:30+1.
+    """
+    time, plus, days = text.strip().partition("+")
+    if not TIME_OF_DAY.fullmatch(time) or (plus and days not in map(str, range(15))):
+        return None
+    minute = MeltShop(day_start=time).day_start_min - shop.day_start_min
+    return max(0, minute + DAY_MIN * int(days)) if plus else minute % DAY_MIN
 
 
 def _unit_flaws(plant: Plant, shop: MeltShop) -> Iterator[Flaw]:

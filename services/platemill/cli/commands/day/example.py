@@ -1,7 +1,6 @@
 """`platemill example`: a small day to start from."""
 
 import shlex
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
@@ -9,13 +8,12 @@ import typer
 
 from platemill.files.atomic import write_atomically
 from platemill.files.errors import InputError
-
-_NAMES = ("plant.json", "orders.csv", "stock.csv")
+from platemill.files.folder import example_files
 
 
 def example(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")]) -> None:
     """Write a small synthetic day: a plant, orders and stock. No file is overwritten."""
-    contents = {folder / name: (files("platemill.cli") / "example_day" / name).read_bytes() for name in _NAMES}
+    contents = {folder / name: content for name, content in example_files().items()}
     try:
         # Also orders.xlsx and the like: beside ours, they would make the folder ambiguous.
         stems = {path.stem for path in contents}

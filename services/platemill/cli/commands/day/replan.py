@@ -13,11 +13,11 @@ from platemill.cli.options.run_flags import run_options
 from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.errors import InputError
 from platemill.files.options import ReadOptions
-from platemill.model.plant import DAY_MIN, MeltShop
+from platemill.model.plant import MeltShop
 from platemill.model.questions import PlanSource
 from platemill.model.runs import MAX_CHANGE_WEIGHT, RunOptions, Steadiness
 from platemill.report.saved import read_output
-from platemill.rules.validation.melt_shop import TIME_OF_DAY
+from platemill.rules.validation.melt_shop import minute_at
 
 
 @with_day_options
@@ -82,11 +82,8 @@ def _numbers(words: list[str]) -> tuple[int, ...]:
 
 
 def _minute(text: str, shop: MeltShop | None) -> int:
-    """The first minute of the plan's day at which the clock shows this time, unless it says how many days later."""
     if not shop:
         raise InputError("--now needs a timetable: add a melt_shop to the plant, or leave the flag out")
-    time, plus, days = text.strip().partition("+")
-    if not TIME_OF_DAY.fullmatch(time) or (plus and days not in map(str, range(15))):
+    if (minute := minute_at(shop, text)) is None:
         raise InputError(f"--now is {text!r}: give the time of day, such as 12:00, or 02:30+1 for the next date")
-    minute = MeltShop(day_start=time).day_start_min - shop.day_start_min
-    return max(0, minute + DAY_MIN * int(days)) if plus else minute % DAY_MIN
+    return minute

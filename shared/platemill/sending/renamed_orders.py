@@ -12,6 +12,8 @@ from typing import NamedTuple
 from platemill.model.book import OrderRecord
 from platemill.model.day import Order
 
+_MAX_SHOWN_IDS = 10
+
 
 class Renaming(NamedTuple):
     old: OrderRecord
@@ -26,7 +28,33 @@ class Renaming(NamedTuple):
         return f"{self.new.order_id} (in the book: {self.old.order_id})"
 
 
-def find_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order]) -> list[Renaming]:
+class RenamingVerdict(NamedTuple):
+    doubles: list[str]  # these would be made twice, so the export must not be sent
+    warnings: list[str]
+
+
+def judge_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order], *, whole_book: bool) -> RenamingVerdict:
+    """Sending the whole book cancels the old ids. Otherwise they stay open beside the new ones."""
+    renamings = _find_renamings(absent, orders)
+    if whole_book:
+        warnings = [
+            f"{each}: if these are one order, its {each.old.released_plates:,} released plates do not count for the "
+            "new id; lower its quantity by them"
+            for each in renamings
+            if each.old.released_plates and each.has_same_plates
+        ]
+        return RenamingVerdict([], warnings)
+    if doubles := [str(each) for each in renamings if each.has_same_plates]:
+        return RenamingVerdict(doubles, [])
+    warning = f"if these are one order, cancel the old id, or both are made: {first_few(list(map(str, renamings)))}"
+    return RenamingVerdict([], [warning] if renamings else [])
+
+
+def first_few(ids: Sequence[str]) -> str:
+    return ", ".join(ids[:_MAX_SHOWN_IDS]) + (", …" if len(ids) > _MAX_SHOWN_IDS else "")
+
+
+def _find_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order]) -> list[Renaming]:
     """Each pair of an order that the export lacks and one that it has, where one id is the other with an ending."""
     by_id, by_stem = {order.order_id: order for order in orders}, defaultdict(list)
     for order in orders:
