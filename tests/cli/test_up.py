@@ -42,7 +42,7 @@ def test_two_days_with_a_restart_between_plan_nothing_twice(tmp_path):
         order_id = min(made)
         shown = json.loads(say("orders", "show", order_id, "--json"))
         assert (shown["run_id"], len(shown["placements"])) == (first, made[order_id])
-        assert plan.unplanned[0].reason in say("orders", "show", plan.unplanned[0].order_id)
+        assert plan.unplanned[0].cause in say("orders", "show", plan.unplanned[0].order_id)
         assert say("runs", "release", first) == say("runs", "release", first)
         assert "in use" in platemill("up", "--data", data, "--listen", "127.0.0.1:0", status=2).stderr
         assert stat.S_IMODE((data / "nats.token").stat().st_mode) == 0o600

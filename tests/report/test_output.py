@@ -88,13 +88,13 @@ def test_stock_used_says_what_goes_back(out):
     ]
 
 
-def test_every_order_has_a_status(out):
+def test_every_order_has_a_status_and_a_rush_order_that_is_left_out_comes_first(out):
     assert rows(out, "order_status", "status rush due_date planned_plates missing_plates planned_t reason") == [
+        "unplanned,yes,2026-02-28,0,1,0.0,UNPRODUCIBLE",
         "unplanned,no,2026-03-22,0,1,0.0,NO_CAPACITY",
         "complete,yes,2026-03-02,3,0,9.6,",
         "complete,no,2026-03-12,2,0,3.2,",
         "partial,no,2026-03-12,1,1,3.2,NO_CAPACITY",
-        "unplanned,yes,2026-02-28,0,1,0.0,UNPRODUCIBLE",
     ]
 
 
@@ -201,7 +201,7 @@ def test_the_workbook_holds_the_cells_of_the_csv_files(out, read_only):
         with (out / f"{table}.csv").open(encoding="utf-8-sig", newline="") as file:
             for cells, texts in zip(sheet.values, csv.reader(file), strict=True):
                 assert all(same(cell, text) for cell, text in zip(cells, texts, strict=True)), (cells, texts)
-    first = next(book["Order status"].iter_rows(min_row=3, values_only=True))
+    first = next(book["Order status"].iter_rows(min_row=4, values_only=True))
     assert first[:6] == ("007", "complete", "yes", datetime(2026, 3, 2), "A", 20)
     book.close()
 

@@ -12,6 +12,7 @@ from platemill.planning.notes import notes_on
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from platemill.planning.search.approvals import Approvals
 from platemill.planning.timing import unplanned_of
+from platemill.rules.diagnosis.unplanned import urgent_first
 from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.value import penalties
 
@@ -99,12 +100,13 @@ class Incumbent:
         casts, kept_casts = draft.preferences.in_place(draft.casts)
         change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
         unplanned, vetting = unplanned_of(draft), self._vetting(has_ended=bool(stop_reason))
+        late = late_orders(day, unplanned)
         return Plan(
             plan_date=day.plan_date,
             casts=casts,
             stock=draft.stock,
             metrics=draft.metrics,
-            unplanned=unplanned,
+            unplanned=urgent_first(day, unplanned, late),
             penalties=penalties(day, draft.ledger) | ({"change": change} if change else {}),
             objective=day.plant.objective,
             bound=self.bound_on(draft.metrics),
@@ -115,7 +117,7 @@ class Incumbent:
             wishes=day.wishes if day.wishes != Wishes() else None,
             kept_casts=kept_casts,
             vetting=vetting,
-            late_orders=late_orders(day, unplanned),
+            late_orders=late,
             looks_ahead=bool(day.urgencies),
             now_min=draft.preferences.now_min,
         )

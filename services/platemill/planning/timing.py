@@ -45,4 +45,5 @@ def retimed(base: Draft, casts: Sequence[Cast]) -> list[Cast] | None:
 def unplanned_of(draft: Draft) -> tuple[Unplanned, ...]:
     """Why each order is not complete, with the reasons that the clock gives."""
     spare = spare_time(draft)
-    return list_unplanned(draft.day, draft.ledger, spare.on_caster if spare else None)
+    kept = draft.preferences.kept_indexes(draft.casts)
+    return list_unplanned(draft.day, draft.ledger, draft.casts, kept, spare.on_caster if spare else None)

@@ -122,6 +122,12 @@ class Unplanned:
     reason: str
     detail: str = ""
     missing_t: float = 0
+    cause: str = ""  # a finer code than the reason, where one is known; more may come. Empty in a plan of 0.1.0
+
+    @property
+    def code(self) -> str:
+        """The finest that the plan has."""
+        return self.cause or self.reason
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,11 +7,11 @@ from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
 from platemill.report.places import PlacedSheet
 from platemill.rules.geometry.casting import lost_t
+from platemill.rules.scoring.capacity import FULL_SHARE
 from platemill.rules.scoring.ledger import Ledger, tally, total
 from platemill.rules.scoring.value import value_terms
 
 _MUCH_SURPLUS = 0.1  # of a cast
-_FULL = 0.99  # a machine that counts tonnes is seldom filled to the last one
 
 _TERMS = {
     "order_t": "Order plates",
@@ -56,7 +56,7 @@ class CapacityUse:
 
     @property
     def is_full(self) -> bool:
-        return self.capacity > 0 and self.used >= self.capacity * (_FULL if self.unit == "t" else 1)
+        return self.capacity > 0 and self.used >= self.capacity * (FULL_SHARE if self.unit == "t" else 1)
 
     @property
     def shortfall(self) -> float:

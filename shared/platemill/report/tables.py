@@ -12,6 +12,7 @@ from platemill.model.day import Day, Order
 from platemill.model.plan import Cast, Plan
 from platemill.report.places import CastPlace, PlacedSheet, PlacedSlab
 from platemill.report.times import TIME_COLUMNS, TimeCells
+from platemill.rules.diagnosis.unplanned import urgent_ids
 from platemill.rules.geometry.casting import crop_loss_mm
 from platemill.rules.geometry.cutting import is_mosaic
 from platemill.rules.geometry.mother_plates import mother_t, rolled_thickness_mm
@@ -39,7 +40,7 @@ COLUMNS = {
     "order_status": f"order_id status rush due_date grade {_SIZE} min_plates max_plates planned_plates"
     " missing_plates planned_t reason detail"
     " max_length_mm shortest_planned_mm longest_planned_mm min_t max_t missing_t condition coupon_mm priority"
-    " expected_date late_limit late_detail",
+    " expected_date late_limit late_detail cause",
 }
 _WITH_ATTRIBUTES = ("cutting_list", "order_status")
 
@@ -198,9 +199,11 @@ def _orders(
     for sheet in sheets:
         for piece in sheet.pieces:
             lengths_mm[piece.order_id].append(piece.length_mm)
-    reasons = {entry.order_id: (entry.reason, entry.detail) for entry in plan.unplanned}
+    unplanned = {entry.order_id: entry for entry in plan.unplanned}
+    urgent = urgent_ids(day, plan.unplanned, plan.late_orders)
     late = {entry.order_id: (entry.expected_date, entry.limit, entry.detail) for entry in plan.late_orders}
-    for order in day.orders:
+    for order in sorted(day.orders, key=lambda order: (0, order.due_date) if order.order_id in urgent else (1,)):
+        why = unplanned.get(order.order_id)
         planned_mm, lacking = lengths_mm.get(order.order_id, []), ledger.lacks(day, order)
         status = "unplanned" if not planned_mm else "partial" if lacking else "complete"
         yield (
@@ -209,11 +212,12 @@ def _orders(
             *((None, None) if order.is_by_weight else (order.min_plates, order.max_plates)),
             *(len(planned_mm), math.ceil(lacking / order.quantity_of(order.longest_mm))),
             round(day.order_t(order, sum(planned_mm)), 3),
-            *reasons.get(order.order_id, ("", "")),
+            *((why.reason, why.detail) if why else ("", "")),
             *(order.longest_mm, min(planned_mm, default=None), max(planned_mm, default=None)),
             *((order.min_t, order.max_t) if order.is_by_weight else (None, None)),
             *(round(ledger.lacks_t(day, order), 3), order.condition, order.coupon_mm, _plain(order.priority)),
             *late.get(order.order_id, (None, "", "")),
+            why.code if why else "",
             *_attributes(order, attributes),
         )
 

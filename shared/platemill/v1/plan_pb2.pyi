@@ -426,6 +426,7 @@ class Unplanned(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     MISSING_T_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     missing_plates: _builtins.int
@@ -433,9 +434,11 @@ class Unplanned(_message.Message):
     reason: _builtins.str
     """A code, such as "UNPRODUCIBLE"."""
     detail: _builtins.str
-    """The reason in words."""
+    """The cause in words, with its figures."""
     missing_t: _builtins.float
     """The least weight that would complete it."""
+    cause: _builtins.str
+    """A finer code, such as "DUE_LATER", or else the same as `reason`. Later releases may add codes. Empty from 0.1.0."""
     def __init__(
         self,
         *,
@@ -444,10 +447,11 @@ class Unplanned(_message.Message):
         reason: _builtins.str = ...,
         detail: _builtins.str = ...,
         missing_t: _builtins.float = ...,
+        cause: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "missing_plates", b"missing_plates", "missing_t", b"missing_t", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "detail", b"detail", "missing_plates", b"missing_plates", "missing_t", b"missing_t", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from platemill.model.plan import StockUse, Unplanned
+from platemill.model.plan import StockUse
 from platemill.model.plant import Facility, Refiner
 from platemill.rules.diagnosis.unplanned import list_unplanned
 from platemill.rules.scoring.ledger import Ledger, tally
@@ -47,21 +47,15 @@ def heat(capacity_t):
 )
 def test_the_reason(reason, order, plant):
     day = b.day([MADE, b.order("O2", **order)], **{"facilities": heat(99)} | plant)
-    (entry,) = list_unplanned(day, tally(day, [CAST], ()))
+    (entry,) = list_unplanned(day, tally(day, [CAST], ()), [CAST])
     assert (entry.order_id, entry.missing_plates, entry.reason) == ("O2", 1, reason)
 
 
 def test_a_partly_made_order_counts_what_it_lacks():
     day = b.day([b.order("O1", 7, max_plates=9)])
-    assert list_unplanned(day, tally(day, [CAST], ())) == (
-        Unplanned(
-            order_id="O1",
-            missing_plates=2,
-            missing_t=pytest.approx(6.4),
-            reason="PARTLY_MADE",
-            detail="The plan makes 5 of its 7 plates.",
-        ),
-    )
+    (entry,) = list_unplanned(day, tally(day, [CAST], ()), [CAST])
+    assert (entry.reason, entry.missing_plates, entry.missing_t) == ("PARTLY_MADE", 2, pytest.approx(6.4))
+    assert entry.detail.startswith("The plan makes 5 of its 7 plates. ")
 
 
 @pytest.mark.parametrize(("items", "reason"), [(1, "STOCK_TAKEN"), (2, "OUTRANKED")])

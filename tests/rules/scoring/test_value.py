@@ -114,7 +114,7 @@ def test_the_parts_add_up_to_the_whole():
     parts = [tally_charge(DAY, CAST, 0), tally_charge(DAY, CAST, 1), tally_stock_use(DAY, USE)]
     for summed in (total(parts), Ledger() + parts[0] + parts[1] + parts[2]):
         assert (summed.made, summed.used) == (LEDGER.made, LEDGER.used)
-        assert (summed.cast_steel, summed.item_ids) == (LEDGER.cast_steel, {"S1"})
+        assert summed.item_ids == {"S1"}
         whole = replace(summed, casts=1, transitions=1)
         assert asdict(metrics(DAY, whole)) == pytest.approx(asdict(metrics(DAY, LEDGER)))
 

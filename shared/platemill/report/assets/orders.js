@@ -19,7 +19,7 @@ const missing = (order) =>
     ? `${number(order.min_t - order.planned_t, 2)} of ${number(order.min_t, 2)} t`
     : `${number(order.missing_plates)} of ${number(order.min_plates)}`;
 
-const why = (order) => [el("b", {}, spelt(order.reason)), " ", el("span", { class: "quiet" }, order.detail)];
+const why = (order) => [el("b", {}, spelt(order.cause)), " ", el("span", { class: "quiet" }, order.detail)];
 
 const userLine = (order) => el("div", { class: "quiet user", title: userFacts(order).join("\n") }, dotted(...order.userCells));
 
@@ -28,17 +28,19 @@ const drawUnplanned = (order) =>
     cell("keep", orderLink(order.order_id), userLine(order)),
     cell("keep", due(order)), cell("keep", steel(order)), cell("keep", orderedSize(order)), cell("n", missing(order)), cell("", why(order)));
 
-// Rush orders are those due first, so the due date puts them on top.
+const isLate = (order) => Boolean(order.late_limit);
+const isUrgent = (order) => isRush(order.order_id) || isLate(order);
 const unplanned = [...orders.values()].filter((order) => order.status !== "complete");
-unplanned.sort((one, other) => (one.due_date > other.due_date) - (one.due_date < other.due_date));
+unplanned.sort((one, other) => isUrgent(other) - isUrgent(one) || (one.due_date > other.due_date) - (one.due_date < other.due_date));
 const listUnplanned = pagedList("unplanned", {
-  page: 12, noun: "order", empty: "No unplanned orders.", draw: drawUnplanned, printed: (order) => isRush(order.order_id),
+  page: 12, noun: "order", empty: "No unplanned orders.", draw: drawUnplanned, printed: isUrgent,
 });
 const unplannedTests = [
   ["Rush", (order) => isRush(order.order_id)],
+  ["Expected late", isLate],
   ["Raised priority", (order) => order.priority > 1],
   ["Partly planned", (order) => order.status === "partial"],
-  ...[...groupBy(unplanned, (order) => order.reason).keys()].filter(Boolean).map((reason) => [spelt(reason), (order) => order.reason === reason]),
+  ...[...groupBy(unplanned, (order) => order.cause).keys()].filter(Boolean).map((cause) => [spelt(cause), (order) => order.cause === cause]),
 ];
 const hasReason = filterMenu("unplanned-reason", `All (${number(unplanned.length)})`,
   unplannedTests.filter(([, test]) => unplanned.some(test)).map(([label, test]) => [`${label} (${number(unplanned.filter(test).length)})`, test]),

@@ -3,6 +3,8 @@
 from platemill.model.design import Resources
 from platemill.model.plant import Plant
 
+FULL_SHARE = 0.99  # a machine that counts tonnes is seldom filled to the last one
+
 
 def capacities(plant: Plant) -> Resources:
     return Resources(

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any
 
 from platemill.model.day import Day, Order
 from platemill.model.design import Resources
@@ -14,21 +14,11 @@ from platemill.rules.geometry.mother_plates import mother_t
 from platemill.rules.geometry.timing import waits_min
 
 
-class CastSteel(NamedTuple):
-    """Steel of one grade set, cast at one section."""
-
-    caster: str
-    thickness_mm: float
-    width_mm: int
-    grade_set: str
-
-
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Ledger:
     made: Counter[str] = field(default_factory=Counter)  # plates, by order id
     made_mm: Counter[str] = field(default_factory=Counter)  # their length, for orders by weight or with a range
     used: Resources = field(default_factory=Resources)
-    cast_steel: frozenset[CastSteel] = frozenset()
     item_ids: frozenset[str] = frozenset()  # of the stock that is used
     cast_t: float = 0
     stock_t: float = 0
@@ -80,7 +70,6 @@ def total(ledgers: Iterable[Ledger]) -> Ledger:
         made=Counter(_merged(part.made for part in parts)),
         made_mm=Counter(_merged(part.made_mm for part in parts)),
         used=Resources(**{name: _merged(getattr(part.used, name) for part in parts) for name in _RESOURCES}),
-        cast_steel=frozenset().union(*(part.cast_steel for part in parts)),
         item_ids=frozenset().union(*(part.item_ids for part in parts)),
         **{name: sum(getattr(part, name) for part in parts) for name in _FIGURES},
     )
@@ -123,7 +112,6 @@ class _Entries:
         self.made: dict[str, int] = defaultdict(int)
         self.made_mm: dict[str, int] = defaultdict(int)
         self.used: dict[str, dict[str, Any]] = {name: defaultdict(int) for name in _RESOURCES}
-        self.cast_steel: set[CastSteel] = set()
         self.item_ids: set[str] = set()
         self.figures: dict[str, Any] = dict.fromkeys(_FIGURES, 0)
 
@@ -133,7 +121,6 @@ class _Entries:
             made=Counter(self.made),
             made_mm=Counter(self.made_mm),
             used=used,
-            cast_steel=frozenset(self.cast_steel),
             item_ids=frozenset(self.item_ids),
             **self.figures,
         )
@@ -155,7 +142,6 @@ class _Entries:
         if charge.refiner:
             self.used["refiner_charges"][charge.refiner] += 1
         for strand, width_mm in zip(charge.strands, cast.strand_widths_mm, strict=False):
-            self.cast_steel.add(CastSteel(cast.caster, cast.thickness_mm, width_mm, charge.grade_set))
             for cast_slab in strand.cast_slabs:
                 for slab in cast_slab.slabs:
                     slab_t = self.add_slab(slab, cast.thickness_mm, width_mm, cast_slab.mill)

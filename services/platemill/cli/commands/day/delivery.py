@@ -1,5 +1,6 @@
 """The end of a run: its output folder, and its figures."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -12,6 +13,9 @@ from platemill.model.plan import Plan
 from platemill.model.runs import Run
 from platemill.report.output import write_output
 from platemill.rpc.run_file import write_run
+from platemill.rules.diagnosis.unplanned import urgent_ids
+
+_NAMED_ORDERS = 3
 
 
 def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = False) -> None:
@@ -22,9 +26,24 @@ def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = Fal
         print_json(run)
         return
     print_table(("metric", "figure"), _figures(plan))
+    if plan.unplanned:
+        _print_unplanned(day, plan)
     for note in plan.notes:
         say(note)
     typer.echo(f"Wrote {folder / 'plan.json'} and {folder / 'report.html'}")
+
+
+def _print_unplanned(day: Day, plan: Plan) -> None:
+    """The causes, with those of most rush and late orders on top, and the first few such orders."""
+    urgent = urgent_ids(day, plan.unplanned, plan.late_orders)
+    first = [entry for entry in plan.unplanned if entry.order_id in urgent]
+    in_all, of_urgent = (Counter(entry.code for entry in entries) for entries in (plan.unplanned, first))
+    codes = sorted(in_all, key=lambda code: (-of_urgent[code], -in_all[code]))
+    typer.echo()
+    print_table(("not complete", "rush or late", "all"), ((c, f"{of_urgent[c]:,}", f"{in_all[c]:,}") for c in codes))
+    for entry in first[:_NAMED_ORDERS]:
+        say(f"{entry.order_id}, due {day.order_by_id[entry.order_id].due_date}: {entry.detail}")
+    typer.echo()
 
 
 def _figures(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -69,7 +69,7 @@ def _show(order: Order, found: Explanation, out: Path | None) -> None:
     if order.attributes:
         say("; ".join(f"{name}: {text}" for name, text in order.attributes.items()))
     if missing := found.unplanned:
-        say(f"It lacks {shortfall(order, missing)}. {missing.reason}: {missing.detail}")
+        say(f"It lacks {shortfall(order, missing)}. {missing.code}: {missing.detail}")
     if found.placements:
         say(f"The plan makes {plural(len(found.placements), 'plate')}:")
         print_placements(found.placements)

@@ -58,7 +58,7 @@ def show(
         print_placements(found.placements)
     if missing := found.unplanned:
         weight = f" ({_tonnes(missing.missing_t)} t)" if missing.missing_t else ""
-        typer.echo(printable(f"Plates missing: {missing.missing_plates}{weight}. {missing.reason}: {missing.detail}"))
+        typer.echo(printable(f"Plates missing: {missing.missing_plates}{weight}. {missing.code}: {missing.detail}"))
     if found.note:
         typer.echo(printable(found.note))
 

@@ -1,0 +1,100 @@
+"""For each order that is left out, what the plan has done with the charges that suit its grade and its size."""
+
+from collections import defaultdict
+from collections.abc import Container, Sequence
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from platemill.model.day import Day, Order
+from platemill.model.plan import Cast
+from platemill.rules.diagnosis.best_yield import BestYield, Indexes, OwnPlates, better_of
+from platemill.rules.diagnosis.supply import cast_supplies
+from platemill.rules.geometry.casting import lost_t
+from platemill.rules.geometry.rolling import EPS
+from platemill.rules.scoring.ledger import tally_charge
+
+
+class SuitableCharges(NamedTuple):
+    """Sums over those charges. The casts that a replan has to keep are left out."""
+
+    number: float
+    capacity_t: float
+    spare_t: float  # what is not rolled or lost
+    room_t: float  # the same, in the charges where that is a whole plate of the order or more
+    slab_t: float  # of the slabs that are rolled
+    order_t: float  # of the plates that those give
+    sooner_t: float  # the part of that which is for orders that are due sooner
+    best_yield: float  # of a mother plate of the order's own, from one of these charges
+    best_slab_t: float  # of that mother plate's slab
+    width_share: float  # the most of a mother plate's width that its plates can cover
+    mills: tuple[str, ...]  # no others can roll it from these charges
+
+
+def suitable_charges(
+    day: Day, orders: Sequence[Order], casts: Sequence[Cast], kept: Container[int] = ()
+) -> dict[str, SuitableCharges]:
+    """By order id. `kept` holds indexes of casts."""
+    survey = _Survey(day, orders)
+    for number, cast in enumerate(casts):
+        if number not in kept:
+            survey.add(cast)
+    mills = [mill.id for mill in day.plant.mills]
+    figures = np.vstack([survey.sums, *survey.best]).T.tolist()
+    return {
+        order.order_id: SuitableCharges._make([*own, tuple(compress(mills, able))])
+        for order, own, able in zip(orders, figures, survey.mills.T.tolist(), strict=True)
+    }
+
+
+class _Survey:
+    """Its arrays have a column for each order."""
+
+    def __init__(self, day: Day, orders: Sequence[Order]) -> None:
+        self._day, self._plates = day, OwnPlates(day, orders)
+        self._due = np.array([order.due_date.toordinal() for order in orders])
+        self._plate_t = np.array([day.plate_t(order) for order in orders])
+        self._by_grade: dict[str, list[int]] = defaultdict(list)
+        for at, order in enumerate(orders):
+            self._by_grade[order.grade].append(at)
+        self.sums = np.zeros((7, len(orders)))
+        self.best = BestYield.none(len(orders))
+        self.mills = np.zeros((len(day.plant.mills), len(orders)), bool)
+
+    def add(self, cast: Cast) -> None:
+        sets = self._day.plant.grade_set_by_id
+        is_rolled = self._rolled_from(
+            cast, self._of_grades({g for c in cast.charges for g in sets[c.grade_set].grades})
+        )
+        for number, charge in enumerate(cast.charges):
+            at = self._of_grades(set(sets[charge.grade_set].grades))
+            self._add_charge(cast, number, at[is_rolled[at]])
+
+    def _of_grades(self, grades: set[str]) -> Indexes:
+        return np.array([at for grade in grades for at in self._by_grade[grade]], np.intp)
+
+    def _rolled_from(self, cast: Cast, at: Indexes) -> np.ndarray:
+        """Which of these orders some mill can roll from the cast's sections. It notes the mills and the best yields."""
+        plant, is_rolled = self._day.plant, np.zeros(len(self._due), bool)
+        for width_mm in set(cast.strand_widths_mm) if len(at) else ():
+            for supply in cast_supplies(plant, plant.caster_by_id[cast.caster], (cast.thickness_mm, width_mm)):
+                found = self._plates.best_yield(supply, at)
+                is_rolled[at] |= found.share > 0
+                self.mills[plant.mills.index(supply.mill), at] |= found.share > 0
+                so_far = BestYield(*(row[at] for row in self.best))
+                for row, better in zip(self.best, better_of(so_far, found), strict=True):
+                    row[at] = better
+        return is_rolled
+
+    def _add_charge(self, cast: Cast, number: int, at: Indexes) -> None:
+        day, ledger = self._day, tally_charge(self._day, cast, number)
+        made = sorted(map(day.order_by_id.__getitem__, ledger.made), key=lambda order: order.due_date)
+        running_t = np.cumsum([0, *(day.order_t(order, ledger.length_mm(order)) for order in made)])
+        sooner_t = running_t[np.searchsorted([order.due_date.toordinal() for order in made], self._due[at])]
+        capacity_t = day.plant.caster_by_id[cast.caster].max_charge_t
+        spare_t = max(0, capacity_t - ledger.order_slab_t - lost_t(day.plant, cast, number))
+        room_t = spare_t * (spare_t + EPS >= self._plate_t[at])
+        figures = 1, capacity_t, spare_t, room_t, ledger.order_slab_t, running_t[-1], sooner_t
+        for row, figure in zip(self.sums, figures, strict=True):
+            row[at] += figure
