@@ -55,24 +55,23 @@ class _Survey:
         self._day, self._plates = day, OwnPlates(day, orders)
         self._due = np.array([order.due_date.toordinal() for order in orders])
         self._plate_t = np.array([day.plate_t(order) for order in orders])
-        self._by_grade: dict[str, list[int]] = defaultdict(list)
+        by_grade = defaultdict(list)
         for at, order in enumerate(orders):
-            self._by_grade[order.grade].append(at)
+            by_grade[order.grade].append(at)
+        self._by_set = {
+            each.id: np.array([at for grade in set(each.grades) for at in by_grade[grade]], np.intp)
+            for each in day.plant.grade_sets
+        }
         self.sums = np.zeros((7, len(orders)))
         self.best = BestYield.none(len(orders))
         self.mills = np.zeros((len(day.plant.mills), len(orders)), bool)
 
     def add(self, cast: Cast) -> None:
-        sets = self._day.plant.grade_set_by_id
-        is_rolled = self._rolled_from(
-            cast, self._of_grades({g for c in cast.charges for g in sets[c.grade_set].grades})
-        )
-        for number, charge in enumerate(cast.charges):
-            at = self._of_grades(set(sets[charge.grade_set].grades))
-            self._add_charge(cast, number, at[is_rolled[at]])
-
-    def _of_grades(self, grades: set[str]) -> Indexes:
-        return np.array([at for grade in grades for at in self._by_grade[grade]], np.intp)
+        of_grades = [self._by_set[charge.grade_set] for charge in cast.charges]
+        is_rolled = self._rolled_from(cast, np.unique(np.concatenate(of_grades)))
+        for number, at in enumerate(of_grades):
+            if len(suited := at[is_rolled[at]]):
+                self._add_charge(cast, number, suited)
 
     def _rolled_from(self, cast: Cast, at: Indexes) -> np.ndarray:
         """Which of these orders some mill can roll from the cast's sections. It notes the mills and the best yields."""
