@@ -2,12 +2,13 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
+RUNNABLE := $(VENV)/.runnable
 OLDEST_NATS := $(VENV)/oldest-nats/bin/nats-server
 SIDE_BY_SIDE := --dist worksteal --numprocesses
 
 .PHONY: demo test test-oldest-nats soak fixtures install lint format protos check-protos check-install bench lock
 
-demo: $(INSTALLED)
+demo: $(if $(wildcard $(INSTALLED)),$(INSTALLED),$(RUNNABLE))
 	$(BIN)/platemill plan examples/demo --out out/demo --deadline 60s
 
 # Fault tests mostly wait, so more of them run at once.
@@ -34,12 +35,16 @@ soak: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml requirements.lock
+# The demo needs no development tools. The lock also holds for the build, for which old and new releases of pip read
+# different variables. Python's own files are compiled afterwards, since pip would use only one core for that.
+$(INSTALLED): EXTRAS := [dev]
+$(INSTALLED) $(RUNNABLE): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "platemill needs Python 3.11+: set PYTHON")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	@echo "Installing into $(VENV), and compiling the solvers. This takes a minute or two, once."
-	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[dev]'
-	$(BIN)/python -c 'from platemill.master.warm_up import warm_up; warm_up()'
+	@echo "Installing into $(VENV), and compiling the solvers. This takes about a minute, once."
+	PIP_CONSTRAINT=requirements.lock PIP_BUILD_CONSTRAINT=requirements.lock \
+		$(BIN)/pip install --quiet --no-compile --editable '.$(EXTRAS)'
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' shared services $(VENV)/lib
 	touch $@
 
 lint: $(INSTALLED) check-protos

@@ -22,7 +22,7 @@ def choose_widths(day, request):
     if action == "hang" and first_try:
         time.sleep(600)
     if action == "load-numba":
-        _twice(1)
+        import platemill.patterns.compiled.compiler  # noqa: F401
     if action == "compile":
         _compile_slowly()
     if action == "nap":
@@ -32,17 +32,17 @@ def choose_widths(day, request):
 
 
 @kernel
-def _twice(number):
+def _twice(number: int) -> int:
     return 2 * number
 
 
 def _compile_slowly():
-    """A real kernel, for a type that it has not seen, on a machine where compiling it takes 4 s more."""
+    """A real kernel, on a machine where compiling it takes 4 s more."""
     from numba.core.dispatcher import _FunctionCompiler
 
     compile_now = _FunctionCompiler.compile
     _FunctionCompiler.compile = lambda *arguments: time.sleep(4) or compile_now(*arguments)
-    _twice(0.5)
+    _twice(1)
 
 
 def select_casts(day, request):

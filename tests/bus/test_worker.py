@@ -166,7 +166,7 @@ async def test_a_first_compile_is_not_taken_for_a_hang(bus, dispatcher, solvers,
         await ask(solvers, "load-numba", budget=Budget(seconds=60))
         await ask(solvers, f"compile {tmp_path / 'tries'}", budget=Budget(seconds=0))
     assert (tmp_path / "tries").read_text() == "."
-    assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
+    assert len(list((tmp_path / "cache").iterdir())) == 1
 
 
 async def test_a_job_that_a_deposed_leader_purged_is_sent_again(bus, dispatcher, solvers):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 Ints = NDArray[np.signedinteger[Any]]  # 64 bits, as the kernels are compiled for
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
+
+# A kernel takes an array to have one dimension, unless its annotation gives another number.
+Ints2D = Annotated[Ints, 2]
+Ints3D = Annotated[Ints, 3]
+Floats2D = Annotated[Floats, 2]
 
 
 @dataclass(frozen=True)

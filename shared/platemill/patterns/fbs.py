@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.model.plant import Cutting
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats, Ints, Ints2D, Ints3D
 from platemill.patterns.compiled import inner, kernel
 from platemill.patterns.layout import Layout, MosaicSheet, Offer
 
@@ -41,11 +41,11 @@ class _Room(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    layouts: Ints  # [current, trial or best; strip; item]: counts, with the empty strips last
+    layouts: Ints3D  # [current, trial or best; strip; item]: counts, with the empty strips last
     taken: Ints
     ranked: Ints
     density: Floats
-    counts: Ints  # [path or best, position in `ranked`]
+    counts: Ints2D  # [path or best, position in `ranked`]
 
 
 def first_best_strip(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.model.plant import Cutting
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats, Ints, Ints2D
 from platemill.patterns.compiled import inner, kernel
 
 
@@ -53,8 +53,8 @@ class BestFound(NamedTuple):
 
     window: Ints
     gain: Floats
-    items: Ints
-    counts: Ints
+    items: Ints2D
+    counts: Ints2D
 
 
 class _Limits(NamedTuple):
@@ -81,7 +81,7 @@ class _Path(NamedTuple):
     item: Ints
     plates: Ints
     coupon_mm: Ints  # the longest so far
-    growth_mm: Ints  # [trial or best, entry]: of each plate, beyond its shortest length
+    growth_mm: Ints2D  # [trial or best, entry]: of each plate, beyond its shortest length
 
 
 def best_simple_patterns(
@@ -140,7 +140,7 @@ def _search_groups(
 
 @kernel
 def _lengthen_all(
-    items: Items, sheets: SheetOffers, limits: _Limits, path: _Path, taken: Ints, counts: Ints, length_mm: Ints
+    items: Items, sheets: SheetOffers, limits: _Limits, path: _Path, taken: Ints2D, counts: Ints2D, length_mm: Ints2D
 ) -> None:
     for w in range(len(taken)):
         depth, used_mm, coupon_mm, area_mm2 = 0, 2 * sheets.crop_mm[w] - limits.kerf_mm, 0, 0

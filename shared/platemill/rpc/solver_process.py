@@ -17,7 +17,7 @@ DEFAULT_GRACE_S = 30
 
 # A new child needs about this long to import the solvers, so a withdrawn job that ends sooner is left to end.
 _LINGER_S = 2
-# A compile that is killed leaves nothing in numba's cache, so on a slow machine every try would be killed in turn.
+# A compile that is killed leaves no machine code behind, so on a slow machine every try would be killed in turn.
 _MAX_COMPILE_S = 600
 _TICK_S = 0.25
 _ONE_THREAD = dict.fromkeys(

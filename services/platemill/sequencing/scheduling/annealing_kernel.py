@@ -5,15 +5,15 @@ casting follow from those and from their waits. So T1 to T3 always hold, and bre
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats, Ints, Ints2D
 from platemill.patterns.compiled import inner, kernel
 
-Minutes = NDArray[np.int32]  # narrow, so that the processor compares many at once
+Minutes = Annotated[NDArray[np.int32], 2]  # narrow, so that the processor compares many at once
 Whole = int | np.int64  # a kernel widens what it reads from Minutes, so that it is compiled for one type
 
 # The rows of a state. A move sets the first three, and the other three follow.
@@ -30,12 +30,12 @@ class Tasks(NamedTuple):
     due: Ints
     charge: Ints  # of each task
     choices: Ints
-    unit: Ints  # [task, choice]
-    least: Ints
-    most: Ints
+    unit: Ints2D  # [task, choice]
+    least: Ints2D
+    most: Ints2D
     setup: Ints  # of each unit
     room: Ints
-    closed: Ints  # [unit, minute]: how many of the minutes before this one are closed
+    closed: Ints2D  # [unit, minute]: how many of the minutes before this one are closed
     transfer: int
     max_wait: int
     waiting_weight: float

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Annealing and CP-SAT take turns, each until this share of the budget is spent. The first proof ends the search.
 _TURNS = (0.08, 0.2), (0.92, 1)
 _MOVES_PER_WORK, _MOVES_PER_STEP = 1_000_000, 20_000
-_LEAST_ANNEALING_WORK = 5  # a shorter search must not wait for the kernel to compile
+_LEAST_ANNEALING_WORK = 5  # a shorter search is left to CP-SAT
 _EXACT_TIME_PER_WORK = 0.3  # CP-SAT's deterministic time
 _FRESH_SHARE = 0.5  # of the coolings; the others reheat the best timetable
 _FRESH_HEATS, _REHEATS = (1, 1.5), (0.5, 1)

@@ -11,7 +11,7 @@ import numpy as np
 from platemill.master.model.demand import Demand
 from platemill.model.day import Order
 from platemill.model.plant import Plant
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats, Ints, Ints2D
 from platemill.patterns.blanks import Blanks, Specs
 from platemill.patterns.compiled import inner, kernel
 from platemill.rules.geometry.rolling import Route
@@ -106,7 +106,13 @@ class Appraiser:
 
 @kernel
 def _design(
-    book: _PackingOrders, sheets: _SheetLengths, costs: _Costs, left: Ints, chosen: Ints, slab_t: Floats, slabs: Floats
+    book: _PackingOrders,
+    sheets: _SheetLengths,
+    costs: _Costs,
+    left: Ints,
+    chosen: Ints2D,
+    slab_t: Floats,
+    slabs: Floats,
 ) -> None:
     for order in book.sequence:
         while left[order]:

@@ -4,13 +4,15 @@ An order goes where it is worth most, but prefers the emptier pool and mill, whi
 have no choice.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats, Floats2D, Ints, Ints2D
 from platemill.patterns.compiled import inner, kernel
+
+Lots = Annotated[NDArray[np.float32], 4]  # [section, order, mill, (value, tonnes)]
 
 # Orders wait in a bucket queue, ranked by their value per tonne relative to the typical one.
 _RANKS, _RANKS_PER_DOUBLING, _TOP_DENSITY = 256, 24, 16.0
@@ -23,9 +25,9 @@ class RankedOrders(NamedTuple):
     """The orders, by rising rank."""
 
     grade: Ints
-    facility_t: Floats  # [order, facility]
+    facility_t: Floats2D  # [order, facility]
     rank: Ints
-    set_grades: Ints  # [grade set, entry], padded with -1
+    set_grades: Ints2D  # [grade set, entry], padded with -1
     surplus_cost: float
     scale: float  # the typical value of a tonne
 
@@ -43,7 +45,7 @@ class Workspace(NamedTuple):
     share_left: Floats  # of each order
     pool_load: Floats
     load: Floats
-    pools_of_grade: Ints  # [grade, entry]: those with room
+    pools_of_grade: Ints2D  # [grade, entry]: those with room
     pool_count: Ints
     first_deferred: Ints  # by rank
     next_deferred: Ints
@@ -61,9 +63,9 @@ def ranks(relative_density: Floats) -> Ints:
 
 @kernel
 def assign(
-    book: RankedOrders, resources: Machines, lots: NDArray[np.float32], pools: Floats, scratch: Workspace
+    book: RankedOrders, resources: Machines, lots: Lots, pools: Floats2D, scratch: Workspace
 ) -> tuple[float, float, int]:
-    """The value, the surplus tonnes and the steps. `lots` is [section, order, mill, (value, tonnes)]."""
+    """The value, the surplus tonnes and the steps."""
     scratch.pool_count[:], scratch.load[:], scratch.first_deferred[:] = 0, 0, -1
     for pool in range(len(pools)):
         scratch.pool_load[pool] = 0
@@ -97,8 +99,8 @@ def assign(
 def _place(
     book: RankedOrders,
     resources: Machines,
-    lots: NDArray[np.float32],
-    pools: Floats,
+    lots: Lots,
+    pools: Floats2D,
     scratch: Workspace,
     order: int,
     rank: int,

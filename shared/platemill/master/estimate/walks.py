@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats2D, Ints, Ints2D, Ints3D
 from platemill.patterns.compiled import inner, kernel
 
 LOTS_PER_CHARGE = 10
@@ -14,13 +14,13 @@ LOTS_PER_CHARGE = 10
 class Graph(NamedTuple):
     """The grade sets and their transitions. Tables are padded with -1."""
 
-    grades: Ints  # [set, entry]
-    neighbours: Ints  # [before or after, set, entry], with the set itself among them
+    grades: Ints2D  # [set, entry]
+    neighbours: Ints3D  # [before or after, set, entry], with the set itself among them
     transition_cost: float
 
 
 class WalkLimits(NamedTuple):
-    lots: Floats  # [grade, lot]: what each further lot of the grade is worth, the best first
+    lots: Floats2D  # [grade, lot]: what each further lot of the grade is worth, the best first
     group: Ints  # for each set, its group, or -1 if it may not be used
     room: Ints  # for each group, the charges that it may have
 
@@ -47,12 +47,12 @@ def best_walk(
 def _walk(
     graph: Graph,
     limits: WalkLimits,
-    paths: Ints,
+    paths: Ints2D,
     kept: int,
     charges: int,
     walks: int,
     seed: int,
-    taken: Ints,
+    taken: Ints2D,
     used: Ints,
 ) -> None:
     np.random.seed(seed)

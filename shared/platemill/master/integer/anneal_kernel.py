@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platemill.patterns.arrays import Floats, Ints
+from platemill.patterns.arrays import Floats, Floats2D, Ints, Ints2D
 from platemill.patterns.compiled import inner, kernel
 
 MAX_CHANGES = 64
@@ -16,8 +16,8 @@ _MAX_TOUCHED = 48
 
 
 class Bundles(NamedTuple):
-    claims: Ints  # [bundle, entry], padded by zero counts
-    counts: Ints
+    claims: Ints2D  # [bundle, entry], padded by zero counts
+    counts: Ints2D
     net_value: Floats  # of its best column, less the LP's price of what that uses
     dual: Floats  # the LP's price of its claims
     first_column: Ints
@@ -31,7 +31,7 @@ class Routes(NamedTuple):
 
     bundle: Ints
     value: Floats
-    use: Floats
+    use: Floats2D
     cast_t: Floats
     supply: Ints
     first_feed: Ints  # for each supply
@@ -44,8 +44,8 @@ class Orders(NamedTuple):
     most: Ints
     bonus: Floats
     partial: Floats
-    if_complete: Floats
-    if_partial: Floats
+    if_complete: Floats2D
+    if_partial: Floats2D
     loads_rows: bool  # whether those two tables hold anything
 
 
@@ -72,7 +72,7 @@ class AnnealState(NamedTuple):
     holders: Ints
     holders_start: Ints
     holders_count: Ints
-    changes: Ints  # [change, (slot, column, feed)] of this move; the slot is -1 for a removal
+    changes: Ints2D  # [change, (slot, column, feed)] of this move; the slot is -1 for a removal
     touched: Ints
     counters: Ints
 
