@@ -48,10 +48,10 @@ def test_an_order_that_can_wait_says_who_got_its_steel():
         ("SMALL_ORDER", "No other order", [order(1, length_mm=5000, width_mm=1699, due_in_days=9)], FULL),
         ("DUE_LATER", "", [order(1, length_mm=5000, width_mm=1700, due_in_days=9)], FULL),
         ("SMALL_ORDER", "2 other orders", [order(1, length_mm=5000, width_mm=1700)], FULL),
-        ("MILLS_FULL", "mill PM1, which has 15.0 of 31 t left", [order()], {"mills": [b.mill(capacity_t=31)]}),
+        ("MILLS_FULL", "it has room for 15.0 of the 16.0 t", [order()], {"mills": [b.mill(capacity_t=31)]}),
         ("OUTRANKED", "", [order()], {"mills": [b.mill(capacity_t=32)]}),
         ("OUTRANKED", "", [order()], {"mills": [b.mill(capacity_t=31), b.mill("PM2")]}),
-        ("MILLS_FULL", "PM1, which", [order()], {"mills": [b.mill(capacity_t=31), b.mill("PM2", max_broadening=1.5)]}),
+        ("MILLS_FULL", "Only PM1 ", [order()], {"mills": [b.mill(capacity_t=31), b.mill("PM2", max_broadening=1.5)]}),
         ("RARE_GRADE", "lack 12.8 t", [order(4, grade="B")], {}),
         ("NO_CAST_OF_GRADE", "12.8 t of it rush", [order(4, grade="B"), b.order("B", 1, 9, grade="B")], {}),
         ("CASTERS_FULL", "none of it rush. It is not due for 9 days.", [order(grade="B", due_in_days=9)], FULL),
@@ -65,6 +65,11 @@ def test_the_cause(cause, figures, orders, plant):
 def test_the_due_date_is_not_blamed_where_the_steel_went_to_orders_due_later():
     day = b.day([b.order("SOON", 4, due_in_days=9), MADE[1], order(due_in_days=9)], **FULL)
     assert list_unplanned(day, tally(day, [CAST], ()), [CAST])[0].cause == "CHARGES_FULL"
+
+
+@pytest.mark.parametrize(("capacity_t", "cause"), [(16.16, "MILLS_FULL"), (16.17, "SMALL_ORDER")])
+def test_a_mill_counts_as_full_from_99_percent(capacity_t, cause):
+    assert why(order(1, width_mm=1000, length_mm=500), mills=[b.mill(capacity_t=capacity_t)]).cause == cause
 
 
 def test_the_room_in_a_kept_cast_is_of_no_use():

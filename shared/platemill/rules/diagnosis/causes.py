@@ -62,20 +62,24 @@ class Causes:
         if not charges.number:
             return Cause("KEPT_CASTS", "Every charge that suits it is in a cast that had to be kept.")
         if mills := self._full_mills(order, charges):
-            return Cause("MILLS_FULL", f"{mills} {self.not_due(order)}".rstrip())
+            return Cause("MILLS_FULL", f"{mills} {self._lost(order, charges, is_full=True).detail}")
         is_full, scarce = self._room(order, charges)
         code, detail = self._lost(order, charges, is_full=is_full)
         return Cause(code, f"{detail} {scarce}")
 
     def _full_mills(self, order: Order, charges: SuitableCharges) -> str:
-        left_t = sum(self._left.mill_t[name] for name in charges.mills)
+        """A sentence on the mills that can roll the order, if they lack room for it."""
+        lacking_t, left_t = self._lacking_t[order.order_id], sum(self._left.mill_t[name] for name in charges.mills)
         capacity_t = sum(self._day.plant.mill_by_id[name].capacity_t for name in charges.mills)
-        if left_t + EPS >= self._lacking_t[order.order_id] and left_t > (1 - FULL_SHARE) * capacity_t:
-            return ""
-        which = "has" if len(charges.mills) == 1 else "together have"
-        return (
-            f"It needs the mill {' or '.join(charges.mills)}, which {which} {left_t:,.1f} of {capacity_t:,.0f} t left."
+        *others, last = charges.mills
+        mills, they_have, they_are = (
+            (f"{', '.join(others)} and {last}", "they have", "they are") if others else (last, "it has", "it is")
         )
+        only = f"Only {mills} can roll it from the charges that suit it"
+        if left_t + EPS < lacking_t:
+            return f"{only}, and {they_have} room for {left_t:,.1f} of the {lacking_t:,.1f} t that the order lacks."
+        filled = 1 - left_t / capacity_t if capacity_t else 1
+        return f"{only}, and {they_are} {_at_least(filled)} full." if filled >= FULL_SHARE else ""
 
     def _room(self, order: Order, charges: SuitableCharges) -> tuple[bool, str]:
         """Whether the charges lack room for the order, and a sentence on that."""
