@@ -72,7 +72,8 @@ def running(command, *, env=None, **popen_arguments) -> Iterator[subprocess.Pope
 
 @contextmanager
 def up(data: Path, *arguments, log=None, **variables) -> Iterator[tuple[str, psutil.Process]]:
-    """`platemill up` with one worker, and its address."""
+    """`platemill up` with one worker and without the console, and its address."""
+    variables = {"PLATEMILL_NO_CONSOLE": 1} | variables
     command = [PLATEMILL, "up", "--data", data, "--listen", "127.0.0.1:0", "--workers", 1, *arguments]
     with running(command, env=environment(**variables), stdout=subprocess.PIPE, stderr=log) as process:
         yield re.search(r"up at (\S+),", process.stdout.readline())[1], psutil.Process(process.pid)

@@ -1,14 +1,12 @@
 """The report, in a real browser."""
 
-import os
-import shutil
-
 import pytest
 import pytest_asyncio
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 
 from platemill.report.output import write_output
 from tests import builders as b
+from tests.browser import chromium
 from tests.report.sample import FORMULA, MARKUP, mill_day, mill_plan, sample_day, sample_plan, timed_day, timed_plan
 
 # The asynchronous API, because the other one keeps an event loop running under the suite's asyncio tests.
@@ -17,14 +15,8 @@ pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("no chromium, chromium-browser or google-chrome is on the PATH; install one to test the report")
-    async with async_playwright() as playwright:
-        launched = await playwright.chromium.launch(executable_path=path)
+    async with chromium() as launched:
         yield launched
-        await launched.close()
 
 
 @pytest_asyncio.fixture(loop_scope="module")

@@ -12,7 +12,19 @@ from platemill.files.errors import InputError
 
 # Each is a function, or a group, of that name in the module of that name.
 _DAY_COMMANDS = ("plan", "replan", "explain", "quote", "compare", "timetable", "check", "validate", "example")
-_SYSTEM_COMMANDS = ("up", "serve", "send", "runs", "orders", "stock", "events", "status", "backup", "restore")
+_SYSTEM_COMMANDS = (
+    "up",
+    "serve",
+    "console",
+    "send",
+    "runs",
+    "orders",
+    "stock",
+    "events",
+    "status",
+    "backup",
+    "restore",
+)
 COMMANDS = _DAY_COMMANDS + _SYSTEM_COMMANDS
 
 

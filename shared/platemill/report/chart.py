@@ -23,8 +23,8 @@ def value_chart(plan: Plan) -> ValueChart | None:
     # A run starts from the empty plan, whose value is far below the rest and would flatten them.
     points = [point for point in plan.progress if point.value > 0] or list(plan.progress)
     values = [point.value for point in points] + ([plan.bound.value] if plan.bound else [])
-    levels = _ticks(min(values), max(values))
-    times = _ticks(0, max([points[-1].elapsed_s, *(phase.elapsed_s for phase in plan.phases)]))
+    levels = round_ticks(min(values), max(values))
+    times = round_ticks(0, max([points[-1].elapsed_s, *(phase.elapsed_s for phase in plan.phases)]))
 
     def x(elapsed_s: float) -> float:
         return round(LEFT + (RIGHT - LEFT) * elapsed_s / times[-1], 1)
@@ -42,7 +42,7 @@ def value_chart(plan: Plan) -> ValueChart | None:
     )
 
 
-def _ticks(low: float, high: float) -> range:
+def round_ticks(low: float, high: float) -> range:
     """From two to eight round whole numbers that span the range."""
     rough = max(1, (high - low) / 6)
     power = 10 ** math.floor(math.log10(rough))

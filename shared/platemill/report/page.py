@@ -27,33 +27,57 @@ _SHEET_COLUMNS = (
 
 
 def report_html(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> bytes:
-    script = "".join(map(_asset, _SCRIPTS))
+    script = report_script()
     page = render(
         "report.html",
         day,
         plan,
         sheets,
-        style=_asset("drawing.css") + _asset("report.css"),
+        style=report_style(),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=_data(day, plan, tables, sheets),
+        data=report_data(day, plan, tables, sheets),
     )
     return page.encode()
 
 
+def report_script() -> str:
+    return "".join(map(_asset, _SCRIPTS))
+
+
+def report_style() -> str:
+    return _asset("drawing.css") + _asset("report.css")
+
+
 def render(template: str, day: Day, plan: Plan, sheets: Sequence[PlacedSheet], **values: object) -> str:
-    """Fill a template of assets/ with the plan's summary and charts. Every value is escaped."""
-    loader, strict = jinja2.FunctionLoader(_asset), jinja2.StrictUndefined
+    """Fill a template of assets/ with the plan's summary and charts."""
+    return template_environment().get_template(template).render(plan_values(day, plan, sheets) | values)
+
+
+def template_environment(*loaders: jinja2.BaseLoader) -> jinja2.Environment:
+    """For the templates of assets/, and for others that build on them. Every value is escaped."""
+    loader, strict = jinja2.ChoiceLoader([*loaders, jinja2.FunctionLoader(_asset)]), jinja2.StrictUndefined
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=strict, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"number": _number, "percent": lambda ratio: f"{100 * ratio:.1f}%", "base64": _base64}
-    values |= {"summary": summarize(day, plan, sheets), "chart": chart.value_chart(plan), "frame": chart}
-    values["gantt"] = gantt_chart(day.plant, plan)
-    return environment.get_template(template).render(day=day, plan=plan, sheets=sheets, **values)
+    environment.globals["frame"] = chart
+    return environment
 
 
-def _data(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> str:
+def plan_values(day: Day, plan: Plan, sheets: Sequence[PlacedSheet]) -> dict[str, object]:
+    """What the templates know of a plan."""
+    return {
+        "day": day,
+        "plan": plan,
+        "sheets": sheets,
+        "summary": summarize(day, plan, sheets),
+        "chart": chart.value_chart(plan),
+        "gantt": gantt_chart(day.plant, plan),
+    }
+
+
+def report_data(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets: Sequence[PlacedSheet]) -> str:
     lists = {"slabs": tables["casting_list"], "orders": tables["order_status"], "stock": tables["stock_used"]}
     # The user's own cells end each order's row. They get no keys, since their headers may be any text.
     data: dict[str, object] = {key: {"columns": each.fixed_columns, "rows": each.rows} for key, each in lists.items()}

@@ -13,12 +13,13 @@ from platemill.rpc.access import split_address
 from platemill.rpc.client import Client, ServerError
 
 
-def _connect(
+def connect(
     server: Annotated[str, setting("--server", "The coordinator.", metavar="HOST:PORT")] = DEFAULT_ADDRESS,
     tls: Annotated[bool, setting("--tls", "Use TLS, and trust the public authorities.", "Access")] = False,
     tls_ca: Annotated[Path | None, pem_file("--tls-ca", "Use TLS, and trust this authority.")] = None,
 ) -> Client:
-    split_address(server)
+    if not server.startswith("unix:"):
+        split_address(server)
     token = os.environ.get("PLATEMILL_TOKEN", "").strip()
     if not (token.isascii() and token.isprintable()):
         raise InputError("PLATEMILL_TOKEN has characters that no token has: set it to one of the server's tokens")
@@ -36,4 +37,4 @@ def with_client(command: Command) -> Command:
         except ServerError as error:
             raise (InputError if error.code == "INVALID_ARGUMENT" else CommandError)(str(error)) from None
 
-    return with_groups(client=_connect)(run)
+    return with_groups(client=connect)(run)

@@ -10,6 +10,7 @@ from platemill.files.errors import InputError
 from platemill.rpc.access import TLS_SCHEME, TOKEN_VARIABLES, Security, split_address, split_tokens
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
+DEFAULT_CONSOLE_ADDRESS = "127.0.0.1:8050"
 
 
 def _checker_address(text: str | None) -> str | None:
@@ -35,6 +36,13 @@ NatsServer = Annotated[
 ]
 MetricsListen = Annotated[
     str | None, setting("--metrics-listen", "Serve metrics and probes here.", metavar="HOST:PORT")
+]
+ConsoleListen = Annotated[
+    str | None,
+    setting("--console-listen", f"Serve the console here. Otherwise {DEFAULT_CONSOLE_ADDRESS}.", metavar="HOST:PORT"),
+]
+ConsoleHosts = Annotated[
+    str, setting("--console-hosts", "The names by which browsers reach the console, with commas.", metavar="NAME,...")
 ]
 PatternChecker = Annotated[
     str | None,

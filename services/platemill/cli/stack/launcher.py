@@ -1,12 +1,14 @@
 """The whole system on one machine: NATS, the coordinator and the workers, each a process of its own."""
 
 import os
+import socket
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from platemill.cli.errors import CommandError
 from platemill.cli.stack.embedded_nats import start_nats
@@ -15,16 +17,23 @@ from platemill.rpc.cores import usable_cores
 
 SOLVER_ROLES = ("inventory", "mother-plate", "width", "sequencing", "cast-slab")
 
+_COMMAND = (sys.executable, "-P", "-m", "platemill.cli.main")
 _DURABLE_GRACE_S = 5
 _INHERITED = ("PLATEMILL_SOLVER_GRACE_S",)
 
 
+class ConsoleLaunch(NamedTuple):
+    listener: socket.socket  # kept open here, so that the console's address outlives a restart of its process
+    settings: Mapping[str, str]
+
+
 class Stack:
-    def __init__(self, supervisor: Supervisor, nats_url: str, services: list[Child]) -> None:
+    def __init__(self, supervisor: Supervisor, nats_url: str, services: list[Child], console: Child | None) -> None:
         self.nats_url = nats_url
         self.workers = len(services) - 1
         self._supervisor = supervisor
         self._services = services
+        self._console = console
 
     def wait_for_address(self, timeout_s: float) -> str:
         """Wait until all services are ready, and return the coordinator's address. From then on they are kept alive."""
@@ -38,6 +47,9 @@ class Stack:
         if not (address := _address(coordinator)):
             raise CommandError(f"the coordinator did not start within {timeout_s:.0f} s")
         coordinator.arguments += ["--listen", address]  # its replacement takes the same port
+        if console := self._console:
+            console.environment = {"PLATEMILL_SERVER": address, **console.environment}
+            self._supervisor.start(console)
         self._supervisor.keep_alive()
         return address
 
@@ -52,6 +64,7 @@ def embedded_stack(
     store: Path | None = None,
     nats_listen: str = "127.0.0.1:0",
     nats_server: Path | None = None,
+    console: ConsoleLaunch | None = None,
 ) -> Iterator[Stack]:
     """Start everything side by side. Settings are PLATEMILL_* variables; without a store, nothing is kept."""
     scratch = Path(tempfile.mkdtemp(prefix="platemill-"))
@@ -61,19 +74,32 @@ def embedded_stack(
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PLATEMILL_") or k in _INHERITED}
         common = {**inherited, **settings, "PLATEMILL_NATS": url, "PLATEMILL_NATS_TOKEN": nats_token}
 
-        def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str]) -> Child:
+        def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str], *more: str) -> Child:
             heartbeat = scratch / f"{name}.heartbeat"
-            arguments = [sys.executable, "-P", "-m", "platemill.cli.main", "serve", *roles]
+            arguments = [*_COMMAND, "serve", *roles, *more]
             arguments += ["--name", name, "--heartbeat-file", str(heartbeat)]
             return supervisor.start(
                 Child(name=name, arguments=arguments, environment=environment, heartbeat_file=heartbeat)
             )
 
-        services = [serve("coordinator", ("coordinator",), {**common, **coordinator_settings})]
+        # The console's way in. The certificate need not name this machine, and its authority is not known here.
+        local = f"unix:{scratch / 'grpc'}" if console and "PLATEMILL_TLS_CERT" in coordinator_settings else ""
+        services = [serve("coordinator", ("coordinator",), {**common, **coordinator_settings}, "--local-socket", local)]
         services += [serve(f"worker-{n + 1}", SOLVER_ROLES, common) for n in range(workers or usable_cores())]
-        yield Stack(supervisor, url, services)
+        yield Stack(supervisor, url, services, console and _console(console, {**inherited, **settings}, local, scratch))
     finally:
         supervisor.stop(_DURABLE_GRACE_S if store else 0)
+
+
+def _console(launch: ConsoleLaunch, environment: Mapping[str, str], server: str, scratch: Path) -> Child:
+    descriptor, heartbeat = launch.listener.fileno(), scratch / "console.heartbeat"
+    return Child(
+        name="console",
+        arguments=[*_COMMAND, "console", "--descriptor", str(descriptor), "--heartbeat-file", str(heartbeat)],
+        environment={**environment, **launch.settings, **({"PLATEMILL_SERVER": server} if server else {})},
+        heartbeat_file=heartbeat,
+        descriptors=(descriptor,),
+    )
 
 
 def _address(child: Child) -> str:

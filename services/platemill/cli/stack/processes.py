@@ -28,6 +28,7 @@ class Child:
     arguments: list[str]
     environment: Mapping[str, str]
     heartbeat_file: Path | None = None  # the child touches it every second, unless it is frozen
+    descriptors: tuple[int, ...] = ()  # that it inherits, as does its replacement
     process: subprocess.Popen[bytes] = field(init=False)
     started: float = 0
     last_heartbeat: float = 0
@@ -83,7 +84,12 @@ class Supervisor:
         if child.heartbeat_file:
             child.heartbeat_file.unlink(missing_ok=True)  # it may take its time to start
         child.process = subprocess.Popen(
-            child.arguments, env=child.environment, stdin=subprocess.DEVNULL, stdout=2, start_new_session=True
+            child.arguments,
+            env=child.environment,
+            stdin=subprocess.DEVNULL,
+            stdout=2,
+            start_new_session=True,
+            pass_fds=child.descriptors,
         )
 
     def _send_process_groups(self) -> None:

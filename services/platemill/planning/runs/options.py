@@ -27,10 +27,9 @@ def as_planned(day: Day, options: RunOptions) -> Day:
     """The day with the date, the weights, the downtimes and the wishes that a run with these options uses."""
     if options.downtimes and not day.plant.melt_shop:
         raise RefusedError("FAILED_PRECONDITION", "a downtime needs a timetable: add a melt_shop to the plant")
+    plan_date = options.plan_date or day.plant.plan_date or day.plant.today()
     plant = replace(
-        day.plant.with_downtimes(options.downtimes).dated(
-            options.plan_date or day.plant.plan_date or day.plant.today()
-        ),
+        day.plant.with_downtimes(options.downtimes).dated(plan_date),
         objective=replace(day.plant.objective, **PRESETS[options.preset]),
     )
     return replace(day, plant=plant, wishes=day.wishes if options.wishes == Wishes() else options.wishes)

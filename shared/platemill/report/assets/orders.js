@@ -21,12 +21,16 @@ const missing = (order) =>
 
 const why = (order) => [el("b", {}, spelt(order.cause)), " ", el("span", { class: "quiet" }, order.detail)];
 
+// In the console, each order also has a page, on which it can be marked and asked about.
+const orderPage = byId("order-page")?.dataset.address;
+const askLink = (order, text) => orderPage && el("a", { href: orderPage + encodeURIComponent(order.order_id), class: "ask" }, text);
+
 const userLine = (order) => el("div", { class: "quiet user", title: userFacts(order).join("\n") }, dotted(...order.userCells));
 
 const drawUnplanned = (order) =>
   el("tr", {},
     cell("keep", orderLink(order.order_id), userLine(order)),
-    cell("keep", due(order)), cell("keep", steel(order)), cell("keep", orderedSize(order)), cell("n", missing(order)), cell("", why(order)));
+    cell("keep", due(order)), cell("keep", steel(order)), cell("keep", orderedSize(order)), cell("n", missing(order)), cell("", why(order), " ", askLink(order, "Force it in?")));
 
 const isLate = (order) => Boolean(order.late_limit);
 const isUrgent = (order) => isRush(order.order_id) || isLate(order);
@@ -73,6 +77,7 @@ function showOrder(id) {
   const lines = [[dotted(steel(order), `${orderedSize(order)} mm`, amount, "due "), ...due(order)]];
   if (details) lines.push(details);
   if (order.reason) lines.push(why(order));
+  if (orderPage) lines.push(askLink(order, order.reason ? "Mark it, or ask what it would cost to force it in" : "See it in the book"));
   showFound(`Order ${id}: ${order.status}`, lines, sheets.filter((sheet) => sheet.pieces.some((piece) => piece.order_id === id)), id);
 }
 

@@ -5,10 +5,9 @@ import gc
 import importlib
 import os
 import secrets
-import signal
 import socket
 import sys
-from collections.abc import Callable, Coroutine
+from collections.abc import Coroutine
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Annotated, Any
@@ -24,6 +23,7 @@ from platemill.cli.logs import configure_logs
 from platemill.cli.options import service_flags as flags
 from platemill.cli.options.flags import setting, with_groups
 from platemill.cli.options.nats_flags import Replicas, nats_access
+from platemill.cli.stack.lifetime import heartbeat, run_together, until_signalled
 from platemill.files.errors import InputError
 from platemill.model.runs import Retention, WorkerInfo
 from platemill.rpc.access import Security
@@ -61,6 +61,7 @@ def serve(
     ] = DEFAULT_GRACE_S,
     log_level: flags.LogLevel = "info",
     heartbeat_file: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    local_socket: Annotated[str, typer.Option(hidden=True)] = "",
     access: NatsAccess,
     security: Security,
 ) -> None:
@@ -77,6 +78,8 @@ def serve(
     async def host() -> None:
         async with AsyncExitStack() as cleanup:
             bus, server = Bus(), Server(address, security)
+            if local_socket:  # in a folder that only this user can enter, so it needs no TLS
+                server.grpc.add_insecure_port(local_socket)
             if bindings := [_binding(role) for role in roles if role != "coordinator"]:
                 solver = SolverProcess(bindings, solver_grace_s)
                 cleanup.callback(solver.kill)
@@ -115,11 +118,11 @@ def serve(
                 info = WorkerInfo(name=own_name, services=solver.services, address=server.address)
                 loops.append(Worker(bus, solver, info).run())
             if heartbeat_file:
-                loops.append(_heartbeat(heartbeat_file, server.address, ready))
-            await bus.supervise(_run_together(loops))
+                loops.append(heartbeat(heartbeat_file, server.address, ready))
+            await bus.supervise(run_together(loops))
 
     try:
-        asyncio.run(_until_signalled(host()))
+        asyncio.run(until_signalled(host()))
     except* BusError as errors:
         raise CommandError(str(errors.exceptions[0])) from None
 
@@ -127,29 +130,3 @@ def serve(
 def _binding(role: str) -> Binding:
     binding: Binding = importlib.import_module(f"platemill.{role.replace('-', '_')}.service").BINDING
     return binding
-
-
-async def _run_together(loops: list[Coroutine[Any, Any, None]]) -> None:
-    async with asyncio.TaskGroup() as tasks:
-        for loop in loops:
-            tasks.create_task(loop)
-
-
-async def _until_signalled(work: Coroutine[Any, Any, None]) -> None:
-    task = asyncio.create_task(work)
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
-    await asyncio.wait([task])
-    if not task.cancelled():
-        task.result()
-    log.info("stopped")
-
-
-async def _heartbeat(path: Path, address: str, ready: Callable[[], bool]) -> None:
-    """Tell the embedded stack where this process listens, and then that its event loop still runs."""
-    while not ready():  # noqa: ASYNC110
-        await asyncio.sleep(0.02)
-    await asyncio.to_thread(path.write_text, f"{address}\n")
-    while True:
-        await asyncio.sleep(1)
-        os.utime(path)

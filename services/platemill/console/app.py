@@ -1,0 +1,138 @@
+"""The console's addresses, the role that each needs, and what a visitor sees when something goes wrong."""
+
+from collections.abc import Callable, Collection
+from contextlib import AsyncExitStack
+from importlib.resources import files
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Route
+from starlette.types import ASGIApp
+
+from platemill.console.cache import Cache, NotReadyError
+from platemill.console.guard import Guard
+from platemill.console.pages import book, imports, questions, release, replan, runs, sign_in, trends
+from platemill.console.visit import NoPlantError, Site, Visit
+from platemill.files.errors import InputError
+from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES, MIB
+from platemill.report.page import report_script, report_style
+from platemill.rpc.access import Role, Security
+from platemill.rpc.client import Client, ServerError
+
+Handler = Callable[[Visit], Response]
+
+MAX_FORM_BYTES = MIB
+MAX_UPLOAD_BYTES = 2 * MAX_TABLE_BYTES + MAX_DOCUMENT_BYTES + MAX_FORM_BYTES
+
+# The questions are posts because they take work, which a mere link must not cause. They change nothing.
+PAGES: tuple[tuple[str, str, Role | None, Handler], ...] = (
+    ("GET", "/sign-in", None, sign_in.form),
+    ("POST", "/sign-in", None, sign_in.sign_in),
+    ("POST", "/sign-out", None, sign_in.sign_out),
+    ("GET", "/", "reader", runs.today),
+    ("GET", "/pulse", "reader", runs.pulse),
+    ("GET", "/import", "reader", imports.form),
+    ("POST", "/import", "erp", imports.read),
+    ("POST", "/import/example", "erp", imports.load_example),
+    ("GET", "/book", "reader", book.orders),
+    ("GET", "/stock", "reader", book.stock),
+    ("GET", "/order", "reader", book.order),
+    ("POST", "/marks", "operator", book.mark),
+    ("POST", "/runs", "operator", runs.start),
+    ("GET", "/plan", "reader", runs.newest),
+    ("GET", "/runs/{run}", "reader", runs.show),
+    ("POST", "/runs/{run}/stop", "operator", runs.stop),
+    ("POST", "/runs/{run}/explain", "reader", questions.explain),
+    ("GET", "/runs/{run}/replan", "reader", replan.form),
+    ("POST", "/runs/{run}/replan", "operator", replan.start),
+    ("GET", "/runs/{run}/release", "reader", release.confirmation),
+    ("POST", "/runs/{run}/release", "operator", release.release),
+    ("GET", "/runs/{run}/files/{name}", "reader", release.download),
+    ("GET", "/quote", "reader", questions.quote_form),
+    ("POST", "/quote", "reader", questions.quote),
+    ("GET", "/compare", "reader", replan.compare),
+    ("GET", "/trends", "reader", trends.show),
+)
+
+_MAX_FIELDS = 5000
+_LOST = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
+_HTTP_STATUS = {"INVALID_ARGUMENT": 400, "PERMISSION_DENIED": 403, "NOT_FOUND": 404, "RESOURCE_EXHAUSTED": 429}
+
+
+def build_app(client: Client, security: Security, hosts: Collection[str]) -> ASGIApp:
+    site = Site(client, security, Cache())
+
+    def no_page(request: Request, _: Exception) -> Response:
+        return _problem(Visit(site, request), 404, "there is no such page")
+
+    routes = [*(_page_route(site, *page) for page in PAGES), *_static_routes()]
+    return Guard(Starlette(routes=routes, exception_handlers={404: no_page, 405: no_page}), hosts)
+
+
+def _page_route(site: Site, method: str, path: str, role: Role | None, handler: Handler) -> Route:
+    takes_files = handler is imports.read
+
+    async def endpoint(request: Request) -> Response:
+        visit = Visit(site, request)
+        if role and "reader" not in visit.roles:
+            return sign_in.ask(visit)
+        if role and role not in visit.roles:
+            return _problem(visit, 403, f"this needs a token of the role {role}: sign in with one")
+        async with AsyncExitStack() as cleanup:
+            if method == "POST":  # nothing is read from a visitor who may not post
+                length = request.headers.get("content-length", "")
+                if not length.isdecimal() or "transfer-encoding" in request.headers:
+                    return _problem(visit, 411, "the request does not say how long it is")
+                if int(length) > (MAX_UPLOAD_BYTES if takes_files else MAX_FORM_BYTES):
+                    return _problem(visit, 413, imports.TOO_LARGE if takes_files else "the form is too large")
+                try:
+                    form = request.form(max_files=len(imports.KINDS) * takes_files, max_fields=_MAX_FIELDS)
+                    visit.form = await cleanup.enter_async_context(form)
+                except (HTTPException, ClientDisconnect):
+                    return _problem(visit, 400, "the form did not arrive whole: send it again")
+            return await run_in_threadpool(_answer, handler, visit)
+
+    return Route(path, endpoint, methods=[method])
+
+
+def _answer(handler: Handler, visit: Visit) -> Response:
+    try:
+        return handler(visit)
+    except NotReadyError:
+        return visit.page("waiting.html", 202)
+    except NoPlantError:
+        return visit.page("welcome.html")
+    except InputError as error:
+        return _problem(visit, 400, *error.problems)
+    except ServerError as error:
+        if error.code == "UNAUTHENTICATED":
+            return sign_in.ask(visit)
+        if error.code in _LOST:
+            return visit.page("lost.html", 503, detail=str(error))
+        return _problem(visit, _HTTP_STATUS.get(error.code, 409), error)
+
+
+def _problem(visit: Visit, status: int, *problems: object) -> Response:
+    return visit.page("problem.html", status, problems=problems)
+
+
+def _static_routes() -> list[Route]:
+    def own(name: str) -> str:
+        return (files("platemill.console") / "static" / name).read_text(encoding="utf-8")
+
+    def route(name: str, media_type: str, text: str) -> Route:
+        async def endpoint(_: Request) -> Response:
+            return Response(text, media_type=media_type)
+
+        return Route(f"/static/{name}", endpoint)
+
+    return [
+        route("console.css", "text/css", report_style() + own("console.css")),
+        route("console.js", "text/javascript", own("console.js")),
+        route("import.js", "text/javascript", own("import.js")),
+        route("report.js", "text/javascript", report_script()),
+        route("icon.svg", "image/svg+xml", own("icon.svg")),
+    ]

@@ -1,0 +1,49 @@
+"""Slow results that never change, such as the drawing of an ended run's plan. Losing them costs only time."""
+
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+_KEPT = 6
+_PATIENCE_S = 0.6
+
+
+class NotReadyError(Exception):
+    """The work goes on, and the page should ask again."""
+
+
+class Cache:
+    """It is shared by all visitors, so ask the coordinator first whether this one may see the run."""
+
+    def __init__(self) -> None:
+        self._results: dict[Hashable, Future[Any]] = {}  # the last used last
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, make: Callable[[], Value], patience_s: float | None = _PATIENCE_S) -> Value:
+        with self._lock:
+            self._results[key] = result = self._results.pop(key, None) or _begin(make)
+            if len(self._results) > _KEPT:
+                del self._results[next(iter(self._results))]
+        if not wait([result], patience_s).done:
+            raise NotReadyError
+        if result.exception():
+            with self._lock:
+                self._results.pop(key, None)
+        value: Value = result.result()
+        return value
+
+
+def _begin(make: Callable[[], Value]) -> Future[Value]:
+    result: Future[Value] = Future()
+
+    def work() -> None:
+        try:
+            result.set_result(make())
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return result

@@ -1,0 +1,1 @@
+"""The pages. Each handler takes a visit, asks the coordinator, and fills a template."""

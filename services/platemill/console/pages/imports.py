@@ -1,0 +1,89 @@
+"""Importing exports. The browser keeps the files and sends them with each step, so the console need not keep them."""
+
+from io import BytesIO
+from typing import BinaryIO
+
+from starlette.datastructures import UploadFile
+from starlette.responses import Response
+
+from platemill.console.uploads import corrections
+from platemill.console.uploads.changes import BookChanges, differences, find_changes
+from platemill.console.uploads.process import read_apart
+from platemill.console.uploads.reading import Upload, UploadReading
+from platemill.console.visit import Visit
+from platemill.files.errors import InputError
+from platemill.files.folder import example_files
+from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES, MIB
+from platemill.model.day import Day
+from platemill.sending.export import send_export
+
+KINDS = ("orders", "stock", "plant")
+TOO_LARGE = f"a table may have {MAX_TABLE_BYTES // MIB} MiB, and a plant {MAX_DOCUMENT_BYTES // MIB} MiB"
+
+
+def form(visit: Visit) -> Response:
+    limits = {"orders": MAX_TABLE_BYTES, "stock": MAX_TABLE_BYTES, "plant": MAX_DOCUMENT_BYTES}
+    return visit.page("import.html", has_plant=visit.plant is not None, limits=limits, too_large=TOO_LARGE)
+
+
+def read(visit: Visit) -> Response:
+    """Show how the files are understood and what they would change. With a confirmation of just that, send them."""
+    files = {kind: visit.form.get(kind) for kind in KINDS}
+    contents = {
+        k: (file.filename, file.file) for k, file in files.items() if isinstance(file, UploadFile) and file.filename
+    }
+    if not contents:
+        raise InputError("no file is chosen: drop one on the page")
+    client, fields = visit.client("erp"), {name: text for name, text in visit.form.items() if isinstance(text, str)}
+    upload = Upload(
+        files={},
+        plant=visit.plant,
+        corrections={table: each for table in corrections.SCHEMAS if (each := corrections.from_form(table, fields))},
+        remembered=client.list_mappings(),
+        skip_bad_rows=bool(visit.text("skip_bad_rows")),
+    )
+    reading, changes = read_apart(contents, upload), None
+    if day := reading.day:
+        whole_book = bool(visit.text("whole_book")) and not upload.skip_bad_rows  # a bad row is not an absent one
+        changes = find_changes(client, day, visit.plant, set(contents), whole_book=whole_book)
+        if visit.text("confirm") == changes.fingerprint and not changes.doubles:
+            return _send(visit, upload, reading, day, changes)
+    return visit.page(
+        "preview.html",
+        upload=upload,
+        reading=reading,
+        changes=changes,
+        names={kind: name for kind, (name, _) in contents.items()},
+        schemas=corrections.SCHEMAS,
+        controls=corrections.CONTROLS,
+        differences=differences,
+    )
+
+
+def load_example(visit: Visit) -> Response:
+    if visit.plant:
+        raise InputError("the system has a plant already, and the example would replace it")
+    contents: dict[str, tuple[str, BinaryIO]] = {
+        name.partition(".")[0]: (name, BytesIO(content)) for name, content in example_files().items()
+    }
+    reading, client = read_apart(contents, Upload(files={})), visit.client("erp")
+    if not reading.day:
+        raise InputError(*reading.findings.errors)
+    client.set_plant(reading.day.plant)
+    if not visit.text("with_orders"):
+        return visit.go("/import")
+    send_export(client, reading.day, None)
+    return visit.go("/")
+
+
+def _send(visit: Visit, upload: Upload, reading: UploadReading, day: Day, changes: BookChanges) -> Response:
+    client = visit.client("erp")
+    for mapping in reading.mappings.values():
+        # One without corrections is kept too if it takes back those of an earlier one.
+        replaces = any(old.table == mapping.table and {*old.headers} <= {*mapping.headers} for old in upload.remembered)
+        if mapping.columns or mapping.options or replaces:
+            client.save_mapping(mapping)
+    if day.plant != upload.plant:
+        client.set_plant(day.plant)
+    receipt, closed = send_export(client, day, changes.absent if changes.closes_absent else None)
+    return visit.page("sent.html", receipt=receipt, closed=closed, has_new_plant=day.plant != upload.plant)

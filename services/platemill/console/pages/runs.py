@@ -1,0 +1,74 @@
+"""The first page, and a run from its start to its plan."""
+
+from itertools import islice
+
+from starlette.responses import Response
+
+from platemill.console.plans import has_plan, laid_out, runs_with_plans
+from platemill.console.visit import Visit
+from platemill.model.book import OrderQuery
+from platemill.model.objective import PRESETS
+from platemill.model.plan import Plan
+from platemill.model.runs import Run, RunOptions
+from platemill.report.chart import value_chart
+from platemill.report.tables import COLUMNS
+
+_SHOWN_RUNS = 15
+_PULSE_S = 5
+
+
+def today(visit: Visit) -> Response:
+    visit.require_plant()
+    client, limit = visit.client(), None if visit.text("all") else _SHOWN_RUNS
+    runs = list(islice(client.list_runs(), limit and limit + 1))
+    return visit.page(
+        "today.html",
+        book=client.search_orders(OrderQuery(limit=0)),
+        status=client.get_status(),
+        runs=runs[:limit],
+        has_more=len(runs) > len(runs[:limit]),
+        presets=PRESETS,
+    )
+
+
+def pulse(visit: Visit) -> Response:
+    """Every page asks this now and then, to notice a lost coordinator and its return."""
+    client = visit.client()
+    client.timeout_s = _PULSE_S
+    client.get_plant()
+    return Response(status_code=204)
+
+
+def start(visit: Visit) -> Response:
+    options = RunOptions(deadline_s=visit.number("deadline"), plan_date=visit.date("date"), preset=visit.text("preset"))
+    run = visit.client("operator").start_run(options, idempotency_key=visit.text("key"))
+    return visit.go(f"/runs/{run.run_id}")
+
+
+def stop(visit: Visit) -> Response:
+    run = visit.client("operator").cancel_run(visit.text("run"))
+    return _go_to_end(visit, run)
+
+
+def newest(visit: Visit) -> Response:
+    visit.require_plant()
+    runs = runs_with_plans(visit)
+    return visit.go(f"/runs/{runs[0].run_id}") if runs else visit.page("no_plan.html", section="plan")
+
+
+def show(visit: Visit) -> Response:
+    """A run's progress while it goes on, and then its plan."""
+    run, earlier = visit.client().get_run(visit.text("run")), visit.text("earlier")
+    if run.ended and (visit.is_fetch or earlier):
+        return _go_to_end(visit, run)
+    if has_plan(run):
+        return visit.page("plan.html", run=run, lists=COLUMNS, **laid_out(visit, run).values)
+    so_far = Plan(plan_date=run.plan_date, metrics=run.metrics, progress=run.progress, bound=run.bound)
+    return visit.page("run.html", run=run, earlier=earlier, so_far=so_far, chart=value_chart(so_far))
+
+
+def _go_to_end(visit: Visit, run: Run) -> Response:
+    """The address of a replan names the earlier run, so that the two are compared once it ends."""
+    if (earlier := visit.text("earlier")) and has_plan(run):
+        return visit.go("/compare", before=earlier, after=run.run_id)
+    return visit.go(f"/runs/{run.run_id}")

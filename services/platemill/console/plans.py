@@ -1,0 +1,50 @@
+"""An ended run's plan, laid out once as the report lays it out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from platemill.console.visit import Visit
+from platemill.files.errors import InputError
+from platemill.model.day import Day
+from platemill.model.plan import Plan
+from platemill.model.runs import Run
+from platemill.report import places
+from platemill.report.page import plan_values, report_data
+from platemill.report.tables import OutputTable, make_tables
+
+
+@dataclass(frozen=True, slots=True)
+class LaidOutPlan:
+    day: Day
+    plan: Plan
+    slabs: list[places.PlacedSlab]
+    sheets: list[places.PlacedSheet]
+    tables: dict[str, OutputTable]
+    values: dict[str, Any]  # for the report's templates
+
+
+def laid_out(visit: Visit, run: Run, *, wait: bool = False) -> LaidOutPlan:
+    """Unless it is to wait, it raises NotReadyError while a large plan is still being laid out."""
+    if not run.ended:
+        raise InputError(f"run {run.run_id} is {run.state}: wait for its end, or stop it")
+
+    def lay_out() -> LaidOutPlan:
+        day, plan = visit.client().get_day_and_plan(run.run_id)
+        slabs = list(places.placed_slabs(day, plan))
+        sheets = list(places.sheets(day, plan, slabs))
+        tables = make_tables(day, plan, slabs, sheets)
+        values = plan_values(day, plan, sheets) | {"data": report_data(day, plan, tables, sheets)}
+        return LaidOutPlan(day, plan, slabs, sheets, tables, values)
+
+    cache = visit.site.cache
+    return cache.get(run.run_id, lay_out, None) if wait else cache.get(run.run_id, lay_out)
+
+
+def has_plan(run: Run) -> bool:
+    """A run that was cancelled in the queue never began."""
+    return run.ended and run.state != "failed" and run.start_time is not None
+
+
+def runs_with_plans(visit: Visit) -> list[Run]:
+    """The newest first."""
+    return list(filter(has_plan, visit.client().list_runs()))

@@ -1,0 +1,65 @@
+"""The templates, which build on the report's, and how they write the model's values."""
+
+from datetime import date, datetime
+from secrets import token_urlsafe
+from urllib.parse import urlencode
+from zoneinfo import ZoneInfo
+
+import jinja2
+
+from platemill.files.errors import plural
+from platemill.model.day import Order
+from platemill.model.plant import Plant
+from platemill.report.page import template_environment
+
+
+def _address(path: str, **query: object) -> str:
+    given = urlencode({name: value for name, value in query.items() if value})
+    return f"{path}?{given}" if given else path
+
+
+def _long_date(day: date) -> str:
+    return f"{day:%A}, {day.day} {day:%B %Y}"
+
+
+def _local_time(moment: datetime, plant: Plant | None) -> str:
+    local = moment.astimezone(ZoneInfo(plant.time_zone) if plant and plant.time_zone else None)
+    return f"{local.day} {local:%b %H:%M}"
+
+
+def _duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def _size(order: Order) -> str:
+    longest = f" to {order.longest_mm:,}" if order.longest_mm > order.length_mm else ""
+    return f"{order.thickness_mm:g} × {order.width_mm:,} × {order.length_mm:,}{longest}"
+
+
+def _amount(order: Order) -> str:
+    if order.is_by_weight:
+        return " to ".join(dict.fromkeys(f"{round(t, 3):,g}" for t in (order.min_t, order.max_t))) + " t"
+    return f"{order.min_plates:,} to " * (order.min_plates != order.max_plates) + plural(order.max_plates, "plate")
+
+
+def _sentence(text: object) -> str:
+    """The commands' messages begin in lower case, and have no full stop."""
+    said = str(text)
+    return said[:1].upper() + said[1:] + "." * (not said.endswith((".", "?", "…")))
+
+
+TEMPLATES = template_environment(jinja2.PackageLoader("platemill.console"))
+TEMPLATES.auto_reload = False
+TEMPLATES.globals |= {"address": _address, "new_key": token_urlsafe}
+TEMPLATES.filters |= {
+    "long_date": _long_date,
+    "local_time": _local_time,
+    "duration": _duration,
+    "size": _size,
+    "amount": _amount,
+    "sentence": _sentence,
+    "plural": plural,
+    "spelt": lambda code: code.replace("_", " ").capitalize(),
+    "short_id": lambda run_id: run_id.rpartition("-")[2],
+}

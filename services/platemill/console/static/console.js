@@ -1,0 +1,112 @@
+// Forms that answer in place, a run's live figures, and the watch on the coordinator.
+// All HTML comes from the server's templates, which escape users' text. It is a block, so it shares no name with the report.
+"use strict";
+{
+  const PULSE_MS = 2000;
+  const LIVE_MS = 1000;
+  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const ask = (address, options) => fetch(address, { headers: { "X-Part": "1" }, ...options });
+
+  function go(address) {
+    const [here, there] = [location, new URL(address, location)].map(({ pathname, search }) => pathname + search);
+    if (here === there) location.reload();
+    else location.assign(address);
+  }
+
+  function paragraph(className, textContent) {
+    return Object.assign(document.createElement("p"), { className, textContent });
+  }
+
+  // A form with data-part shows its answer in the element of that id, so that a refusal loses nothing that was typed.
+  async function submit(form, button) {
+    const part = document.getElementById(form.dataset.part);
+    const fields = new FormData(form, button);
+    const body = form.enctype === "multipart/form-data" ? fields : new URLSearchParams(fields);
+    part.querySelectorAll(":scope > .busy, :scope > .refusal").forEach((old) => old.remove());
+    const busy = paragraph("busy", form.dataset.busy ?? "One moment.");
+    part.prepend(busy);
+    form.ariaBusy = "true";
+    const refusal = Object.assign(document.createElement("div"), { className: "refusal" });
+    try {
+      const answer = await ask(form.action, { method: "POST", body });
+      if (answer.headers.has("X-Go")) return go(answer.headers.get("X-Go"));
+      if (answer.status === 401) return location.reload();
+      const html = await answer.text();
+      if (form.dataset.again) return; // the answer is to fields that have changed since
+      if (answer.ok) return show(form, part, html);
+      refusal[answer.headers.get("Content-Type")?.startsWith("text/html") ? "innerHTML" : "textContent"] = html;
+    } catch {
+      const files = body === fields ? " If a file has changed since you chose it, choose it again." : "";
+      refusal.append(paragraph("notice bad", `The console did not answer. Try again.${files}`));
+    } finally {
+      busy.remove();
+      form.ariaBusy = null;
+    }
+    if (!form.contains(part) || body !== fields) part.replaceChildren();
+    part.prepend(refusal);
+    refusal.scrollIntoView({ block: "nearest" });
+  }
+
+  function show(form, part, html) {
+    const focused = part.contains(document.activeElement) && document.activeElement;
+    part.innerHTML = html;
+    if (focused) ([...form.elements].find(({ name }) => name && name === focused.name) ?? Object.assign(part, { tabIndex: -1 })).focus();
+    form.dispatchEvent(new Event("answered"));
+  }
+
+  addEventListener("submit", async (event) => {
+    const form = event.target;
+    if (!form.dataset.part) return;
+    event.preventDefault();
+    if (form.ariaBusy) {
+      // A second click does nothing. A change that the script submits waits for its turn.
+      if (!event.submitter) form.dataset.again = "yes";
+      return;
+    }
+    await submit(form, event.submitter);
+    if (form.dataset.again) {
+      delete form.dataset.again;
+      form.requestSubmit();
+    }
+  });
+
+  addEventListener("change", ({ target }) => {
+    if (target.dataset.tick) for (const box of target.form.querySelectorAll(`[name="${target.dataset.tick}"]`)) box.checked = target.checked;
+  });
+
+  addEventListener("keydown", (event) => {
+    const search = document.querySelector("[data-slash]");
+    if (event.key === "Escape") document.querySelector(".menu[open]")?.removeAttribute("open");
+    if (event.key !== "/" || !search || event.target === search) return;
+    event.preventDefault();
+    search.select();
+    search.focus();
+  });
+
+  async function watchCoordinator() {
+    const banner = document.getElementById("lost");
+    const isLostPage = document.querySelector("[data-lost]");
+    for (;;) {
+      await sleep(PULSE_MS);
+      if (document.hidden) continue;
+      const status = await ask("/pulse").then((answer) => answer.status, () => 0);
+      if (status === 401 || (isLostPage && status === 204)) return location.reload();
+      const text = `The ${status ? "coordinator" : "console"} does not answer, so this page may be out of date. It goes on by itself when the answer comes.`;
+      if (banner.textContent !== text) banner.textContent = text;
+      banner.hidden = status === 204 || Boolean(isLostPage && status);
+    }
+  }
+
+  async function followRun(live) {
+    for (;;) {
+      await sleep(LIVE_MS);
+      const answer = await ask(location.href).catch(() => null);
+      if (answer?.headers.has("X-Go")) return go(answer.headers.get("X-Go"));
+      if (answer?.ok) live.innerHTML = await answer.text().catch(() => live.innerHTML);
+    }
+  }
+
+  if (document.querySelector("[data-pulse]")) watchCoordinator();
+  document.querySelectorAll("[data-live]").forEach(followRun);
+  if (document.querySelector("[data-waiting]")) setTimeout(() => location.reload(), 300);
+}

@@ -1,0 +1,78 @@
+// The files stay in their inputs, and go to the server again with each correction and with the confirmation.
+"use strict";
+{
+  const STOCK_NAME = /stock|invent|lager|bestand|slab|magaz|estoque|existenc|stok|склад|остат|재고|在庫|库存/i;
+  const form = document.getElementById("import");
+  const preview = document.getElementById("preview");
+  const inputs = [...form.querySelectorAll("input[type=file]")];
+
+  function showSlots() {
+    for (const input of inputs) {
+      const slot = input.closest(".slot");
+      slot.classList.toggle("filled", input.files.length > 0);
+      slot.querySelector("button").hidden = !input.files.length;
+    }
+  }
+
+  // The corrections on the page were for the file that this one replaces.
+  function read(changedInputs) {
+    for (const { name } of changedInputs) document.getElementById(`${name}-reading`)?.remove();
+    document.getElementById("changes")?.remove();
+    const large = inputs.find((input) => input.files[0]?.size > Number(input.dataset.limit));
+    const textContent = large && `${large.files[0].name} is too large. ${form.dataset.tooLarge}`;
+    if (large) large.value = "";
+    showSlots();
+    if (large) preview.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent }));
+    else if (inputs.some((input) => input.files.length)) form.requestSubmit();
+    else preview.replaceChildren();
+  }
+
+  function guessInput(file, taken) {
+    const { orders, stock, plant } = form.elements;
+    if (/\.(json|ya?ml)$/i.test(file.name)) return plant;
+    return STOCK_NAME.test(file.name) || taken.includes(orders) ? stock : orders;
+  }
+
+  form.addEventListener("change", ({ target }) => (inputs.includes(target) ? read([target]) : form.requestSubmit()));
+  form.addEventListener("answered", () => {
+    if (!preview.querySelector("[data-sent]")) return;
+    form.reset();
+    showSlots();
+    scrollTo(0, 0);
+  });
+  for (const input of inputs) {
+    input.closest(".slot").querySelector("button").addEventListener("click", () => {
+      input.value = "";
+      input.focus();
+      read([input]);
+    });
+  }
+
+  addEventListener("dragover", (event) => {
+    event.preventDefault();
+    form.classList.add("dragging");
+  });
+  addEventListener("dragleave", () => form.classList.remove("dragging"));
+  addEventListener("drop", (event) => {
+    event.preventDefault();
+    form.classList.remove("dragging");
+    const files = [...event.dataTransfer.files];
+    const aimedAt = files.length === 1 && event.target.closest?.(".slot")?.querySelector("input");
+    const taken = [];
+    for (const file of files) {
+      const input = aimedAt || guessInput(file, taken);
+      if (taken.includes(input)) {
+        const textContent = "It is not clear which of these files is which. Drop each on its own box.";
+        taken.forEach((each) => (each.value = ""));
+        showSlots();
+        return preview.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent }));
+      }
+      const one = new DataTransfer();
+      one.items.add(file);
+      input.files = one.files;
+      taken.push(input);
+    }
+    if (taken.length) read(taken);
+  });
+  showSlots();
+}

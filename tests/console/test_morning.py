@@ -1,0 +1,319 @@
+"""A planner's whole morning, in a real browser. A screenshot of each page is left in the test's folder."""
+
+import csv
+import io
+import re
+from datetime import date
+
+import openpyxl
+import pytest
+from playwright.async_api import expect
+
+from platemill.files.folder import example_files
+from platemill.model.plant import Downtime
+from platemill.rpc.client import Client
+from platemill.rules.checker import check_plan
+from tests.browser import chromium
+from tests.console.stack import up_with_console
+from tests.system import child_named
+
+MARKUP = '<img src=x onerror="alert(1)">&amp;'
+ODD_ID = "<b>7/8</b>&x=#1"
+PATIENCE_MS = 150_000
+
+_DROP = """files => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+  document.querySelector("h1").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+_FLAWS = """() => [
+  ...(document.documentElement.scrollWidth > innerWidth ? ["the page is wider than the screen"] : []),
+  ...[...document.querySelectorAll("input:not([type=hidden]), select")]
+    .filter((field) => !field.labels.length && !field.ariaLabel).map((field) => `no label: ${field.outerHTML}`),
+  ...[...document.querySelectorAll("main img, main b b")].map((tag) => `an order's text became ${tag.outerHTML}`),
+]"""
+
+
+def export(change=lambda rows: rows):
+    """The example's orders as an ERP might give them: two headers that say nothing, and markup in two cells."""
+    rows = list(csv.reader(io.StringIO(example_files()["orders.csv"].decode())))
+    rows[0] = [{"due_date": "ZZ1", "grade": "ZZ2"}.get(header, header) for header in rows[0]]
+    rows[1][0], rows[1][-1] = ODD_ID, MARKUP
+    text = io.StringIO()
+    csv.writer(text).writerows(change(rows))
+    return text.getvalue()
+
+
+class Planner:
+    def __init__(self, page, stack, client, folder):
+        self.page, self.stack, self.client, self.folder = page, stack, client, folder
+        self.main, self.looks = page.locator("main"), 0
+
+    async def sees(self, text, name=None):
+        """With a name, the page must also fit the screen and label its fields."""
+        await expect(self.main).to_contain_text(text, timeout=PATIENCE_MS)
+        if name:
+            await self.page.wait_for_load_state()
+            self.looks += 1
+            await self.page.screenshot(path=self.folder / f"{self.looks:02}-{name}.png", full_page=name != "plan")
+            assert await self.page.evaluate(_FLAWS) == []
+
+    async def presses(self, name, role="button", within=None):
+        """By keyboard, so a control that cannot take the focus fails the test."""
+        control = (within or self.main).get_by_role(role, name=name).first
+        await control.focus()
+        await expect(control).to_be_focused()
+        await self.page.keyboard.press("Space" if role == "checkbox" else "Enter")
+
+    async def opens(self, section):
+        async with self.page.expect_navigation():
+            await self.presses(section, "link", self.page.locator("#top"))
+
+    async def stops_the_run(self):
+        """As soon as it has casts. It may end by itself first, since the day is small."""
+        await self.page.wait_for_url(re.compile(r"/runs/run-[\w-]+(\?|$)"))
+        run_id = re.search(r"run-[\w-]+", self.page.url)[0]
+        casts = self.main.locator(".tile", has_text=re.compile(r"Yield.*[1-9] casts?"))
+        await expect(casts.or_(self.main.locator("#overview, #figures")).first).to_be_visible(timeout=PATIENCE_MS)
+        if not self.client.get_run(run_id).ended:
+            await self.sees("Value over time", "run")
+            await self.page.evaluate("document.querySelector('[action*=stop] button')?.click()")
+        return run_id
+
+
+@pytest.fixture
+async def planner(tmp_path):
+    with up_with_console(tmp_path / "data", "--console-listen", "127.0.0.1:0") as stack, Client(stack.server) as client:
+        async with chromium() as browser:
+            page, faults = await browser.new_page(viewport={"width": 1366, "height": 768}), []
+            page.set_default_timeout(PATIENCE_MS)
+            page.on("pageerror", faults.append)
+            page.on("dialog", faults.append)
+            page.on("console", lambda said: "Failed to load resource" in said.text or faults.append(said.text))
+            page.on("request", lambda request: request.url.startswith(stack.url) or faults.append(request.url))
+            page.on("response", lambda response: response.status in (404, 500) and faults.append(response.url))
+            yield Planner(page, stack, client, tmp_path)
+            assert faults == []
+
+
+async def test_from_a_dropped_file_to_a_released_plan(planner):
+    await an_empty_system_offers_the_example_plant(planner)
+    await exports_are_dropped_corrected_and_confirmed(planner)
+    await the_next_export_is_read_as_remembered(planner)
+    await the_book_is_searched_sorted_and_marked(planner)
+    first = await a_run_is_watched_and_its_plan_read(planner)
+    await questions_are_answered(planner)
+    second = await a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first)
+    await the_plan_is_released(planner, second)
+    await a_lost_coordinator_shows_and_the_page_recovers(planner)
+
+
+async def an_empty_system_offers_the_example_plant(planner):
+    page = planner.page
+    await page.goto(planner.stack.url)
+    await planner.sees("This system is still empty", "welcome")
+    await page.keyboard.press("Tab")
+    await expect(page.get_by_text("Skip to the page")).to_be_focused()
+    await planner.presses("Load only its plant")
+    await planner.sees("Drop your exports", "import-empty")
+    for section, text in [
+        ("Today", "There are no open orders to plan"),
+        ("Book", "There are no open orders."),
+        ("Stock", "There is no stock"),
+        ("Plan", "There is no plan yet"),
+        ("Compare", "needs two plans"),
+        ("Quote", "quoted against a plan"),
+        ("Trends", "No plan has been released"),
+    ]:
+        await planner.opens(section)
+        await planner.sees(text, f"{section.lower()}-empty")
+
+
+async def exports_are_dropped_corrected_and_confirmed(planner):
+    page = planner.page
+    await planner.opens("Import")
+    await page.evaluate(_DROP, {"Lager.csv": example_files()["stock.csv"].decode(), "ZSD_OPEN.csv": export()})
+    await planner.sees("has no column for", "import-faults")
+    await expect(page.locator("#stock-reading h2")).to_have_text("Stock: Lager.csv")
+    await expect(page.get_by_role("row", name="ZZ2")).to_contain_text("S235JR")
+    await expect(page.get_by_label("Read ZZ2 as")).to_have_value("grade")  # guessed from its cells
+    await expect(page.get_by_role("button", name="Confirm")).to_have_count(0)
+
+    await page.get_by_label("Read ZZ1 as").select_option("earliest_date")
+    await planner.sees("has no column for due_date")
+    await page.get_by_label("Read ZZ1 as").select_option("due_date")
+    await planner.sees("New orders: " + ODD_ID, "import-ready")
+    await expect(page.locator("#orders-changes td")).to_have_text(["Orders", "60", "0", "0", "0"])
+    assert planner.client.get_status().open_orders == 0
+    await planner.presses("Confirm")
+    await planner.sees("67 changes applied", "import-done")
+    assert planner.client.get_order(ODD_ID).record.order.due_date == date(2026, 3, 13)
+
+
+async def the_next_export_is_read_as_remembered(planner):
+    def one_changed_one_late_one_gone(rows):
+        rows[2][3], rows[7][7] = "2100", "2026-02-27"
+        return [row for row in rows if row[0] != "SO-1003"]
+
+    page, content = planner.page, export(one_changed_one_late_one_gone).encode()
+    await page.locator("[name=orders]").set_input_files({"name": "noon.csv", "mimeType": "text/csv", "buffer": content})
+    await planner.sees("read with your remembered corrections")
+    await planner.sees("SO-1002: width_mm 2000 → 2100")
+    await expect(page.locator("#orders-changes td")).to_have_text(["Orders", "0", "2", "57", "1, kept"])
+    await planner.presses("This is the whole book", "checkbox")
+    await planner.sees("1, cancelled", "import-again")
+    await planner.presses("Confirm")
+    await planner.sees("3 changes applied")
+    status = planner.client.get_status()
+    assert (status.open_orders, status.stock_items) == (59, 7)  # no stock file came, so the stock stays
+
+
+async def the_book_is_searched_sorted_and_marked(planner):
+    page, ids = planner.page, planner.page.locator("#orders .id a")
+    await planner.opens("Book")
+    await planner.sees("1 to 50 of 59 orders")
+    await expect(page.get_by_role("row", name="SO-1007")).to_contain_text("3 days late")
+    await planner.presses("Next", "link")
+    await expect(ids).to_have_count(9)
+    await page.wait_for_load_state()
+    await page.keyboard.press("/")
+    await page.keyboard.type("eh36 yard north\n")
+    await expect(ids).to_have_text(["SO-1056", "SO-1058", "SO-1054"])
+    await planner.presses("Width", "link")
+    await expect(ids).to_have_text(["SO-1054", "SO-1056", "SO-1058"])
+    for order_id, mark in (("SO-1054", "Hold"), ("SO-1058", "Must")):
+        await page.wait_for_load_state()
+        await planner.presses(f"Tick {order_id}", "checkbox")
+        await planner.presses(mark)
+        await expect(page.get_by_role("row", name=order_id).locator(".tag")).to_have_text(mark.lower())
+    await planner.presses("On hold", "link")
+    await expect(ids).to_have_text(["SO-1054"])
+    await planner.opens("Stock")
+    await planner.sees("7 items", "stock")
+
+
+async def a_run_is_watched_and_its_plan_read(planner):
+    page = planner.page
+    await planner.opens("Today")
+    await planner.presses("Start the run")
+    run_id = await planner.stops_the_run()
+    await planner.sees("Plan for Monday, 2 March 2026", "plan")
+    day, plan = planner.client.get_day_and_plan(run_id)
+    assert (day.wishes.must_make, day.wishes.held) == (("SO-1058",), ("SO-1054",))
+    await expect(page.locator("#gantt a")).to_have_count(plan.metrics.charges)
+    await expect(page.locator(".cast")).to_have_count(len(plan.casts))
+
+    planned = next(order.order_id for order in day.orders if all(u.order_id != order.order_id for u in plan.unplanned))
+    await page.keyboard.press("/")
+    await page.keyboard.type(f"{planned}\n")
+    await expect(page.locator(".hit")).to_have_count(len(planner.client.get_order(planned).placements))
+    await planner.presses("See it in the book", "link")
+    await planner.sees("See its plates drawn", "order-planned")
+    await planner.opens("Book")
+    await planner.sees("and the plan of run", "book")
+    await page.get_by_role("searchbox").fill("onerror")
+    await planner.presses("Search")
+    await expect(page.locator("#orders .id")).to_have_text([ODD_ID + MARKUP])
+    await planner.presses(ODD_ID, "link")
+    await planner.sees(f"Order {ODD_ID}", "order-with-markup")
+    return run_id
+
+
+async def questions_are_answered(planner):
+    page = planner.page
+    await planner.opens("Plan")
+    row = page.locator("#unplanned-list tr:not(:has-text('SO-1060')):not(:has-text('SO-1054'))").last
+    await planner.presses("Force it in?", "link", row)
+    await planner.sees("It lacks")
+    await page.wait_for_load_state()
+    await planner.presses("What would it cost")
+    await planner.sees("The plan's value changes by", "order-forced-in")
+
+    await planner.opens("Quote")
+    for label, text in {
+        "Grade": "S235JR",
+        "Thickness": "12",
+        "Width": "4800",
+        "Length": "6000",
+        "Quantity": "2",
+    }.items():
+        await page.get_by_label(label).fill(text)
+    await page.keyboard.press("Enter")
+    await planner.sees("it cannot be made")
+    await page.get_by_label("Width").fill("2000")
+    await page.keyboard.press("Enter")
+    await planner.sees("Where its plates would be", "quote")
+
+
+async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
+    page, earlier = planner.page, planner.client.get_plan(first)
+    keep = next(number for number, cast in enumerate(earlier.casts, 1) if cast.caster == "CC1")
+    await planner.opens("Plan")
+    await planner.presses("Replan", "link")
+    await planner.sees("Casts to keep")
+    await page.wait_for_load_state()
+    await planner.presses(f"Cast {keep}", "checkbox")
+    await page.get_by_label("Unit that is down").first.select_option("CC2")
+    await page.get_by_label("From").first.fill("noon")
+    await planner.presses("Replan and compare")
+    await planner.sees("'noon' is no time of day", "replan")
+    await page.get_by_label("From").first.fill("10:00")
+    await page.get_by_label("Until").first.fill("15:30")
+    await planner.presses("Replan and compare")
+    await page.wait_for_url(re.compile("earlier=|compare"))
+    second = await planner.stops_the_run() if "earlier=" in page.url else page.url.rpartition("=")[2]
+    await planner.sees("What changes from A to B", "compare")
+    await expect(page.locator(".gantt")).to_have_count(2)
+
+    day, plan = planner.client.get_day_and_plan(second)
+    breakdown = Downtime(unit="CC2", start_min=240, end_min=570)
+    assert breakdown in day.plant.melt_shop.downtimes
+    assert breakdown not in planner.client.get_plant().melt_shop.downtimes
+    assert earlier.casts[keep - 1] in plan.casts
+    assert check_plan(day, plan) == []
+    values = [f"{each.metrics.value:,.1f}".replace("-", "−") for each in (earlier, plan)]
+    await expect(page.locator("#figures tr", has_text="Value").locator("td")).to_contain_text(values)
+    return second
+
+
+async def the_plan_is_released(planner, run_id):
+    page, client = planner.page, planner.client
+    metrics = client.get_run(run_id).metrics
+    await planner.presses("Release plan B", "link")
+    await planner.sees(f"That completes {metrics.orders_completed} orders", "release")
+    plates = int(re.search(r"(\d+) plates", await page.locator("#commitments").inner_text())[1])
+    assert not client.get_run(run_id).release_time
+    await planner.presses("Release this plan")
+    await planner.sees("Released: the plan for Monday", "released")
+    assert sum(record.released_plates for record in client.list_orders(include_closed=True)) == plates
+    assert client.get_status().open_orders == 59 - metrics.orders_completed
+
+    async def download(name):
+        async with page.expect_download() as started:
+            await planner.presses(name, "link")
+        return io.BytesIO((await (await started.value).path()).read_bytes())
+
+    cuts = csv.DictReader(io.TextIOWrapper(await download("Cutting list"), "utf-8-sig"))
+    assert sum(bool(row["order_id"]) for row in cuts) == plates
+    assert len(openpyxl.load_workbook(await download("one workbook")).sheetnames) == 5
+    await planner.opens("Trends")
+    await planner.sees("1 released plan", "trends")
+    await expect(page.locator("#days")).to_contain_text(f"{metrics.value:,.0f}")
+    await planner.opens("Today")
+    await planner.sees("Next to plan: Tuesday, 3 March 2026", "today")
+
+
+async def a_lost_coordinator_shows_and_the_page_recovers(planner):
+    """The supervisor is held, so that it replaces the coordinator only once the pages have shown the loss."""
+    page, supervisor = planner.page, planner.stack.process
+    supervisor.suspend()
+    try:
+        child_named(supervisor, "coordinator").kill()
+        await expect(page.locator("#lost")).to_contain_text("The coordinator does not answer", timeout=PATIENCE_MS)
+        await expect(page.locator("#lost")).to_be_visible()
+        await planner.opens("Book")
+        await planner.sees("This page comes back by itself", "lost")
+    finally:
+        supervisor.resume()
+    await planner.sees("Order book")
+    await expect(page.locator("#lost")).to_be_hidden()
