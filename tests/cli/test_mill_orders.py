@@ -107,7 +107,7 @@ def test_explain_speaks_in_tonnes(system, days, capsys):
     assert (
         "LARGE: 100 to 110 t of A TMCP, 20 × 2,000 × 9,000 to 12,000 mm, due 2026-03-02.\ncustomer: Yard 7" in printed
     )
-    assert " t. PARTLY_MADE" in printed
+    assert " t. CHARGES_FULL" in printed
 
 
 def test_the_book_shows_tonnes_and_what_runs_leave_out(system, days):
