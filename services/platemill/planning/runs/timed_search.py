@@ -41,7 +41,8 @@ class TimedSearch:
         self._problems = list(run.problems)
         self._incumbent: Incumbent | None = None
         self._unsaved = asyncio.Event()
-        self._save_s = 0.0
+        self._save_s = 0.0  # what a check and a save take beside the search
+        self._last_save_s = 0.0  # what is kept for the last ones
         self.cancelled = threading.Event()  # any thread may set it
 
     def view(self) -> Run:
@@ -67,7 +68,7 @@ class TimedSearch:
     def seconds_left(self) -> float:
         """Until the method must end, for the last plan to be checked and saved in time."""
         options = self._run.options
-        closing_s = min(_MIN_CLOSING_S + 2 * self._save_s, _MAX_CLOSING_SHARE * options.deadline_s)
+        closing_s = min(_MIN_CLOSING_S + self._last_save_s, _MAX_CLOSING_SHARE * options.deadline_s)
         return options.deadline_s - options.reserved_s - closing_s - _OVERRUN_S - self._elapsed_s()
 
     async def prepare(
@@ -141,6 +142,10 @@ class TimedSearch:
         self._unsaved.set()
         self._on_change()
 
+    def _timed_check(self, incumbent: Incumbent) -> tuple[Plan, float]:
+        began = time.thread_time()
+        return self.checked_plan(incumbent, ""), time.thread_time() - began
+
     async def _keep_saving(self, incumbent: Incumbent, save: Save | None) -> None:
         """Even with nowhere to save, the checks measure how long the last one will take."""
         while True:
@@ -148,12 +153,16 @@ class TimedSearch:
             self._unsaved.clear()
             began = time.monotonic()
             try:
-                plan = await asyncio.to_thread(self.checked_plan, incumbent, "")
+                plan, check_cpu_s = await asyncio.to_thread(self._timed_check, incumbent)
+                check_s = time.monotonic() - began
                 if save and not await save(plan):
                     self._unsaved.set()
                 else:
                     took_s = time.monotonic() - began
+                    # Twice the work, but the last check has no search to wait for, so that wait is not doubled.
+                    last_s = max(check_s, 2 * check_cpu_s) + 2 * (took_s - check_s)
                     self._save_s = max(took_s, (self._save_s + took_s) / 2)
+                    self._last_save_s = max(last_s, (self._last_save_s + last_s) / 2)
             except BrokenPlanError as error:
                 self.note(error)
             await asyncio.sleep(max(_MIN_SAVE_GAP_S, _SAVE_GAP_FACTOR * self._save_s))
