@@ -17,7 +17,7 @@ from platemill.files.plan import read_plan
 from platemill.model.objective import PRESETS
 from platemill.rules.checker import check_plan
 from tests import builders as b
-from tests.system import PLATEMILL, ROOT, alive, environment, eventually, platemill, running, tiny_day
+from tests.system import PLATEMILL, ROOT, alive, child_named, environment, eventually, platemill, running, tiny_day
 
 FULL_SIZE = ROOT / "examples/day-3815"
 
@@ -128,3 +128,14 @@ def test_a_bad_file_is_named_with_its_row_and_cause(tmp_path):
 )
 def test_a_bad_flag_says_what_to_give(tmp_path, flag, value, advice):
     assert advice in platemill("plan", FULL_SIZE, "--out", tmp_path, flag, value, status=2).stderr
+
+
+def test_the_services_start_as_forks_and_are_replaced_if_they_die(tmp_path):
+    with planning(tmp_path) as (process, family):
+        command = psutil.Process(process.pid)
+        forks = [member for member in family if member.cmdline() == command.cmdline()]
+        assert len(forks) == 2
+        for fork in forks:
+            fork.kill()
+        family += [child_named(command, name) for name in ("coordinator", "worker-1")]
+        process.kill()

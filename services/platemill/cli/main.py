@@ -1,5 +1,7 @@
 """The `platemill` command."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -42,8 +44,11 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    # Modules, days and plans are many small objects that live long, so searching them for garbage is time lost.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # its own log lines are not JSON, and its errors reach us anyway
-    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # children exec at once
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # a child execs at once, or is forked before gRPC starts
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be in a script that the terminal's code page lacks
         sys.stdout.reconfigure(errors="backslashreplace")

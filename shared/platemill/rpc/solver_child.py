@@ -1,6 +1,7 @@
 """The process in which solves run. It answers one call at a time on the socket that its worker gives it."""
 
 import ctypes
+import gc
 import pickle
 import pkgutil
 import select
@@ -18,12 +19,10 @@ from google.protobuf.message import DecodeError
 
 from platemill.model import jobs
 from platemill.model.day import Day
-from platemill.patterns.compiled import compile_watchers
 from platemill.rpc import codec
 
 FRAME_SIZE = struct.Struct("!Q")
 
-_IDLE_BEFORE_IMPORT_S = 1
 _PR_SET_PDEATHSIG = 1
 
 
@@ -88,6 +87,9 @@ class _Solver:
 
 
 def main(descriptor: int, functions: list[str]) -> None:
+    gc.disable()  # until the first job, since modules hold no garbage
+    from platemill.patterns.compiled import compile_watchers  # with numpy, which the worker's own process does without
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # what Ctrl-C means is for the worker to decide
     if sys.platform == "linux":  # elsewhere, an orphan ends when its solve does
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -95,10 +97,13 @@ def main(descriptor: int, functions: list[str]) -> None:
     with suppress(ConnectionError), socket.socket(fileno=descriptor) as link, link.makefile("rb") as incoming:
         compile_watchers.append(lambda compiling: link.sendall(frame(compiling)))
         while True:
-            # Imports wait for a quiet moment, so that an early job pays only for what it uses.
-            while functions and not select.select([link], [], [], _IDLE_BEFORE_IMPORT_S)[0]:
+            # The solvers are imported while no job waits, as when the coordinator is still starting.
+            while functions and not select.select([link], [], [], 0)[0]:
                 with suppress(ImportError):  # the first call will report it
-                    pkgutil.resolve_name(functions.pop())
+                    pkgutil.resolve_name(functions.pop(0))
+            if not gc.isenabled():
+                gc.freeze()
+                gc.enable()
             if not (header := incoming.read(FRAME_SIZE.size)):
                 return
             call = Call(*pickle.loads(incoming.read(*FRAME_SIZE.unpack(header))))

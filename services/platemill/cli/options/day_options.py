@@ -3,15 +3,17 @@
 import inspect
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from platemill.cli.options.flags import Command, PlanDate, declare, with_groups
-from platemill.files.day import Reading, load_day
 from platemill.files.errors import InputError, quoted
 from platemill.files.layout import TableLayout
 from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
+
+if TYPE_CHECKING:
+    from platemill.files.day import Reading
 
 DayFolder = Annotated[
     Path | None,
@@ -91,8 +93,10 @@ def _column_and_value(text: str) -> tuple[str, str]:
     return column.strip(), value
 
 
-def load_and_warn(folder: Path | None, options: ReadOptions) -> Reading:
+def load_and_warn(folder: Path | None, options: ReadOptions) -> "Reading":
     """Read a day, and print its first warnings and notes on standard error. Raises InputError."""
+    from platemill.files.day import load_day  # slow to import, so `plan` starts its services first
+
     return warn_of(load_day(folder, options))
 
 
@@ -103,7 +107,7 @@ def tell_layouts(layouts: Iterable[TableLayout]) -> None:
             typer.echo(f"note: {remark}", err=True)
 
 
-def warn_of(reading: Reading) -> Reading:
+def warn_of(reading: "Reading") -> "Reading":
     tell_layouts(reading.layouts)
     for label, remarks in (("warning", reading.warnings), ("note", reading.notes)):
         for remark in remarks[:_MAX_SHOWN]:

@@ -6,7 +6,6 @@ import time
 from importlib import metadata
 from pathlib import Path
 
-from platemill.bus.connection import OLDEST_SERVER
 from platemill.cli.errors import CommandError
 from platemill.cli.stack.processes import Child, Supervisor
 from platemill.rpc.access import split_address
@@ -53,6 +52,8 @@ def start_nats(
     give_up = time.monotonic() + _START_S
     while not (ports := "".join(path.read_text() for path in scratch.glob("*.ports"))):
         if child.process.poll() is not None or time.monotonic() > give_up:
+            from platemill.bus.connection import OLDEST_SERVER  # slow to import, and a start that works does without
+
             too_old = f"it needs to be version {'.'.join(map(str, OLDEST_SERVER))} or later"
             last = log.read_text().strip().rpartition("\n")[2] if log.exists() else too_old
             raise CommandError(f"nats-server did not start: {last}")

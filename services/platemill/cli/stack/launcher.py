@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from platemill.cli.errors import CommandError
 from platemill.cli.stack.embedded_nats import start_nats
+from platemill.cli.stack.forks import prepare_to_fork
 from platemill.cli.stack.processes import Child, Supervisor
 from platemill.rpc.cores import usable_cores
 
@@ -73,14 +74,15 @@ def embedded_stack(
         url = start_nats(supervisor, scratch, token=nats_token, store=store, listen=nats_listen, binary=nats_server)
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PLATEMILL_") or k in _INHERITED}
         common = {**inherited, **settings, "PLATEMILL_NATS": url, "PLATEMILL_NATS_TOKEN": nats_token}
+        forks = not store and prepare_to_fork()  # a lasting system is better off with names in the process list
 
         def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str], *more: str) -> Child:
             heartbeat = scratch / f"{name}.heartbeat"
-            arguments = [*_COMMAND, "serve", *roles, *more]
-            arguments += ["--name", name, "--heartbeat-file", str(heartbeat)]
-            return supervisor.start(
-                Child(name=name, arguments=arguments, environment=environment, heartbeat_file=heartbeat)
+            arguments = ["serve", *roles, *more, "--name", name, "--heartbeat-file", str(heartbeat)]
+            child = Child(
+                name=name, arguments=[*_COMMAND, *arguments], environment=environment, heartbeat_file=heartbeat
             )
+            return supervisor.start(child, fork_with=arguments if forks else None)
 
         # The console's way in. The certificate need not name this machine, and its authority is not known here.
         local = f"unix:{scratch / 'grpc'}" if console and "PLATEMILL_TLS_CERT" in coordinator_settings else ""

@@ -10,6 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from platemill.cli.stack.forks import Fork
+
 # No handler runs after SIGKILL, but a pipe is always closed. So a shell reads the current list of process groups from a
 # pipe, line by line. When its input ends, it kills the groups of the last line and removes the scratch folder.
 _CLEANUP_SCRIPT = """
@@ -29,7 +31,7 @@ class Child:
     environment: Mapping[str, str]
     heartbeat_file: Path | None = None  # the child touches it every second, unless it is frozen
     descriptors: tuple[int, ...] = ()  # that it inherits, as does its replacement
-    process: subprocess.Popen[bytes] = field(init=False)
+    process: subprocess.Popen[bytes] | Fork = field(init=False)
     started: float = 0
     last_heartbeat: float = 0
     silent_ticks: int = 0
@@ -51,8 +53,12 @@ class Supervisor:
             bufsize=0,
         )
 
-    def start(self, child: Child) -> Child:
-        self._spawn(child)
+    def start(self, child: Child, fork_with: list[str] | None = None) -> Child:
+        """With `fork_with`, its first process is a fork that runs `platemill` with these arguments."""
+        if fork_with:
+            child.started, child.process = time.monotonic(), Fork(fork_with, child.environment)
+        else:
+            self._spawn(child)
         self._children.append(child)
         self._send_process_groups()
         return child
@@ -66,12 +72,13 @@ class Supervisor:
         if self._watcher.is_alive():
             self._watcher.join()
         for group in (self._children[1:], self._children[:1]) if grace_s else ():
-            for child in group:
-                child.process.terminate()
+            processes = [child.process for child in group if not isinstance(child.process, Fork)]  # forks keep nothing
+            for process in processes:
+                process.terminate()
             give_up = time.monotonic() + grace_s
-            for child in group:
+            for process in processes:
                 with suppress(subprocess.TimeoutExpired):
-                    child.process.wait(max(0, give_up - time.monotonic()))
+                    process.wait(max(0, give_up - time.monotonic()))
         for child in reversed(self._children):
             _kill(child)
         while self._children:

@@ -19,12 +19,12 @@ from platemill.model.settings import MIN_DEADLINE_S
 from platemill.rpc.client import Client, ServerError
 
 # What fetching a plan, writing every output and exiting take, with about as much again to spare.
-_CLOSING_S = 0.55
+_CLOSING_S = 0.45
 _CLOSING_S_PER_ORDER = 0.00007
 _CLOSING_S_PER_SHEET = 0.00025
 _TONNES_PER_SHEET = 9
 # What the start takes on the same machine. One that starts more slowly is given more time to close.
-_START_S = 1.5
+_START_S = 1.1
 _START_S_PER_ORDER = 0.00002
 _MAX_SLOWNESS = 3
 
