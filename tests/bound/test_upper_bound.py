@@ -36,14 +36,13 @@ def test_each_capacity_limits_the_bound(plates, order, plant):
     assert upper_bound(b.day([order], objective=FREE, **plant)) == pytest.approx(11 + 3.2 * plates, rel=2e-3)
 
 
-def test_the_bound_is_near_a_perfect_plan():
+def test_the_bound_meets_a_perfect_plan():
     # Two casts of four charges, of four slabs of 8 t, each rolled to 25 m with no waste: 256 + 11 − 100 − 32.
     day = b.day([b.order(plates=32, length_mm=25000)], cutting=b.cutting(max_abreast=1))
     slab = b.slab(length_mm=5000, pieces=[b.piece(length_mm=25000)])
     plan = b.plan(day, [b.cast(*[b.charge(b.strand([slab] * 2, [slab] * 2))] * 4)] * 2)
     assert (check_plan(day, plan), plan.metrics.value) == ([], pytest.approx(135))
-    # The relaxation takes 5 for the grade set and 45 for every four charges, so it misses 5 of the second cast.
-    assert upper_bound(day) == pytest.approx(140, abs=0.1)
+    assert upper_bound(day, work=0) == pytest.approx(135, abs=0.1)
 
 
 def test_trim_crop_and_scale_are_counted():
@@ -78,6 +77,27 @@ def test_mother_plates_are_whole():
     weights = replace(FREE, mother_plate=1, waste_t=0)
     day = b.day([b.order(plates=5)], cutting=b.cutting(max_plates=2), objective=weights)
     assert upper_bound(day) == pytest.approx(11 + 5 * 3.2 - 3, abs=1e-6)
+
+
+def test_casts_are_whole():
+    # Five charges take two casts and not one and a quarter. Four charges in one cast would be worth 128 − 10.
+    day = b.day([MANY], casters=[b.caster(capacity_charges=5)], objective=replace(FREE, cast=10))
+    assert upper_bound(day, work=0) == pytest.approx(11 + 160 - 20, abs=0.1)
+
+
+@pytest.mark.parametrize(("followed_by", "value"), [((), 14.2), (("GB",), 28.4)])
+def test_grade_sets_that_no_transition_connects_need_a_cast_each(followed_by, value):
+    sets = [b.grade_set("GA", ["A"], followed_by=followed_by), b.grade_set("GB", ["B"])]
+    orders, caster = [b.order("O1"), b.order("O2", grade="B")], b.caster(min_charges=3, capacity_charges=4)
+    day = b.day(orders, grade_sets=sets, casters=[caster], objective=FREE)
+    assert upper_bound(day, work=0) == pytest.approx(value, abs=0.02)
+
+
+def test_the_steel_that_a_caster_loses_is_counted():
+    # A metre of strand weighs 1.6 t. The crops take 1 m, and the torch 10 mm of each of the longest slabs, of 5 m.
+    caster = b.caster(capacity_charges=1, max_charge_t=100, head_crop_mm=400, tail_crop_mm=600, torch_kerf_mm=10)
+    day = b.day([b.order(plates=10)], casters=[caster], objective=FREE)
+    assert upper_bound(day) == pytest.approx(11 + 32 - 1.6 - 4 * 0.016, abs=0.01)
 
 
 def test_a_grade_takes_a_whole_charge():

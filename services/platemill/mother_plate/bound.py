@@ -6,4 +6,4 @@ from platemill.model.jobs import BoundValueRequest, BoundValueResponse
 
 
 def bound_value(day: Day, request: BoundValueRequest) -> BoundValueResponse:
-    return BoundValueResponse(value=upper_bound(day, request.budget.seconds))
+    return BoundValueResponse(value=upper_bound(day, work=request.budget.work, seconds=request.budget.seconds))

@@ -23,6 +23,7 @@ from platemill.rules.scoring.value import missed_musts
 # The most that each phase of the paper's pass takes, as shares of what is left when it starts.
 _STOCK_SHARE, _CAST_DESIGN_SHARE, _FILLING_SHARE = 0.03, 0.2, 0.15
 _BOUND_SHARE, _REPAIR_SHARE, _MUSTS_SHARE = 0.1, 0.45, 0.3
+_BOUND_WORK = 0.3  # for the bound from whole patterns, which only a small day gets from so little
 _LIGHT_DAMAGE = 0.2  # the share of a plan's mother plates that can be lost before its templates are in doubt
 
 
@@ -118,7 +119,7 @@ async def _allocate_stock(context: SearchContext, work: float) -> Draft:
 async def _prove_bound(context: SearchContext) -> None:
     if context.incumbent.bound is None:
         budget = context.clock.budget(_BOUND_SHARE * context.clock.left, seed=0)
-        if proven := await context.ask(BoundValueRequest(budget=budget)):
+        if proven := await context.ask(BoundValueRequest(budget=replace(budget, work=min(budget.work, _BOUND_WORK)))):
             context.incumbent.offer_bound(proven.value)
 
 

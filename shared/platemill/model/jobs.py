@@ -82,7 +82,7 @@ class BoundValueResponse:
 
 @dataclass(frozen=True, kw_only=True)
 class BoundValueRequest(Job[BoundValueResponse]):
-    """Prove an upper bound on the value of the day's plans. When its seconds cut it short, the bound is only looser."""
+    """Prove an upper bound on the value of the day's plans. With less work or time, the bound is only looser."""
 
 
 # width

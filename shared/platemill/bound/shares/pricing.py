@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.bound.constraints import Constraints
-from platemill.bound.routes import PlateRoutes
-from platemill.bound.shares import Ints
+from platemill.bound.shares.routes import PlateRoutes
+from platemill.bound.shares.yields import Ints
 from platemill.model.day import Day, Order
 from platemill.rules.diagnosis.supply import Floats
 
@@ -52,7 +52,7 @@ class _RouteTable:
         return orders, self._rows[:, routes].ravel(), (self._amounts[:, routes] * plates[self._owners]).ravel()
 
 
-def _shortest_plates(day: Day, order: Order) -> tuple[float, float]:
+def shortest_plates(day: Day, order: Order) -> tuple[float, float]:
     """The least and the most of a complete order, counted in its shortest plates.
 
     All that a plate earns and uses is in proportion to its length, so a longer plate counts as more than one.
@@ -74,7 +74,7 @@ class Subproblem:
     ) -> None:
         self._cast, self._stock = _RouteTable(cast, len(orders)), _RouteTable(stock, len(orders))
         self._value, self._bonus, self._fewest, self._most = np.array(
-            [(day.plate_value(o), day.completion_value(o), *_shortest_plates(day, o)) for o in orders], dtype=float
+            [(day.plate_value(o), day.completion_value(o), *shortest_plates(day, o)) for o in orders], dtype=float
         ).T
         grades, self._grade = np.unique([order.grade for order in orders], return_inverse=True)
         self.grade_count = len(grades)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.bound.constraints import Constraints
-from platemill.bound.shares import Ints, MillTable, PatternLimits, pattern_limits
+from platemill.bound.shares.yields import Ints, MillTable, PatternLimits, pattern_limits
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.checker.slabs import ROUNDING_MM
 from platemill.rules.diagnosis.grade_index import grade_index
