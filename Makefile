@@ -36,15 +36,16 @@ soak: $(INSTALLED)
 install: $(INSTALLED)
 
 # The demo needs no development tools. The lock also holds for the build, for which old and new releases of pip read
-# different variables. Python's own files are compiled afterwards, since pip would use only one core for that.
+# different variables. Python's own files are compiled afterwards, on all cores and without what no run imports. A
+# library may ship a file that does not compile, which pip ignores too.
 $(INSTALLED): EXTRAS := [dev]
 $(INSTALLED) $(RUNNABLE): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "platemill needs Python 3.11+: set PYTHON")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	@echo "Installing into $(VENV), and compiling the solvers. This takes about a minute, once."
-	PIP_CONSTRAINT=requirements.lock PIP_BUILD_CONSTRAINT=requirements.lock \
-		$(BIN)/pip install --quiet --no-compile --editable '.$(EXTRAS)'
-	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' shared services $(VENV)/lib
+	PIP_CONSTRAINT=requirements.lock PIP_BUILD_CONSTRAINT=requirements.lock PIP_COMPILE=0 \
+		$(BIN)/pip install --quiet --editable '.$(EXTRAS)'
+	$(BIN)/python -m compileall -qq -j 0 -x '/(tests|pip|setuptools|numba|pygments)/' shared services $(VENV)/lib || true
 	touch $@
 
 lint: $(INSTALLED) check-protos
