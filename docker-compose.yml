@@ -1,5 +1,11 @@
-# NATS and the six services. docs/deployment.md has the steps. Scale with `docker compose up --scale mother-plate=4`.
+# NATS and the seven services. docs/deployment.md has the steps. Scale with `docker compose up --scale mother-plate=4`.
 name: platemill
+
+x-access: &access
+  PLATEMILL_OPERATOR_TOKEN: ${PLATEMILL_OPERATOR_TOKEN:?set it to a random secret}
+  PLATEMILL_ERP_TOKEN: ${PLATEMILL_ERP_TOKEN:?set it to a random secret}
+  PLATEMILL_READER_TOKEN: ${PLATEMILL_READER_TOKEN:-}
+  PLATEMILL_METRICS_LISTEN: 0.0.0.0:9464
 
 x-service: &service
   image: platemill
@@ -10,13 +16,10 @@ x-service: &service
   depends_on:
     nats: {condition: service_healthy}
   environment:
+    <<: *access
     PLATEMILL_NATS: nats://nats:4222
     PLATEMILL_NATS_TOKEN: ${PLATEMILL_NATS_TOKEN:?set it to a random secret}
-    PLATEMILL_OPERATOR_TOKEN: ${PLATEMILL_OPERATOR_TOKEN:?set it to a random secret}
-    PLATEMILL_ERP_TOKEN: ${PLATEMILL_ERP_TOKEN:?set it to a random secret}
-    PLATEMILL_READER_TOKEN: ${PLATEMILL_READER_TOKEN:-}
     PLATEMILL_LISTEN: 0.0.0.0:50051
-    PLATEMILL_METRICS_LISTEN: 0.0.0.0:9464
   healthcheck:
     test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:9464/readyz', timeout=3)"]
     interval: 10s
@@ -43,9 +46,19 @@ services:
 
   coordinator:
     <<: *service
-    build: {context: ., dockerfile: deploy/Dockerfile}  # the image that all six use
+    build: {context: ., dockerfile: deploy/Dockerfile}  # the image that all seven use
     command: [platemill, serve, coordinator, --allow-insecure]
     ports: ["127.0.0.1:50051:50051", "127.0.0.1:9464:9464"]
+
+  console:
+    <<: *service
+    command: [platemill, console, --allow-insecure]
+    depends_on: [coordinator]
+    environment:  # without the NATS token: it talks only to the coordinator
+      <<: *access
+      PLATEMILL_SERVER: coordinator:50051
+      PLATEMILL_CONSOLE_LISTEN: 0.0.0.0:8050
+    ports: ["127.0.0.1:8050:8050"]
 
   inventory:
     <<: *service

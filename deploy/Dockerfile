@@ -14,5 +14,5 @@ COPY --from=build /opt/platemill /opt/platemill
 ENV PATH=/opt/platemill/bin:$PATH
 USER 10001
 WORKDIR /home/platemill
-EXPOSE 50051 9464
+EXPOSE 8050 50051 9464
 CMD ["platemill", "--help"]

@@ -6,6 +6,7 @@ namespace: platemill
 resources:
   - kubernetes/nats.yaml
   - kubernetes/services.yaml
+  - kubernetes/console.yaml
   - kubernetes/scaling.yaml
 
 images:
@@ -21,6 +22,8 @@ configMapGenerator:
       - PLATEMILL_NATS=tls://nats:4222
       - PLATEMILL_NATS_CA=/tls/ca.crt
       - PLATEMILL_LISTEN=0.0.0.0:50051
+      - PLATEMILL_CONSOLE_LISTEN=0.0.0.0:8050
+      - PLATEMILL_CONSOLE_HOSTS=console  # add the name by which planners reach it
       - PLATEMILL_METRICS_LISTEN=0.0.0.0:9464
       - PLATEMILL_TLS_CERT=/tls/tls.crt
       - PLATEMILL_TLS_KEY=/tls/tls.key

@@ -1,4 +1,4 @@
-# What the six services' pods have in common. It is a patch on each Deployment.
+# What the seven services' pods have in common. It is a patch on each Deployment.
 apiVersion: apps/v1
 kind: Deployment
 metadata: {name: any}

@@ -1,4 +1,4 @@
-# The six services. pod.yaml has the rest of each.
+# The coordinator and the five solver services. pod.yaml has the rest of each.
 apiVersion: apps/v1
 kind: Deployment
 metadata: {name: coordinator}

@@ -3,9 +3,11 @@
 import csv
 import io
 import re
+from contextlib import contextmanager, suppress
 from datetime import date
 
 import openpyxl
+import psutil
 import pytest
 from playwright.async_api import expect
 
@@ -15,7 +17,7 @@ from platemill.rpc.client import Client
 from platemill.rules.checker import check_plan
 from tests.browser import chromium
 from tests.console.stack import up_with_console
-from tests.system import child_named
+from tests.system import child_named, eventually
 
 MARKUP = '<img src=x onerror="alert(1)">&amp;'
 ODD_ID = "<b>7/8</b>&x=#1"
@@ -69,16 +71,26 @@ class Planner:
         async with self.page.expect_navigation():
             await self.presses(section, "link", self.page.locator("#top"))
 
+    @contextmanager
+    def solver_held(self):
+        """The day is so small that a run would otherwise end before it is stopped."""
+        solvers = child_named(self.stack.process, "worker-1").children(recursive=True)
+        for process in solvers:
+            process.suspend()
+        try:
+            yield
+        finally:
+            for process in solvers:
+                with suppress(psutil.NoSuchProcess):
+                    process.resume()
+
     async def stops_the_run(self):
-        """As soon as it has casts. It may end by itself first, since the day is small."""
-        await self.page.wait_for_url(re.compile(r"/runs/run-[\w-]+(\?|$)"))
-        run_id = re.search(r"run-[\w-]+", self.page.url)[0]
-        casts = self.main.locator(".tile", has_text=re.compile(r"Yield.*[1-9] casts?"))
-        await expect(casts.or_(self.main.locator("#overview, #figures")).first).to_be_visible(timeout=PATIENCE_MS)
-        if not self.client.get_run(run_id).ended:
-            await self.sees("Value over time", "run")
-            await self.page.evaluate("document.querySelector('[action*=stop] button')?.click()")
-        return run_id
+        """Once the page, which is not loaded again, has caught up with the run."""
+        await expect(self.main.locator(".tile", has_text="Yield")).to_contain_text(
+            re.compile(r"% *[1-9] casts?"), timeout=PATIENCE_MS
+        )
+        await self.sees("When to stop", "run")
+        await self.presses("Stop and keep the best plan")
 
 
 @pytest.fixture
@@ -104,7 +116,7 @@ async def test_from_a_dropped_file_to_a_released_plan(planner):
     first = await a_run_is_watched_and_its_plan_read(planner)
     await questions_are_answered(planner)
     second = await a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first)
-    await the_plan_is_released(planner, second)
+    await the_plan_is_released(planner, second, first)
     await a_lost_coordinator_shows_and_the_page_recovers(planner)
 
 
@@ -137,6 +149,7 @@ async def exports_are_dropped_corrected_and_confirmed(planner):
     await expect(page.locator("#stock-reading h2")).to_have_text("Stock: Lager.csv")
     await expect(page.get_by_role("row", name="ZZ2")).to_contain_text("S235JR")
     await expect(page.get_by_label("Read ZZ2 as")).to_have_value("grade")  # guessed from its cells
+    await expect(planner.main).not_to_contain_text(re.compile("--mapping|--write-mapping"))
     await expect(page.get_by_role("button", name="Confirm")).to_have_count(0)
 
     await page.get_by_label("Read ZZ1 as").select_option("earliest_date")
@@ -196,7 +209,14 @@ async def a_run_is_watched_and_its_plan_read(planner):
     page = planner.page
     await planner.opens("Today")
     await planner.presses("Start the run")
-    run_id = await planner.stops_the_run()
+    run_id = eventually(lambda: next(planner.client.list_runs(), None)).run_id
+    eventually(lambda: planner.client.get_run(run_id).metrics.casts, PATIENCE_MS / 1000)
+    with planner.solver_held():
+        await planner.sees("Value over time")
+        await expect(page.locator("#chart")).to_be_visible()
+        await planner.stops_the_run()
+        await page.wait_for_selector("#overview")
+    assert planner.client.get_run(run_id).state == "cancelled"
     await planner.sees("Plan for Monday, 2 March 2026", "plan")
     day, plan = planner.client.get_day_and_plan(run_id)
     assert (day.wishes.must_make, day.wishes.held) == (("SO-1058",), ("SO-1054",))
@@ -227,7 +247,7 @@ async def questions_are_answered(planner):
     await planner.sees("It lacks")
     await page.wait_for_load_state()
     await planner.presses("What would it cost")
-    await planner.sees("The plan's value changes by", "order-forced-in")
+    await planner.sees(re.compile("Change in value|found no plan that completes it"), "order-forced-in")
 
     await planner.opens("Quote")
     for label, text in {
@@ -259,10 +279,11 @@ async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
     await planner.sees("'noon' is no time of day", "replan")
     await page.get_by_label("From").first.fill("10:00")
     await page.get_by_label("Until").first.fill("15:30")
-    await planner.presses("Replan and compare")
-    await page.wait_for_url(re.compile("earlier=|compare"))
-    second = await planner.stops_the_run() if "earlier=" in page.url else page.url.rpartition("=")[2]
-    await planner.sees("What changes from A to B", "compare")
+    with planner.solver_held():
+        await planner.presses("Replan and compare")
+        await planner.stops_the_run()
+        await planner.sees("What changes from A to B", "compare")
+    second = page.url.rpartition("=")[2]
     await expect(page.locator(".gantt")).to_have_count(2)
 
     day, plan = planner.client.get_day_and_plan(second)
@@ -276,7 +297,7 @@ async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
     return second
 
 
-async def the_plan_is_released(planner, run_id):
+async def the_plan_is_released(planner, run_id, rival_id):
     page, client = planner.page, planner.client
     metrics = client.get_run(run_id).metrics
     await planner.presses("Release plan B", "link")
@@ -296,6 +317,11 @@ async def the_plan_is_released(planner, run_id):
     cuts = csv.DictReader(io.TextIOWrapper(await download("Cutting list"), "utf-8-sig"))
     assert sum(bool(row["order_id"]) for row in cuts) == plates
     assert len(openpyxl.load_workbook(await download("one workbook")).sheetnames) == 5
+    await page.goto(f"{planner.stack.url}/runs/{rival_id}/release")
+    await planner.sees("is already released for this day")
+    await planner.presses("Release this one as well", "checkbox")
+    await planner.presses("Release this plan")
+    await planner.sees("is stale", "release-refused")
     await planner.opens("Trends")
     await planner.sees("1 released plan", "trends")
     await expect(page.locator("#days")).to_contain_text(f"{metrics.value:,.0f}")

@@ -17,10 +17,12 @@ import yaml
 from platemill.cli.commands.system.serve import ROLES
 from platemill.rpc.client import Client
 from platemill.rpc.run_file import as_document
-from tests.system import ROOT, environment, eventually, free_address, run_to_end, running, tiny_day
+from tests.console.stack import request
+from tests.system import ROOT, environment, eventually, free_address, probe, run_to_end, running, tiny_day
 
 TEXT = (ROOT / "docker-compose.yml").read_text()
 SECRETS = {name: secrets.token_hex(16) for name in re.findall(r"\$\{(\w+)", TEXT)}
+PORTS = ("0.0.0.0:50051", "0.0.0.0:9464", "0.0.0.0:8050", "127.0.0.1:8222")
 SERVICES = yaml.safe_load(re.sub(r"\$\{(\w+)[^}]*\}", lambda found: SECRETS[found[1]], TEXT))["services"]
 
 
@@ -34,7 +36,9 @@ def system(tmp_path_factory):
                 "0.0.0.0:4222": nats,
                 "/data": tmp_path_factory.mktemp("store"),
                 "/etc/nats/nats.conf": ROOT / "deploy/nats.conf",
-            } | {address: free_address() for address in ("0.0.0.0:50051", "0.0.0.0:9464", "127.0.0.1:8222")}
+            } | {address: free_address() for address in PORTS}
+            if name == "console":
+                local["coordinator:50051"] = started["coordinator"][0]["PLATEMILL_LISTEN"]
             variables = {key: local.get(value, value) for key, value in SERVICES[name]["environment"].items()}
             assert not any("0.0.0.0" in str(value) for value in variables.values())
             program, *arguments = (local.get(word, word) for word in SERVICES[name]["command"])
@@ -72,6 +76,15 @@ def test_the_health_check_passes(system):
     subprocess.run([sys.executable, *arguments], check=True)
 
 
+def test_the_console_is_healthy_and_shows_the_coordinator_to_those_with_a_token(system):
+    variables = system.started["console"][0]
+    assert "PLATEMILL_NATS_TOKEN" not in variables
+    eventually(lambda: probe(variables["PLATEMILL_METRICS_LISTEN"], "/readyz") == 200)
+    url = f"http://{variables['PLATEMILL_CONSOLE_LISTEN']}"
+    assert request(url, "/pulse").status == 401
+    assert request(url, "/pulse", token=SECRETS["PLATEMILL_READER_TOKEN"]).status == 204
+
+
 def test_a_client_made_only_from_the_protos_drives_a_run_and_calls_each_solver(system, tmp_path):
     protos = [str(path.relative_to(ROOT / "protos")) for path in (ROOT / "protos").rglob("*.proto")]
     protoc = [
@@ -102,7 +115,7 @@ def test_a_replica_leaves_on_sigterm(system):
 
 
 def test_the_file_has_every_service_and_no_secret_and_publishes_only_loopback():
-    assert set(SERVICES) == {"nats", *ROLES}
+    assert set(SERVICES) == {"nats", "console", *ROLES}
     assert not re.search(r"\$\{\w+:?-[^}]", TEXT)
     for service in SERVICES.values():
         assert service["healthcheck"]["test"]

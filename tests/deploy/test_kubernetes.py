@@ -21,7 +21,22 @@ def test_each_role_has_a_deployment_that_serves_it():
     commands = {
         name: spec["template"]["spec"]["containers"][0]["command"] for name, spec in specs("Deployment").items()
     }
+    del commands["console"]
     assert commands == {role: ["platemill", "serve", role] for role in ROLES}
+
+
+def test_the_console_is_served_on_its_port_and_reaches_the_coordinator_over_tls():
+    settings = dict(literal.split("=") for literal in KUSTOMIZATION["configMapGenerator"][1]["literals"])
+    services, pod = specs("Service"), specs("Deployment")["console"]["template"]
+    program, name, *flags = pod["spec"]["containers"][0]["command"]
+    assert (program, name) == ("platemill", "console")
+    assert dict(zip(flags[::2], flags[1::2], strict=True)) == {
+        "--server": f"coordinator:{services['coordinator']['ports'][0]['port']}",
+        "--tls-ca": settings["PLATEMILL_NATS_CA"],
+    }
+    assert services["console"]["selector"] == pod["metadata"]["labels"]
+    assert settings["PLATEMILL_CONSOLE_LISTEN"] == f"0.0.0.0:{services['console']['ports'][0]['port']}"
+    assert "console" in settings["PLATEMILL_CONSOLE_HOSTS"].split(",")
 
 
 def test_mother_plate_scales_on_a_metric_that_the_coordinator_has():

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 _KEPT = 6
-_PATIENCE_S = 0.6
+_PATIENCE_S = 0.3  # a comparison waits for three results, and must answer within a second
 
 
 class NotReadyError(Exception):

@@ -59,6 +59,6 @@ class Guard:
 def _name_in(host: str) -> str | None:
     try:
         parts = urlsplit(f"//{host}")
-    except ValueError:
+        return parts.hostname if parts.netloc == host and "@" not in host and parts.port != 0 else None
+    except ValueError:  # also for a port that is no number
         return None
-    return parts.hostname if parts.netloc == host and "@" not in host else None

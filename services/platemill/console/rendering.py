@@ -1,6 +1,11 @@
 """The templates, which build on the report's, and how they write the model's values."""
 
+import re
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
+from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from secrets import token_urlsafe
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
@@ -8,6 +13,7 @@ from zoneinfo import ZoneInfo
 import jinja2
 
 from platemill.files.errors import plural
+from platemill.model.book import Placement
 from platemill.model.day import Order
 from platemill.model.plant import Plant
 from platemill.report.page import template_environment
@@ -29,7 +35,7 @@ def _local_time(moment: datetime, plant: Plant | None) -> str:
 
 def _duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+    return f"{round(seconds / 60)} min" if minutes >= 10 else f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
 
 
 def _size(order: Order) -> str:
@@ -43,9 +49,20 @@ def _amount(order: Order) -> str:
     return f"{order.min_plates:,} to " * (order.min_plates != order.max_plates) + plural(order.max_plates, "plate")
 
 
+def _source(plate: Placement) -> str:
+    return (
+        f"cast {plate.cast} on {plate.caster}, charge {plate.charge}" if plate.cast else f"stock item {plate.item_id}"
+    )
+
+
+def _grouped(key: Callable[[Placement], object], plates: Iterable[Placement]) -> list[list[Placement]]:
+    """Placements come in the plan's order, so those of one sheet or one charge are together."""
+    return [list(same) for _, same in groupby(plates, key)]
+
+
 def _sentence(text: object) -> str:
-    """The commands' messages begin in lower case, and have no full stop."""
-    said = str(text)
+    """The commands' messages begin in lower case, have no full stop, and may end with a command to look with."""
+    said = re.sub(r": `platemill [^`]*` shows them( all)?$", "", str(text))
     return said[:1].upper() + said[1:] + "." * (not said.endswith((".", "?", "…")))
 
 
@@ -58,6 +75,9 @@ TEMPLATES.filters |= {
     "duration": _duration,
     "size": _size,
     "amount": _amount,
+    "source": _source,
+    "by_source": partial(_grouped, _source),
+    "by_sheet": partial(_grouped, attrgetter("mother_plate", "item_id")),
     "sentence": _sentence,
     "plural": plural,
     "spelt": lambda code: code.replace("_", " ").capitalize(),

@@ -54,7 +54,7 @@ class Visit:
         """Keep the tokens in the browser until it closes. No tokens signs out."""
         is_secure = self.request.headers.get("origin", "").startswith("https:")
         value, max_age = quote(",".join(tokens), safe=""), None if tokens else 0
-        response.set_cookie(self._cookie, value, max_age, httponly=True, samesite="strict", secure=is_secure)
+        response.set_cookie(self._cookie, value, max_age, httponly=True, samesite="lax", secure=is_secure)
         return response
 
     def client(self, role: Role = "reader") -> Client:

@@ -444,7 +444,7 @@ class OrderMatches(_message.Message):
     PLAN_DATE_FIELD_NUMBER: _builtins.int
     RUN_ID_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
-    """The next day to plan, as YYYY-MM-DD: the plant's date or today, or the first after it that has no released plan."""
+    """The next day to plan, as YYYY-MM-DD: the plant's date or today, or the day after the last released plan if later."""
     run_id: _builtins.str
     """The newest run of the book that has a plan; empty if there is none."""
     @_builtins.property

@@ -7,6 +7,7 @@ import pytest
 
 from platemill.coordinator.runs.lifecycle import MAX_ACTIVE_RUNS
 from platemill.files.day import read_day
+from platemill.model.plant import Downtime
 from platemill.model.runs import RunOptions
 from platemill.rpc.client import Client, ServerError
 from platemill.rules.checker import check_plan
@@ -49,6 +50,20 @@ def test_a_key_starts_one_run(client):
     run = run_to_end(client, idempotency_key="monday")
     assert client.start_run(QUICK, idempotency_key="monday") == run
     assert code_of(client.start_run, LONG, idempotency_key="monday") == "ALREADY_EXISTS"
+
+
+def test_a_run_tells_its_progress_while_it_goes_on_and_its_bound(client):
+    *going, ended = client.watch_run(client.start_run(QUICK).run_id)
+    plan = client.get_plan(ended.run_id)
+    assert any(run.progress for run in going)
+    assert all(run.progress == plan.progress[: len(run.progress)] for run in going)
+    assert plan.bound
+    assert (ended.bound, ended.progress) == (plan.bound, ())
+
+
+def test_a_downtime_is_refused_without_a_melt_shop(client):
+    options = replace(QUICK, downtimes=(Downtime(unit="CC1", end_min=60),))
+    assert code_of(client.start_run, options) == "FAILED_PRECONDITION"
 
 
 def test_a_run_plans_its_snapshot_and_later_events_count_for_the_next(client):

@@ -49,7 +49,7 @@ class Stack:
             raise CommandError(f"the coordinator did not start within {timeout_s:.0f} s")
         coordinator.arguments += ["--listen", address]  # its replacement takes the same port
         if console := self._console:
-            console.environment = {"PLATEMILL_SERVER": address, **console.environment}
+            console.arguments += [] if console.environment["PLATEMILL_SERVER"] else ["--server", address]
             self._supervisor.start(console)
         self._supervisor.keep_alive()
         return address
@@ -98,7 +98,8 @@ def _console(launch: ConsoleLaunch, environment: Mapping[str, str], server: str,
     return Child(
         name="console",
         arguments=[*_COMMAND, "console", "--descriptor", str(descriptor), "--heartbeat-file", str(heartbeat)],
-        environment={**environment, **launch.settings, **({"PLATEMILL_SERVER": server} if server else {})},
+        # Uploads go to the scratch folder, which is removed even if the console is killed while it reads one.
+        environment={**environment, **launch.settings, "TMPDIR": str(scratch), "PLATEMILL_SERVER": server},
         heartbeat_file=heartbeat,
         descriptors=(descriptor,),
     )

@@ -54,7 +54,9 @@ def read(visit: Visit) -> Response:
         reading=reading,
         changes=changes,
         names={kind: name for kind, (name, _) in contents.items()},
-        schemas=corrections.SCHEMAS,
+        meanings={table: corrections.meanings(table, reading.plant) for table in reading.mappings},
+        errors=list(map(corrections.in_console_words, reading.findings.errors)),
+        warnings=list(map(corrections.in_console_words, (*reading.findings.warnings, *reading.findings.notes))),
         controls=corrections.CONTROLS,
         differences=differences,
     )

@@ -1,10 +1,11 @@
 """The first page, and a run from its start to its plan."""
 
+from dataclasses import replace
 from itertools import islice
 
 from starlette.responses import Response
 
-from platemill.console.plans import has_plan, laid_out, runs_with_plans
+from platemill.console.plans import has_plan, laid_out
 from platemill.console.visit import Visit
 from platemill.model.book import OrderQuery
 from platemill.model.objective import PRESETS
@@ -51,9 +52,10 @@ def stop(visit: Visit) -> Response:
 
 
 def newest(visit: Visit) -> Response:
+    """The newest plan, or the run that is making the next."""
     visit.require_plant()
-    runs = runs_with_plans(visit)
-    return visit.go(f"/runs/{runs[0].run_id}") if runs else visit.page("no_plan.html", section="plan")
+    run = next((run for run in visit.client().list_runs() if has_plan(run) or run.state == "running"), None)
+    return visit.go(f"/runs/{run.run_id}") if run else visit.page("no_plan.html", section="plan")
 
 
 def show(visit: Visit) -> Response:
@@ -63,7 +65,10 @@ def show(visit: Visit) -> Response:
         return _go_to_end(visit, run)
     if has_plan(run):
         return visit.page("plan.html", run=run, lists=COLUMNS, **laid_out(visit, run).values)
-    so_far = Plan(plan_date=run.plan_date, metrics=run.metrics, progress=run.progress, bound=run.bound)
+    # The line goes on to this moment, so that it is seen to flatten.
+    elapsed_s = run.options.deadline_s - run.time_left_s
+    now = [replace(last, elapsed_s=max(last.elapsed_s, elapsed_s)) for last in run.progress[-1:]]
+    so_far = Plan(plan_date=run.plan_date, metrics=run.metrics, progress=(*run.progress, *now), bound=run.bound)
     return visit.page("run.html", run=run, earlier=earlier, so_far=so_far, chart=value_chart(so_far))
 
 

@@ -11,6 +11,7 @@ from platemill.model.runs import Run
 from platemill.report.chart import round_ticks
 
 _SHOWN_PLANS = 90
+_MARGIN = 0.05
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 370, 12, 140
 _FIGURES: tuple[tuple[str, str, Callable[[Metrics], float]], ...] = (
     ("Value", "", lambda metrics: metrics.value),
@@ -41,8 +42,12 @@ def show(visit: Visit) -> Response:
 
 def _trend(runs: Sequence[Run], name: str, unit: str, figure_of: Callable[[Metrics], float]) -> Trend:
     figures = [figure_of(run.metrics) for run in runs]
-    # A share that is always whole gets its scale below it, since there is nothing above 100%.
-    levels = round_ticks(min(*figures, 99) if unit == "%" else min(figures), max(figures))
+    margin = _MARGIN * abs(max(figures))  # so that a small change does not look large
+    low, high = (
+        min(*figures, max(figures) - margin),
+        max(figures) if unit == "%" else max(*figures, min(figures) + margin),
+    )
+    levels = round_ticks(low, high)
     days = (runs[-1].plan_date - runs[0].plan_date).days
 
     def x(run: Run) -> float:

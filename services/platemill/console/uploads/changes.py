@@ -14,6 +14,7 @@ from platemill.sending.renamed_orders import judge_renamings
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BookChanges:
+    day: Day
     preview: ExportPreview
     absent: AbsentRecords  # of the tables that were uploaded
     closes_absent: bool
@@ -23,12 +24,12 @@ class BookChanges:
 
     @property
     def fingerprint(self) -> str:
-        """A confirmation counts only if the same changes are found again."""
+        """A confirmation counts only if the files are read the same, and the same changes are found again."""
         preview, closed = self.preview, self.absent if self.closes_absent else AbsentRecords()
         orders = [(record.order_id, record.version) for record in (*preview.changed_orders, *closed.orders)]
         items = [(record.item_id, record.version) for record in (*preview.changed_items, *closed.items)]
         said = (preview.new_order_ids, preview.new_item_ids, orders, items, self.plant_changes, self.closes_absent)
-        return hashlib.sha256(repr(said).encode()).hexdigest()
+        return hashlib.sha256(repr((self.day, said)).encode()).hexdigest()
 
 
 def find_changes(client: Client, day: Day, plant: Plant | None, kinds: set[str], *, whole_book: bool) -> BookChanges:
@@ -39,6 +40,7 @@ def find_changes(client: Client, day: Day, plant: Plant | None, kinds: set[str],
     )
     renamed = judge_renamings(absent.orders, day.orders, whole_book=whole_book)
     return BookChanges(
+        day=day,
         preview=client.preview_export(day),
         absent=absent,
         closes_absent=whole_book,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple, get_args
+from urllib.parse import unquote
 
 from platemill.files.documents.codec import decode
 from platemill.files.errors import InputError, quoted
@@ -12,10 +13,12 @@ from platemill.files.headers.mapping import TableFormat, read_formats
 from platemill.files.headers.schema import ORDERS, STOCK
 from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
 from platemill.model.book import ColumnMapping
+from platemill.model.plant import Plant
 from platemill.rules.validation.spelling import suggestion
 
 SCHEMAS = {schema.name: schema for schema in (ORDERS, STOCK)}
 IGNORE = "ignore"
+FACILITY = "facility "  # before its id, for a column that says yes or no to it
 
 
 class Control(NamedTuple):
@@ -25,7 +28,7 @@ class Control(NamedTuple):
     example: str = ""
 
 
-# By their names in `ReadOptions`. None of them names a file, so an upload can make the server open none of its own.
+# By their names in `ReadOptions` or a mapping file. None names a file, so no upload can make the server open its own.
 CONTROLS = {
     "decimal": Control("Decimal mark", "--decimal", get_args(DecimalMark)),
     "date_order": Control("Order in dates", "--date-order", get_args(DateOrder)),
@@ -38,7 +41,19 @@ CONTROLS = {
     "keep": Control("Statuses to plan", "--keep-status", example="open; firm"),
     "leave_out": Control("Statuses to leave out", "--leave-out", example="draft; blocked"),
     "fill": Control("Missing columns", "--fill", example="grade=S235JR"),
+    "priorities": Control("Priorities", "", example="A=2; B=1"),
 }
+
+_WORDS = (
+    (r"check that, and keep it with `platemill validate[^`]*`", "check that below"),
+    (r"under priorities in (a|the) --mapping file", "under Priorities in the reading options"),
+    (r"under facility_columns,? (in a --mapping file|with --mapping)", "as that facility under “Read as”"),
+    (r"`sheet` in a --mapping file", "--sheet"),
+    (r"with --mapping( or --ignore)?", "under “Read as”"),
+    (r"use --mapping", "choose it under “Read as”"),
+    (r"--ignore ('.*?') ends", r"choosing “ignore” for \1 ends"),
+    (r"(give|with) --ignore", r"\1 “ignore”"),
+)
 
 
 def from_form(table: str, fields: Mapping[str, str]) -> ColumnMapping | None:
@@ -46,38 +61,57 @@ def from_form(table: str, fields: Mapping[str, str]) -> ColumnMapping | None:
     if f"{table}.shown" not in fields:
         return None
     numbers = [found[1] for name in fields if (found := re.fullmatch(rf"{table}\.header\.(\d+)", name))]
-    columns = {fields[f"{table}.header.{n}"]: fields.get(f"{table}.column.{n}", "") for n in numbers}
+    # Headers travel percent-encoded, since a form would change their line breaks.
+    columns = [(unquote(fields[f"{table}.header.{n}"]), fields.get(f"{table}.column.{n}", "")) for n in numbers]
     options = {name: fields.get(f"{table}.{name}", "").strip() for name in CONTROLS}
     return ColumnMapping(
         table=table,
-        columns={header: column for header, column in columns.items() if column},
+        columns={header: column for header, column in columns if column},
         options={name: value for name, value in options.items() if value},
     )
 
 
-def table_format(mapping: ColumnMapping) -> TableFormat:
+def meanings(table: str, plant: Plant | None) -> list[str]:
+    """All that a column can be read as."""
+    facilities = [FACILITY + each.id for each in plant.facilities] if plant and table == ORDERS.name else []
+    return [*sorted(SCHEMAS[table].columns), *facilities, IGNORE]
+
+
+def table_format(mapping: ColumnMapping, plant: Plant | None) -> TableFormat:
     said: dict[str, object] = {name: value for name, value in mapping.options.items() if name in CONTROLS}
-    for name in said.keys() & {"keep", "leave_out", "fill"}:
+    for name in said.keys() & {"keep", "leave_out", "fill", "priorities"}:
         entries = [entry.strip() for entry in mapping.options[name].split(";") if entry.strip()]
-        said[name] = dict(map(_assignment, entries)) if name == "fill" else entries
-    options = decode(ReadOptions, said, f"the {mapping.table} options")
-    formats, known = read_formats(options, Findings()), SCHEMAS[mapping.table].columns
-    columns: dict[str, str] = {}
+        said[name] = entries if name in ("keep", "leave_out") else dict(map(_assignment, entries))
+    place = f"the reading options of the {mapping.table}"
+    priorities = decode(TableFormat, {"priorities": said.pop("priorities", {})}, place).priorities
+    options = decode(ReadOptions, said, place)
+    formats, known = read_formats(options, Findings()), meanings(mapping.table, plant)
+    headers: dict[str, str] = {}
     for header, column in mapping.columns.items():
-        if column != IGNORE and column not in known:
+        if column not in known:
             raise InputError(f"{quoted(column)} is not a column of the {mapping.table}; {suggestion(column, known)}")
-        if column != IGNORE and columns.setdefault(column, header) != header:
-            raise InputError(f"{quoted(columns[column])} and {quoted(header)} are both set to {column}; change one")
+        if column != IGNORE and headers.setdefault(column, header) != header:
+            raise InputError(f"{quoted(headers[column])} and {quoted(header)} are both set to {column}; change one")
     return replace(
         formats.orders if mapping.table == ORDERS.name else formats.stock,
         sheet=options.sheet,
-        columns=columns,
+        priorities=priorities,
+        columns={name: header for name, header in headers.items() if not name.startswith(FACILITY)},
+        facility_columns={name.removeprefix(FACILITY): h for name, h in headers.items() if name.startswith(FACILITY)},
         ignore=tuple(header for header, column in mapping.columns.items() if column == IGNORE),
     )
 
 
+def in_console_words(problem: object) -> str:
+    """A reader's message names the command line's way to a fix. The page has its own, and labels the other flags."""
+    text = str(problem)
+    for pattern, words in _WORDS:
+        text = re.sub(pattern, words, text)
+    return text
+
+
 def _assignment(text: str) -> tuple[str, str]:
-    column, _, value = map(str.strip, text.partition("="))
+    name, _, value = map(str.strip, text.partition("="))
     if not value:
-        raise InputError(f"{quoted(text)} gives a missing column no value; write it as in due_date=2026-03-20")
-    return column, value
+        raise InputError(f"{quoted(text)} gives no value; write it as in grade=S235JR")
+    return name, value

@@ -29,6 +29,7 @@ class Upload:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class UploadReading:
     day: Day | None  # if no error was found. Its plant is as written, so it may have no date.
+    plant: Plant | None
     findings: Findings
     mappings: Mapping[str, ColumnMapping]  # by table, those that were used
 
@@ -61,7 +62,7 @@ def _read(upload: Upload, mappings: Mapping[str, ColumnMapping]) -> UploadReadin
     if not (plant or findings.errors):
         findings.errors.append("There is no plant yet: add its file, or take the example plant first.")
     try:
-        formats = {table: table_format(mappings.get(table, ColumnMapping(table=table))) for table in SCHEMAS}
+        formats = {table: table_format(mappings.get(table, ColumnMapping(table=table)), plant) for table in SCHEMAS}
         day = examine_tables(
             DayFiles(None, files.get("orders"), files.get("stock")),
             plant,
@@ -74,6 +75,7 @@ def _read(upload: Upload, mappings: Mapping[str, ColumnMapping]) -> UploadReadin
     headers = {layout.table: tuple(use.header for use in layout.columns) for layout in findings.layouts}
     return UploadReading(
         day=replace(day, plant=plant) if day and plant else None,
+        plant=plant,
         findings=findings,
         mappings={table: replace(each, headers=headers.get(table, ())) for table, each in mappings.items()},
     )

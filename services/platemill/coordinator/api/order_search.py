@@ -64,11 +64,8 @@ def search_orders(book: State, query: OrderQuery, newest: SavedPlan | None) -> O
 
 def _next_date(book: State) -> date:
     plant = book.require_plant()
-    booked = {stored.run.plan_date for stored in book.runs.values() if stored.run.release_time}
-    day = plant.plan_date or plant.today()
-    while day in booked:
-        day += timedelta(days=1)
-    return day
+    booked = (stored.run.plan_date for stored in book.runs.values() if stored.run.release_time)
+    return max([plant.plan_date or plant.today(), *(day + timedelta(days=1) for day in booked)])
 
 
 def _text(order: Order) -> str:
