@@ -27,6 +27,15 @@ def test_patterns_compete_for_plates():
     assert upper_bound(day, work=0) > upper_bound(day) + 0.9
 
 
+def test_the_patterns_mother_plates_are_whole():
+    # By area, seven plates of 5 m take three mother plates. Only two fit on each, which makes 3.5, and so four.
+    mill = b.mill(plate_limits=(b.plate_limit(max_length_mm=14999),))
+    orders = [b.order("O1", 3, length_mm=5000), b.order("O2", 3, length_mm=5000), b.order("O3", length_mm=5000)]
+    day = b.day(orders, mills=[mill], cutting=b.cutting(max_abreast=1), objective=replace(FREE_CASTS, waste_t=0))
+    assert upper_bound(day, work=0) == pytest.approx(33 + 7 * 1.6 - 3)
+    assert upper_bound(day) == pytest.approx(33 + 7 * 1.6 - 4)
+
+
 def test_a_stock_slab_is_rolled_to_one_thickness():
     orders = [b.order("O1"), b.order("O2", thickness_mm=25, length_mm=8000)]
     day = b.day(orders, [b.item(kind="slab", length_mm=4000)], max_surplus_ratio=0, **NO_CASTS)

@@ -18,7 +18,9 @@ class PriceLp:
         """`upper` limits the LP's rows, of which there may be more than the constraints have."""
         columns = constraints.columns
         self._amounts = np.array(constraints.amounts, dtype=float)
-        self._exact = np.array(list(constraints.mills.values()), dtype=int)  # these rows' prices may be negative
+        exact = np.array(list(constraints.mills.values()), dtype=int)
+        self._least_prices, self._most_prices = np.zeros(len(self._amounts)), np.full(len(self._amounts), np.inf)
+        self._least_prices[exact] = -np.inf
         self._gains = np.array([column.gain for column in columns], dtype=float)
         self._most = np.array([column.most for column in columns], dtype=float)
         self._owners = np.array([at for at, column in enumerate(columns) for _ in column.uses], dtype=int)
@@ -30,7 +32,7 @@ class PriceLp:
             self._highs.setOptionValue(option, setting)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         lower = np.full(len(upper), -np.inf)
-        lower[self._exact] = upper[self._exact]
+        lower[exact] = upper[exact]
         self._highs.addRows(len(upper), lower, upper, 0, np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0))
         self._add(self._gains, self._most, self._owners, self._rows, self._uses)
 
@@ -42,6 +44,16 @@ class PriceLp:
     def add(self, gains: Floats, owners: Ints, rows: Ints, uses: Floats) -> None:
         """Adds columns without an upper limit. Their entries are sorted by owner."""
         self._add(gains, np.full(len(gains), np.inf), owners, rows, uses)
+
+    def limit(self, row: int, amount: float, *, at_least: bool) -> None:
+        """From now on, the row's uses come to at least this amount, or else to at most this."""
+        self._amounts[row] = amount
+        self._least_prices[row], self._most_prices[row] = (-np.inf, 0) if at_least else (0, np.inf)
+        self._highs.changeRowBounds(row, *((amount, np.inf) if at_least else (-np.inf, amount)))
+
+    def use_of(self, row: int) -> float:
+        """In the last solution."""
+        return float(self._highs.getSolution().row_value[row])
 
     def drop(self, least_loss: float) -> None:
         """Drops the added columns that lose this much at the prices of the last solve."""
@@ -56,8 +68,7 @@ class PriceLp:
         self._highs.run()
         left.spend(iteration * self._iterations())
         duals = np.nan_to_num(np.array(self._highs.getSolution().row_dual)[: len(self._amounts)], posinf=0, neginf=0)
-        prices = np.maximum(0, duals)
-        prices[self._exact] = duals[self._exact]
+        prices = np.clip(duals, self._least_prices, self._most_prices)
         return self._highs.getInfo().objective_function_value, prices
 
     def _iterations(self) -> int:

@@ -20,12 +20,13 @@ from platemill.rules.diagnosis.supply import Floats
 
 _ROUNDS = 30
 _CLOSE_ENOUGH = 5e-4  # of the bound, between it and the LP's value
-_EXACT, _CHEAP_ROUND = 1e-10, 0.01  # rounds of less work go on to the end, so that a plan may meet the bound
+_EXACT, _CHEAP_ROUND = 1e-10, 0.4  # rounds of less work go on to the end, so that a plan may meet the bound
 _FIRST_NODES, _MOST_NODES = 3000, 30_000_000  # for each source; every round may search three times as many
+_WARM_ROUND = 4  # the number at which rounds begin that take up the prices of earlier ones
 _FIRST_PRICES = 0.85  # of the given ones: steel that is too cheap gives the LP more patterns to begin with
 _FIRST_SMOOTHING, _SMOOTHING = 0.8, 0.2  # how far each round's prices stay towards the best so far
 _POOR_COLUMN = 0.7  # the loss at which a pattern leaves the LP
-_TIED_ORDERS = 12  # of each grade
+_TIED_ORDERS = 40  # of each grade
 _WORK_PER_NODE, _WORK_PER_ORDER = 6e-8, 1e-4
 
 
@@ -39,6 +40,7 @@ class PatternRelaxation:
         self._day, self._constraints = day, Constraints(day.plant, sum(map(day.most_plates, orders)))
         self._plant_rows = len(self._constraints.amounts)
         self._sheets, self._uses, self._sources, self._orders = SourceFinder(day, orders, self._constraints).tables()
+        self._is_rolled = self._uses.mother_t[self._sources.first_sheet] > 0
         self._first_columns: list[BoundColumn] = []
         sizes = np.array([(o.width_mm, o.length_mm, o.longest_mm, o.coupon_mm) for o in orders], float).T.copy()
         self._plates = OrderPlates(
@@ -56,23 +58,44 @@ class PatternRelaxation:
     def bound(self, plant_prices: Floats, left: WorkLeft) -> float:
         """The least over its rounds, or infinity if it could end none. It begins near these prices of the resources."""
         left.spend(_WORK_PER_ORDER * len(self._plates.row))
-        prices = best_prices = self._first_prices(_FIRST_PRICES * plant_prices[: self._plant_rows])
-        best = math.inf
-        for number in range(_ROUNDS):
+        best, prices, is_exact = self._rounds(
+            self._first_prices(_FIRST_PRICES * plant_prices[: self._plant_rows]), left
+        )
+        return min(best, self._round_count(prices, left)) if is_exact else best
+
+    def _rounds(self, prices: Floats, left: WorkLeft, first: int = 0) -> tuple[float, Floats, bool]:
+        """The least bound, its prices, and whether it is the LP's optimum."""
+        best, best_prices, lacking = math.inf, prices, math.inf
+        for number in range(first, first + _ROUNDS):
             spent = left.spent
             if (found := self._end_profits(prices, number, left)) is None:
                 break
             if (bound := self._lp.resource_value(prices)) < best:
                 best, best_prices = bound, prices
+            if min(left.work, left.seconds) <= left.spent - spent:
+                break  # another round would not come to its end
             self._add(found)
             value, duals = self._lp.solve(left)
-            close = _EXACT if left.spent - spent < _CHEAP_ROUND else _CLOSE_ENOUGH
-            if best - value <= close * max(1, abs(best)) or not left.spend(0):
+            lacking = (best - value) / max(1, abs(best))
+            if lacking <= (_EXACT if left.spent - spent < _CHEAP_ROUND else _CLOSE_ENOUGH) or not left.spend(0):
                 break
             self._lp.drop(_POOR_COLUMN)
             smoothing = _SMOOTHING * bool(len(found.source)) if number else _FIRST_SMOOTHING
             prices = smoothing * best_prices + (1 - smoothing) * duals
-        return best
+        return best, best_prices, lacking <= _EXACT
+
+    def _round_count(self, prices: Floats, left: WorkLeft) -> float:
+        """A plan has whole mother plates: at least the LP's count rounded up, or at most that rounded down."""
+        row = self._constraints.mother_plates
+        count, bounds = self._lp.use_of(row), []
+        if abs(count - round(count)) < 1e-6:
+            return math.inf
+        for amount, at_least in (math.ceil(count), True), (math.floor(count), False):
+            self._lp.limit(row, amount, at_least=at_least)
+            prices = prices.copy()
+            prices[row] = 0
+            bounds.append(self._rounds(prices, left, first=_WARM_ROUND)[0])
+        return max(bounds)
 
     def _add_order(self, order: Order) -> int:
         """Returns the row of what the order gets, less what patterns make of it. In a plan, the two are equal."""
@@ -126,7 +149,8 @@ class PatternRelaxation:
             raises_stock=number < 2,  # until the LP has priced it
         )
         rates = uses.cost + prices[uses.mill_row] * uses.mother_t + prices[uses.caster_row] * uses.charges
-        tables = self._plates, self._sheets, self._sources, self._orders
+        fees = self._sources.fee + prices[self._constraints.mother_plates] * self._is_rolled
+        tables = self._plates, self._sheets, self._sources._replace(fee=fees), self._orders
         return end_profits(*tables, limits, rates, prices, lambda nodes: left.spend(_WORK_PER_NODE * nodes))
 
     def _add(self, found: ProfitablePatterns) -> None:
@@ -138,6 +162,7 @@ class PatternRelaxation:
             (each, sources.row[source], sources.use[source] + self._sheets.steel_per_mm2[sheet] * area),
             (each, uses.mill_row[sheet], uses.mother_t[sheet] * area),
             (each, uses.caster_row[sheet], uses.charges[sheet] * area),
+            (each, np.full(len(each), self._constraints.mother_plates), self._is_rolled[source]),
             (found.pattern, plates.row[found.order], -found.plates),
             (found.pattern, plates.cast_row[found.order], found.plates * is_tied),
         )
