@@ -19,6 +19,7 @@ from platemill.model.events import Event, export_events
 from platemill.rpc.access import TOKEN_VARIABLES
 from platemill.rpc.client import Client
 from tests import builders as b
+from tests.browser import chromium
 from tests.console.stack import connect, cookie, request, up_with_console
 from tests.system import (
     PLATEMILL,
@@ -120,6 +121,19 @@ def test_signing_in_keeps_the_token_from_scripts_and_leads_only_to_the_consoles_
     for back in ("//other.example", "/\\other.example", "https://other.example", "/\t/other.example"):
         assert system.ask("/sign-in", {"token": TOKENS["reader"], "back": back}).headers["Location"] == "/"
     assert "Max-Age=0" in system.ask("/sign-out", {}, token=PLANNER).headers["Set-Cookie"]
+
+
+async def test_a_browser_signs_in_comes_to_the_page_it_asked_for_and_signs_out(system):
+    async with chromium() as browser:
+        page = await browser.new_page(ignore_https_errors=True)  # it does not know the test's authority
+        await page.goto(f"{system.url}/order?id=O1")
+        await page.get_by_label("Token").fill(f"{TOKENS['erp']} {TOKENS['operator']}")
+        await page.keyboard.press("Enter")
+        await page.get_by_role("button", name="Put on hold").wait_for()
+        assert await page.evaluate("document.cookie") == ""
+        await page.get_by_role("button", name="Sign out").click()
+        await page.get_by_label("Token").wait_for()
+        assert (await page.goto(f"{system.url}/book")).status == 401
 
 
 def test_a_reader_sees_every_page_and_can_change_nothing(system):

@@ -267,13 +267,13 @@ async def questions_are_answered(planner):
 
 async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
     page, earlier = planner.page, planner.client.get_plan(first)
-    keep = next(number for number, cast in enumerate(earlier.casts, 1) if cast.caster == "CC1")
+    (other_caster,) = {"CC1", "CC2"} - {earlier.casts[0].caster}
     await planner.opens("Plan")
     await planner.presses("Replan", "link")
     await planner.sees("Casts to keep")
     await page.wait_for_load_state()
-    await planner.presses(f"Cast {keep}", "checkbox")
-    await page.get_by_label("Unit that is down").first.select_option("CC2")
+    await planner.presses("Cast 1", "checkbox")
+    await page.get_by_label("Unit that is down").first.select_option(other_caster)
     await page.get_by_label("From").first.fill("noon")
     await planner.presses("Replan and compare")
     await planner.sees("'noon' is no time of day", "replan")
@@ -287,10 +287,10 @@ async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
     await expect(page.locator(".gantt")).to_have_count(2)
 
     day, plan = planner.client.get_day_and_plan(second)
-    breakdown = Downtime(unit="CC2", start_min=240, end_min=570)
+    breakdown = Downtime(unit=other_caster, start_min=240, end_min=570)
     assert breakdown in day.plant.melt_shop.downtimes
     assert breakdown not in planner.client.get_plant().melt_shop.downtimes
-    assert earlier.casts[keep - 1] in plan.casts
+    assert earlier.casts[0] in plan.casts
     assert check_plan(day, plan) == []
     values = [f"{each.metrics.value:,.1f}".replace("-", "−") for each in (earlier, plan)]
     await expect(page.locator("#figures tr", has_text="Value").locator("td")).to_contain_text(values)

@@ -56,7 +56,15 @@ def compare(visit: Visit) -> Response:
     first, second = laid_out(visit, before), laid_out(visit, after)
     ids = before.run_id, after.run_id
     found = visit.site.cache.get(ids, lambda: client.compare_plans(*ids))
-    return visit.page("compare.html", runs=runs, sides=[(before, first), (after, second)], found=found)
+    orders = first.day.order_by_id | second.day.order_by_id
+    return visit.page(
+        "compare.html",
+        runs=runs,
+        sides=[(before, first), (after, second)],
+        found=found,
+        by_due=lambda changes: sorted(changes, key=lambda change: orders[change.order_id].due_date),
+        rush_ids={order_id for order_id, order in orders.items() if second.day.is_rush(order)},
+    )
 
 
 def _plans_the_book(earlier: Run) -> bool:

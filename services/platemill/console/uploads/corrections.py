@@ -50,6 +50,7 @@ _WORDS = (
     (r"under facility_columns,? (in a --mapping file|with --mapping)", "as that facility under “Read as”"),
     (r"`sheet` in a --mapping file", "--sheet"),
     (r"with --mapping( or --ignore)?", "under “Read as”"),
+    (r"give --fill (\S+)", r"give \1 under Missing columns in the reading options"),
     (r"use --mapping", "choose it under “Read as”"),
     (r"--ignore ('.*?') ends", r"choosing “ignore” for \1 ends"),
     (r"(give|with) --ignore", r"\1 “ignore”"),
