@@ -10,6 +10,7 @@ import sys
 import numpy as np
 import pytest
 
+from platemill.master import solve
 from platemill.patterns import compiled
 from platemill.patterns.arrays import Floats
 from platemill.sequencing.scheduling.annealing import Annealer
@@ -52,10 +53,11 @@ def record_calls():
 
 if __name__ == "__main__":
     folder, first, count = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-    called = record_calls()
+    called, exact_work = record_calls(), solve._EXACT_WORK
     check_indexes(folder)
     for seed in range(first, first + count):
         print("seed", seed, flush=True)
+        solve._EXACT_WORK = 1e9 if seed % 3 == 0 else exact_work  # a small day is otherwise always solved exactly
         plan_random_day(seed, with_mill_features=seed % 2 == 0)
         anneal_timetable(seed)
     not_run = {entry for module in compiled.kernels.values() for entry in module.entries} - called

@@ -57,7 +57,7 @@ def _generate(
     problem: MasterProblem, caster: Caster, charges: int, meter: Meter, seed: int
 ) -> tuple[Columns, Selection]:
     """Column generation with the charges as fractions, then with whole charges for each grade set, and a dive."""
-    master = Master(problem, meter, seed)
+    master = Master(problem, meter, seed, exact=True)
     master.relax(_RELAXING_SHARE)
     for pool, count in enumerate(count_charges(problem, master.lp, caster, charges)):
         problem.limits.resize_pool(pool, count * caster.min_charge_t, count * caster.max_charge_t)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from platemill.master.lp import MasterLp
+from platemill.master.lp.restricted import MasterLp
 from platemill.master.model.problem import MasterProblem
 from platemill.model.plant import Caster
 

@@ -26,6 +26,11 @@ class Meter:
         return max(0.0, self._ends_at - time.monotonic())
 
     @property
+    def left(self) -> float:
+        """The work that is left, or less if the clock is likely to end it sooner."""
+        return min(self.work_left, self.seconds_left)
+
+    @property
     def is_spent(self) -> bool:
         return not (self.work_left and self.seconds_left)
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from platemill.master.generation import generate_columns, generate_to_bound
 from platemill.master.integer.anneal import anneal
-from platemill.master.integer.dive import Dive
+from platemill.master.integer.dive import Dive, round_greedily
 from platemill.master.integer.exact import MAX_COLUMNS, select_exactly
 from platemill.master.integer.selection import Selection
-from platemill.master.lp import MasterLp
+from platemill.master.lp.generation import generate_columns, generate_to_bound
+from platemill.master.lp.restricted import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.encode import Start
@@ -20,14 +20,17 @@ _RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.
 _LEAST_ANNEALING_SHARE = 0.08  # of the whole budget, even if that is spent: no step gains more for its time
 _CLOSE_GAP = 1e-3  # of the LP's bound. Annealing is too coarse to close less; that takes more dives
 _NO_GAP = 1e-6
+_EXACT_WORK = 1e-4  # times the number of orders to the power 1.5: with this much, simplex and the dive pay
 _SHEET_TOLERANCE = 0.998  # column generation ends a little under the true bound
 _FIRST_PRICE_T = 0.7  # of a tonne cast, until the LP has its own
 
 
 class Master:
-    def __init__(self, problem: MasterProblem, meter: Meter, seed: int) -> None:
+    def __init__(self, problem: MasterProblem, meter: Meter, seed: int, *, exact: bool = False) -> None:
+        """Unless `exact` is set, the LP is solved exactly only if the budget is ample for that."""
         self._problem, self._meter, self._rng = problem, meter, np.random.default_rng(seed)
-        self.lp, self._pricing = MasterLp(problem), Pricing(problem, self._rng)
+        self._is_exact = exact or meter.left >= _EXACT_WORK * len(problem.orders) ** 1.5
+        self.lp, self._pricing = MasterLp(problem, exact=self._is_exact), Pricing(problem, self._rng)
 
     def solve(self, start: Start | None = None) -> tuple[Columns, Selection]:
         """The best selection found, with the columns that it picks from. It is never worse than a valid start."""
@@ -35,8 +38,8 @@ class Master:
         best = _better(Selection(problem), self._selection(start))
         self.relax(_RELAXING_SHARE)
         prices, bound = lp.prices, lp.bound
-        best = _better(best, self.dive(_DIVING_SHARE))
-        if bound - best.score < _CLOSE_GAP * abs(bound):
+        best = _better(best, self.dive(_DIVING_SHARE) if self._is_exact else self._rounded())
+        if self._is_exact and bound - best.score < _CLOSE_GAP * abs(bound):
             best = self._dive_again(best, meter.part(_REDIVING_SHARE))
         columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE))])
         columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]
@@ -56,6 +59,11 @@ class Master:
 
     def dive(self, share: float) -> Selection:
         return Dive(self._problem, self.lp, self._pricing, self._rng).run(self._meter.part(share))
+
+    def _rounded(self) -> Selection:
+        selection, lp = Selection(self._problem), self.lp
+        round_greedily(self._problem, selection, lp.columns, lp.amounts, lp.feed_t)
+        return selection
 
     def _dive_again(self, best: Selection, meter: Meter) -> Selection:
         """Dive from the root, and then a few times from a step on that dive's path, and so on."""

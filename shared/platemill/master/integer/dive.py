@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from platemill.master.generation import generate_columns, generate_to_bound
 from platemill.master.integer.selection import Selection
-from platemill.master.lp import MasterLp
+from platemill.master.lp.generation import generate_columns, generate_to_bound
+from platemill.master.lp.restricted import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem

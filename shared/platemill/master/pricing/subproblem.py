@@ -24,6 +24,7 @@ _WORK_PER_CAST_SLAB = 2e-4
 _WORTH_HAVING = 1e-5
 _NEARLY_WORTH_HAVING = -2.5
 _NEAR_PATTERNS = 8  # for each order
+_MOSAIC_ROUNDS_KEPT = 30
 
 
 class Pricing:
@@ -35,6 +36,7 @@ class Pricing:
         self._mosaic = MosaicPricing(problem, rng)
         self.max_effort = self._mosaic.max_effort  # 0 if no mosaic can be made
         self.last_work = 0.0  # of the last round
+        self._found_mosaics: list[Columns] = []  # they take long to find, so `near_best` looks at them again
 
     def improving(self, prices: Prices, fixed: Selection, meter: Meter, *, effort: int) -> Columns:
         """Columns that can raise the LP's optimum, given what is fixed. With no effort, only KPOG looks for them."""
@@ -44,6 +46,7 @@ class Pricing:
             found.append(self._from_stock(prices, fixed, meter, patterns=4, above=_WORTH_HAVING))
         if effort:
             found.append(self._mosaics(prices, fixed, meter.part(0.3), routes=2, effort=effort))
+            self._found_mosaics.append(self._worth(found[-1], prices, fixed, _NEARLY_WORTH_HAVING))
         meter.spend(_WORK_PER_ROUND)
         self.last_work = max(_WORK_PER_ROUND, work - meter.work_left)
         return self._worth(Columns.join(found), prices, fixed, _WORTH_HAVING)
@@ -59,6 +62,7 @@ class Pricing:
         nothing = Selection(self._problem)
         found = [self._routed(self._simple.single_orders(), prices, nothing, meter, routes=6, anywhere=True)]
         found.append(self._packed(prices, self._left(nothing), nothing, meter))
+        found += self._found_mosaics[-_MOSAIC_ROUNDS_KEPT:]
         for noise in (0, 1):
             if meter.is_spent:
                 break

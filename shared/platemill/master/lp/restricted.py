@@ -1,4 +1,4 @@
-"""The restricted master LP: a thin layer over HiGHS, which keeps its basis from one solve to the next.
+"""The restricted master LP: the columns found so far, with their amounts and prices.
 
 Rows: the demand, the supplies, the limits. A plate earns its part of its order's completion bonus, and an order's
 `extra` variable takes that back for plates beyond the minimum. Flow variables carry a supply's tonnes into the pools
@@ -6,12 +6,13 @@ that hold its grade, so that no pattern is copied for each grade set.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
-import highspy
 import numpy as np
 
 from platemill.master.integer.selection import Selection
+from platemill.master.lp.multipliers import Multipliers
+from platemill.master.lp.simplex import Simplex
+from platemill.master.lp.solver import LpSolver, Variables
 from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.costing import no_columns
@@ -20,24 +21,18 @@ from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Floats, Ints
 
-_DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
-_WORK_PER_SOLVE, _WORK_PER_ENTRY = 3e-4, 1.5e-7  # before the first pivot
-_WORK_PER_PIVOT, _WORK_PER_PIVOT_AND_COLUMN = 2e-5, 6e-9
+_ROW_WEIGHT, _LEAST_CAPACITY_T = 0.5, 200
 
 
 class MasterLp:
-    def __init__(self, problem: MasterProblem) -> None:
+    def __init__(self, problem: MasterProblem, *, exact: bool = True) -> None:
         self._problem = problem
         self.columns = no_columns(problem)
         self._number_by_key: dict[int, int] = {}
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]  # its stubs lack the bulk methods
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)
-        self._highs.setOptionValue("presolve", "off")
         demand, limits, feeds = problem.demand, problem.limits, problem.feeds
         self._first_limit = len(demand) + len(problem.supplies)
         rows = self._first_limit + len(limits.high)
-        self._highs.addRows(rows, np.zeros(rows), np.zeros(rows), 0, np.zeros(rows, np.int32), [], [])
+        self._solver: LpSolver = Simplex(rows) if exact else Multipliers(_row_weights(problem))
         self._shared_rows = self._first_limit + np.arange(limits.shared)
         self._completion = limits.if_complete / np.maximum(1, demand.need)[:, None] * (demand.need > 0)[:, None]
 
@@ -49,8 +44,7 @@ class MasterLp:
         limit_rows = self._first_limit + np.arange(len(limits.high))
         self._add([(limit_rows, 1.0)], len(limit_rows), -limits.low_penalty)
         self._add([(limit_rows, -1.0)], len(limit_rows), np.full(len(limit_rows), -HARD))
-        self._first_column = self._highs.getNumCol()
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._first_column = len(self._extra) + len(feeds) + 2 * len(limit_rows)
         self.amounts: Floats = np.zeros(0)
         self.feed_t: Floats = np.zeros(len(feeds))
         self.prices = Prices.guessed(problem)
@@ -66,19 +60,18 @@ class MasterLp:
     def restrict(self, fixed: Selection) -> None:
         """Restrict the LP to what the fixed picks leave. Columns that no longer fit are excluded."""
         problem, demand, limits = self._problem, self._problem.demand, self._problem.limits
-        self.fixed, self._strategy = fixed, _DUAL
+        self.fixed = fixed
         self._bonus = demand.bonus_per_unit(fixed.made)
         need, most, load = np.maximum(0, demand.need - fixed.made), demand.most - fixed.made, fixed.load
         balance = np.zeros(len(problem.supplies))
         low = np.concatenate((np.full(len(demand), -np.inf), balance, np.minimum(limits.low, limits.high) - load))
         high = np.concatenate((np.minimum(need, most), balance, limits.high - load))
-        self._highs.changeRowsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
+        self._solver.set_rows(low, high)
         is_open = fixed.fitting(self.columns)
         index = np.concatenate((np.arange(len(self._extra)), self._first_column + np.arange(len(self.columns))))
         cost = np.concatenate((-self._bonus[self._extra], self.columns.value + self.columns.total(self._bonus)))
         upper = np.concatenate(((most - need)[self._extra], np.where(is_open, np.inf, 0)))
-        self._highs.changeColsCost(len(index), index.astype(np.int32), cost)
-        self._highs.changeColsBounds(len(index), index.astype(np.int32), np.zeros(len(index)), upper)
+        self._solver.set_variables(index, cost, upper)
 
     def add(self, columns: Columns) -> Ints:
         """Take in those of the columns that are new, and return the number of each in `self.columns`."""
@@ -102,19 +95,11 @@ class MasterLp:
 
     def solve(self, meter: Meter) -> bool:
         """Whether it found the optimum in time. If not, the last amounts and prices stand."""
-        highs, problem = self._highs, self._problem
-        highs.setOptionValue("simplex_strategy", self._strategy)
-        highs.setOptionValue("time_limit", highs.getRunTime() + meter.hard_seconds_left)
-        highs.run()
-        self._strategy = _PRIMAL  # new columns leave the basis primal feasible
-        per_pivot = _WORK_PER_PIVOT + _WORK_PER_PIVOT_AND_COLUMN * highs.getNumCol()
-        self.last_work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * highs.getNumNz()
-        meter.spend(self.last_work + per_pivot * max(0, highs.getInfo().simplex_iteration_count))
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        problem, solution = self._problem, self._solver.solve(meter)
+        self.last_work = self._solver.least_work
+        if not solution:
             return False
-        solution = highs.getSolution()
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        self.objective = highs.getObjectiveValue()
+        self.objective, values, duals = solution
         self.amounts = values[self._first_column :]
         self.feed_t = values[len(self._extra) : len(self._extra) + len(problem.feeds)]
         limits = duals[self._first_limit :]
@@ -133,7 +118,16 @@ class MasterLp:
         pairs = [np.broadcast_arrays(rows, coefficients) for rows, coefficients in entries]
         rows, coefficients = (np.hstack([pair[side].reshape(count, -1) for pair in pairs]) for side in (0, 1))
         kept = np.abs(coefficients) > 1e-9
-        starts = np.cumsum(kept.sum(axis=1)) - kept.sum(axis=1)
-        bounds = np.zeros(count), np.full(count, np.inf)
-        matrix = int(kept.sum()), starts.astype(np.int32), rows[kept].astype(np.int32), coefficients[kept]
-        self._highs.addCols(count, np.zeros(count) if cost is None else cost, *bounds, *matrix)
+        starts = np.append(0, np.cumsum(kept.sum(axis=1)))
+        self._solver.add(Variables(np.zeros(count) if cost is None else cost, starts, rows[kept], coefficients[kept]))
+
+
+def _row_weights(problem: MasterProblem) -> Floats:
+    """For the method of multipliers: each row's usual price over its capacity, so that all rows settle alike."""
+    demand, limits, orders = problem.demand, problem.limits, len(problem.orders)
+    per_unit = demand.plate_value / demand.plate_quantity + demand.bonus / np.maximum(1, demand.need)
+    per_t = float(np.median((per_unit * demand.plate_quantity)[:orders] / demand.plate_t[:orders]))
+    per_unit[orders:] = np.median((per_unit * demand.most)[:orders])  # a stock item holds about one order
+    size = np.minimum(np.abs(limits.low), np.abs(limits.high))
+    capacity_t = np.maximum(_LEAST_CAPACITY_T, np.append(np.zeros(len(problem.supplies)), size))
+    return np.maximum(_ROW_WEIGHT * np.append(per_unit / demand.most, per_t / capacity_t), 1e-9)

@@ -1,6 +1,6 @@
 """Delayed column generation."""
 
-from platemill.master.lp import MasterLp
+from platemill.master.lp.restricted import MasterLp
 from platemill.master.meter import Meter
 from platemill.master.pricing.subproblem import Pricing
 
