@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
@@ -13,14 +14,25 @@ from platemill.master.meter import Meter
 from platemill.master.model.pools import pools_of
 from platemill.model.day import Day
 from platemill.model.design import Share
+from platemill.model.plant import Plant
+from platemill.patterns.arrays import Floats
 from platemill.rules.geometry.casting import crop_loss_mm, transitions
 from platemill.sequencing.revision.space import Sketch, Space
 
 _WORK_PER_MOVE, _WORK_PER_CAST, _WORK_PER_ESTIMATE = 3e-5, 6e-5, 5e-5
 _WORK_PER_STEP, _WORK_PER_APPRAISAL = 1.6e-8, 7e-7
-_WORK_PER_GROWTH, _WORK_PER_WALK_STEP = 2e-4, 1e-6
+_WORK_PER_GROWTH, _WORK_PER_WALK_STEP = 1.5e-4, 1e-6
+_LOTS_KEPT = 64
 _WALKS = 1, 4, 16  # for each charge to find; few give variety, and many give the best
+_APPRAISING_SHARE, _MIN_WIDTH_STEPS, _MAX_WIDTH_STEPS = 0.15, 3, 16
 _EXCESS_COST_T = 10  # over the surplus-slab limit; finite, so that the search can find its way back
+
+
+def affordable_width_steps(plant: Plant, orders: int, work: float) -> int:
+    """How fine a grid of widths this much work can appraise, and still leave most of it to the search."""
+    moulds = sum(len(caster.thicknesses_mm) for caster in plant.casters)
+    steps = _APPRAISING_SHARE * work / max(1e-9, _WORK_PER_APPRAISAL * orders * len(plant.mills) * moulds)
+    return int(max(_MIN_WIDTH_STEPS, min(_MAX_WIDTH_STEPS, steps)))
 
 
 class _Cast(NamedTuple):
@@ -43,6 +55,7 @@ class Evaluator:
         self._graph = Graph(self.estimator.set_grades, neighbours, day.plant.objective.cast_cost(transitions=1))
         self._casts: dict[Sketch, _Cast | None] = {}
         self._values: dict[tuple[Sketch, ...], float] = {}
+        self._lots_beside = lru_cache(_LOTS_KEPT)(self._lots_left)
 
     def knows(self, sketches: Sequence[Sketch]) -> bool:
         return tuple(sorted(sketches)) in self._values
@@ -57,13 +70,16 @@ class Evaluator:
     def grow(self, others: Sequence[Sketch], sketch: Sketch, charges: int, seed: int) -> tuple[int, ...]:
         """Sets that grow the sketch to so many charges, chosen for the orders that the other casts leave."""
         caster = self._plant.caster_by_id[sketch.caster]
-        pools = [pool for each in map(self._cast, others) if each for pool in each.pools]
-        steps = self.estimator.estimate(pools).steps
-        lots = self.estimator.lots_left(caster.max_charge_t / LOTS_PER_CHARGE, charges * LOTS_PER_CHARGE)
+        lots = self._lots_beside(tuple(sorted(others)), caster.max_charge_t, charges)
         limits = WalkLimits(lots, *map(np.array, self._space.set_groups(others, caster, charges)))
         walks = Random(seed).choice(_WALKS) * (charges - len(sketch.sets))
-        self._meter.spend(_WORK_PER_GROWTH + _WORK_PER_STEP * steps + _WORK_PER_WALK_STEP * walks * charges)
+        self._meter.spend(_WORK_PER_GROWTH + _WORK_PER_WALK_STEP * walks * charges)
         return best_walk(self._graph, limits, sketch.sets, charges, walks, seed)
+
+    def _lots_left(self, sketches: tuple[Sketch, ...], charge_t: float, charges: int) -> Floats:
+        pools = [pool for each in map(self._cast, sketches) if each for pool in each.pools]
+        self._meter.spend(_WORK_PER_GROWTH + _WORK_PER_STEP * self.estimator.estimate(pools).steps)
+        return self.estimator.lots_left(charge_t / LOTS_PER_CHARGE, charges * LOTS_PER_CHARGE)
 
     def _estimate(self, sketches: Sequence[Sketch]) -> float:
         casts = [cast for cast in map(self._cast, sketches) if cast]

@@ -17,7 +17,7 @@ class Moves:
         chances = {
             self._replace_sets: 16,
             self._regrow: 18,
-            self._regrow_two: 4,
+            self._regrow_two: 2,
             self._shift_change: 8,
             self._reorder: 5,
             self._resize: 6,

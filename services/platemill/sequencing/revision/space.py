@@ -10,8 +10,6 @@ from platemill.model.plant import Caster, Plant
 from platemill.rules.geometry.casting import boundaries, charge_counts, may_follow, may_touch_boundary
 from platemill.rules.geometry.rolling import Route, slab_limit
 
-_WIDTH_STEPS = 16
-
 
 class Sketch(NamedTuple):
     """A cast template, with its grade sets by their number in the plant and no refiners yet."""
@@ -23,8 +21,8 @@ class Sketch(NamedTuple):
 
 
 class Space:
-    def __init__(self, plant: Plant, share: Share, templates: Sequence[CastTemplate]) -> None:
-        self.plant, self.room = plant, share.room
+    def __init__(self, plant: Plant, share: Share, templates: Sequence[CastTemplate], width_steps: int) -> None:
+        self.plant, self.room, self._width_steps = plant, share.room, width_steps
         sets = plant.grade_sets
         self._number = {grade_set.id: number for number, grade_set in enumerate(sets)}
         self.after = [[b for b, second in enumerate(sets) if may_follow(first, second)] for first in sets]
@@ -99,14 +97,14 @@ class Space:
         }
 
     def _widths_mm(self, caster: Caster, thickness_mm: float, templates: Sequence[CastTemplate]) -> list[int]:
-        """A round grid over the caster's range, the ends of the mills' ranges, and the widths now in use."""
-        step_mm = 50 * max(1, round((caster.max_width_mm - caster.min_width_mm) / _WIDTH_STEPS / 50))
+        """A round grid over the caster's range, the ends of the mills' ranges, and widths near those now in use."""
+        step_mm = 50 * max(1, round((caster.max_width_mm - caster.min_width_mm) / self._width_steps / 50))
         widths = {caster.min_width_mm, caster.max_width_mm, *range(step_mm, caster.max_width_mm, step_mm)}
         for row in filter(None, (slab_limit(mill, thickness_mm) for mill in self.plant.mills)):
             widths |= {row.min_width_mm, row.max_width_mm}
         for template in templates:
             if (template.caster, template.thickness_mm) == (caster.id, thickness_mm):
-                widths.update(template.strand_widths_mm)
+                widths.update(width + by for width in template.strand_widths_mm for by in (-100, 0, 100))
         return sorted(
             width
             for width in widths

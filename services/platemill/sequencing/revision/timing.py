@@ -26,7 +26,7 @@ class Timing:
         self._numbers: dict[CastRouting, int] = {}
         self._number = cache(self._number_of)
         self._fits_alone = cache(lambda number: self._whole([number], [()], 0) is not None)
-        self._current = [(self._number(sketch), steps) for sketch, steps in self._given]
+        self._current: list[tuple[int, CastSteps]] = []
         self._refused: set[tuple[int, ...]] = set()
         self._most_charges = converter_slots(plant, shop)
 
@@ -34,6 +34,12 @@ class Timing:
         """A quick test that most templates without a timetable fail."""
         self._spend(_WORK_PER_CHARGE)
         return sum(len(sketch.sets) for sketch in sketches) <= self._most_charges
+
+    def start_at(self, sketches: Sequence[Sketch], known: Sequence[CastSteps]) -> list[CastSteps] | None:
+        """Like `move_to`, from the steps that these sketches had earlier, or else from those of the given templates."""
+        pairs = zip(sketches, known, strict=True) if known else self._given
+        self._current = [(self._number(sketch), steps) for sketch, steps in pairs]
+        return self.move_to(sketches)
 
     def move_to(self, sketches: Sequence[Sketch]) -> list[CastSteps] | None:
         """The steps of each sketch, which become the current ones; or None if no timetable is found."""
