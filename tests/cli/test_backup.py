@@ -55,7 +55,7 @@ def rewritten(path, change):
 
 def flipped(path):
     rewritten(path, lambda _, data: data)
-    path.write_bytes(path.read_bytes().replace(b"template filling", b"template fillinG"))
+    path.write_bytes(path.read_bytes().replace(b"first plan", b"first plaN"))
 
 
 def of_a_later_format(name, data):

@@ -60,7 +60,7 @@ def test_a_damaged_plan_is_neither_returned_nor_released_and_harms_no_other(laun
     sound, damaged = site.start_run(), site.start_run()
     plan, _ = judge.plan_of(sound), judge.plan_of(damaged)
     site.kill("coordinator-1")
-    damage(site, f"OBJ_{KEPT}", b"template filling")
+    damage(site, f"OBJ_{KEPT}", b"first plan")
     site.start_coordinator()
     for call in (Client.get_plan, Client.release_run):
         assert refusal(site, call, damaged.run_id).code == "DATA_LOSS"

@@ -34,7 +34,7 @@ class Failing(DirectSolvers):
 
 def test_each_phase_is_recorded_and_the_optimum_is_reached():
     # 66.88 t and three rush orders, less ten mother plates and a cast.
-    plan = planned(DAY)
+    plan = planned(DAY, paper_pass=True)
     assert [each.phase for each in plan.phases] == [
         "first plan",
         "stock",
@@ -62,7 +62,29 @@ def test_each_phase_is_recorded_and_the_optimum_is_reached():
 )
 def test_the_method_still_casts_when_one_kind_of_job_always_fails(kind):
     solvers = Failing(DAY, kind)
-    assert planned(DAY, solvers=solvers).metrics.casts == 1 and solvers.failures
+    assert planned(DAY, solvers=solvers, paper_pass=True).metrics.casts == 1 and solvers.failures
+
+
+def test_a_search_that_has_stalled_restarts_from_the_papers_pass_before_it_ends():
+    solvers = Failing(DAY, jobs.ReviseTemplatesRequest)
+    first_plan = True
+
+    async def call(request, answer=solvers.call):
+        """Only cast design can make a second cast, and the first plan's is cut short."""
+        nonlocal first_plan
+        first_plan &= not isinstance(request, jobs.AllocateStockRequest)
+        response = await answer(request)
+        if first_plan and isinstance(request, jobs.SelectCastsRequest):
+            is_first = request.share.room.caster_charges["CC1"] == 8
+            return replace(response, casts=response.casts[:1] if is_first else ())
+        return response
+
+    orders = [b.order("a", 20), b.order("b", 20, grade="B")]
+    solvers.day = day = b.day(orders, [b.item()], casters=[b.caster(capacity_charges=8, max_charges=2)])
+    solvers.call = call
+    plan = planned(day, effort=1000, solvers=solvers)
+    casts = {each.phase: each.metrics.casts for each in plan.phases}
+    assert (casts["first plan"], casts["restart"], plan.metrics.casts) == (1, 2, 2)
 
 
 def test_without_cast_slab_design_the_stock_is_still_used():

@@ -7,8 +7,8 @@ from random import Random
 from platemill.model.jobs import Budget
 from platemill.model.settings import Settings
 
-# A job on a slow or busy machine may take this much longer than its work says, before the clock cuts it short.
-_OVERRUN_FACTOR, _OVERRUN_S = 1.15, 0.3
+# Under a deadline the clock ends a job, so that all jobs of a round end together, on a slow machine as on a fast one.
+_SPARE_WORK, _OVERRUN_FACTOR, _OVERRUN_S = 1.4, 1.08, 0.15
 
 
 class Clock:
@@ -46,5 +46,5 @@ class Clock:
         """`closing_s` must be left after the job, for what still has to be done with its answer."""
         seconds = max(0, self._seconds_left() - closing_s)
         if not self.counts_work:
-            seconds = min(seconds, _OVERRUN_FACTOR * work + _OVERRUN_S)
+            work, seconds = _SPARE_WORK * work, min(seconds, _OVERRUN_FACTOR * work + _OVERRUN_S)
         return Budget(seed=seed, work=work, seconds=seconds)

@@ -19,6 +19,7 @@ from platemill.planning.templates import cast_of, spare_mill_t
 from platemill.planning.timing import free_of, retimed, with_free
 
 _MAX_FAILURES_IN_A_ROW = 8
+_ARRANGING_SHARE = 0.3  # the most, of the time left: a filling is lost if its casts are not arranged in time
 _RESCUE_WORK = 0.3  # for the scheduler, where insertion finds no timetable
 
 
@@ -28,7 +29,13 @@ class SearchContext:
     solvers: Solvers
     settings: Settings
     clock: Clock
+    busy_slots: int = 0  # with a job that runs beside the search
     _failures: int = 0
+
+    @property
+    def slots(self) -> int:
+        """How many jobs of the search can run at once."""
+        return max(1, self.solvers.slots - self.busy_slots)
 
     @property
     def day(self) -> Day:
@@ -74,6 +81,8 @@ class SearchContext:
         """Cast-slab design for what was designed for the share. None if it cannot keep the share's surplus limits."""
         spare_t = spare_mill_t(self.day, share.room.mill_t.items(), casts, stock)
         room = Resources(mill_t={mill: max(0, tonnes) / len(casts) for mill, tonnes in spare_t.items() if casts})
+        if not self.clock.counts_work:
+            work = min(work, _ARRANGING_SHARE * self.clock.left / max(1, len(casts)))
         budget = self.clock.budget(work, seed)
         answers = await asyncio.gather(
             *(self.ask(ArrangeCastRequest(cast=cast, room=room, budget=budget)) for cast in casts)

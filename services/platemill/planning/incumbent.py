@@ -56,8 +56,8 @@ class Incumbent:
         return self.bound is not None and _meets(self.bound, min(draft.score, draft.metrics.value))
 
     def offer_bound(self, bound: float) -> None:
-        """The bound stands for as long as no valid plan is worth more."""
-        self.bound = bound
+        """The lowest bound stands, for as long as no valid plan is worth more."""
+        self.bound = bound if self.bound is None else min(self.bound, bound)
         self._test_bound(self.draft)
 
     def _test_bound(self, draft: Draft) -> None:

@@ -15,6 +15,7 @@ class Settings:
     ebb_beam: int = 3  # merges tried from each of EBB's solutions
     ebb_population: int = 5  # solutions that EBB keeps at each level
     no_look_ahead: bool = False  # rank plans by today's value alone, without the penalty for lateness
+    paper_pass: bool = False  # run the paper's whole method before the search, and not only as a restart
 
     def __post_init__(self) -> None:
         lowest = {"seed": 0, "effort": 0, "width_iterations": 1, "capacity_multiplier": 1}

@@ -35,6 +35,7 @@ class Settings(_message.Message):
     EBB_BEAM_FIELD_NUMBER: _builtins.int
     EBB_POPULATION_FIELD_NUMBER: _builtins.int
     NO_LOOK_AHEAD_FIELD_NUMBER: _builtins.int
+    PAPER_PASS_FIELD_NUMBER: _builtins.int
     seed: _builtins.int
     """Of all random choices."""
     effort: _builtins.int
@@ -49,6 +50,8 @@ class Settings(_message.Message):
     """Solutions that EBB keeps at each level."""
     no_look_ahead: _builtins.bool
     """Rank plans by today's value alone, without the penalty for orders that would go late."""
+    paper_pass: _builtins.bool
+    """Run the paper's whole method before the search, and not only as a restart."""
     def __init__(
         self,
         *,
@@ -59,10 +62,11 @@ class Settings(_message.Message):
         ebb_beam: _builtins.int | None = ...,
         ebb_population: _builtins.int | None = ...,
         no_look_ahead: _builtins.bool = ...,
+        paper_pass: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity_multiplier", b"_capacity_multiplier", "_ebb_beam", b"_ebb_beam", "_ebb_population", b"_ebb_population", "_width_iterations", b"_width_iterations", "capacity_multiplier", b"capacity_multiplier", "ebb_beam", b"ebb_beam", "ebb_population", b"ebb_population", "width_iterations", b"width_iterations"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity_multiplier", b"_capacity_multiplier", "_ebb_beam", b"_ebb_beam", "_ebb_population", b"_ebb_population", "_width_iterations", b"_width_iterations", "capacity_multiplier", b"capacity_multiplier", "ebb_beam", b"ebb_beam", "ebb_population", b"ebb_population", "effort", b"effort", "no_look_ahead", b"no_look_ahead", "seed", b"seed", "width_iterations", b"width_iterations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity_multiplier", b"_capacity_multiplier", "_ebb_beam", b"_ebb_beam", "_ebb_population", b"_ebb_population", "_width_iterations", b"_width_iterations", "capacity_multiplier", b"capacity_multiplier", "ebb_beam", b"ebb_beam", "ebb_population", b"ebb_population", "effort", b"effort", "no_look_ahead", b"no_look_ahead", "paper_pass", b"paper_pass", "seed", b"seed", "width_iterations", b"width_iterations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capacity_multiplier: _TypeAlias = _typing.Literal["capacity_multiplier"]  # noqa: Y015
     _WhichOneofArgType__capacity_multiplier: _TypeAlias = _typing.Literal["_capacity_multiplier", b"_capacity_multiplier"]  # noqa: Y015

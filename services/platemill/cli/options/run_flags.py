@@ -22,6 +22,7 @@ _SETTINGS_HELP = {
     "ebb_beam": "Merges tried from each of EBB's solutions.",
     "ebb_population": "Solutions that EBB keeps at each level.",
     "no_look_ahead": "Plan for today's value alone, with no care for orders that would go late.",
+    "paper_pass": "Run the paper's whole method before the search, and not only as a restart.",
 }
 
 

@@ -47,13 +47,13 @@ async def design_casts(context: SearchContext, draft: Draft, *, work: float) -> 
     while (left := min(context.clock.left, ends_at - context.clock.spent)) > 0:
         casters = [caster for caster in plant.casters if _has_room(caster, draft)]
         designs = max(1, len(casters)) * (1 + context.settings.width_iterations)
-        affordable = context.solvers.slots * min(left, 1.3 * work / _USUAL_ITERATIONS) / designs / _OVERHEAD
+        affordable = context.slots * min(left, 1.3 * work / _USUAL_ITERATIONS) / designs / _OVERHEAD
         thicknesses = max((len(caster.thicknesses_mm) for caster in casters), default=1)
         moulds = max(1, min(thicknesses, int(affordable / _MIN_DESIGN_WORK)))
         design_work = min(affordable / moulds, _MAX_DESIGN_WORK)
         if design_work < _MIN_DESIGN_WORK / 3 and context.clock.spent > ends_at - work / 2:
             break
-        context.clock.spend(designs * moulds * design_work * _OVERHEAD / context.solvers.slots)
+        context.clock.spend(designs * moulds * design_work * _OVERHEAD / context.slots)
         if not (larger := await _iterate(context, draft, moulds_per_caster=moulds, work=design_work)):
             break
         draft = larger

@@ -12,8 +12,10 @@ from platemill.planning.search.parts import split
 from platemill.planning.search.rounds import Round, RoundPlan
 
 _INTENSITIES = 1, 2, 5, 16  # the search tries harder each time that it stalls, and stops after the last
+_BRIEF_INTENSITIES = 2, 5
 _STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
 _MIN_CHARGES_IN_PART = 3
+_MAX_SMALL_PARTS = 24  # with more, splitting and merging take longer than the parts' jobs
 _SCHEDULING_WORK, _SCHEDULING_SHARE = 0.5, 0.1  # and the most that this may be of what is left
 
 
@@ -26,14 +28,15 @@ class _Kind:
     least_share: float  # of that effort; with less, a round is of no use
 
 
-_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1, least_share=0.1)
-_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=2.3, least_share=0.25)
-_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=2.3, least_share=0.25)
+_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1.4, least_share=0.2)
+_POLISH = _Kind(revises=False, max_charges=4, spreads=True, effort=1, least_share=0.2)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=1.6, least_share=0.35)
+_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=3.6, least_share=0.5)
 
 
 def filling_work(day: Day) -> float:
     """About what it takes to fill all of a day's templates well."""
-    return 0.05 + sum(1 + min(day.most_plates(order), 20) / 4 for order in day.orders) / 550
+    return 0.05 + sum(1 + min(day.most_plates(order), 20) / 4 for order in day.orders) / 1400
 
 
 async def fill_templates(context: SearchContext, draft: Draft, *, share: float) -> Draft:
@@ -46,63 +49,90 @@ async def refill(context: SearchContext, draft: Draft, work: float, most: float)
     return await _round(context, draft, _REFILL, work, most)
 
 
-async def improve(context: SearchContext, *, refill_first: bool = False) -> str:
-    """Play rounds on the best plan, each time of the kind that last paid best. Returns why it stopped."""
-    incumbent, clock, whole_work = context.incumbent, context.clock, filling_work(context.day)
-    kinds = (_REFILL, _REVISE_PARTS, _REVISE_ALL) if refill_first else (_REVISE_ALL, _REFILL, _REVISE_PARTS)
-    cut_min = 0  # the waiting that the scheduler last left
-    for intensity in _INTENSITIES:
-        gain_rate = dict.fromkeys(kinds, math.inf)
-        while gain_rate:
-            if incumbent.is_optimal(incumbent.draft):
-                return "optimal"
-            if await _cut_waiting(context, beyond_min=cut_min, least_gain=_STALL_SHARE * abs(incumbent.metrics.value)):
-                cut_min = incumbent.draft.ledger.waiting_min
-            kind, before, began = max(gain_rate, key=gain_rate.__getitem__), incumbent.draft, clock.spent
-            after = await _round(context, before, kind, intensity * whole_work, clock.left)
-            if after is None and kind.revises and _REFILL in gain_rate:
+def has_gained(before: Draft, after: Draft) -> bool:
+    return after.score - before.score > _STALL_SHARE * abs(after.metrics.value)
+
+
+class Improvement:
+    """Rounds on a draft, each time of the kind that last paid best."""
+
+    def __init__(
+        self, context: SearchContext, draft: Draft, *, refill_first: bool = False, briefly: bool = False
+    ) -> None:
+        self._context, self._draft, self._whole_work = context, draft, filling_work(context.day)
+        self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL] if refill_first else [_REVISE_ALL, _REFILL, _REVISE_PARTS]
+        if context.slots < len(draft.free_places) / _POLISH.max_charges <= _MAX_SMALL_PARTS:
+            self._kinds.insert(2, _POLISH)
+        self._intensities = list(_BRIEF_INTENSITIES if briefly else _INTENSITIES)
+        self._gain_rate = dict.fromkeys(self._kinds, math.inf)  # of the kinds that have not stalled
+        self._cut_min = 0  # the waiting that the scheduler last left
+        self._stop_reason = ""
+
+    async def run(self, work: float = math.inf) -> str:
+        """Returns why it has stopped; or nothing, if it only pauses because its rounds have taken this much work."""
+        clock, incumbent = self._context.clock, self._context.incumbent
+        pauses_at = clock.spent + work
+        while not incumbent.is_optimal(incumbent.draft):
+            if self._stop_reason or clock.spent >= pauses_at:
+                return self._stop_reason
+            await self._play_round()
+            if not self._gain_rate:
+                del self._intensities[0]
+                self._gain_rate = dict.fromkeys(self._kinds, math.inf)
+            if not self._intensities:
+                await _cut_waiting(self._context, self._draft, beyond_min=0, least_gain=0)
+                self._stop_reason = "converged"
+        return "optimal"
+
+    async def _play_round(self) -> None:
+        context, clock, gain_rate, before = self._context, self._context.clock, self._gain_rate, self._draft
+        if eased := await _cut_waiting(context, before, self._cut_min, _STALL_SHARE * abs(before.metrics.value)):
+            self._draft, before, self._cut_min = eased, eased, eased.ledger.waiting_min
+        kind, began = max(gain_rate, key=gain_rate.__getitem__), clock.spent
+        after = await _round(context, before, kind, self._intensities[0] * self._whole_work, clock.left)
+        if after is None:
+            if kind.revises and _REFILL in gain_rate:
                 del gain_rate[kind]  # a refill needs less time
-                continue
-            if after is None:
-                return clock.limit
-            incumbent.record(incumbent.draft)
-            if (gain := after.score - before.score) <= _STALL_SHARE * abs(after.metrics.value):
-                del gain_rate[kind]
-                continue
-            gain_rate[kind] = gain / max(clock.spent - began, 1e-3)
-            if kind.revises:
-                gain_rate[_REFILL] = math.inf  # new templates were filled in haste
-    await _cut_waiting(context, beyond_min=0, least_gain=0)
-    return "converged"
+            else:
+                self._stop_reason = clock.limit
+            return
+        self._draft = after
+        context.incumbent.record(after)
+        if not has_gained(before, after):
+            del gain_rate[kind]
+            return
+        gain_rate[kind] = (after.score - before.score) / max(clock.spent - began, 1e-3)
+        if kind.revises:
+            gain_rate[_REFILL] = math.inf  # new templates were filled in haste
 
 
-async def _cut_waiting(context: SearchContext, *, beyond_min: int, least_gain: float) -> bool:
-    """Have the scheduler improve the timetable if it could gain that much, and return whether it was asked."""
-    draft, clock = context.incumbent.draft, context.clock
+async def _cut_waiting(context: SearchContext, draft: Draft, beyond_min: int, least_gain: float) -> Draft | None:
+    """The draft after the scheduler has tried its timetable, or None if that could not gain so much."""
+    clock = context.clock
     at_stake = context.day.plant.objective.cast_cost(waiting_min=draft.ledger.waiting_min - beyond_min)
     if at_stake <= least_gain or clock.left < _SCHEDULING_WORK / _SCHEDULING_SHARE:
-        return False
+        return None
     clock.spend(_SCHEDULING_WORK)
     casts = await context.schedule(draft, draft.casts, _SCHEDULING_WORK)
-    if casts and (eased := await context.check(draft, casts, draft.stock)):
-        context.incumbent.offer(eased)
-    return True
+    if casts and (eased := await context.check(draft, casts, draft.stock)) and eased.score > draft.score:
+        context.incumbent.offer(draft := eased)
+    return draft
 
 
 async def _round(context: SearchContext, draft: Draft, kind: _Kind, whole_work: float, most: float) -> Draft | None:
     """The draft after a round that takes at most so long, or None if that is too short to be of use."""
-    slots, charges = context.solvers.slots, len(draft.free_places)
+    slots, charges = context.slots, len(draft.free_places)
     parts = max(1, math.ceil(charges / kind.max_charges))
     if kind.spreads or parts > slots:
         most_parts = len(draft.free_casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
         parts = max(1, min(math.ceil(parts / slots) * slots, most_parts))
     waves = math.ceil(parts / slots)
-    closing_s = 0.3 + 0.03 * charges / parts + 5e-5 * len(draft.day.orders)
+    closing_s = 0.3 + 0.01 * charges / parts + 3e-5 * len(draft.day.orders)
     if not context.clock.counts_work:
-        most -= waves * closing_s
+        most -= closing_s * (1 + (waves - 1) / 2)  # much of a move's closing runs beside the next move
     wanted = kind.effort * whole_work / parts
     # The last round takes what would be too little for one more.
-    work = most / waves if most < 1.5 * waves * wanted else wanted
+    work = most / waves if most < 1.3 * waves * wanted else wanted
     if work < kind.least_share * wanted and (kind.revises or work < 1):
         return None
     found = await asyncio.to_thread(split, draft, parts, Random(context.clock.seed()), whole_casts=kind.revises)

@@ -106,7 +106,7 @@ async def redesign(
     context: SearchContext, draft: Draft, part: Part, neighbourhood: Neighbourhood, *, moves: int = 1
 ) -> Draft:
     """The best of these moves on the part, or the draft as it was if none finds better."""
-    work = min(neighbourhood.work, 2 * filling_work(context.day), context.clock.left / 2)
+    work = min(neighbourhood.work, 4 * filling_work(context.day), context.clock.left / 2)
     plan = RoundPlan(moves=moves, revises=neighbourhood.revises, work=work, closing_s=_CLOSING_S)
     return await Round(context, draft, [part], plan).run()
 

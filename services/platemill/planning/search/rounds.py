@@ -46,7 +46,7 @@ class Round:
         self._arranging_work = min(_MAX_ARRANGING_WORK, _ARRANGING_WORK_SHARE * plan.work)
 
     async def run(self) -> Draft:
-        clock, slots = self._context.clock, self._context.solvers.slots
+        clock, slots = self._context.clock, self._context.slots
         moves, free_slots = self._plan.moves, asyncio.Semaphore(slots)
         clock.spend(-(-moves // slots) * self._plan.work)
 

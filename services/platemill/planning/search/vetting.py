@@ -17,7 +17,7 @@ from platemill.rules.geometry.mother_plates import patterns_of
 
 _WORTH_ASKING = 0.05  # the share of the value by which a draft must pass the last one that was asked about
 _LOOK_GAP_S, _PUBLISH_GAP_S = 0.2, 3
-_MENDING_WORK_SHARE = 0.15  # of a thorough filling, for each round
+_MENDING_WORK_SHARE = 0.27  # of a thorough filling, for each round
 _USUAL_ROUNDS, _USUAL_ASKS = 4, 1.5  # that mending takes; the asks as a multiple of the plan's mother plates
 # Of the time, for mending. Even where it is not needed, its first rounds gain more than the search's last.
 _MIN_RESERVE_SHARE, _MAX_RESERVE_SHARE = 0.25, 0.6
@@ -34,7 +34,7 @@ async def search_vetted(
     """Returns why it stopped."""
     incumbent = context.incumbent
     least_s, most_s = _MIN_RESERVE_SHARE * seconds_left(), _MAX_RESERVE_SHARE * seconds_left()
-    round_s = 1 + _MENDING_WORK_SHARE * filling_work(context.day) / context.solvers.slots
+    round_s = 1 + _MENDING_WORK_SHARE * filling_work(context.day) / context.slots
     # Most of the approved plates that a replan starts with will stay.
     settled = incumbent.best.ledger.mother_plates if incumbent.best.preferences.earlier else 0
 

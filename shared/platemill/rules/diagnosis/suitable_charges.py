@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Sequence
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -94,6 +94,6 @@ class _Survey:
         capacity_t = day.plant.caster_by_id[cast.caster].max_charge_t
         spare_t = max(0, capacity_t - ledger.order_slab_t - lost_t(day.plant, cast, number))
         room_t = spare_t * (spare_t + EPS >= self._plate_t[at])
-        figures = 1, capacity_t, spare_t, room_t, ledger.order_slab_t, running_t[-1], sooner_t
+        figures: list[Any] = [1, capacity_t, spare_t, room_t, ledger.order_slab_t, running_t[-1], sooner_t]
         for row, figure in zip(self.sums, figures, strict=True):
             row[at] += figure

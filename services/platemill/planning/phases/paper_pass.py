@@ -1,0 +1,52 @@
+"""The paper's method from an empty plan: inventory allocation, cast design and template filling."""
+
+from dataclasses import replace
+
+from platemill.model.jobs import AllocateStockRequest
+from platemill.planning.context import SearchContext
+from platemill.planning.draft import Draft
+from platemill.planning.phases.cast_design import design_casts
+from platemill.planning.search.improvement import fill_templates, filling_work
+from platemill.planning.shares import rest_of_day
+
+# The most that each phase takes: as a share of what is left when it starts, and in fillings of the whole day.
+_STOCK_SHARE, _STOCK_FILLINGS = 0.05, 0.25
+_CAST_DESIGN_SHARE, _CAST_DESIGN_FILLINGS = 0.2, 7
+_FILLING_SHARE = 0.15
+
+
+async def paper_pass(context: SearchContext) -> Draft:
+    """Its result, which need not be the best plan so far."""
+    incumbent = context.incumbent
+
+    incumbent.begin("stock")
+    draft = await _allocate_stock(context)
+    incumbent.record(draft)
+
+    incumbent.begin("cast design")
+    draft = await add_casts(context, draft)
+    incumbent.record(draft)
+
+    incumbent.begin("template filling")
+    draft = await fill_templates(context, draft, share=_FILLING_SHARE)
+    incumbent.record(draft)
+    return draft
+
+
+async def _allocate_stock(context: SearchContext) -> Draft:
+    """A draft that uses only stock."""
+    day, clock = context.day, context.clock
+    draft = Draft.empty(day, context.incumbent.draft.preferences)
+    if not day.stock:
+        return draft
+    share = replace(rest_of_day(day, draft.ledger, day.orders), item_ids=tuple(item.item_id for item in day.stock))
+    clock.spend(work := min(_STOCK_SHARE * clock.left, _STOCK_FILLINGS * filling_work(day)))
+    allocated = await context.ask(AllocateStockRequest(share=share, budget=clock.budget(work, clock.seed())))
+    draft = await context.check(draft, (), allocated.stock if allocated else ()) or draft
+    context.incumbent.offer(draft)
+    return draft
+
+
+async def add_casts(context: SearchContext, draft: Draft) -> Draft:
+    work = min(_CAST_DESIGN_SHARE * context.clock.left, _CAST_DESIGN_FILLINGS * filling_work(context.day))
+    return await design_casts(context, draft, work=work)
