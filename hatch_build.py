@@ -9,6 +9,14 @@ from pathlib import Path
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 MACHINE_CODE = "platemill/patterns/compiled/machine_code"
+# PYTHONPATH would not do: pip takes the folders of an earlier editable install out of it.
+COMPILE = """
+import pathlib, sys
+target, *sources = sys.argv[1:]
+sys.path[:0] = sources
+from platemill.patterns.compiled.ahead import compile_into
+compile_into(pathlib.Path(target))
+"""
 
 
 class CompileKernels(BuildHookInterface):
@@ -20,12 +28,8 @@ class CompileKernels(BuildHookInterface):
         else:
             target = self._scratch.name
             build_data["force_include"][target] = MACHINE_CODE
-        path = os.pathsep.join(filter(None, [*sources, os.environ.get("PYTHONPATH")]))  # pip isolates a build with it
-        subprocess.run(
-            [sys.executable, "-m", "platemill.patterns.compiled.ahead", target],
-            env=os.environ | {"PYTHONPATH": path, "NUMBA_BOUNDSCHECK": "0"},
-            check=True,
-        )
+        command = [sys.executable, "-c", COMPILE, target, *sources]
+        subprocess.run(command, env=os.environ | {"NUMBA_BOUNDSCHECK": "0"}, check=True)
 
     def finalize(self, version, build_data, artifact_path):
         self._scratch.cleanup()

@@ -23,9 +23,8 @@ async def prove_bound(context: SearchContext) -> None:
 async def tighten_bound(context: SearchContext, search: Improvement) -> None:
     """One worker proves it, while the others go on with the search. A run with too little time does without."""
     clock, orders, is_beside = context.clock, len(context.day.orders), context.slots > 1
-    work = min(
-        _TIGHT_WORK + _TIGHT_WORK_PER_ORDER * orders, (_SHARE_BESIDE if is_beside else _SHARE_ALONE) * clock.left
-    )
+    most = (_SHARE_BESIDE if is_beside else _SHARE_ALONE) * clock.left
+    work = min(_TIGHT_WORK + _TIGHT_WORK_PER_ORDER * orders, most)
     if work <= _LEAST_WORK_PER_ORDER * orders:
         return
     proving = asyncio.create_task(context.ask(BoundValueRequest(budget=clock.budget(work, seed=0))))
