@@ -7,11 +7,13 @@ from pathlib import Path
 
 import typer
 
+from benchmarks.ablation import ablation
 from benchmarks.paper import paper
 from benchmarks.process import BenchmarkError, cores
 from benchmarks.public import has_packingsolver, public
 from benchmarks.replicas import replicas
 from benchmarks.runs import EXAMPLES, Bench
+from benchmarks.speed import speed
 from benchmarks.timetables import timetables
 from benchmarks.values import scale, values
 from platemill.cli.options.run_flags import parse_deadline
@@ -19,6 +21,8 @@ from platemill.files.errors import InputError
 
 _SECTIONS: dict[str, Callable[[Bench, argparse.Namespace], Iterator[str]]] = {
     "values": lambda bench, _: values(bench),
+    "speed": lambda bench, given: speed(bench, given.earlier),
+    "ablation": lambda bench, _: ablation(bench),
     "scale": lambda bench, _: scale(bench),
     "replicas": lambda bench, given: replicas(bench, given.effort),
     "paper": lambda bench, _: paper(bench),
@@ -61,7 +65,7 @@ def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add, days = parser.add_argument, sorted(path.parent.name for path in EXAMPLES.glob("*/plant.json"))
     add("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(_SECTIONS)} (default: all, for hours)")
-    add("--days", nargs="+", default=(), choices=days, metavar="DAY", help="example days, in place of a section's own")
+    add("--days", nargs="+", default=(), metavar="DAY", help=f"any of {', '.join(days)}, or a folder's full path")
     add("--deadline", nargs="+", default=(), type=_seconds, metavar="TIME", help="such as 60s 5m; likewise")
     add("--seeds", nargs="+", default=(0, 1, 2), type=int, metavar="SEED", help="(default: 0 1 2)")
     add("--workers", type=int, default=cores(), help="in all sections but replicas (default: one for each core)")
@@ -69,6 +73,7 @@ def _arguments() -> argparse.Namespace:
     add("--public", type=Path, metavar="DIR", help="holds optima.csv, stock-1d, sheets-2d, melt-shop and so on")
     add("--instances", default="*", metavar="GLOB", help="only these public instances, such as 'stock-1d/Hard*'")
     add("--packingsolver", metavar="PYTHON", help="an interpreter that has packingsolver (default: this one, if so)")
+    add("--earlier", metavar="PYTHON", help="an interpreter that has an earlier release, for section speed")
     add("--results", type=Path, default=Path("out/bench"), metavar="DIR", help="keeps the runs (default: %(default)s)")
     reuse = parser.add_mutually_exclusive_group()
     reuse.add_argument("--force", action="store_true", help="make the runs again, as after a change to the code")

@@ -56,7 +56,7 @@ def paper(bench: Bench) -> Iterator[str]:
         "An improvement is relative, between means over the seeds, and positive where the plan is better."
     )
     for trial in bench.trials(("tight",), _DEADLINES_S):
-        yield from _table_1(bench, trial)
+        yield from _table_1(bench, replace(trial, paper_pass=True))
     for trial in bench.trials(("day-2315",), _DEADLINES_S):
         yield from _table_2(bench, trial)
     yield "### What the presets promise"

@@ -10,7 +10,7 @@ from platemill.model.runs import JobTotals
 from platemill.model.settings import DEFAULT_DEADLINE_S
 
 _MOTHER_PLATE_JOBS = "DesignSlabs", "FillTemplates"  # not the bound, which is proven once however many work
-_MIN_CHARGES_IN_PART = 3  # as in coordinator.method.search
+_MIN_CHARGES_IN_PART = 3  # as in planning.search.improvement
 _PROJECTED_REPLICAS = 8, 32
 
 _Figure = Callable[[Result], float]

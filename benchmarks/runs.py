@@ -33,6 +33,8 @@ class Trial:
     workers: int = 0  # 0 for the bench's own number
     effort: int = 0
     look_ahead: bool = False  # values compare only without it
+    paper_pass: bool = False
+    python: str | None = None  # an interpreter that has an earlier release
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,10 +99,20 @@ class Bench:
             "seed": seed,
         }
         folder = self.folder / trial.day.name / "_".join(f"{name}-{value}" for name, value in flags.items())
-        folder = folder.with_name(f"{folder.name}_look-ahead") if trial.look_ahead else folder
-        command = [sys.executable, "-m", "platemill.cli.main", "plan", str(trial.day), "--out", str(folder)]
-        command += [] if trial.look_ahead else ["--no-look-ahead"]
-        usage = self.measured(folder, [*command, *(f"--{name}={value}" for name, value in flags.items())])
+        marks = {"_look-ahead": trial.look_ahead, "_paper-pass": trial.paper_pass, "_earlier": trial.python}
+        folder = folder.with_name(folder.name + "".join(mark for mark, holds in marks.items() if holds))
+        command = [
+            trial.python or sys.executable,
+            "-m",
+            "platemill.cli.main",
+            "plan",
+            str(trial.day),
+            f"--out={folder}",
+        ]
+        command += ["--paper-pass"] * trial.paper_pass
+        command += [f"--{name}={value}" for name, value in flags.items()]
+        # A variable, since a release that does not look ahead would refuse the flag.
+        usage = self.measured(folder, ["env", f"PLATEMILL_NO_LOOK_AHEAD={int(not trial.look_ahead)}", *command])
         try:
             return Result(_checked_plan(trial, folder), _sound_run(folder), usage) if usage else None
         except (BenchmarkError, InputError) as error:

@@ -6,19 +6,18 @@ from benchmarks.markdown import NO_FIGURE, counted, mean, spread, table
 from benchmarks.process import GIB
 from benchmarks.runs import Bench, Result, Trial
 from platemill.model.plan import Plan
-from platemill.model.settings import DEFAULT_DEADLINE_S
 
 _MOMENTS_S = 5, 10, 20, 30, 60, 120, 300, 600, 1200
 
 
 def values(bench: Bench) -> Iterator[str]:
     yield "## Value"
-    yield from _report(bench, bench.trials(("small", "tight", "day-2315", "day-3815", "planted"), (60, 300)))
+    yield from _report(bench, bench.trials(("small", "tight", "day-2315", "day-3815", "planted", "demo"), (60,)))
 
 
 def scale(bench: Bench) -> Iterator[str]:
     yield "## Ten times the size"
-    yield from _report(bench, bench.trials(("tenfold",), (DEFAULT_DEADLINE_S,)))
+    yield from _report(bench, bench.trials(("tenfold",), (180,)))
 
 
 def _report(bench: Bench, trials: Sequence[Trial]) -> Iterator[str]:

@@ -25,7 +25,7 @@ from platemill.sequencing.selection import select_casts
 from platemill.width.choose import choose_widths
 from tests import builders as b
 
-_FUNCTIONS: dict[type, Callable] = {
+FUNCTIONS: dict[type, Callable] = {
     jobs.AllocateStockRequest: allocate_stock,
     jobs.ArrangeCastRequest: arrange_cast,
     jobs.BoundValueRequest: bound_value,
@@ -47,7 +47,7 @@ class DirectSolvers:
 
     async def call(self, request):
         await asyncio.sleep(0)
-        return _FUNCTIONS[type(request)](self.day, request)
+        return FUNCTIONS[type(request)](self.day, request)
 
 
 def planned(day: Day, *, effort: int = 1, solvers: DirectSolvers | None = None, **settings) -> Plan:
