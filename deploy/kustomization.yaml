@@ -12,7 +12,7 @@ resources:
 images:
   - name: platemill
     newName: platemill  # where you pushed it
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 configMapGenerator:
   - name: nats
