@@ -103,7 +103,7 @@ def test_the_port_speaks_only_tls(system):
         request(system.url.replace("https", "http"), "/sign-in")
 
 
-@pytest.mark.parametrize("token", ["", "not-one-of-its-tokens", TOKENS["erp"], "%C3%A9" * 20])
+@pytest.mark.parametrize("token", ["", "not-one-of-its-tokens", pytest.param(TOKENS["erp"], id="erp"), "%C3%A9" * 20])
 def test_without_a_readers_token_every_page_asks_for_one(system, token):
     for method, form in (("GET", None), ("POST", HOLD)):
         for path in addresses(system, method).values():
