@@ -1,8 +1,8 @@
 """An ERP's side of one day, with the Python client. It changes the book, so use a system of its own:
 
-    platemill up --data /tmp/erp-demo &
-    platemill example /tmp/erp-day
-    python examples/erp.py /tmp/erp-day 127.0.0.1:50051
+    platemill up --data erp-demo &
+    platemill example erp-day
+    python examples/erp.py erp-day 127.0.0.1:50051
 
 If the system has tokens, set PLATEMILL_ERP_TOKEN and PLATEMILL_OPERATOR_TOKEN here as there.
 """
