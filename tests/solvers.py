@@ -65,7 +65,7 @@ def plan_random_day(seed: int, *, with_mill_features: bool = False, with_melt_sh
     day = b.with_mill_features(b.random_day(seed), seed) if with_mill_features else b.random_day(seed)
     day = b.with_melt_shop(day, seed) if with_melt_shop else day
     with capture_logs() as logs:
-        plan = planned(day, seed=seed, solvers=DirectSolvers(day, slots=1 + (seed % 4 == 0)), paper_pass=seed % 3 > 0)
+        plan = planned(day, seed=seed, solvers=DirectSolvers(day, slots=1 + (seed % 4 == 0)))
     faults = [log for log in logs if log["event"] in ("draft_refused", "bound_dropped")]
     assert faults == [], faults
     assert b.plan(day).metrics.value <= plan.metrics.value <= plan.bound.value + 1e-6

@@ -119,7 +119,7 @@ def publish_json(data: Path, *documents) -> None:
         asyncio.run(to_subject(access))
 
 
-def everything_in(client: Client) -> dict:
+def everything_in(client: Client, erp: Client | None = None) -> dict:
     """All that a coordinator tells of its stored state, as JSON data."""
 
     def plain(value):
@@ -130,7 +130,7 @@ def everything_in(client: Client) -> dict:
         "orders": {record.order_id: plain(record) for record in client.list_orders(include_closed=True)},
         "stock": list(map(plain, client.list_stock(include_closed=True))),
         "refusals": list(map(plain, client.list_refusals())),
-        "mappings": list(map(plain, client.list_mappings())),
+        "mappings": list(map(plain, (erp or client).list_mappings())),
         "runs": [list(map(plain, (run, *client.get_day_and_plan(run.run_id)))) for run in client.list_runs()],
     }
 

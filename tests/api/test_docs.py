@@ -29,7 +29,7 @@ def first_column(section):
     return [name for cell in re.findall(r"^\| (`.*?`) \|", text, re.MULTILINE) for name in re.findall("`(.*?)`", cell)]
 
 
-def follow(page):
+def follow(page, *warnings):
     """Do what the page shows, in the current folder, and return all that is printed.
 
     A block with a file name after its language is added to that file. The Python blocks make one script, run where
@@ -51,7 +51,8 @@ def follow(page):
             done = subprocess.run(
                 [sys.executable, "script.py"], env=environment(), capture_output=True, text=True, timeout=600
             )
-            assert (done.returncode, done.stderr) == (0, "")
+            assert (done.returncode, re.findall(r"\w+Warning: (.*)", done.stderr)) == (0, [*warnings]), done.stderr
+            assert warnings or not done.stderr
             printed += done.stdout
     return printed
 
@@ -84,7 +85,9 @@ def test_the_page_lists_every_name_with_its_parameters():
 
 
 def test_the_library_page():
-    assert " s left" in follow("library.md")
+    assert " s left" in follow(
+        "library.md", "monday/orders.csv: ignored columns 'customer' in planning; they are carried to the outputs."
+    )
     assert Path("out/run.json").exists()
 
 

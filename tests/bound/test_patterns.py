@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from platemill.bound import upper_bound
 from platemill.bound.patterns import generation
+from platemill.bound.relaxation import upper_bound
 from platemill.model.objective import Objective
 from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
 from platemill.rules.checker import check_plan

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, product
 
 import pytest
 
-from platemill.bound import upper_bound
+from platemill.bound.relaxation import upper_bound
 from platemill.model.jobs import BoundValueRequest, Budget
 from platemill.model.objective import Objective
 from platemill.model.plan import MotherPlate, Piece, Slab, StockUse

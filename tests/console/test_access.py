@@ -137,7 +137,7 @@ async def test_a_browser_signs_in_comes_to_the_page_it_asked_for_and_signs_out(s
 
 
 def test_a_reader_sees_every_page_and_can_change_nothing(system):
-    before = everything_in(system.client)
+    before = everything_in(system.client, system.erp)
     for path in addresses(system, "GET").values():
         answer = drawn(system, path, TOKENS["reader"])
         assert (path, answer.status in (200, 204, 303)) == (path, True)
@@ -149,7 +149,7 @@ def test_a_reader_sees_every_page_and_can_change_nothing(system):
         if pattern not in CHANGES_NOTHING:
             assert (path, system.ask(path, HOLD, token=TOKENS["reader"]).status) == (path, 403)
     assert system.ask("/import", HOLD, token=TOKENS["operator"]).status == 403
-    assert everything_in(system.client) == before
+    assert everything_in(system.client, system.erp) == before
 
 
 def test_the_coordinator_refuses_a_reader_even_through_a_console_that_knows_no_tokens(system):

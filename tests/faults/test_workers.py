@@ -11,8 +11,6 @@ from platemill.rpc.client import Client, ServerError
 from platemill.rules.checker import check_plan
 from tests.system import QUICK, TINY_DAY_ORDERS_COMPLETED, alive, child_named, eventually, run_to_end, tiny_day, up
 
-WITH_PAPER_PASS = replace(QUICK, settings=replace(QUICK.settings, paper_pass=True))
-
 
 @pytest.mark.parametrize("fault", ["kill", "freeze"])
 def test_the_job_of_a_lost_worker_goes_to_another(launch, fault):
@@ -43,7 +41,7 @@ def test_a_solver_that_crashes_and_then_hangs_costs_the_run_nothing(launch):
 def test_a_job_that_always_fails_is_dropped_and_reported(launch):
     site, judge = launch()
     site.instruct("worker-1", "raise AllocateStock")
-    run = site.start_run(WITH_PAPER_PASS)
+    run = site.start_run()
     plan = judge.settle(run)
     assert plan.casts
     assert site.jobs_begun("worker-1").count("AllocateStock raise") == MAX_TRIES
@@ -81,17 +79,17 @@ def test_the_deadline_holds_while_the_only_solver_hangs(launch):
 
 def test_results_that_come_twice_late_or_false_are_never_in_a_plan(launch):
     site, judge = launch()
-    honest = judge.plan_of(site.start_run(WITH_PAPER_PASS))
+    honest = judge.plan_of(site.start_run())
 
     site.instruct("worker-1", "repeat")
-    run = site.start_run(WITH_PAPER_PASS)
+    run = site.start_run()
     plan = judge.plan_of(run)
     assert (plan.casts, plan.stock) == (honest.casts, honest.stock)
     assert set(site.end_of(run).statistics.by_worker) == {"worker-1"}
 
     for method in ("AllocateStock", "FillTemplates", "ArrangeCast"):
         site.instruct("worker-1", f"lie {method}")
-        run = site.start_run(WITH_PAPER_PASS)
+        run = site.start_run()
         assert judge.plan_of(run).metrics.value <= honest.metrics.value
         assert f"{method} lie" in site.jobs_begun("worker-1")
     judge.settle(run)

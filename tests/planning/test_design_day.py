@@ -34,7 +34,7 @@ class Failing(DirectSolvers):
 
 def test_each_phase_is_recorded_and_the_optimum_is_reached():
     # 66.88 t and three rush orders, less ten mother plates and a cast.
-    plan = planned(DAY, paper_pass=True)
+    plan = planned(DAY)
     assert [each.phase for each in plan.phases] == [
         "first plan",
         "stock",
@@ -62,10 +62,11 @@ def test_each_phase_is_recorded_and_the_optimum_is_reached():
 )
 def test_the_method_still_casts_when_one_kind_of_job_always_fails(kind):
     solvers = Failing(DAY, kind)
-    assert planned(DAY, solvers=solvers, paper_pass=True).metrics.casts == 1 and solvers.failures
+    assert planned(DAY, solvers=solvers).metrics.casts == 1 and solvers.failures
 
 
-def test_a_search_that_has_stalled_restarts_from_the_papers_pass_before_it_ends():
+def test_a_search_that_has_stalled_restarts_from_the_papers_pass_before_it_ends(monkeypatch):
+    monkeypatch.setattr("platemill.planning.design_day._SMALL_DAY_WORK", 0)
     solvers = Failing(DAY, jobs.ReviseTemplatesRequest)
     first_plan = True
 
@@ -85,6 +86,12 @@ def test_a_search_that_has_stalled_restarts_from_the_papers_pass_before_it_ends(
     plan = planned(day, effort=1000, solvers=solvers)
     casts = {each.phase: each.metrics.casts for each in plan.phases}
     assert (casts["first plan"], casts["restart"], plan.metrics.casts) == (1, 2, 2)
+
+
+def test_a_larger_day_runs_the_papers_pass_first_only_if_asked():
+    day = b.day(b.order(f"O{number}") for number in range(300))
+    for paper_pass, second in (False, "improvement"), (True, "stock"):
+        assert planned(day, paper_pass=paper_pass).phases[1].phase == second
 
 
 def test_without_cast_slab_design_the_stock_is_still_used():

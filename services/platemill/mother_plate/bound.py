@@ -1,6 +1,6 @@
 """The job that proves an upper bound on the value of a day's plans."""
 
-from platemill.bound import upper_bound
+from platemill.bound.relaxation import upper_bound
 from platemill.model.day import Day
 from platemill.model.jobs import BoundValueRequest, BoundValueResponse
 

@@ -21,6 +21,8 @@ from platemill.rules.scoring.value import missed_musts
 
 _REPAIR_SHARE, _MUSTS_SHARE = 0.45, 0.3  # the most that each takes, of what is left when it starts
 _FILLINGS_BEFORE_BOUND = 4.5  # by then the search has most of its gain, and can spare a worker
+# With so few orders the paper's pass takes a second or two, and its real patterns beat the search's estimate of them.
+_SMALL_DAY_WORK = 0.25
 _LIGHT_DAMAGE = 0.2  # the share of a plan's mother plates that can be lost before its templates are in doubt
 
 
@@ -98,5 +100,5 @@ async def _first_plan(context: SearchContext) -> None:
         draft = await design_casts_quickly(context, empty)
     context.incumbent.record(draft)
     await prove_bound(context)
-    if context.settings.paper_pass:
+    if context.settings.paper_pass or filling_work(context.day) <= _SMALL_DAY_WORK:
         await paper_pass(context)

@@ -1,5 +1,1 @@
-"""A proven upper bound on the value of a day's plans."""
-
-from platemill.bound.relaxation import upper_bound
-
-__all__ = ["upper_bound"]
+"""A proven upper bound on the value of a day's plans. It starts at `relaxation.upper_bound`."""
