@@ -8,6 +8,7 @@ from benchmarks.markdown import spread, table
 from benchmarks.picture import Curve, picture
 from benchmarks.runs import Bench, Result, Trial
 from platemill.files.atomic import write_atomically
+from platemill.model.settings import MIN_DEADLINE_S
 
 
 def speed(bench: Bench, earlier_python: str | None) -> Iterator[str]:
@@ -22,7 +23,8 @@ def speed(bench: Bench, earlier_python: str | None) -> Iterator[str]:
     )
     if ours[longest := max(trials, key=lambda trial: trial.deadline_s)]:
         path = bench.folder / "value-over-time.svg"
-        write_atomically(path, _picture(longest, ours[longest], theirs[longest]).encode())
+        greedy = bench.results(replace(longest, paper_pass=True, deadline_s=MIN_DEADLINE_S))
+        write_atomically(path, _picture(longest, ours[longest], theirs[longest], greedy).encode())
         yield f"The picture is {path}."
 
 
@@ -30,10 +32,10 @@ def _values(results: Sequence[Result]) -> str:
     return spread(result.plan.metrics.value for result in results)
 
 
-def _picture(trial: Trial, ours: Sequence[Result], theirs: Sequence[Result]) -> str:
-    first = [result.plan.phases[0] for result in ours]
+def _picture(trial: Trial, ours: Sequence[Result], theirs: Sequence[Result], by_paper: Sequence[Result]) -> str:
+    first = [result.plan.phases[0] for result in by_paper]
     greedy = fmean(each.elapsed_s for each in first), fmean(each.metrics.value for each in first)
-    curves = [Curve("this version", "#1b6ca8", _mean_progress(ours)), Curve("greedy first plan", "#777", [greedy])]
+    curves = [Curve("this version", "#1b6ca8", _mean_progress(ours)), Curve("greedy plan (BFD)", "#777", [greedy])]
     curves += [Curve("earlier release", "#c2571a", _mean_progress(theirs))] if theirs else []
     title = f"Value of the best plan in a {trial.deadline_s:g} s run of {trial.day.name} (synthetic)"
     return picture(title, curves, until_s=trial.deadline_s, least_value=0.95 * greedy[1])

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from dataclasses import replace
 from random import Random
 
 from platemill.model.settings import Settings
@@ -12,7 +13,13 @@ from platemill.planning.incumbent import Incumbent
 from platemill.planning.phases.bounding import prove_bound, tighten_bound
 from platemill.planning.phases.cast_design import design_casts_quickly
 from platemill.planning.phases.paper_pass import add_casts, paper_pass
-from platemill.planning.search.improvement import Improvement, fill_templates, filling_work, has_gained
+from platemill.planning.search.improvement import (
+    Improvement,
+    design_from_nothing,
+    fill_templates,
+    filling_work,
+    has_gained,
+)
 from platemill.planning.search.neighbourhoods import neighbourhoods_for, part_around, redesign
 from platemill.planning.search.vetting import search_vetted
 from platemill.planning.solvers import Solvers
@@ -93,12 +100,20 @@ async def _place_musts(context: SearchContext) -> None:
 
 async def _first_plan(context: SearchContext) -> None:
     context.incumbent.begin("first plan")
-    empty = Draft.empty(context.day, context.incumbent.draft.preferences)
-    if context.slots > 1:  # the first plan leaves some of them idle
-        draft, _ = await asyncio.gather(design_casts_quickly(context, empty), prove_bound(context))
+    by_paper = context.settings.paper_pass or filling_work(context.day) <= _SMALL_DAY_WORK
+
+    async def design() -> None:
+        draft = empty = Draft.empty(context.day, context.incumbent.draft.preferences)
+        if not by_paper:
+            draft = await design_from_nothing(replace(context, busy_slots=1), empty)
+        if not draft.casts:
+            draft = max(await design_casts_quickly(context, empty), draft, key=lambda each: each.score)
+        context.incumbent.record(draft)
+
+    if context.slots > 1:
+        await asyncio.gather(design(), prove_bound(context))
     else:
-        draft = await design_casts_quickly(context, empty)
-    context.incumbent.record(draft)
-    await prove_bound(context)
-    if context.settings.paper_pass or filling_work(context.day) <= _SMALL_DAY_WORK:
+        await design()
+        await prove_bound(context)
+    if by_paper:
         await paper_pass(context)

@@ -6,7 +6,7 @@ from platemill.model.jobs import BoundValueRequest, Budget
 from platemill.planning.context import SearchContext
 from platemill.planning.search.improvement import Improvement
 
-_QUICK_WORK, _QUICK_SHARE = 0.3, 0.1  # from so little work, only a small day gets the bound from whole patterns
+_QUICK_WORK, _QUICK_SHARE = 0.3, 0.3  # from so little work, only a small day gets the bound from whole patterns
 _TIGHT_WORK, _TIGHT_WORK_PER_ORDER, _LEAST_WORK_PER_ORDER = 0.5, 5e-3, 2e-3
 _SHARE_ALONE, _SHARE_BESIDE = 0.25, 0.7  # the most of the time left, without and with workers for the search
 _ONE_ROUND = 1e-3  # less work than any round takes

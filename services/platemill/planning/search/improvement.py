@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from platemill.model.day import Day
@@ -30,8 +30,11 @@ class _Kind:
 
 _REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1.4, least_share=0.2)
 _POLISH = _Kind(revises=False, max_charges=4, spreads=True, effort=1, least_share=0.2)
-_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=1.6, least_share=0.35)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=3, least_share=0.6)
 _REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=3.6, least_share=0.5)
+# These two come once, at the start, when there is no well-filled plan to beat.
+_FROM_NOTHING = replace(_REVISE_ALL, effort=0.45, least_share=0)
+_FIRST_REVISION = replace(_REVISE_ALL, spreads=True, effort=2, least_share=0.6)
 
 
 def filling_work(day: Day) -> float:
@@ -49,6 +52,13 @@ async def refill(context: SearchContext, draft: Draft, work: float, most: float)
     return await _round(context, draft, _REFILL, work, most)
 
 
+async def design_from_nothing(context: SearchContext, empty: Draft) -> Draft:
+    """One hasty round of new templates and their filling. It leaves a plant that is too large for one job empty."""
+    if sum(caster.capacity_charges for caster in context.day.plant.casters) > _FROM_NOTHING.max_charges:
+        return empty
+    return await _round(context, empty, _FROM_NOTHING, filling_work(context.day), context.clock.left) or empty
+
+
 def has_gained(before: Draft, after: Draft) -> bool:
     return after.score - before.score > _STALL_SHARE * abs(after.metrics.value)
 
@@ -60,11 +70,12 @@ class Improvement:
         self, context: SearchContext, draft: Draft, *, refill_first: bool = False, briefly: bool = False
     ) -> None:
         self._context, self._draft, self._whole_work = context, draft, filling_work(context.day)
-        self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL] if refill_first else [_REVISE_ALL, _REFILL, _REVISE_PARTS]
+        self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL]
         if context.slots < len(draft.free_places) / _POLISH.max_charges <= _MAX_SMALL_PARTS:
             self._kinds.insert(2, _POLISH)
         self._intensities = list(_BRIEF_INTENSITIES if briefly else _INTENSITIES)
-        self._gain_rate = dict.fromkeys(self._kinds, math.inf)  # of the kinds that have not stalled
+        # Of the kinds that have not stalled.
+        self._gain_rate = dict.fromkeys([_FIRST_REVISION] * (not refill_first) + self._kinds, math.inf)
         self._cut_min = 0  # the waiting that the scheduler last left
         self._stop_reason = ""
 
@@ -98,7 +109,7 @@ class Improvement:
             return
         self._draft = after
         context.incumbent.record(after)
-        if not has_gained(before, after):
+        if kind is _FIRST_REVISION or not has_gained(before, after):
             del gain_rate[kind]
             return
         gain_rate[kind] = (after.score - before.score) / max(clock.spent - began, 1e-3)
@@ -127,7 +138,7 @@ async def _round(context: SearchContext, draft: Draft, kind: _Kind, whole_work: 
         most_parts = len(draft.free_casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
         parts = max(1, min(math.ceil(parts / slots) * slots, most_parts))
     waves = math.ceil(parts / slots)
-    closing_s = 0.3 + 0.01 * charges / parts + 3e-5 * len(draft.day.orders)
+    closing_s = 0.35 + 0.012 * charges / parts + 3e-5 * len(draft.day.orders)
     if not context.clock.counts_work:
         most -= closing_s * (1 + (waves - 1) / 2)  # much of a move's closing runs beside the next move
     wanted = kind.effort * whole_work / parts

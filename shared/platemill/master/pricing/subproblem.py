@@ -61,7 +61,6 @@ class Pricing:
         """Columns whose reduced cost is near zero. A whole-number solution needs many of them."""
         nothing = Selection(self._problem)
         found = [self._routed(self._simple.single_orders(), prices, nothing, meter, routes=6, anywhere=True)]
-        found.append(self._packed(prices, self._left(nothing), nothing, meter))
         found += self._found_mosaics[-_MOSAIC_ROUNDS_KEPT:]
         for noise in (0, 1):
             if meter.is_spent:
@@ -76,6 +75,8 @@ class Pricing:
                 self._mosaics(shaken, nothing, meter.part(0.2), routes=3, effort=1),
             ]
             found.append(self._worth(Columns.join(near), shaken, nothing, _NEARLY_WORTH_HAVING))
+        if not meter.is_spent:
+            found.append(self._packed(prices, self._left(nothing), nothing, meter))
         return Columns.join(found)
 
     def _from_strands(
