@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
-_KEPT = 6
+_KEPT, _AT_ONCE = 8, 3
 _PATIENCE_S = 0.3  # a comparison waits for three results, and must answer within a second
 
 
@@ -20,13 +20,14 @@ class Cache:
 
     def __init__(self) -> None:
         self._results: dict[Hashable, Future[Any]] = {}  # the last used last
-        self._lock = threading.Lock()
+        self._lock, self._turns = threading.Lock(), threading.Semaphore(_AT_ONCE)
 
     def get(self, key: Hashable, make: Callable[[], Value], patience_s: float | None = _PATIENCE_S) -> Value:
         with self._lock:
-            self._results[key] = result = self._results.pop(key, None) or _begin(make)
-            if len(self._results) > _KEPT:
-                del self._results[next(iter(self._results))]
+            self._results[key] = result = self._results.pop(key, None) or _begin(make, self._turns)
+            # Work that is under way stays, or visitors who ask in turn would throw away each other's for ever.
+            for old in [each for each, own in self._results.items() if own.done()][:-_KEPT]:
+                del self._results[old]
         if not wait([result], patience_s).done:
             raise NotReadyError
         if result.exception():
@@ -36,12 +37,13 @@ class Cache:
         return value
 
 
-def _begin(make: Callable[[], Value]) -> Future[Value]:
+def _begin(make: Callable[[], Value], turns: threading.Semaphore) -> Future[Value]:
     result: Future[Value] = Future()
 
     def work() -> None:
         try:
-            result.set_result(make())
+            with turns:
+                result.set_result(make())
         except Exception as error:
             result.set_exception(error)
 
