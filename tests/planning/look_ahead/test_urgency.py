@@ -21,10 +21,15 @@ def left_out(plan):
     return {entry.order_id for entry in plan.unplanned}
 
 
-@pytest.mark.parametrize(("due_in_days", "factor"), [(1, 1 / 3), (0, 1), (-1, 3), (-2, 9), (-3, 27), (-30, 27)])
-def test_the_penalty_triples_each_day(due_in_days, factor):
+@pytest.mark.parametrize(
+    ("due_in_days", "for_tonnes", "for_order"),
+    [(1, 1 / 3, 1 / 6), (0, 1, 1), (-1, 3, 6), (-2, 9, 36), (-3, 27, 216), (-30, 27, 216)],
+)
+def test_the_penalty_grows_each_day(due_in_days, for_tonnes, for_order):
     day = with_urgencies(b.day([b.order(due_in_days=due_in_days, priority=2)]))
-    assert day.urgencies == {"O1": Urgency(per_order=pytest.approx(2 * factor * (1.5 * 3.2 + 32 / 5)))}
+    assert day.urgencies == {
+        "O1": Urgency(per_order=pytest.approx(2 * (for_tonnes * 1.5 * 3.2 + for_order * 0.03 * 32)))
+    }
 
 
 def test_an_order_that_can_wait_or_cannot_be_made_has_none():
@@ -84,4 +89,4 @@ def test_an_order_that_loses_money_is_made_when_it_is_due_and_the_penalty_stands
 
 def test_the_plan_states_the_penalty_of_what_it_leaves():
     plan = planned(with_urgencies(b.day(singles("A", 11), **strict_plant(1))))
-    assert plan.looks_ahead and plan.penalties == {"lateness": pytest.approx(1.5 * 3.2 + 33 / 5)}
+    assert plan.looks_ahead and plan.penalties == {"lateness": pytest.approx(1.5 * 3.2 + 0.03 * 33)}

@@ -2,7 +2,7 @@
 
 The value alone starves three kinds of order: one that is too large for a day, one of a rare grade, and one that loses
 money. Each resource's orders are therefore scheduled backwards from their due dates, which gives each order its latest
-start. From the day before that start, leaving the order out has a penalty, which triples with every further day.
+start. From the day before that start, leaving the order out has a penalty, which grows with every further day.
 """
 
 import math
@@ -11,11 +11,12 @@ from dataclasses import replace
 from platemill.model.day import Day, Order, Urgency
 from platemill.planning.look_ahead.resources import DailyResource, can_be_cast, charge_t, queues
 
-_DAILY_GROWTH = 3
+_DAILY_GROWTH, _PER_ORDER_GROWTH = 3, 6
 _FIRST_DAY, _LAST_DAY = 1, -3  # the days of slack over which the penalty grows
 # With no slack left, the penalty is this for each tonne, and this share of a charge's tonnes for the order as a whole.
 # So a small order outweighs a charge of its own when it is two days late, and a whole cast when it is three.
-_PER_T, _PER_ORDER_CHARGES = 1.5, 0.2
+# That part starts low and grows fast, since a cast for a rare grade is mostly surplus and should be a last resort.
+_PER_T, _PER_ORDER_CHARGES = 1.5, 0.03
 _FACILITY_LOAD = 0.8  # whole plates, and the grades that a day casts, seldom fill a facility
 _LARGE_SHARE = 0.5  # of a facility's day
 
@@ -53,8 +54,9 @@ def _latest_start_days(day: Day, resource: DailyResource, queue: list[Order]) ->
 
 def _urgency(day: Day, order: Order, slack_days: int, *, is_large: bool) -> Urgency:
     """A large order may not be finished in a day, so each of its tonnes counts by itself, and a day sooner."""
-    per_order = order.priority * _PER_ORDER_CHARGES * charge_t(day.plant) * _factor(_days_left(day, order))
-    per_t = order.priority * _PER_T * _factor(slack_days - is_large)
+    per_order = order.priority * _PER_ORDER_CHARGES * charge_t(day.plant)
+    per_order *= _factor(_days_left(day, order), _PER_ORDER_GROWTH)
+    per_t = order.priority * _PER_T * _factor(slack_days - is_large, _DAILY_GROWTH)
     return (
         Urgency(per_order=per_order, per_t=per_t)
         if is_large
@@ -62,8 +64,8 @@ def _urgency(day: Day, order: Order, slack_days: int, *, is_large: bool) -> Urge
     )
 
 
-def _factor(slack_days: int) -> float:
-    return float(_DAILY_GROWTH ** -max(slack_days, _LAST_DAY)) if slack_days <= _FIRST_DAY else 0
+def _factor(slack_days: int, daily_growth: float) -> float:
+    return float(daily_growth ** -max(slack_days, _LAST_DAY)) if slack_days <= _FIRST_DAY else 0
 
 
 def _days_left(day: Day, order: Order) -> int:
