@@ -70,7 +70,7 @@ class Improvement:
         self, context: SearchContext, draft: Draft, *, refill_first: bool = False, briefly: bool = False
     ) -> None:
         self._context, self._draft, self._whole_work = context, draft, filling_work(context.day)
-        self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL]
+        self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL] if refill_first else [_REVISE_ALL, _REFILL, _REVISE_PARTS]
         if context.slots < len(draft.free_places) / _POLISH.max_charges <= _MAX_SMALL_PARTS:
             self._kinds.insert(2, _POLISH)
         self._intensities = list(_BRIEF_INTENSITIES if briefly else _INTENSITIES)
