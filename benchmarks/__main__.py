@@ -11,6 +11,7 @@ from benchmarks.ablation import ablation
 from benchmarks.paper import paper
 from benchmarks.process import BenchmarkError, cores
 from benchmarks.public import has_packingsolver, public
+from benchmarks.ranges import ranges
 from benchmarks.replicas import replicas
 from benchmarks.runs import EXAMPLES, Bench
 from benchmarks.speed import speed
@@ -23,6 +24,7 @@ _SECTIONS: dict[str, Callable[[Bench, argparse.Namespace], Iterator[str]]] = {
     "values": lambda bench, _: values(bench),
     "speed": lambda bench, given: speed(bench, given.earlier),
     "ablation": lambda bench, _: ablation(bench),
+    "ranges": lambda bench, _: ranges(bench),
     "scale": lambda bench, _: scale(bench),
     "replicas": lambda bench, given: replicas(bench, given.effort),
     "paper": lambda bench, _: paper(bench),
