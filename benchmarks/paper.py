@@ -7,7 +7,6 @@ from statistics import fmean
 from benchmarks.markdown import NO_FIGURE, spread, table
 from benchmarks.runs import Bench, Result, Trial
 from platemill.model.plan import Metrics
-from platemill.model.settings import MIN_DEADLINE_S
 
 _DEADLINES_S = (60,)
 
@@ -88,7 +87,7 @@ def _table_1(bench: Bench, trial: Trial) -> Iterator[str]:
 
 
 def _table_2(bench: Bench, trial: Trial) -> Iterator[str]:
-    first = _after("first plan", bench.results(replace(trial, paper_pass=True, deadline_s=MIN_DEADLINE_S)))
+    first = [record.metrics for record in bench.greedy_plans(trial)]
     rush, lean = _final(bench, trial, "rush"), _final(bench, trial, "lean")
     yield f"### Table 2: the presets against the first plan, on {trial.day.name} at {trial.deadline_s:g} s"
     yield f"The first plan is the greedy one. Seeds: {len(first)} of it, {len(rush)} of rush, {len(lean)} of lean."

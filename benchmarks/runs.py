@@ -14,13 +14,14 @@ from platemill.files.day import read_day
 from platemill.files.errors import InputError
 from platemill.files.plan import read_plan
 from platemill.model.objective import PRESETS
-from platemill.model.plan import Plan
+from platemill.model.plan import PhaseRecord, Plan
 from platemill.model.runs import Run
 from platemill.rpc.codec import from_message
 from platemill.rules.checker import check_plan
 from platemill.v1 import runs_pb2
 
 EXAMPLES = ROOT / "examples"
+_GREEDY_DEADLINE_S = 20  # time enough to finish it on a full-size day
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -68,6 +69,11 @@ class Bench:
         """One for each seed that has a valid plan."""
         trial = replace(trial, workers=trial.workers or self.workers)
         return [result for seed in self.seeds if (result := self._result(trial, seed))]
+
+    def greedy_plans(self, trial: Trial) -> list[PhaseRecord]:
+        """The first plan of a run by the paper's pass, for each seed that finished it."""
+        results = self.results(replace(trial, paper_pass=True, deadline_s=_GREEDY_DEADLINE_S))
+        return [record for result in results for record in result.plan.phases if record.phase == "first plan"]
 
     def measured(self, folder: Path, command: Sequence[str]) -> Usage | None:
         """What the command took, now or earlier. None if there is no such record. An empty command never runs."""

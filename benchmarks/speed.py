@@ -8,7 +8,7 @@ from benchmarks.markdown import spread, table
 from benchmarks.picture import Curve, picture
 from benchmarks.runs import Bench, Result, Trial
 from platemill.files.atomic import write_atomically
-from platemill.model.settings import MIN_DEADLINE_S
+from platemill.model.plan import PhaseRecord
 
 
 def speed(bench: Bench, earlier_python: str | None) -> Iterator[str]:
@@ -21,9 +21,9 @@ def speed(bench: Bench, earlier_python: str | None) -> Iterator[str]:
         ("day", "deadline", "this version", "the earlier release"),
         ((trial.day.name, f"{trial.deadline_s:g} s", _values(ours[trial]), _values(theirs[trial])) for trial in trials),
     )
-    if ours[longest := max(trials, key=lambda trial: trial.deadline_s)]:
+    longest = max(trials, key=lambda trial: trial.deadline_s)
+    if ours[longest] and (greedy := bench.greedy_plans(longest)):
         path = bench.folder / "value-over-time.svg"
-        greedy = bench.results(replace(longest, paper_pass=True, deadline_s=MIN_DEADLINE_S))
         write_atomically(path, _picture(longest, ours[longest], theirs[longest], greedy).encode())
         yield f"The picture is {path}."
 
@@ -32,8 +32,7 @@ def _values(results: Sequence[Result]) -> str:
     return spread(result.plan.metrics.value for result in results)
 
 
-def _picture(trial: Trial, ours: Sequence[Result], theirs: Sequence[Result], by_paper: Sequence[Result]) -> str:
-    first = [result.plan.phases[0] for result in by_paper]
+def _picture(trial: Trial, ours: Sequence[Result], theirs: Sequence[Result], first: Sequence[PhaseRecord]) -> str:
     greedy = fmean(each.elapsed_s for each in first), fmean(each.metrics.value for each in first)
     curves = [Curve("this version", "#1b6ca8", _mean_progress(ours)), Curve("greedy plan (BFD)", "#777", [greedy])]
     curves += [Curve("earlier release", "#c2571a", _mean_progress(theirs))] if theirs else []
