@@ -14,6 +14,7 @@ from platemill.planning.search.rounds import Round, RoundPlan
 _INTENSITIES = 1, 2, 5, 16  # the search tries harder each time that it stalls, and stops after the last
 _BRIEF_INTENSITIES = 2, 5
 _STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
+_CLOSE_GAP = 1e-3  # the estimate that revises templates is too coarse to close less; long fillings can
 _MIN_CHARGES_IN_PART = 3
 _MAX_SMALL_PARTS = 24  # with more, splitting and merging take longer than the parts' jobs
 _SCHEDULING_WORK, _SCHEDULING_SHARE = 0.5, 0.1  # and the most that this may be of what is left
@@ -32,6 +33,7 @@ _REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1.4, least_s
 _POLISH = _Kind(revises=False, max_charges=4, spreads=True, effort=1, least_share=0.2)
 _REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=3, least_share=0.6)
 _REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=3.6, least_share=0.5)
+_REFILL_ALL = replace(_REVISE_ALL, revises=False, effort=8)  # the effort of the kinds that it stands in for
 # These two come once, at the start, when there is no well-filled plan to beat.
 _FROM_NOTHING = replace(_REVISE_ALL, effort=0.45, least_share=0)
 _FIRST_REVISION = replace(_REVISE_ALL, spreads=True, effort=2, least_share=0.6)
@@ -70,7 +72,10 @@ class Improvement:
         self, context: SearchContext, draft: Draft, *, refill_first: bool = False, briefly: bool = False
     ) -> None:
         self._context, self._draft, self._whole_work = context, draft, filling_work(context.day)
-        self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL] if refill_first else [_REVISE_ALL, _REFILL, _REVISE_PARTS]
+        self._kinds = [_REVISE_ALL, _REFILL, _REVISE_PARTS]
+        # A plan that is too large for one job is revised in parts either way, as in its first round.
+        if refill_first or len(draft.free_places) > _REVISE_ALL.max_charges:
+            self._kinds = [_REFILL, _REVISE_PARTS, _REVISE_ALL]
         if context.slots < len(draft.free_places) / _POLISH.max_charges <= _MAX_SMALL_PARTS:
             self._kinds.insert(2, _POLISH)
         self._intensities = list(_BRIEF_INTENSITIES if briefly else _INTENSITIES)
@@ -89,7 +94,8 @@ class Improvement:
             await self._play_round()
             if not self._gain_rate:
                 del self._intensities[0]
-                self._gain_rate = dict.fromkeys(self._kinds, math.inf)
+                kinds = [_REFILL_ALL] if _is_close(self._draft, incumbent.bound) else self._kinds
+                self._gain_rate = dict.fromkeys(kinds, math.inf)
             if not self._intensities:
                 await _cut_waiting(self._context, self._draft, beyond_min=0, least_gain=0)
                 self._stop_reason = "converged"
@@ -115,6 +121,10 @@ class Improvement:
         gain_rate[kind] = (after.score - before.score) / max(clock.spent - began, 1e-3)
         if kind.revises:
             gain_rate[_REFILL] = math.inf  # new templates were filled in haste
+
+
+def _is_close(draft: Draft, bound: float | None) -> bool:
+    return bound is not None and bound - draft.score < _CLOSE_GAP * abs(bound)
 
 
 async def _cut_waiting(context: SearchContext, draft: Draft, beyond_min: int, least_gain: float) -> Draft | None:
