@@ -62,18 +62,20 @@ async def _search(context: SearchContext) -> str:
         await tighten_bound(context, search)
     reason = await search.run()
     # A replan must stay near its earlier plan, and without casts each filling is a fresh start already.
-    while reason == "converged" and not earlier and context.incumbent.draft.casts and await _restart(context):
+    while reason == "converged" and not earlier and (stalled := context.incumbent.draft).casts:
+        reason = await _restart(context)
+        if not has_gained(stalled, context.incumbent.draft):
+            break
         context.incumbent.begin("improvement")
         reason = await Improvement(context, context.incumbent.draft).run()
     return context.clock.limit if reason == "converged" and not context.clock.left else reason
 
 
-async def _restart(context: SearchContext) -> bool:
-    """Search again from the paper's pass, and return whether that gave a better plan."""
-    before, draft = context.incumbent.draft, await paper_pass(context)
+async def _restart(context: SearchContext) -> str:
+    """Search again from the paper's pass, and return why that stopped."""
+    draft = await paper_pass(context)
     context.incumbent.begin("restart")
-    await Improvement(context, draft, briefly=True).run()
-    return has_gained(before, context.incumbent.draft)
+    return await Improvement(context, draft, briefly=True).run()
 
 
 async def _repair(context: SearchContext) -> None:
