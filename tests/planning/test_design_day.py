@@ -88,6 +88,15 @@ def test_a_search_that_has_stalled_restarts_from_the_papers_pass_before_it_ends(
     assert (casts["first plan"], casts["restart"], plan.metrics.casts) == (1, 2, 2)
 
 
+def test_a_run_whose_restart_is_cut_short_has_not_converged(monkeypatch):
+    async def cut_short(context):
+        return context.clock.limit
+
+    assert planned(DAY, effort=1000).stop_reason == "converged"
+    monkeypatch.setattr("platemill.planning.design_day._restart", cut_short)
+    assert planned(DAY, effort=1000).stop_reason == "effort"
+
+
 def test_a_larger_day_runs_the_papers_pass_first_only_if_asked():
     day = b.day(b.order(f"O{number}") for number in range(300))
     for paper_pass, second in (False, "improvement"), (True, "stock"):

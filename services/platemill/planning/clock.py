@@ -9,6 +9,7 @@ from platemill.model.settings import Settings
 
 # Under a deadline the clock ends a job, so that all jobs of a round end together, on a slow machine as on a fast one.
 _SPARE_WORK, _OVERRUN_FACTOR, _OVERRUN_S = 1.4, 1.08, 0.15
+_GREEDY_S = 2  # a job with no work to spend is greedy: it ends by itself, and is of little use if it is cut short
 
 
 class Clock:
@@ -46,5 +47,5 @@ class Clock:
         """`closing_s` must be left after the job, for what still has to be done with its answer."""
         seconds = max(0, self._seconds_left() - closing_s)
         if not self.counts_work:
-            work, seconds = _SPARE_WORK * work, min(seconds, _OVERRUN_FACTOR * work + _OVERRUN_S)
+            work, seconds = _SPARE_WORK * work, min(seconds, _OVERRUN_FACTOR * work + _OVERRUN_S if work else _GREEDY_S)
         return Budget(seed=seed, work=work, seconds=seconds)

@@ -22,6 +22,7 @@ from platemill.timetable.casts import SpareTime
 _QUICK_ORDERS = 1500  # for a design by BFD alone
 _ORDERS_PER_WORK, _MIN_ORDERS = 1200, 800  # for a design by column generation
 _MIN_DESIGN_WORK, _MAX_DESIGN_WORK = 0.35, 4
+_MIN_SELECTION_WORK = 0.2
 _OVERHEAD = 1.5  # width exploration and sequencing, on top of slab design
 _USUAL_ITERATIONS = 3
 _TIMED_WIDTHS = 6  # about how many of a mould's widths are tried against the clock
@@ -79,7 +80,8 @@ async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: i
         *(_candidates(context, mould, share, work, clock.seed()) for mould, share in zip(moulds, shares, strict=True))
     )
     share, seed = rest_of_day(day, draft.ledger, dict.fromkeys(chain(*offered))), clock.seed()
-    share, budget = with_bookings(share, draft), clock.budget(max(work, 0.2), seed)
+    share, budget = with_bookings(share, draft), clock.budget(work, seed)
+    budget = replace(budget, work=max(budget.work, _MIN_SELECTION_WORK))
     selected = await context.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))
     if not (selected and selected.casts):
         return None

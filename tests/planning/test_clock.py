@@ -1,0 +1,7 @@
+from platemill.model.settings import Settings
+from platemill.planning.clock import Clock
+
+
+def test_a_greedy_job_has_the_time_to_end_by_itself_but_not_beyond_the_deadline():
+    assert Clock(Settings(), lambda: 60).budget(0, seed=0).seconds == 2
+    assert Clock(Settings(), lambda: 0.5).budget(0, seed=0).seconds == 0.5
