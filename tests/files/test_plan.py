@@ -51,7 +51,7 @@ def test_the_file_is_the_json_form_of_the_proto(path):
 
 
 def test_unknown_keys_are_ignored(path):
-    path.write_bytes(path.read_bytes().replace(b'"caster"', b'"id": [1], "caster"'))
+    path.write_bytes(path.read_bytes().replace(b'"caster"', b'"remark": [1], "caster"'))
     assert read_plan(path) == PLAN
 
 

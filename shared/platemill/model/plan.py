@@ -1,4 +1,7 @@
-"""A production design: casts down to pieces, the stock used, and what the plan says of itself."""
+"""A production design: casts down to pieces, the stock used, and what the plan says of itself.
+
+An `id` takes no part in comparisons: the search works on designs, and a plan is named only when it leaves the search.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -30,6 +33,7 @@ class MotherPlate:
 class Slab:
     """It has the thickness and width of its strand or stock item. A surplus slab has no mother plate."""
 
+    id: str = field(default="", compare=False)
     grade: str
     length_mm: int
     mother_plate: MotherPlate | None = None
@@ -63,6 +67,7 @@ class Step:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Charge:
+    id: str = field(default="", compare=False)
     grade_set: str
     refiner: str = ""
     strands: tuple[Strand, ...] = ()
@@ -74,16 +79,19 @@ class Charge:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Cast:
+    id: str = field(default="", compare=False)
     caster: str
     thickness_mm: float
     strand_widths_mm: tuple[int, ...] = ()
     charges: tuple[Charge, ...] = ()
+    cut_short: bool = False  # a breakdown has ended it (rule C9)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StockUse:
     """A stock plate holds pieces. A stock slab or cast slab gives slabs, which go to one mill."""
 
+    id: str = field(default="", compare=False)
     item_id: str
     pieces: tuple[Piece, ...] = ()
     mill: str = ""
@@ -196,3 +204,5 @@ class Plan:
     late_orders: tuple[LateOrder, ...] = ()
     looks_ahead: bool = False  # whether the search had penalties for the orders that cannot wait
     now_min: int = 0  # of a replan during the day: only its kept casts have steps before this minute
+    series: str = ""  # of the ids that are new in this plan; empty in a plan from before 0.3.0, which has no ids
+    revision: int = 0  # 0 for a first plan, and one more for each replan of its date

@@ -1,6 +1,6 @@
 """Runs, and the system that carries them out, as operators see them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
@@ -11,6 +11,7 @@ from platemill.model.plant import Downtime
 from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 
 RunState = Literal["queued", "running", "finished", "cancelled", "failed"]
+ReleaseState = Literal["", "released", "superseded", "withdrawn"]
 
 MAX_DEADLINE_S = 7 * 24 * 3600
 MAX_CHANGE_WEIGHT = 100
@@ -39,9 +40,10 @@ class Steadiness:
 
     keep_casts: tuple[int, ...] = ()  # their numbers in it, from 1
     change_weight: float = 1  # the penalty for each of its mother plates that is given up
-    now_min: int = (
-        0  # the minute of the plan's day that has come: casts that have begun stay, and no other begins sooner
-    )
+    now_min: int = 0  # the minute of the plan's day that has come: what has begun stays, and nothing begins sooner
+    not_begun: bool = False  # says that a `now_min` of 0 is meant, which the replan of a released plan must
+    keep_ids: tuple[str, ...] = ()  # casts, charges, slabs and stock uses that stay exactly as they are
+    drop_ids: tuple[str, ...] = ()  # charges and stock uses that were not made, though their time may have come
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -73,7 +75,7 @@ class Run:
     create_time: datetime
     start_time: datetime | None = None
     end_time: datetime | None = None
-    release_time: datetime | None = None
+    release_time: datetime | None = None  # only while its release is in force
     phase: str = ""
     metrics: Metrics = field(default_factory=Metrics)
     time_left_s: float = 0
@@ -86,10 +88,26 @@ class Run:
     left_out: tuple[str, ...] = ()  # what it could not take from the book, and why
     bound: Bound | None = None
     progress: tuple[ValuePoint, ...] = ()  # only while it runs, and thinned; the plan has all of it
+    series: str = ""  # of the ids that are new in its plan
+    revision: int = 0  # that of its plan
+    earlier_run_id: str = ""  # the run whose plan it replans
+    supersedes_run_id: str = ""  # the released run whose place it takes when it is released
+    release_state: ReleaseState = ""
 
     @property
     def ended(self) -> bool:
         return self.state not in ("queued", "running")
+
+
+def current_run(runs: Iterable[Run]) -> Run | None:
+    """The run whose plan answers every question that names none.
+
+    It is the plan of the book that was last finished or released. An empty plan never counts, and neither does one
+    that was withdrawn or superseded, nor one that was stopped early unless it was released.
+    """
+    finished = (run for run in runs if run.release_time or (run.state == "finished" and not run.release_state))
+    plans = (run for run in finished if run.book_revision and run.metrics.order_t)
+    return max(plans, key=lambda run: run.release_time or run.end_time or run.create_time, default=None)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -102,10 +102,13 @@ class Slab(_message.Message):
     GRADE_FIELD_NUMBER: _builtins.int
     LENGTH_MM_FIELD_NUMBER: _builtins.int
     MOTHER_PLATE_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
     grade: _builtins.str
     """The steel grade."""
     length_mm: _builtins.int
     """Along the strand."""
+    id: _builtins.str
+    """Such as "6061B-S345". Its mother plate adds "M", and each piece its number from 1, as in "6061B-S345-2"."""
     @_builtins.property
     def mother_plate(self) -> Global___MotherPlate:
         """Absent for a surplus slab."""
@@ -116,10 +119,11 @@ class Slab(_message.Message):
         grade: _builtins.str = ...,
         length_mm: _builtins.int = ...,
         mother_plate: Global___MotherPlate | None = ...,
+        id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["mother_plate", b"mother_plate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade", b"grade", "length_mm", b"length_mm", "mother_plate", b"mother_plate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade", b"grade", "id", b"id", "length_mm", b"length_mm", "mother_plate", b"mother_plate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -217,10 +221,13 @@ class Charge(_message.Message):
     REFINER_FIELD_NUMBER: _builtins.int
     STRANDS_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
     grade_set: _builtins.str
     """The set that holds all its grades."""
     refiner: _builtins.str
     """Empty if the set lists none."""
+    id: _builtins.str
+    """Such as "6061B-H12"."""
     @_builtins.property
     def strands(self) -> _containers.RepeatedCompositeFieldContainer[Global___Strand]:
         """One for each strand of the caster."""
@@ -236,10 +243,11 @@ class Charge(_message.Message):
         refiner: _builtins.str = ...,
         strands: _abc.Iterable[Global___Strand] | None = ...,
         steps: _abc.Iterable[Global___Step] | None = ...,
+        id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade_set", b"grade_set", "refiner", b"refiner", "steps", b"steps", "strands", b"strands"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade_set", b"grade_set", "id", b"id", "refiner", b"refiner", "steps", b"steps", "strands", b"strands"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -255,10 +263,16 @@ class Cast(_message.Message):
     THICKNESS_MM_FIELD_NUMBER: _builtins.int
     STRAND_WIDTHS_MM_FIELD_NUMBER: _builtins.int
     CHARGES_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
+    CUT_SHORT_FIELD_NUMBER: _builtins.int
     caster: _builtins.str
     """The caster's id."""
     thickness_mm: _builtins.float
     """Of all its slabs."""
+    id: _builtins.str
+    """Such as "6061B-C3"."""
+    cut_short: _builtins.bool
+    """A breakdown has ended it, so it is free of the rules for a cast's length and end."""
     @_builtins.property
     def strand_widths_mm(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """One for each strand."""
@@ -274,10 +288,12 @@ class Cast(_message.Message):
         thickness_mm: _builtins.float = ...,
         strand_widths_mm: _abc.Iterable[_builtins.int] | None = ...,
         charges: _abc.Iterable[Global___Charge] | None = ...,
+        id: _builtins.str = ...,
+        cut_short: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["caster", b"caster", "charges", b"charges", "strand_widths_mm", b"strand_widths_mm", "thickness_mm", b"thickness_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["caster", b"caster", "charges", b"charges", "cut_short", b"cut_short", "id", b"id", "strand_widths_mm", b"strand_widths_mm", "thickness_mm", b"thickness_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -293,10 +309,13 @@ class StockUse(_message.Message):
     PIECES_FIELD_NUMBER: _builtins.int
     MILL_FIELD_NUMBER: _builtins.int
     SLABS_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
     item_id: _builtins.str
     """The item used."""
     mill: _builtins.str
     """Where a stock slab or cast slab goes."""
+    id: _builtins.str
+    """Such as "6061B-U7". Each piece of a stock plate adds its number from 1, as in "6061B-U7-2"."""
     @_builtins.property
     def pieces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Piece]:
         """What is cut from a stock plate."""
@@ -312,10 +331,11 @@ class StockUse(_message.Message):
         pieces: _abc.Iterable[Global___Piece] | None = ...,
         mill: _builtins.str = ...,
         slabs: _abc.Iterable[Global___Slab] | None = ...,
+        id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["item_id", b"item_id", "mill", b"mill", "pieces", b"pieces", "slabs", b"slabs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "item_id", b"item_id", "mill", b"mill", "pieces", b"pieces", "slabs", b"slabs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -679,6 +699,8 @@ class Plan(_message.Message):
     NOW_MIN_FIELD_NUMBER: _builtins.int
     LATE_ORDERS_FIELD_NUMBER: _builtins.int
     LOOKS_AHEAD_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
     """As YYYY-MM-DD."""
     stop_reason: _builtins.str
@@ -687,6 +709,10 @@ class Plan(_message.Message):
     """Of a replan during the day: only its kept casts have steps before this minute."""
     looks_ahead: _builtins.bool
     """Whether the search had penalties for the orders that cannot wait."""
+    series: _builtins.str
+    """The start of the ids that are new in this plan, such as "6061B". Empty in a plan that has no ids."""
+    revision: _builtins.int
+    """0 for a first plan, and one more for each replan of its date."""
     @_builtins.property
     def casts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cast]:
         """What is cast."""
@@ -764,10 +790,12 @@ class Plan(_message.Message):
         now_min: _builtins.int = ...,
         late_orders: _abc.Iterable[Global___LateOrder] | None = ...,
         looks_ahead: _builtins.bool = ...,
+        series: _builtins.str = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "metrics", b"metrics", "objective", b"objective", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "late_orders", b"late_orders", "looks_ahead", b"looks_ahead", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "late_orders", b"late_orders", "looks_ahead", b"looks_ahead", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "revision", b"revision", "series", b"series", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

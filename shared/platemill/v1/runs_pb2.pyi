@@ -155,13 +155,26 @@ class Steadiness(_message.Message):
     KEEP_CASTS_FIELD_NUMBER: _builtins.int
     CHANGE_WEIGHT_FIELD_NUMBER: _builtins.int
     NOW_MIN_FIELD_NUMBER: _builtins.int
+    NOT_BEGUN_FIELD_NUMBER: _builtins.int
+    KEEP_IDS_FIELD_NUMBER: _builtins.int
+    DROP_IDS_FIELD_NUMBER: _builtins.int
     change_weight: _builtins.float
     """The penalty for each of its mother plates that is given up; 1 if absent."""
     now_min: _builtins.int
     """With a melt shop, the minute of the plan's day that has come. Casts that have begun stay, and no other begins sooner."""
+    not_begun: _builtins.bool
+    """Says that a `now_min` of 0 is meant. The replan of a released plan with a timetable needs one or the other."""
     @_builtins.property
     def keep_casts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The numbers, from 1, of the earlier plan's casts that stay exactly as they are."""
+
+    @_builtins.property
+    def keep_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the earlier plan's casts, charges, slabs and stock uses that stay exactly as they are."""
+
+    @_builtins.property
+    def drop_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of its charges and stock uses that were not made, though their time may have come."""
 
     def __init__(
         self,
@@ -169,10 +182,13 @@ class Steadiness(_message.Message):
         keep_casts: _abc.Iterable[_builtins.int] | None = ...,
         change_weight: _builtins.float | None = ...,
         now_min: _builtins.int = ...,
+        not_begun: _builtins.bool = ...,
+        keep_ids: _abc.Iterable[_builtins.str] | None = ...,
+        drop_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight", "keep_casts", b"keep_casts", "now_min", b"now_min"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight", "change_weight", b"change_weight", "drop_ids", b"drop_ids", "keep_casts", b"keep_casts", "keep_ids", b"keep_ids", "not_begun", b"not_begun", "now_min", b"now_min"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__change_weight: _TypeAlias = _typing.Literal["change_weight"]  # noqa: Y015
     _WhichOneofArgType__change_weight: _TypeAlias = _typing.Literal["_change_weight", b"_change_weight"]  # noqa: Y015
@@ -324,6 +340,11 @@ class Run(_message.Message):
     LEFT_OUT_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    EARLIER_RUN_ID_FIELD_NUMBER: _builtins.int
+    SUPERSEDES_RUN_ID_FIELD_NUMBER: _builtins.int
+    RELEASE_STATE_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """Given by the coordinator."""
     state: _builtins.str
@@ -348,6 +369,16 @@ class Run(_message.Message):
     """Jobs were dropped or a service was missing, so the plan may be poorer than usual."""
     pattern_checker: _builtins.str
     """The address of the plant's checker, if it must approve the run's mother plates."""
+    series: _builtins.str
+    """The start of the ids that are new in its plan, such as "6061B"."""
+    revision: _builtins.int
+    """0 for a first plan, and one more for each replan of its date."""
+    earlier_run_id: _builtins.str
+    """The run whose plan it replans."""
+    supersedes_run_id: _builtins.str
+    """The released run whose place it takes when it is released."""
+    release_state: _builtins.str
+    """"released", "superseded" or "withdrawn"; empty if it was never released."""
     @_builtins.property
     def options(self) -> Global___RunOptions:
         """As requested."""
@@ -366,7 +397,7 @@ class Run(_message.Message):
 
     @_builtins.property
     def release_time(self) -> _timestamp_pb2.Timestamp:
-        """When its plan was released."""
+        """When its plan was released. Absent once that release is withdrawn or superseded."""
 
     @_builtins.property
     def metrics(self) -> _plan_pb2.Metrics:
@@ -423,10 +454,15 @@ class Run(_message.Message):
         left_out: _abc.Iterable[_builtins.str] | None = ...,
         bound: _plan_pb2.Bound | None = ...,
         progress: _abc.Iterable[_plan_pb2.ValuePoint] | None = ...,
+        series: _builtins.str = ...,
+        revision: _builtins.int = ...,
+        earlier_run_id: _builtins.str = ...,
+        supersedes_run_id: _builtins.str = ...,
+        release_state: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "bound", b"bound", "create_time", b"create_time", "degraded", b"degraded", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "progress", b"progress", "release_time", b"release_time", "run_id", b"run_id", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "time_left_s", b"time_left_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "bound", b"bound", "create_time", b"create_time", "degraded", b"degraded", "earlier_run_id", b"earlier_run_id", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "progress", b"progress", "release_state", b"release_state", "release_time", b"release_time", "revision", b"revision", "run_id", b"run_id", "series", b"series", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "supersedes_run_id", b"supersedes_run_id", "time_left_s", b"time_left_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,11 +7,13 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
 from platemill.model.day import Day
+from platemill.model.names import series_name
 from platemill.model.plan import Plan
 from platemill.model.runs import Run, RunState
 from platemill.planning.design_day import design_day
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.logs import log
+from platemill.planning.naming import named
 from platemill.planning.replan.start import starting_draft
 from platemill.planning.runs.job_log import JobLog
 from platemill.planning.runs.loops import run_in_thread
@@ -112,7 +114,7 @@ class TimedSearch:
 
     def checked_plan(self, incumbent: Incumbent, reason: str) -> Plan:
         """The best plan, checked whole, since the method checks only what it changes. Slow for a large plan."""
-        plan = incumbent.plan(reason)
+        plan = named(incumbent.plan(reason), self._run.series or series_name(self._run.plan_date, 1))
         if breaches := check_plan(incumbent.day, plan):
             raise BrokenPlanError(f"the best plan was withheld, since it breaks a rule: {breaches[0]}")
         if plan.vetting and plan.vetting.problem:
