@@ -1,7 +1,7 @@
 """A day as a folder of three files."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -33,10 +33,18 @@ _NO_PLANT = Plant(density_t_m3=7.85, cutting=Cutting())
 
 @dataclass(frozen=True, slots=True)
 class Reading:
+    """A day, with what the user should be told of its files.
+
+    `deliveries` has an entry for each order whose quantity was read as what is still open, and none for a total. Its
+    value is what the export has taken off the ordered quantity: plates for an order by count, tonnes for an order by
+    weight, and None if the row gives only the open figure.
+    """
+
     day: Day
     warnings: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = ()  # the rows that were left out or rounded, for the plan's own notes
     layouts: tuple[TableLayout, ...] = ()
+    deliveries: Mapping[str, float | None] = field(default_factory=dict, hash=False)
 
 
 def read_day(folder: Path | None, options: ReadOptions | None = None) -> Day:
@@ -77,7 +85,7 @@ def write_day(day: Day, folder: Path) -> None:
 def _reading(day: Day | None, findings: Findings) -> Reading:
     if day is None:
         raise InputError(*findings.errors)
-    return Reading(day, tuple(findings.warnings), tuple(findings.notes), tuple(findings.layouts))
+    return Reading(day, tuple(findings.warnings), tuple(findings.notes), tuple(findings.layouts), findings.deliveries)
 
 
 def examine_tables(
@@ -109,6 +117,7 @@ def examine_tables(
         return [Placed(table, row, record) for row, record in rows]
 
     orders = read(files.orders, ORDERS, formats.orders, OrderBuilder)
+    findings.deliveries |= {placed.record.order_id: placed.row.delivered for placed in orders if placed.row.is_open}
     stock = read(files.stock, STOCK, formats.stock, StockBuilder)
     if plant is None:
         return None

@@ -56,6 +56,9 @@ class Quantities:
             self._check_weights(row, plate_t, longest_t, low, least, most)
         if least == most == 0:
             row.leave_out(self._why_none(low))
+        elif low in OPEN or self._deductions:
+            row.row.is_open = True
+            row.row.delivered = self._delivered(row, high, most, plate_t)
         # An order is complete only once it is used, so a minimum of 0 means the same as 1.
         return max(1, least), most, {"min_plates": low, "max_plates": high}
 
@@ -67,6 +70,28 @@ class Quantities:
         if count == 0:
             row.leave_out(self._why_none(column))
         return count, column
+
+    def _delivered(self, row: RowReader, source: str, open_plates: int, plate_t: float) -> int | None:
+        """The ordered plates less the open ones. None if the row gives only the open ones."""
+        totals = self._highs if source in OPEN else [source]
+        for total in (self.peek_plates(row, column, plate_t) for column in totals):
+            if total:
+                return max(0, round(total) - open_plates)
+        taken = self.deducted_plates(row, plate_t)
+        return None if taken is None else round(taken)
+
+    def deducted_plates(self, row: RowReader, plate_t: float) -> float | None:
+        """What the row says is delivered, if it does."""
+        taken = [self.peek_plates(row, column, plate_t) for column in self._deductions]
+        return sum(filter(None, taken)) if any(each is not None for each in taken) else None
+
+    def peek_plates(self, row: RowReader, column: str, plate_t: float) -> float | None:
+        """An amount as plates, with no fault if it cannot be read: the row's own quantity does not depend on it."""
+        if row.peek(column) is None:
+            return None
+        trial = RowReader(row.table, row.values, row.row)
+        amount = self.amount(trial, column, plate_t)
+        return None if trial.faults else _plates(amount, plate_t)
 
     def _why_none(self, column: str) -> str:
         return "nothing of it is left" if column in OPEN or self._deductions else "its quantity is 0"

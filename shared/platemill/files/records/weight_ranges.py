@@ -62,6 +62,12 @@ class WeightRanges:
             self._table.assume(f"a single weight with a range of lengths may differ by {_USUAL_PERCENT}% either way")
         elif taken_t and least_t <= 0:
             row.leave_out("what is delivered is within its tolerance")
+        row.row.is_open = bool(opened or self._deductions)
+        if opened and not ordered:
+            plates = self._quantities.deducted_plates(row, shortest_t)
+            row.row.delivered = None if plates is None else round(plates * shortest_t, _DECIMALS)
+        else:
+            row.row.delivered = round(max(0, taken_t), _DECIMALS)
         return round(least_t, _DECIMALS), round(most_t, _DECIMALS), {"min_t": low or whole, "max_t": high or whole}
 
     def _is_weight(self, row: RowReader, column: str) -> bool:

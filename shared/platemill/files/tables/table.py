@@ -20,6 +20,10 @@ class Row:
     overflow: str = ""  # the first cell that lies beyond the header's last
     left_out: str = ""  # why it is not to be planned
     attributes: dict[str, str] = field(default_factory=dict)  # the filled cells of the user's own columns
+    is_open: bool = False  # its quantity was read as what is still open, and not as a total
+    delivered: float | None = (
+        None  # what the file has taken off the total, if it says: plates, or tonnes by weight
+    )
 
 
 @dataclass(slots=True)
