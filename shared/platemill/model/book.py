@@ -74,6 +74,11 @@ class Placement:
     x_mm: int = 0
     y_mm: int = 0
     length_mm: int = 0  # of the plate
+    # The ids of those levels, as in `model/names.py`. A plan from before 0.3.0 has none.
+    cast_id: str = ""
+    charge_id: str = ""
+    slab_id: str = ""
+    plate_id: str = ""  # of the order's plate itself
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

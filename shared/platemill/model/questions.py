@@ -93,6 +93,16 @@ class Quote:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ShopChange:
+    """One line of what the shop must do differently under a replan."""
+
+    id: str  # of a cast, charge, slab or stock use
+    kind: str  # cast, charge, slab or stock
+    change: str  # dropped, added, or another word for what happens to a thing that stays
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Comparison:
     before: Metrics
     after: Metrics
@@ -101,13 +111,4 @@ class Comparison:
     moved: tuple[OrderChange, ...] = ()
     unchanged_mother_plates: int = 0
     notes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class ShopChange:
-    """One line of what the shop must do differently under a replan."""
-
-    id: str  # of a cast, charge, slab or stock use
-    kind: str  # cast, charge, slab or stock
-    change: str  # dropped, added, or another word for what happens to a thing that stays
-    detail: str = ""
+    shop_changes: tuple[ShopChange, ...] = ()  # none between plans for different days

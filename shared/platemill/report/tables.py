@@ -110,7 +110,7 @@ def _headers(attributes: Sequence[str]) -> list[str]:
 
 
 def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], times: TimeCells) -> Iterator[Row]:
-    for slab, thickness_mm, width_mm, mill, mother_plate, place, _ in slabs:
+    for slab, thickness_mm, width_mm, mill, mother_plate, place, *_ in slabs:
         if place:
             cast = plan.casts[place.cast - 1]
             charge = cast.charges[place.charge - 1]

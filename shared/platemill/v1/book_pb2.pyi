@@ -222,6 +222,10 @@ class Placement(_message.Message):
     X_MM_FIELD_NUMBER: _builtins.int
     Y_MM_FIELD_NUMBER: _builtins.int
     LENGTH_MM_FIELD_NUMBER: _builtins.int
+    CAST_ID_FIELD_NUMBER: _builtins.int
+    CHARGE_ID_FIELD_NUMBER: _builtins.int
+    SLAB_ID_FIELD_NUMBER: _builtins.int
+    PLATE_ID_FIELD_NUMBER: _builtins.int
     cast: _builtins.int
     """In the plan."""
     caster: _builtins.str
@@ -246,6 +250,14 @@ class Placement(_message.Message):
     """The plate's offset across the sheet."""
     length_mm: _builtins.int
     """The plate's length, which the plan chooses if the order has a range."""
+    cast_id: _builtins.str
+    """The cast's id. This and the other ids are empty where there is no such level, and in a plan from before 0.3.0."""
+    charge_id: _builtins.str
+    """The charge's id."""
+    slab_id: _builtins.str
+    """The slab's id. Its mother plate has the same, with an M at the end."""
+    plate_id: _builtins.str
+    """The id of the order's plate itself."""
     def __init__(
         self,
         *,
@@ -261,10 +273,14 @@ class Placement(_message.Message):
         x_mm: _builtins.int = ...,
         y_mm: _builtins.int = ...,
         length_mm: _builtins.int = ...,
+        cast_id: _builtins.str = ...,
+        charge_id: _builtins.str = ...,
+        slab_id: _builtins.str = ...,
+        plate_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cast", b"cast", "cast_slab", b"cast_slab", "caster", b"caster", "charge", b"charge", "item_id", b"item_id", "length_mm", b"length_mm", "mill", b"mill", "mother_plate", b"mother_plate", "slab", b"slab", "strand", b"strand", "x_mm", b"x_mm", "y_mm", b"y_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cast", b"cast", "cast_id", b"cast_id", "cast_slab", b"cast_slab", "caster", b"caster", "charge", b"charge", "charge_id", b"charge_id", "item_id", b"item_id", "length_mm", b"length_mm", "mill", b"mill", "mother_plate", b"mother_plate", "plate_id", b"plate_id", "slab", b"slab", "slab_id", b"slab_id", "strand", b"strand", "x_mm", b"x_mm", "y_mm", b"y_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -382,6 +382,7 @@ class Comparison(_message.Message):
     MOVED_FIELD_NUMBER: _builtins.int
     UNCHANGED_MOTHER_PLATES_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    SHOP_CHANGES_FIELD_NUMBER: _builtins.int
     unchanged_mother_plates: _builtins.int
     """Mother plates of the first that the second has too: of the same size, with the same plates of each order."""
     @_builtins.property
@@ -408,6 +409,10 @@ class Comparison(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What keeps the values from being like for like."""
 
+    @_builtins.property
+    def shop_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ShopChange]:
+        """What the shop must do differently under the second plan. Plans for different days have none."""
+
     def __init__(
         self,
         *,
@@ -418,10 +423,11 @@ class Comparison(_message.Message):
         moved: _abc.Iterable[Global___OrderChange] | None = ...,
         unchanged_mother_plates: _builtins.int = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        shop_changes: _abc.Iterable[Global___ShopChange] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "gained", b"gained", "lost", b"lost", "moved", b"moved", "notes", b"notes", "unchanged_mother_plates", b"unchanged_mother_plates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "gained", b"gained", "lost", b"lost", "moved", b"moved", "notes", b"notes", "shop_changes", b"shop_changes", "unchanged_mother_plates", b"unchanged_mother_plates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
