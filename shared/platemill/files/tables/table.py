@@ -21,9 +21,7 @@ class Row:
     left_out: str = ""  # why it is not to be planned
     attributes: dict[str, str] = field(default_factory=dict)  # the filled cells of the user's own columns
     is_open: bool = False  # its quantity was read as what is still open, and not as a total
-    delivered: float | None = (
-        None  # what the file has taken off the total, if it says: plates, or tonnes by weight
-    )
+    delivered: float | None = None  # what the file has taken off the total, if it says: plates, or tonnes by weight
 
 
 @dataclass(slots=True)
