@@ -15,6 +15,7 @@ earlier plan keeps its id. So an id never gets a second meaning.
 """
 
 import re
+from collections.abc import Iterable
 from datetime import date
 
 _LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # I and O look like digits on steel
@@ -33,6 +34,17 @@ def series_name(plan_date: date, number: int) -> str:
         number, place = divmod(number - 1, len(_LETTERS))
         letters = _LETTERS[place] + letters
     return date_code(plan_date) + letters
+
+
+def series_after(plan_date: date, used: Iterable[str], at_least: int = 1) -> str:
+    """The date's first series that comes after all of these, and has at least this number."""
+    code = date_code(plan_date)
+    numbers = (_number(series[len(code) :]) for series in used if re.fullmatch(f"{code}[{_LETTERS}]+", series))
+    return series_name(plan_date, max(at_least, max(numbers, default=0) + 1))
+
+
+def _number(letters: str) -> int:
+    return sum((_LETTERS.index(letter) + 1) * len(_LETTERS) ** power for power, letter in enumerate(reversed(letters)))
 
 
 def series_in(thing_id: str) -> str:

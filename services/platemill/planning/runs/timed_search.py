@@ -7,13 +7,12 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
 from platemill.model.day import Day
-from platemill.model.names import series_name
 from platemill.model.plan import Plan
 from platemill.model.runs import Run, RunState
 from platemill.planning.design_day import design_day
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.logs import log
-from platemill.planning.naming import named
+from platemill.planning.naming import named, next_revision, next_series
 from platemill.planning.replan.start import starting_draft
 from platemill.planning.runs.job_log import JobLog
 from platemill.planning.runs.loops import run_in_thread
@@ -42,6 +41,7 @@ class TimedSearch:
         self._run, self._started, self._jobs, self._on_change = run, started, jobs, on_change
         self._problems = list(run.problems)
         self._incumbent: Incumbent | None = None
+        self._earlier: Plan | None = None
         self._unsaved = asyncio.Event()
         self._save_s = 0.0  # what a check and a save take beside the search
         self._last_save_s = 0.0  # what is kept for the last ones
@@ -78,6 +78,9 @@ class TimedSearch:
     ) -> Incumbent:
         """The plan to start from. A replan has an `earlier` plan, and a run that resumes has a `saved` one."""
         draft, loop = None, asyncio.get_running_loop()
+        self._earlier = earlier
+        series = self._run.series or next_series(day.plan_date, earlier)
+        self._run = replace(self._run, series=series, revision=next_revision(day.plan_date, earlier))
         if earlier and self._run.steadiness:
             draft = await asyncio.to_thread(starting_draft, day, earlier, self._run.steadiness, approvals)
 
@@ -114,7 +117,8 @@ class TimedSearch:
 
     def checked_plan(self, incumbent: Incumbent, reason: str) -> Plan:
         """The best plan, checked whole, since the method checks only what it changes. Slow for a large plan."""
-        plan = named(incumbent.plan(reason), self._run.series or series_name(self._run.plan_date, 1))
+        drop_ids = self._run.steadiness.drop_ids if self._run.steadiness else ()
+        plan = named(incumbent.plan(reason), self._run.series, self._earlier, drop_ids)
         if breaches := check_plan(incumbent.day, plan):
             raise BrokenPlanError(f"the best plan was withheld, since it breaks a rule: {breaches[0]}")
         if plan.vetting and plan.vetting.problem:
