@@ -7,6 +7,7 @@ from dataclasses import replace
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.questions import Comparison, OrderChange
+from platemill.report.changes import shop_changes
 from platemill.report.places import placed_slabs, sheets
 from platemill.rules.geometry.mother_plates import plate_key, plate_keys
 from platemill.rules.scoring.ledger import Ledger, tally
@@ -41,6 +42,7 @@ def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
         moved=tuple(changes["moved"]),
         unchanged_mother_plates=(plate_keys(first.casts, first.stock) & plate_keys(second.casts, second.stock)).total(),
         notes=tuple(_notes(first_day, second_day)),
+        shop_changes=shop_changes(before, after) if first.plan_date == second.plan_date else (),
     )
 
 
