@@ -6,8 +6,11 @@ An `id` takes no part in comparisons: the search works on designs, and a plan is
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Literal
 
 from platemill.model.objective import Objective, Wishes
+
+ChargeStatus = Literal["planned", "under way", "done"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,6 +79,20 @@ class Charge:
     def slabs(self) -> Iterator[Slab]:
         return (slab for strand in self.strands for cast_slab in strand.cast_slabs for slab in cast_slab.slabs)
 
+    def has_begun(self, now_min: int) -> bool:
+        """Whether it was in its converter before this minute."""
+        return bool(self.steps) and self.steps[0].start_min < now_min
+
+    def status(self, now_min: int) -> ChargeStatus:
+        """How far it has come by this minute, which for a plan is its `now_min`. It is done once it has been cast."""
+        if not self.has_begun(now_min):
+            return "planned"
+        return "done" if self.steps[-1].end_min <= now_min else "under way"
+
+    def ids(self) -> set[str]:
+        """Its own id and those of its slabs."""
+        return {self.id, *(slab.id for slab in self.slabs())} - {""}
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Cast:
@@ -85,6 +102,10 @@ class Cast:
     strand_widths_mm: tuple[int, ...] = ()
     charges: tuple[Charge, ...] = ()
     cut_short: bool = False  # a breakdown has ended it (rule C9)
+
+    def ids(self) -> set[str]:
+        """Its own id and those of its charges and slabs."""
+        return {self.id}.union(*(charge.ids() for charge in self.charges)) - {""}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -96,6 +117,10 @@ class StockUse:
     pieces: tuple[Piece, ...] = ()
     mill: str = ""
     slabs: tuple[Slab, ...] = ()
+
+    def ids(self) -> set[str]:
+        """Its own id and those of its item and its slabs."""
+        return {self.id, self.item_id, *(slab.id for slab in self.slabs)} - {""}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -206,3 +231,7 @@ class Plan:
     now_min: int = 0  # of a replan during the day: only its kept casts have steps before this minute
     series: str = ""  # of the ids that are new in this plan; empty in a plan from before 0.3.0, which has no ids
     revision: int = 0  # 0 for a first plan, and one more for each replan of its date
+
+    def ids(self) -> set[str]:
+        """The ids of its casts, charges, slabs and stock uses, and of the stock items that it uses."""
+        return set[str]().union(*(cast.ids() for cast in self.casts), *(use.ids() for use in self.stock))

@@ -1,4 +1,4 @@
-"""A cast, its charges and their cast slabs: rules C1 to C8."""
+"""A cast, its charges and their cast slabs: rules C1 to C9."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -26,9 +26,19 @@ def check_cast_design(day: Day, cast: Cast, place: str = "cast") -> list[Breach]
         return unknown
     breaches = [Breach(rule, place, message) for rule, message in _cast_faults(plant, cast)]
     edges = boundaries([charge.grade_set for charge in cast.charges])
+    if cast.cut_short:
+        edges[-1] = edges[-1][0], False
     for at, barred in enumerate(edges):
         breaches += _charge_breaches(day, cast, at, barred, f"{place}, charge {at + 1}")
     return breaches
+
+
+def check_cut_short(cast: Cast, now_min: int, place: str = "cast") -> list[Breach]:
+    """Rule C9, which needs the plan's time: only a cast whose charges have all begun may be cut short."""
+    late = [number for number, charge in enumerate(cast.charges, 1) if not charge.has_begun(now_min)]
+    if cast.cut_short and late:
+        return [Breach("C9", f"{place}, charge {late[0]}", "the cast is cut short, but this charge has not begun")]
+    return []
 
 
 def _unknowns(plant: Plant, cast: Cast) -> Iterator[str]:
@@ -55,6 +65,8 @@ def _cast_faults(plant: Plant, cast: Cast) -> Iterator[Fault]:
 
     grade_sets = [plant.grade_set_by_id[charge.grade_set] for charge in cast.charges]
     counts = charge_counts(caster, grade_sets)
+    if cast.cut_short:
+        counts = range(1, counts.stop)
     if len(grade_sets) not in counts:
         yield "C2", f"the cast has {len(grade_sets)} charge(s), outside {counts.start} to {counts.stop - 1}"
     for number, (first, second) in enumerate(pairwise(grade_sets), 2):
@@ -62,7 +74,7 @@ def _cast_faults(plant: Plant, cast: Cast) -> Iterator[Fault]:
             yield "C3", f"{second.id}, in charge {number}, may not follow {first.id}"
 
     lengths = zip(*([strand.length_mm for strand in charge.strands] for charge in cast.charges), strict=False)
-    if (gap := _spread(tuple(map(sum, lengths)))) > caster.max_cast_gap_mm:
+    if (gap := _spread(tuple(map(sum, lengths)))) > caster.max_cast_gap_mm and not cast.cut_short:
         yield "C6", f"over the cast, the strands' lengths differ by {gap} mm, over {caster.max_cast_gap_mm}"
 
 
@@ -96,7 +108,8 @@ def _charge_faults(plant: Plant, cast: Cast, at: int) -> Iterator[Fault]:
         yield "C4", f"{grade_set.id} takes {wanted}, and the charge has {charge.refiner or 'none'}"
     sides = zip(cast.strand_widths_mm, lengths, strict=False)
     weight = sum(plant.tonnes(cast.thickness_mm, width, length) for width, length in sides) + lost_t(plant, cast, at)
-    if not within(caster.min_charge_t, weight, caster.max_charge_t):
+    has_any_weight = cast.cut_short and at == len(cast.charges) - 1
+    if not (has_any_weight or within(caster.min_charge_t, weight, caster.max_charge_t)):
         yield "C4", f"the charge weighs {weight:.3f} t, outside {caster.min_charge_t:g} to {caster.max_charge_t:g}"
     if _spread(counts) > 1:
         yield "C6", f"the strands have {min(counts)} and {max(counts)} cast slabs, which differ by more than one"

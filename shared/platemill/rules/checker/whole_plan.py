@@ -1,4 +1,4 @@
-"""What holds for the plan as a whole: rules K1 to K3, I1, T4 and M1."""
+"""What holds for the plan as a whole: rules K1 to K3, C9, I1, T4, N1 and M1."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import asdict
 from platemill.model.day import Day
 from platemill.model.plan import Metrics, Plan
 from platemill.rules.checker.breach import Breach
-from platemill.rules.checker.casts import check_cast
+from platemill.rules.checker.casts import check_cast, check_cut_short
 from platemill.rules.checker.stock import check_stock_use
 from platemill.rules.checker.timetable import overlaps
 from platemill.rules.geometry.rolling import EPS
@@ -24,6 +24,7 @@ def check_plan(day: Day, plan: Plan) -> list[Breach]:
     breaches = []
     for number, cast in enumerate(plan.casts, 1):
         breaches += check_cast(day, cast, f"cast {number}")
+        breaches += check_cut_short(cast, plan.now_min, f"cast {number}")
     clashes = overlaps(day.plant, plan.casts)
     breaches += [clash for clash in clashes if clash not in breaches]
     for use in plan.stock:
@@ -31,6 +32,7 @@ def check_plan(day: Day, plan: Plan) -> list[Breach]:
     for item_id, uses in Counter(use.item_id for use in plan.stock).items():
         if uses > 1:
             breaches.append(Breach("I1", f"stock {item_id}", f"the item is used {uses} times"))
+    breaches += _shared_ids(plan)
     ledger = tally(day, plan.casts, plan.stock)
     breaches += check_totals(day, ledger)
     if plan.plan_date != day.plan_date:
@@ -41,6 +43,17 @@ def check_plan(day: Day, plan: Plan) -> list[Breach]:
 def check_totals(day: Day, ledger: Ledger) -> list[Breach]:
     """The rules on a whole plan's sums. It cannot see a stock item that is used twice."""
     return [*_over_ordered(day, ledger), *_over_capacity(day, ledger), *_over_surplus(day, ledger)]
+
+
+def _shared_ids(plan: Plan) -> Iterator[Breach]:
+    charges = [charge for cast in plan.casts for charge in cast.charges]
+    ids = Counter(cast.id for cast in plan.casts)
+    ids.update(charge.id for charge in charges)
+    ids.update(slab.id for charge in charges for slab in charge.slabs())
+    ids.update(slab.id for use in plan.stock for slab in use.slabs)
+    for name, count in ids.items():
+        if name and count > 1:
+            yield Breach("N1", f"id {name}", f"{count} casts, charges or slabs have it")
 
 
 def _over_ordered(day: Day, ledger: Ledger) -> Iterator[Breach]:
