@@ -154,6 +154,22 @@ class Substitution:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class GradeAlias:
+    """Other names by which customers order one of the plant's grades."""
+
+    grade: str
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GradeSuffix:
+    """An ending of a grade's name that stands for a condition, as `+N` does in `S355J2+N`."""
+
+    suffix: str
+    condition: str = ""  # empty if the plant makes such plates like any others
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Converter:
     id: str
     process_min: int = 0  # for one charge
@@ -216,6 +232,8 @@ class Plant:
     refiners: tuple[Refiner, ...] = ()
     facilities: tuple[Facility, ...] = ()
     substitutions: tuple[Substitution, ...] = ()
+    grade_aliases: tuple[GradeAlias, ...] = ()
+    grade_suffixes: tuple[GradeSuffix, ...] = ()
     objective: Objective = field(default_factory=Objective)
     targets: Targets = field(default_factory=Targets)
     time_zone: str = ""  # an IANA name

@@ -583,6 +583,60 @@ class Substitution(_message.Message):
 Global___Substitution: _TypeAlias = Substitution  # noqa: Y015
 
 @_typing.final
+class GradeAlias(_message.Message):
+    """Other names by which customers order one of the plant's grades."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GRADE_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    grade: _builtins.str
+    """The plant's grade."""
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Its other names, such as "ASTM A36"."""
+
+    def __init__(
+        self,
+        *,
+        grade: _builtins.str = ...,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade", b"grade", "names", b"names"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GradeAlias: _TypeAlias = GradeAlias  # noqa: Y015
+
+@_typing.final
+class GradeSuffix(_message.Message):
+    """An ending of a grade's name that stands for a condition."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUFFIX_FIELD_NUMBER: _builtins.int
+    CONDITION_FIELD_NUMBER: _builtins.int
+    suffix: _builtins.str
+    """Such as "+N"."""
+    condition: _builtins.str
+    """The plant's word for the condition; empty if the plant makes such plates like any others."""
+    def __init__(
+        self,
+        *,
+        suffix: _builtins.str = ...,
+        condition: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["condition", b"condition", "suffix", b"suffix"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GradeSuffix: _TypeAlias = GradeSuffix  # noqa: Y015
+
+@_typing.final
 class Converter(_message.Message):
     """A furnace that makes one charge at a time."""
 
@@ -712,6 +766,8 @@ class Plant(_message.Message):
     TARGETS_FIELD_NUMBER: _builtins.int
     TIME_ZONE_FIELD_NUMBER: _builtins.int
     MELT_SHOP_FIELD_NUMBER: _builtins.int
+    GRADE_ALIASES_FIELD_NUMBER: _builtins.int
+    GRADE_SUFFIXES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Free text."""
     plan_date: _builtins.str
@@ -770,6 +826,14 @@ class Plant(_message.Message):
     def melt_shop(self) -> Global___MeltShop:
         """If present, every plan has a timetable."""
 
+    @_builtins.property
+    def grade_aliases(self) -> _containers.RepeatedCompositeFieldContainer[Global___GradeAlias]:
+        """Other names of the grades."""
+
+    @_builtins.property
+    def grade_suffixes(self) -> _containers.RepeatedCompositeFieldContainer[Global___GradeSuffix]:
+        """Endings of a grade's name that stand for a condition."""
+
     def __init__(
         self,
         *,
@@ -791,10 +855,12 @@ class Plant(_message.Message):
         targets: _objective_pb2.Targets | None = ...,
         time_zone: _builtins.str = ...,
         melt_shop: Global___MeltShop | None = ...,
+        grade_aliases: _abc.Iterable[Global___GradeAlias] | None = ...,
+        grade_suffixes: _abc.Iterable[Global___GradeSuffix] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "cutting", b"cutting", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "melt_shop", b"melt_shop", "objective", b"objective", "targets", b"targets"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "casters", b"casters", "cutting", b"cutting", "density_t_m3", b"density_t_m3", "facilities", b"facilities", "grade_sets", b"grade_sets", "max_surplus_ratio", b"max_surplus_ratio", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "melt_shop", b"melt_shop", "mills", b"mills", "name", b"name", "objective", b"objective", "plan_date", b"plan_date", "refiners", b"refiners", "rush_days", b"rush_days", "sensitive_grades", b"sensitive_grades", "substitutions", b"substitutions", "targets", b"targets", "time_zone", b"time_zone"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio", "casters", b"casters", "cutting", b"cutting", "density_t_m3", b"density_t_m3", "facilities", b"facilities", "grade_aliases", b"grade_aliases", "grade_sets", b"grade_sets", "grade_suffixes", b"grade_suffixes", "max_surplus_ratio", b"max_surplus_ratio", "max_surplus_slab_ratio", b"max_surplus_slab_ratio", "melt_shop", b"melt_shop", "mills", b"mills", "name", b"name", "objective", b"objective", "plan_date", b"plan_date", "refiners", b"refiners", "rush_days", b"rush_days", "sensitive_grades", b"sensitive_grades", "substitutions", b"substitutions", "targets", b"targets", "time_zone", b"time_zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_surplus_slab_ratio: _TypeAlias = _typing.Literal["max_surplus_slab_ratio"]  # noqa: Y015
     _WhichOneofArgType__max_surplus_slab_ratio: _TypeAlias = _typing.Literal["_max_surplus_slab_ratio", b"_max_surplus_slab_ratio"]  # noqa: Y015

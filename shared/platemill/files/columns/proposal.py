@@ -46,7 +46,7 @@ def _guesses(choice: ColumnChoice) -> Iterator[Heading]:
     """Each guess that is taken narrows the later ones."""
     context, sample = choice.context, choice.sample
     for heading in choice.unused("grade"):
-        if sample.share(heading, lambda cell: cell.casefold() in context.grades) >= 0.5:
+        if sample.share(heading, context.grades.resolve) >= 0.5:
             yield replace(heading, evidence="its cells are the plant's grades")
     if context.schema is ORDERS:
         dates = [heading for heading in choice.unknown("due_date") if sample.holds_dates(heading)]

@@ -10,7 +10,7 @@ from platemill.files.headers.mapping import TableFormat
 from platemill.files.headers.schema import Schema
 from platemill.files.words.vocabulary import CJK, Vocabulary, word_key, word_keys
 from platemill.model.plant import Plant
-from platemill.rules.validation.plant import plant_grades
+from platemill.rules.grades import GradeNames
 
 _GRADE_SEPARATORS = re.compile(r"[\s,;:()\[\]]+")
 _DOTTED = re.compile(r"(?<=\b\w)[./](?=\w\b)")  # as in `U.T.`
@@ -29,25 +29,28 @@ class TableContext:
     plan_date: date
 
     @cached_property
-    def grades(self) -> dict[str, str]:
-        """The plant's grades, by their spelling without letter case."""
-        return {grade.casefold(): grade for _, grade in plant_grades(self.plant)}
+    def grades(self) -> GradeNames:
+        return GradeNames(self.plant)
 
     @cached_property
     def conditions(self) -> dict[str, str]:
         """The conditions that the plant names, by their spelling without letter case."""
         allowed = [name for row in self.plant.cutting.allowances for name in row.conditions]
         excluded = [name for mill in self.plant.mills for name in mill.excluded_conditions]
-        return {name.casefold(): name for name in (*allowed, *excluded)}
+        suffixed = [row.condition for row in self.plant.grade_suffixes if row.condition]
+        return {name.casefold(): name for name in (*suffixed, *allowed, *excluded)}
 
     def is_condition(self, cell: str) -> bool:
         return cell.casefold() in self.conditions or self.vocabulary.means(cell, "conditions")
 
     def grade_within(self, text: str) -> str | None:
-        """The one grade of the plant that a description names."""
-        words = [text.casefold(), *_GRADE_SEPARATORS.split(text[:200].casefold())]
-        named = {self.grades[word] for word in words if word in self.grades}
-        return named.pop() if len(named) == 1 else None
+        """The words with which a description names one grade of the plant. Of those that overlap, the most win."""
+        words = _GRADE_SEPARATORS.split(text[:200])
+        phrases = [text, *(" ".join(words[at : at + size]) for size in (4, 3, 2, 1) for at in range(len(words)))]
+        named = {phrase: grade for phrase in phrases if (grade := self.grades.resolve(phrase))}
+        longest = max(named, key=len, default="")
+        grades = {grade for p, (grade, _) in named.items() if p == longest or f" {p} " not in f" {longest} "}
+        return longest if len(grades) == 1 else None
 
     def kind(self, cell: str) -> str | None:
         """The kind of stock that a cell names, alone or among other words, as in `Hot rolled plate`."""

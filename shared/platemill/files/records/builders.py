@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import cast
+from functools import cache
+from typing import TypeVar, cast
 
 from platemill.files.headers.schema import WEIGHT_LIMITS
 from platemill.files.records.conditions import Conditions, coupon_mm, priority
@@ -16,6 +17,8 @@ from platemill.files.tables.table import Table
 from platemill.model.day import Order, StockItem, StockKind
 from platemill.rules.validation.day import item_problems, order_problems
 from platemill.rules.validation.flaws import range_flaws
+
+R = TypeVar("R", Order, StockItem)
 
 _MAX_ITEMS_OF_A_ROW = 1_000
 _THINNEST_SLAB_MM = 150  # of a plant that does not say
@@ -36,14 +39,24 @@ class _RecordBuilder:
     def __init__(self, table: Table, spellings: Spellings, *, has_plant: bool) -> None:
         """Without a plant, all but the facilities are checked."""
         self._table, self._plant, self._has_plant = table, table.context.plant, has_plant
-        self._grades, self._spellings = table.context.grades, spellings.grades
+        self._resolve = cache(table.context.grades.resolve)
+        self._spellings = spellings.grades
         self._conditions = Conditions(table, spellings.conditions)
         self._ids, self._quantities = Ids(table), Quantities(table)
 
     def _sheet(self, row: RowReader) -> tuple[str, float, int]:
         grade = row.text("grade")
-        grade = self._grades.get(grade.casefold()) or self._spellings.setdefault(grade.casefold(), grade)
+        known = self._resolve(grade)
+        # A suffix stays in a built id, which it may tell from another.
+        grade = known.grade if known and not known.condition else self._spellings.setdefault(grade.casefold(), grade)
         return grade, row.value("thickness_mm", 1), row.value("width_mm", 1)
+
+    def _without_suffix(self, row: RowReader, record: R) -> R:
+        try:
+            return self._table.context.grades.resolved(record) if self._plant.grade_suffixes else record
+        except ValueError as conflict:
+            row.fault("grade", str(conflict))
+            return record
 
     def _plate_t(self, row: RowReader, thickness_mm: float, width_mm: int, length_mm: int) -> float:
         """One plate's weight. A faulty size gives a placeholder, so that the row's weight is not reported too."""
@@ -92,6 +105,7 @@ class OrderBuilder(_RecordBuilder):
             priority=priority(row),
             attributes=row.row.attributes,
         )
+        order = self._without_suffix(row, order)
         if order.condition and self._has_plant:
             self._conditions.check_facilities(row, order)
         if flaws := order_problems(self._plant, order):
@@ -148,6 +162,7 @@ class StockBuilder(_RecordBuilder):
             length_mm=length_mm,
             condition=condition,
         )
+        item = self._without_suffix(row, item)
         row.add_flaws(item_problems(item))
         row.ids = [row.row.cells["item_id"], *ids] if self._ids.is_plain(row) else ids
         return [*(replace(item, item_id=name) for name in ids[:-1]), item]

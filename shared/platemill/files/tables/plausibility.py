@@ -3,8 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from typing import Generic, TypeVar
 
@@ -14,6 +13,7 @@ from platemill.files.options import Unit
 from platemill.files.tables.table import Row, Table
 from platemill.model.day import Order, StockItem
 from platemill.model.plant import Plant
+from platemill.rules.grades import GradeNames
 
 R_co = TypeVar("R_co", bound=Order | StockItem, covariant=True)
 
@@ -80,15 +80,16 @@ def _near_gauges(records: _Group) -> Iterator[Problem]:
 
 def _unknown_grades(plant: Plant, orders: _Group, stock: _Group) -> Iterator[Problem]:
     cast = {grade for grade_set in plant.grade_sets for grade in grade_set.grades}
+    advice = GradeNames(replace(plant, substitutions=(), sensitive_grades=())).advice
     served = {grade: plant.grades_served(grade) for grade in {one.record.grade for one in stock}}
     stocked = {grade for grades in served.values() for grade in grades}
     ordered = {one.record.grade for one in orders}
     for grade, group in _by_grade(orders, cast).items():
         outcome = "only stock can fill it" if grade in stocked else "the order is UNPRODUCIBLE"
-        yield _at(group, "grade", f"the plant does not cast this grade, so {outcome}; {_fix(grade, cast)}")
+        yield _at(group, "grade", f"the plant does not cast this grade, so {outcome}; {advice(grade)}")
     for grade, group in _by_grade(stock, cast).items():
         if ordered.isdisjoint(served[grade]) and len(served[grade]) == 1:
-            yield _at(group, "grade", f"the plant lacks this grade, and no order has it; {_fix(grade, cast)}")
+            yield _at(group, "grade", f"the plant lacks this grade, and no order has it; {advice(grade)}")
 
 
 def _by_grade(records: _Group, known: set[str]) -> Mapping[str, _Group]:
@@ -97,8 +98,3 @@ def _by_grade(records: _Group, known: set[str]) -> Mapping[str, _Group]:
         if one.record.grade not in known:
             groups[one.record.grade].append(one)
     return groups
-
-
-def _fix(grade: str, known: set[str]) -> str:
-    close = get_close_matches(grade.upper(), sorted(known), n=1, cutoff=0.75)
-    return f"if {close[0]!r} is meant, write that" if close else "correct it, or add it to a grade set"

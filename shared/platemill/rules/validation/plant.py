@@ -23,6 +23,7 @@ from platemill.model.plant import (
     SlabLimit,
 )
 from platemill.rules.geometry.rolling import slab_limit
+from platemill.rules.grades import grade_key, plant_grades
 from platemill.rules.validation.flaws import MAX_SIZE_MM, Flaw, date_flaws, name_flaws, range_flaws, thickness_flaws
 from platemill.rules.validation.melt_shop import melt_shop_flaws
 from platemill.rules.validation.spelling import suggestion
@@ -74,6 +75,7 @@ def plant_problems(plant: Plant) -> list[Flaw]:
         *_time_zone_flaws(plant.time_zone),
         *_id_flaws(plant),
         *_grade_flaws(plant),
+        *_alias_flaws(plant),
         *_reference_flaws(plant),
         *_caster_flaws(plant),
         *melt_shop_flaws(plant),
@@ -95,16 +97,6 @@ def plant_warnings(plant: Plant) -> Iterator[Flaw]:
         for index, row in enumerate(getattr(plant, table)):
             if getattr(row, f"target_{unit}") > getattr(row, f"capacity_{unit}"):
                 yield Flaw(f"{table}[{index}].target_{unit}", f"is over {row.id}'s capacity, so every plan misses it")
-
-
-def plant_grades(plant: Plant) -> Iterator[tuple[str, str]]:
-    """Every mention of a grade, as its path and the grade."""
-    for index, grade_set in enumerate(plant.grade_sets):
-        yield from ((f"grade_sets[{index}].grades", grade) for grade in grade_set.grades)
-    yield from (("sensitive_grades", grade) for grade in plant.sensitive_grades)
-    for index, row in enumerate(plant.substitutions):
-        yield f"substitutions[{index}].grade", row.grade
-        yield from ((f"substitutions[{index}].serves", grade) for grade in row.serves)
 
 
 def _record_flaws(record: Any, prefix: str) -> Iterator[Flaw]:
@@ -170,6 +162,27 @@ def _grade_flaws(plant: Plant) -> Iterator[Flaw]:
         # Orders match a grade in any case, so they could not tell these two apart.
         if (first := spellings.setdefault(grade.casefold(), grade)) != grade:
             yield Flaw(path, f"{grade!r} is written {first!r} elsewhere; use one spelling")
+
+
+def _alias_flaws(plant: Plant) -> Iterator[Flaw]:
+    grades = dict.fromkeys(grade for _, grade in plant_grades(plant))
+    rows = [(f"grade_aliases[{index}]", row) for index, row in enumerate(plant.grade_aliases)]
+    yield from _unknown("grade", grades, ((f"{path}.grade", (row.grade,)) for path, row in rows))
+    meanings = {grade_key(grade): grade for grade in grades}
+    for path, row in rows:
+        for name in row.names:
+            yield from name_flaws(f"{path}.names", name)
+            if (first := meanings.setdefault(grade_key(name), row.grade)) != row.grade:
+                fix = "remove it; if stock of one grade may fill orders of another, list that under substitutions"
+                yield Flaw(f"{path}.names", f"{name[:60]!r} already means {first!r}; {fix}")
+    suffixes: dict[str, int] = {}
+    for index, ending in enumerate(plant.grade_suffixes):
+        path = f"grade_suffixes[{index}]"
+        yield from name_flaws(f"{path}.suffix", ending.suffix)
+        if ending.condition:
+            yield from name_flaws(f"{path}.condition", ending.condition)
+        if (earlier := suffixes.setdefault(grade_key(ending.suffix), index)) != index:
+            yield Flaw(f"{path}.suffix", f"is also that of grade_suffixes[{earlier}]; remove one")
 
 
 def _reference_flaws(plant: Plant) -> Iterator[Flaw]:

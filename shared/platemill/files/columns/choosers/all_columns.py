@@ -76,7 +76,7 @@ def _choose_grade(choice: ColumnChoice) -> None:
     context, sample = choice.context, choice.sample
 
     def holds_grades(heading: Heading) -> bool:
-        return sample.share(heading, lambda cell: cell.casefold() in context.grades) >= 0.5
+        return sample.share(heading, context.grades.resolve) >= 0.5
 
     candidates = choice.candidates("grade")
     if all(heading.rank > Rank.USUAL for heading in candidates):  # such as `Material`, which may be a part's number
