@@ -1,5 +1,6 @@
 """`platemill up` with its console, and plain HTTP requests to that."""
 
+import html
 import http.client
 import re
 import ssl
@@ -51,6 +52,13 @@ def request(url, path, form=None, *, files=None, token="", ca=None, **headers):
     with closing(connect(url, ca)) as connection:
         connection.request("GET" if body is None else "POST", path, body, {k: v for k, v in sent.items() if v})
         answer = connection.getresponse()
-        return SimpleNamespace(
-            status=answer.status, headers=answer.headers, text=answer.read().decode(errors="replace")
-        )
+        status, text = answer.status, answer.read().decode(errors="replace")
+    if "X-Late" in answer.headers:  # as the console's script reads it
+        late = re.match(r"\s*<!--(\d+) .*?-->", text)
+        status, text = int(late[1]), text[late.end() :]
+    return SimpleNamespace(status=status, headers=answer.headers, text=text)
+
+
+def words(answer):
+    """What a visitor reads on a page."""
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", answer.text)).split())

@@ -155,7 +155,7 @@ async def exports_are_dropped_corrected_and_confirmed(planner):
     await page.get_by_label("Read ZZ1 as").select_option("earliest_date")
     await planner.sees("has no column for due_date")
     await page.get_by_label("Read ZZ1 as").select_option("due_date")
-    await planner.sees("New orders: " + ODD_ID, "import-ready")
+    await planner.sees(re.compile(r"New orders 60 ★ \d+ rush"), "import-ready")
     await expect(page.locator("#orders-changes td")).to_have_text(["Orders", "60", "0", "0", "0"])
     assert planner.client.get_status().open_orders == 0
     await planner.presses("Confirm")
@@ -171,7 +171,7 @@ async def the_next_export_is_read_as_remembered(planner):
     page, content = planner.page, export(one_changed_one_late_one_gone).encode()
     await page.locator("[name=orders]").set_input_files({"name": "noon.csv", "mimeType": "text/csv", "buffer": content})
     await planner.sees("read with your remembered corrections")
-    await planner.sees("SO-1002: width_mm 2000 → 2100")
+    await planner.sees("width_mm 2000 → 2100")
     await expect(page.locator("#orders-changes td")).to_have_text(["Orders", "0", "2", "57", "1, kept"])
     await planner.presses("This is the whole book", "checkbox")
     await planner.sees("1, cancelled", "import-again")

@@ -1,9 +1,10 @@
 """The console's addresses, the role that each needs, and what a visitor sees when something goes wrong."""
 
 from collections.abc import Callable, Collection
-from contextlib import AsyncExitStack
 from importlib.resources import files
+from secrets import token_hex
 
+import structlog
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -15,6 +16,7 @@ from starlette.types import ASGIApp
 from platemill.console.cache import Cache, NotReadyError
 from platemill.console.guard import Guard
 from platemill.console.pages import book, imports, questions, release, replan, runs, sign_in, trends
+from platemill.console.patience import never_silent
 from platemill.console.visit import NoPlantError, Site, Visit
 from platemill.files.errors import InputError
 from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES, MIB
@@ -61,6 +63,8 @@ _MAX_FIELDS = 5000
 _LOST = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
 _HTTP_STATUS = {"INVALID_ARGUMENT": 400, "PERMISSION_DENIED": 403, "NOT_FOUND": 404, "RESOURCE_EXHAUSTED": 429}
 
+log = structlog.get_logger()
+
 
 def build_app(client: Client, security: Security, hosts: Collection[str]) -> ASGIApp:
     site = Site(client, security, Cache())
@@ -81,21 +85,27 @@ def _page_route(site: Site, method: str, path: str, role: Role | None, handler: 
             return sign_in.ask(visit)
         if role and role not in visit.roles:
             return _problem(visit, 403, f"this needs a token of the role {role}: sign in with one")
-        async with AsyncExitStack() as cleanup:
-            if method == "POST":  # nothing is read from a visitor who may not post
-                length = request.headers.get("content-length", "")
-                if not length.isdecimal() or "transfer-encoding" in request.headers:
-                    return _problem(visit, 411, "the request does not say how long it is")
-                if int(length) > (MAX_UPLOAD_BYTES if takes_files else MAX_FORM_BYTES):
-                    return _problem(visit, 413, imports.TOO_LARGE if takes_files else "the form is too large")
-                try:
-                    form = request.form(max_files=len(imports.KINDS) * takes_files, max_fields=_MAX_FIELDS)
-                    visit.form = await cleanup.enter_async_context(form)
-                except (HTTPException, ClientDisconnect):
-                    return _problem(visit, 400, "the form did not arrive whole: send it again")
+        if method != "POST":
             return await run_in_threadpool(_answer, handler, visit)
+        length = request.headers.get("content-length", "")  # nothing is read from a visitor who may not post
+        if not length.isdecimal() or "transfer-encoding" in request.headers:
+            return _problem(visit, 411, "the request does not say how long it is")
+        if int(length) > (MAX_UPLOAD_BYTES if takes_files else MAX_FORM_BYTES):
+            return _problem(visit, 413, imports.TOO_LARGE if takes_files else "the form is too large")
+        try:
+            visit.form = await request.form(max_files=len(imports.KINDS) * takes_files, max_fields=_MAX_FIELDS)
+        except (HTTPException, ClientDisconnect):
+            return _problem(visit, 400, "the form did not arrive whole: send it again")
+        return await never_silent(_answer_form(handler, visit))
 
     return Route(path, endpoint, methods=[method])
+
+
+async def _answer_form(handler: Handler, visit: Visit) -> Response:
+    try:
+        return await run_in_threadpool(_answer, handler, visit)
+    finally:
+        await visit.form.close()
 
 
 def _answer(handler: Handler, visit: Visit) -> Response:
@@ -113,6 +123,11 @@ def _answer(handler: Handler, visit: Visit) -> Response:
         if error.code in _LOST:
             return visit.page("lost.html", 503, detail=str(error))
         return _problem(visit, _HTTP_STATUS.get(error.code, 409), error)
+    except Exception:
+        reference = token_hex(4)
+        log.exception("page failed", path=visit.request.url.path, reference=reference)
+        advice = f"look whether it was done before you try again. The console's log has the details under {reference}"
+        return _problem(visit, 500, f"the console met a fault of its own: {advice}")
 
 
 def _problem(visit: Visit, status: int, *problems: object) -> Response:

@@ -12,9 +12,10 @@ from zoneinfo import ZoneInfo
 
 import jinja2
 
+from platemill.console.listings import lines_csv, listing_csv
 from platemill.files.errors import plural
 from platemill.model.book import Placement
-from platemill.model.day import Order
+from platemill.model.day import Order, StockItem
 from platemill.model.plant import Plant
 from platemill.report.page import template_environment
 
@@ -38,12 +39,12 @@ def _duration(seconds: float) -> str:
     return f"{round(seconds / 60)} min" if minutes >= 10 else f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
 
 
-def _size(order: Order) -> str:
-    longest = f" to {order.longest_mm:,}" if order.longest_mm > order.length_mm else ""
-    return f"{order.thickness_mm:g} × {order.width_mm:,} × {order.length_mm:,}{longest}"
+def size_text(plate: Order | StockItem) -> str:
+    longest = f" to {plate.longest_mm:,}" if isinstance(plate, Order) and plate.longest_mm > plate.length_mm else ""
+    return f"{plate.thickness_mm:g} × {plate.width_mm:,} × {plate.length_mm:,}{longest}"
 
 
-def _amount(order: Order) -> str:
+def order_amount(order: Order) -> str:
     if order.is_by_weight:
         return " to ".join(dict.fromkeys(f"{round(t, 3):,g}" for t in (order.min_t, order.max_t))) + " t"
     return f"{order.min_plates:,} to " * (order.min_plates != order.max_plates) + plural(order.max_plates, "plate")
@@ -73,13 +74,15 @@ TEMPLATES.filters |= {
     "long_date": _long_date,
     "local_time": _local_time,
     "duration": _duration,
-    "size": _size,
-    "amount": _amount,
+    "size": size_text,
+    "amount": order_amount,
     "source": _source,
     "by_source": partial(_grouped, _source),
     "by_sheet": partial(_grouped, attrgetter("mother_plate", "item_id")),
     "sentence": _sentence,
     "plural": plural,
+    "listing_csv": listing_csv,
+    "lines_csv": lines_csv,
     "spelt": lambda code: code.replace("_", " ").capitalize(),
     "short_id": lambda run_id: run_id.rpartition("-")[2],
 }

@@ -7,14 +7,17 @@ from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from platemill.console.uploads import corrections
-from platemill.console.uploads.changes import BookChanges, differences, find_changes
+from platemill.console.uploads.changes import BookChanges, change_listings, find_changes
 from platemill.console.uploads.process import read_apart
-from platemill.console.uploads.reading import Upload, UploadReading
+from platemill.console.uploads.reading import Upload, UploadReading, unused_mappings
+from platemill.console.uploads.wording import in_console_words, names_an_option
 from platemill.console.visit import Visit
 from platemill.files.errors import InputError
 from platemill.files.folder import example_files
 from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES, MIB
+from platemill.model.book import OrderQuery
 from platemill.model.day import Day
+from platemill.model.plant import Plant
 from platemill.sending.export import send_export
 
 KINDS = ("orders", "stock", "plant")
@@ -46,7 +49,7 @@ def read(visit: Visit) -> Response:
     if day := reading.day:
         whole_book = bool(visit.text("whole_book")) and not upload.skip_bad_rows  # a bad row is not an absent one
         changes = find_changes(client, day, visit.plant, set(contents), whole_book=whole_book)
-        if visit.text("confirm") == changes.fingerprint and not changes.doubles:
+        if _is_confirmed(visit, changes):
             return _send(visit, upload, reading, day, changes)
     return visit.page(
         "preview.html",
@@ -55,10 +58,13 @@ def read(visit: Visit) -> Response:
         changes=changes,
         names={kind: name for kind, (name, _) in contents.items()},
         meanings={table: corrections.meanings(table, reading.plant) for table in reading.mappings},
-        errors=list(map(corrections.in_console_words, reading.findings.errors)),
-        warnings=list(map(corrections.in_console_words, (*reading.findings.warnings, *reading.findings.notes))),
+        errors=list(map(in_console_words, reading.findings.errors)),
+        warnings=list(map(in_console_words, (*reading.findings.warnings, *reading.findings.notes))),
+        lists=change_listings(changes, _next_day(visit, changes.day.plant)) if changes else {},
+        unused_mappings=unused_mappings(upload, reading),
         controls=corrections.CONTROLS,
-        differences=differences,
+        in_console_words=in_console_words,
+        names_an_option=names_an_option,
     )
 
 
@@ -76,6 +82,19 @@ def load_example(visit: Visit) -> Response:
         return visit.go("/import")
     send_export(client, reading.day, None)
     return visit.go("/")
+
+
+def _is_confirmed(visit: Visit, changes: BookChanges) -> bool:
+    """Cancelling an order that somebody has marked takes a tick as well as the button."""
+    is_ticked = visit.text("checked") == changes.fingerprint or not changes.cancelled_marked
+    return visit.text("confirm") == changes.fingerprint and is_ticked and not changes.doubles
+
+
+def _next_day(visit: Visit, plant: Plant) -> Day:
+    """An empty day on the date from which the book counts an order as rush."""
+    if plant == visit.plant:
+        return Day(plant=plant.dated(visit.client().search_orders(OrderQuery(limit=0)).plan_date))
+    return Day(plant=plant.dated(plant.plan_date or plant.today()))
 
 
 def _send(visit: Visit, upload: Upload, reading: UploadReading, day: Day, changes: BookChanges) -> Response:

@@ -4,6 +4,7 @@
 {
   const PULSE_MS = 2000;
   const LIVE_MS = 1000;
+  const DOWNLOAD_MS = 60000;
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const ask = (address, options) => fetch(address, { headers: { "X-Part": "1" }, ...options });
 
@@ -17,6 +18,18 @@
     return Object.assign(document.createElement("p"), { className, textContent });
   }
 
+  // A slow answer begins with blank lines, and its true status follows them. See patience.py.
+  async function post(address, body) {
+    const answer = await ask(address, { method: "POST", body });
+    const text = await answer.text();
+    // An answer that lacks the console's own headers is a proxy's.
+    const isPage = answer.headers.get("Content-Type")?.startsWith("text/html");
+    const isOurs = answer.headers.has("Cross-Origin-Opener-Policy");
+    if (!answer.headers.has("X-Late")) return { status: answer.status, next: answer.headers.get("X-Go"), text, isPage, isOurs };
+    const [head, status, next] = text.match(/^\s*<!--(\d+) (.*?)-->/);
+    return { status: Number(status), next, text: text.slice(head.length), isPage, isOurs };
+  }
+
   // A form with data-part shows its answer in the element of that id, so that a refusal loses nothing that was typed.
   async function submit(form, button) {
     const part = document.getElementById(form.dataset.part);
@@ -28,13 +41,13 @@
     form.ariaBusy = "true";
     const refusal = Object.assign(document.createElement("div"), { className: "refusal" });
     try {
-      const answer = await ask(form.action, { method: "POST", body });
-      if (answer.headers.has("X-Go")) return go(answer.headers.get("X-Go"));
-      if (answer.status === 401) return location.reload();
-      const html = await answer.text();
+      const { status, next, text, isPage, isOurs } = await post(form.action, body);
+      if (next) return go(next);
+      if (status === 401) return location.reload();
       if (form.dataset.again) return; // the answer is to fields that have changed since
-      if (answer.ok) return show(form, part, html);
-      refusal[answer.headers.get("Content-Type")?.startsWith("text/html") ? "innerHTML" : "textContent"] = html;
+      if (isOurs && status < 300) return show(form, part, text);
+      if (isOurs && isPage) refusal.innerHTML = text;
+      else refusal.append(paragraph("notice bad", isOurs ? text : proxyRefusal(status)));
     } catch {
       const files = body === fields ? " If a file has changed since you chose it, choose it again." : "";
       refusal.append(paragraph("notice bad", `The console did not answer. Try again.${files}`));
@@ -44,7 +57,13 @@
     }
     if (!form.contains(part) || body !== fields) part.replaceChildren();
     part.prepend(refusal);
+    form.dispatchEvent(new Event("refused"));
     refusal.scrollIntoView({ block: "nearest" });
+  }
+
+  function proxyRefusal(status) {
+    if (status === 413) return "The proxy before the console refuses a request this large. Have its limit raised.";
+    return `The proxy before the console answered with error ${status}. Look whether this was done before you try again.`;
   }
 
   function show(form, part, html) {
@@ -72,6 +91,13 @@
 
   addEventListener("change", ({ target }) => {
     if (target.dataset.tick) for (const box of target.form.querySelectorAll(`[name="${target.dataset.tick}"]`)) box.checked = target.checked;
+  });
+
+  addEventListener("click", ({ target }) => {
+    if (!target.matches(".download")) return;
+    const href = URL.createObjectURL(new Blob([target.dataset.text], { type: "text/csv" }));
+    Object.assign(document.createElement("a"), { href, download: target.dataset.name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
   });
 
   addEventListener("keydown", (event) => {

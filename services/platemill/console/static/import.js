@@ -1,9 +1,11 @@
 // The files stay in their inputs, and go to the server again with each correction and with the confirmation.
 "use strict";
 {
+  const ORDERS_NAME = /order|auftr|bestell|backlog|pedido|commande|ordini|заказ|주문|수주|受注|订单/i;
   const STOCK_NAME = /stock|invent|lager|bestand|slab|magaz|estoque|existenc|stok|склад|остат|재고|在庫|库存/i;
   const form = document.getElementById("import");
   const preview = document.getElementById("preview");
+  const readAgain = document.getElementById("read");
   const inputs = [...form.querySelectorAll("input[type=file]")];
 
   function showSlots() {
@@ -30,11 +32,37 @@
   function guessInput(file, taken) {
     const { orders, stock, plant } = form.elements;
     if (/\.(json|ya?ml)$/i.test(file.name)) return plant;
-    return STOCK_NAME.test(file.name) || taken.includes(orders) ? stock : orders;
+    const isStock = STOCK_NAME.test(file.name) && !ORDERS_NAME.test(file.name); // an Auftragsbestand is an order book
+    return isStock || taken.includes(orders) ? stock : orders;
   }
 
-  form.addEventListener("change", ({ target }) => (inputs.includes(target) ? read([target]) : form.requestSubmit()));
+  function put(input, files) {
+    const transfer = new DataTransfer();
+    for (const file of files) transfer.items.add(file);
+    input.files = transfer.files;
+  }
+
+  form.addEventListener("change", ({ target }) => {
+    if (inputs.includes(target)) read([target]);
+    else if (target.name === "checked") form.elements.confirm.disabled = !target.checked;
+    else form.requestSubmit();
+  });
+  form.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-swap]")) return;
+    const { orders, stock } = form.elements;
+    const ordersFiles = [...orders.files];
+    put(orders, [...stock.files]);
+    put(stock, ordersFiles);
+    read([orders, stock]);
+  });
+  // The changes on the page are those of an earlier reading, so they cannot be confirmed.
+  form.addEventListener("refused", () => {
+    document.getElementById("changes")?.remove();
+    readAgain.hidden = false;
+  });
   form.addEventListener("answered", () => {
+    readAgain.hidden = true;
+    preview.querySelector("[data-attention]")?.scrollIntoView({ block: "center" });
     if (!preview.querySelector("[data-sent]")) return;
     form.reset();
     showSlots();
@@ -67,9 +95,7 @@
         showSlots();
         return preview.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent }));
       }
-      const one = new DataTransfer();
-      one.items.add(file);
-      input.files = one.files;
+      put(input, [file]);
       taken.push(input);
     }
     if (taken.length) read(taken);

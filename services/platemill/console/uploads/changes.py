@@ -1,12 +1,16 @@
 """What sending an upload would change in the book, for the user to confirm."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from platemill.model.book import AbsentRecords, ExportPreview
-from platemill.model.day import Day
+from platemill.console.listings import ListedOrder, item_listing, listed_order, order_listing
+from platemill.console.rendering import order_amount, size_text
+from platemill.model.book import AbsentRecords, ExportPreview, OrderRecord
+from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
+from platemill.report.tables import OutputTable
 from platemill.rpc.client import Client
 from platemill.sending.export import plant_remarks
 from platemill.sending.renamed_orders import judge_renamings
@@ -25,11 +29,17 @@ class BookChanges:
     @property
     def fingerprint(self) -> str:
         """A confirmation counts only if the files are read the same, and the same changes are found again."""
-        preview, closed = self.preview, self.absent if self.closes_absent else AbsentRecords()
-        orders = [(record.order_id, record.version) for record in (*preview.changed_orders, *closed.orders)]
+        preview = self.preview
+        closed = self.absent if self.closes_absent else AbsentRecords()
+        orders = [(each.order_id, each.version, each.mark) for each in (*preview.changed_orders, *closed.orders)]
         items = [(record.item_id, record.version) for record in (*preview.changed_items, *closed.items)]
         said = (preview.new_order_ids, preview.new_item_ids, orders, items, self.plant_changes, self.closes_absent)
         return hashlib.sha256(repr((self.day, said)).encode()).hexdigest()
+
+    @property
+    def cancelled_marked(self) -> list[OrderRecord]:
+        """The orders that a planner has marked, and that this upload would cancel."""
+        return [record for record in self.absent.orders if record.mark and self.closes_absent]
 
 
 def find_changes(client: Client, day: Day, plant: Plant | None, kinds: set[str], *, whole_book: bool) -> BookChanges:
@@ -44,13 +54,72 @@ def find_changes(client: Client, day: Day, plant: Plant | None, kinds: set[str],
         preview=client.preview_export(day),
         absent=absent,
         closes_absent=whole_book,
-        plant_changes=[name for name, _, _ in differences(plant, day.plant)] if plant else None,
+        plant_changes=[name for name, _, _ in _differences(plant, day.plant)] if plant else None,
         doubles=renamed.doubles,
         warnings=[*renamed.warnings, *(plant_remarks(day.plant) if "plant" in kinds else ())],
     )
 
 
-def differences(old: Any, new: Any) -> list[tuple[str, object, object]]:
+def change_listings(changes: BookChanges, today: Day) -> dict[str, OutputTable]:
+    """Each list that the user confirms, by its name. `today` says which orders are rush."""
+    day = changes.day
+    preview = changes.preview
+
+    def new(order: Order) -> ListedOrder:
+        return listed_order(today, order, f"{order_amount(order)} of {order.grade}, {size_text(order)} mm")
+
+    def changed(record: OrderRecord) -> ListedOrder:
+        order = day.order_by_id[record.order_id]
+        return listed_order(today, order, _mark(record) + _changed(record.order, order))
+
+    def absent(record: OrderRecord, order: Order) -> ListedOrder:
+        return listed_order(today, order, _mark(record) + new(order).remark, record.open_t)
+
+    cast_grades = {grade for grade_set in day.plant.grade_sets for grade in grade_set.grades}
+    orders = {
+        "new-orders": [new(day.order_by_id[order_id]) for order_id in preview.new_order_ids],
+        "changed-orders": [changed(record) for record in preview.changed_orders],
+        "absent-orders": [absent(record, record.order) for record in changes.absent.orders if record.order],
+        "cancelled-marked-orders": [absent(each, each.order) for each in changes.cancelled_marked if each.order],
+        "changed-marked-orders": [changed(record) for record in preview.changed_orders if record.mark],
+        "unknown-grades": [new(order) for order in day.orders if order.grade not in cast_grades],
+    }
+    items = {
+        "new-stock": [_described(day.item_by_id[item_id]) for item_id in preview.new_item_ids],
+        "changed-stock": [
+            (item := day.item_by_id[record.item_id], _changed(record.item, item)) for record in preview.changed_items
+        ],
+        "absent-stock": [_described(record.item) for record in changes.absent.items if record.item],
+    }
+    return {
+        **{name: order_listing(name, rows, "Details") for name, rows in orders.items()},
+        **{name: item_listing(name, day.plant, rows, "Details") for name, rows in items.items()},
+    }
+
+
+def _mark(record: OrderRecord) -> str:
+    return f"Marked {record.mark}: " if record.mark else ""
+
+
+def _described(item: StockItem) -> tuple[StockItem, str]:
+    return item, f"{item.kind.replace('_', ' ')} of {item.grade}, {size_text(item)} mm"
+
+
+def _changed(old: Order | StockItem | None, new: Order | StockItem) -> str:
+    differences = _differences(old, new) if old else []
+    said = "; ".join(f"{name} {_shown(before)} → {_shown(after)}" for name, before, after in differences)
+    return said or "back in the book"
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Mapping):
+        value = tuple(value.values())
+    if isinstance(value, tuple):
+        value = ", ".join(value)
+    return f"{value:g}" if isinstance(value, float) else str(value or "none")
+
+
+def _differences(old: Any, new: Any) -> list[tuple[str, object, object]]:
     """The fields in which two values of one dataclass differ."""
     pairs = ((each.name, getattr(old, each.name), getattr(new, each.name)) for each in fields(old))
     return [(name, before, after) for name, before, after in pairs if before != after]

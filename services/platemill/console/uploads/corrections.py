@@ -44,18 +44,6 @@ CONTROLS = {
     "priorities": Control("Priorities", "", example="A=2; B=1"),
 }
 
-_WORDS = (
-    (r"check that, and keep it with `platemill validate[^`]*`", "check that below"),
-    (r"under priorities in (a|the) --mapping file", "under Priorities in the reading options"),
-    (r"under facility_columns,? (in a --mapping file|with --mapping)", "as that facility under “Read as”"),
-    (r"`sheet` in a --mapping file", "--sheet"),
-    (r"with --mapping( or --ignore)?", "under “Read as”"),
-    (r"give --fill (\S+)", r"give \1 under Missing columns in the reading options"),
-    (r"use --mapping", "choose it under “Read as”"),
-    (r"--ignore ('.*?') ends", r"choosing “ignore” for \1 ends"),
-    (r"(give|with) --ignore", r"\1 “ignore”"),
-)
-
 
 def from_form(table: str, fields: Mapping[str, str]) -> ColumnMapping | None:
     """None until the form has shown this table's file. Its headers are filled in by the reading."""
@@ -96,19 +84,12 @@ def table_format(mapping: ColumnMapping, plant: Plant | None) -> TableFormat:
     return replace(
         formats.orders if mapping.table == ORDERS.name else formats.stock,
         sheet=options.sheet,
+        units={name: unit for name, unit in formats.orders.units.items() if name in SCHEMAS[mapping.table].columns},
         priorities=priorities,
         columns={name: header for name, header in headers.items() if not name.startswith(FACILITY)},
         facility_columns={name.removeprefix(FACILITY): h for name, h in headers.items() if name.startswith(FACILITY)},
         ignore=tuple(header for header, column in mapping.columns.items() if column == IGNORE),
     )
-
-
-def in_console_words(problem: object) -> str:
-    """A reader's message names the command line's way to a fix. The page has its own, and labels the other flags."""
-    text = str(problem)
-    for pattern, words in _WORDS:
-        text = re.sub(pattern, words, text)
-    return text
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -64,7 +64,7 @@ def _run(upload: Upload, folder: str) -> UploadReading:
     except subprocess.TimeoutExpired:
         raise InputError(f"the files were not read within {MAX_READING_S} s: export fewer rows or sheets") from None
     except subprocess.CalledProcessError:
-        raise InputError("reading these files failed: try them with `platemill validate`, and see the log") from None
+        raise InputError("reading these files failed: save them again as CSV or Excel; the log says more") from None
     reading: UploadReading = pickle.loads(done.stdout)
     return reading
 

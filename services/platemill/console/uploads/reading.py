@@ -51,6 +51,21 @@ def read_upload(upload: Upload) -> UploadReading:
     return reading
 
 
+def unused_mappings(upload: Upload, reading: UploadReading) -> dict[str, list[str]]:
+    """For each table that is much like one with remembered corrections, the headers for want of which none apply."""
+    lacking = {}
+    for table, used in reading.mappings.items():
+        remembered = [each for each in upload.remembered if each.table == table]
+        if any(_suits(each, reading) for each in remembered):
+            continue
+        for each in remembered:
+            lost = [header for header in each.headers if header not in used.headers]
+            if (each.columns or each.options) and 0 < len(lost) <= len(each.headers) / 2:
+                lacking[table] = lost
+                break
+    return lacking
+
+
 def _suits(mapping: ColumnMapping, reading: UploadReading) -> bool:
     """A decimal mark or a unit that was meant for another export could misread this one without a word."""
     return bool(mapping.headers) and set(mapping.headers) <= set(reading.mappings[mapping.table].headers)
