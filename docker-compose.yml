@@ -48,6 +48,7 @@ services:
     <<: *service
     build: {context: ., dockerfile: deploy/Dockerfile}  # the image that all seven use
     command: [platemill, serve, coordinator, --allow-insecure]
+    stop_grace_period: 30s  # to save the plan of a run
     ports: ["127.0.0.1:50051:50051", "127.0.0.1:9464:9464"]
 
   console:

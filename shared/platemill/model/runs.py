@@ -15,6 +15,7 @@ ReleaseState = Literal["", "released", "superseded", "withdrawn"]
 
 MAX_DEADLINE_S = 7 * 24 * 3600
 MAX_CHANGE_WEIGHT = 100
+SAVE_ON_STOP_S = 20  # the most that a coordinator which is told to stop takes to save the plan of its run
 
 
 @dataclass(frozen=True, kw_only=True)

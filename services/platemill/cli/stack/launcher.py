@@ -14,6 +14,7 @@ from platemill.cli.errors import CommandError
 from platemill.cli.stack.embedded_nats import start_nats
 from platemill.cli.stack.forks import prepare_to_fork
 from platemill.cli.stack.processes import Child, Supervisor
+from platemill.model.runs import SAVE_ON_STOP_S
 from platemill.rpc.cores import usable_cores
 
 SOLVER_ROLES = ("inventory", "mother-plate", "width", "sequencing", "cast-slab")
@@ -80,7 +81,11 @@ def embedded_stack(
             heartbeat = scratch / f"{name}.heartbeat"
             arguments = ["serve", *roles, *more, "--name", name, "--heartbeat-file", str(heartbeat)]
             child = Child(
-                name=name, arguments=[*_COMMAND, *arguments], environment=environment, heartbeat_file=heartbeat
+                name=name,
+                arguments=[*_COMMAND, *arguments],
+                environment=environment,
+                heartbeat_file=heartbeat,
+                saving_s=SAVE_ON_STOP_S if "coordinator" in roles else 0,
             )
             return supervisor.start(child, fork_with=arguments if forks else None)
 

@@ -19,9 +19,10 @@ async def run_together(loops: list[Coroutine[Any, Any, None]]) -> None:
 
 
 async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
+    """Cancel the work at the first SIGTERM or Ctrl-C. A second one does not cut short its saving of a plan."""
     task = asyncio.create_task(work)
     for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        asyncio.get_running_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
     await asyncio.wait([task])
     if not task.cancelled():
         task.result()

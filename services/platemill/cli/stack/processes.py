@@ -31,6 +31,7 @@ class Child:
     environment: Mapping[str, str]
     heartbeat_file: Path | None = None  # the child touches it every second, unless it is frozen
     descriptors: tuple[int, ...] = ()  # that it inherits, as does its replacement
+    saving_s: float = 0  # what it may need to save its work when it is stopped, on top of the grace
     process: subprocess.Popen[bytes] | Fork = field(init=False)
     started: float = 0
     last_heartbeat: float = 0
@@ -72,13 +73,14 @@ class Supervisor:
         if self._watcher.is_alive():
             self._watcher.join()
         for group in (self._children[1:], self._children[:1]) if grace_s else ():
-            processes = [child.process for child in group if not isinstance(child.process, Fork)]  # forks keep nothing
-            for process in processes:
+            # Forks keep nothing.
+            patience = {c.process: grace_s + c.saving_s for c in group if not isinstance(c.process, Fork)}
+            for process in patience:
                 process.terminate()
-            give_up = time.monotonic() + grace_s
-            for process in processes:
+            began = time.monotonic()
+            for process, patience_s in patience.items():
                 with suppress(subprocess.TimeoutExpired):
-                    process.wait(max(0, give_up - time.monotonic()))
+                    process.wait(max(0, began + patience_s - time.monotonic()))
         for child in reversed(self._children):
             _kill(child)
         while self._children:

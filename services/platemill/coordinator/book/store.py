@@ -13,6 +13,7 @@ from platemill.coordinator.book.state import Change, State
 from platemill.rpc import codec
 
 Result = TypeVar("Result")
+Decide = Callable[[State], Awaitable[tuple[Change | None, Result]]]
 
 # A restart replays one snapshot and a tail of at most this many entries, no larger than the snapshot or than this.
 MAX_TAIL_ENTRIES = 2000
@@ -54,9 +55,12 @@ class Store:
         if self.fenced.is_set():
             raise FencedError("this coordinator does not lead any more: try again, or ask another")
 
-    async def transact(self, decide: Callable[[State], Awaitable[tuple[Change | None, Result]]]) -> Result:
-        """Nothing else changes the state meanwhile. Once begun it runs to its end, even if the caller goes away."""
-        task = asyncio.create_task(self._transact(decide))
+    async def transact(self, decide: Decide[Result], *, on_applied: Callable[[], None] = lambda: None) -> Result:
+        """Nothing else changes the state meanwhile. Once begun it runs to its end, even if the caller goes away.
+
+        If there is a change, `on_applied` is called before any reader can see it.
+        """
+        task = asyncio.create_task(self._transact(decide, on_applied))
         try:
             await asyncio.wait([task])  # which, if cancelled, leaves the task running
         except asyncio.CancelledError:
@@ -73,7 +77,7 @@ class Store:
         """For a change that does not depend on the state."""
         await self.transact_in_thread(lambda _: (change, None))
 
-    async def _transact(self, decide: Callable[[State], Awaitable[tuple[Change | None, Result]]]) -> Result:
+    async def _transact(self, decide: Decide[Result], on_applied: Callable[[], None]) -> Result:
         async with self._lock:
             if self.fenced.is_set():
                 raise FencedError("this coordinator no longer leads")
@@ -85,6 +89,8 @@ class Store:
                 self.fenced.set()
                 raise
             self.state.apply(change or Change())
+            if change:
+                on_applied()
             if change and change.runs:
                 self.on_runs_change()
             await self._compact_if_due()

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +13,7 @@ from platemill.bus.connection import BusError, DamagedError, StoreFullError
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.journal import FencedError
 from platemill.coordinator import gauges
-from platemill.coordinator.book.state import Change, StoredRun, now
+from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.coordinator.book.store import Store
 from platemill.coordinator.runs.full_patterns import FullPatternChecker
 from platemill.coordinator.runs.plant_checker import PlantChecker
@@ -21,11 +21,12 @@ from platemill.coordinator.runs.queue_solvers import QueueSolvers
 from platemill.coordinator.runs.saved_plans import SavedPlan, SavedPlans
 from platemill.model.day import Day
 from platemill.model.plan import Plan
-from platemill.model.runs import Run
-from platemill.planning.runs.timed_search import TimedSearch
+from platemill.model.runs import SAVE_ON_STOP_S, Run
+from platemill.planning.runs.timed_search import BrokenPlanError, TimedSearch
 from platemill.planning.search.approvals import Approvals
 
 _RETRY_GAP_S = 0.5
+_INTERRUPTED = "the run was interrupted, and its deadline came before the search had found a plan: start it again"
 
 log = structlog.get_logger()
 
@@ -39,16 +40,31 @@ class Runner:
         run = replace(stored.run, state="running", start_time=stored.run.start_time or now())
         started = time.monotonic() - (now() - (run.start_time or now())).total_seconds()
         self._stored, self.run_id = replace(stored, run=run), run.run_id
+        self._had_started = stored.run.start_time is not None
+        self._day: Day | None = None
         self._store, self._plans, self._dispatcher, self._on_change = store, plans, dispatcher, on_change
         self._solvers = QueueSolvers(dispatcher, run.run_id, stored.day_key, repeatable=run.options.settings.effort > 0)
         self._search = TimedSearch(run, started, self._solvers.jobs, self._changed)
         self.view, self.cancelled = self._search.view, self._search.cancelled
 
     async def run(self, day: Day | None = None) -> None:
-        """Returns once the run's end is on disk. If it raises, the run is still running as the store has it."""
-        search, stored, saved, reason = self._search, self._stored, None, "failed"
+        """Returns once the run's end is on disk. If it raises, the run is still running as the store has it.
+
+        A run that starts at once comes with its `day`. If the call is cancelled, it first saves the best plan.
+        """
         try:
-            day = day or await self._plans.day(stored)
+            await self._end(*await self._final_plan(day))
+        except asyncio.CancelledError:
+            await self._save_for_next_leader()
+            raise
+        await self._dispatcher.clear(self.run_id)
+
+    async def _final_plan(self, day: Day | None) -> tuple[SavedPlan | None, str]:
+        """The checked plan, unless a fault left none, and why the search stopped."""
+        search, stored, reason = self._search, self._stored, "failed"
+        is_resumed = self._had_started and day is None
+        try:
+            self._day = day = day or await self._plans.day(stored)
             async with AsyncExitStack() as cleanup:
                 approvals = None
                 if address := stored.run.pattern_checker:
@@ -57,15 +73,25 @@ class Runner:
                 earlier = await self._plans.earlier(stored) if stored.run.steadiness else None
                 incumbent = await search.prepare(day, earlier, await self._last_saved(), approvals)
                 reason = await search.search(incumbent, self._solvers, partial(self._try_to_save, day))
-            saved = await asyncio.to_thread(lambda: SavedPlan(incumbent.day, search.checked_plan(incumbent, reason)))
+            if is_resumed and reason == "deadline" and not incumbent.progress:
+                search.note(InterruptedError(_INTERRUPTED), expected=True)
+            return await asyncio.to_thread(lambda: SavedPlan(day, search.checked_plan(incumbent, reason))), reason
         except DamagedError as error:
             search.note(error, expected=True)
         except BusError:
             raise
         except Exception as error:
             search.note(error)
-        await self._end(saved, reason)
-        await self._dispatcher.clear(self.run_id)
+        return None, reason
+
+    async def _save_for_next_leader(self) -> None:
+        if self._day is None or self._store.fenced.is_set():
+            return
+        try:
+            async with asyncio.timeout(SAVE_ON_STOP_S):
+                await self._search.save_best(partial(self._try_to_save, self._day))
+        except (TimeoutError, BrokenPlanError) as error:
+            log.error("plan_not_saved", error=str(error) or f"it took over {SAVE_ON_STOP_S} s")
 
     async def _last_saved(self) -> Plan | None:
         try:
@@ -88,41 +114,51 @@ class Runner:
 
     async def _save(self, saved: SavedPlan, run: Run) -> None:
         key = await self._store.objects.put(f"{self.run_id}-plan", saved.data)
-        run = replace(run, metrics=saved.plan.metrics, bound=saved.plan.bound)
-        stored = replace(self._stored, run=run, plan_key=key)
-        before = self._store.state.runs[self.run_id].plan_key
-        await self._store.commit(Change(runs=(stored,)))
-        self._stored = stored
-        self._plans.remember(self.run_id, saved)
-        await self._store.objects.discard(before)
+        await self._record(replace(run, metrics=saved.plan.metrics, bound=saved.plan.bound), key, saved)
 
-    async def _save_last(self, saved: SavedPlan, run: Run) -> None:
-        """If NATS is away just now, the plan is worth waiting for, as long as the deadline allows."""
-        while True:
-            try:
-                return await self._save(saved, replace(run, end_time=now()))
-            except BusError as error:
-                if isinstance(error, FencedError | StoreFullError) or self._search.seconds_left() <= 0:
-                    raise
-                log.warning("plan_not_saved", error=str(error))
-                await asyncio.sleep(_RETRY_GAP_S)
+    async def _record(self, run: Run, plan_key: str, new_plan: SavedPlan | None = None) -> None:
+        """Write the run and its plan's key, and delete the plan that this replaces."""
+
+        def remember() -> None:
+            if new_plan:
+                self._plans.remember(self.run_id, new_plan)
+
+        async def decide(state: State) -> tuple[Change | None, set[str]]:
+            stored = state.runs[self.run_id]
+            if stored.run.ended:  # by a write whose caller was cancelled
+                return None, {plan_key} - {stored.plan_key}
+            return Change(runs=(replace(stored, run=run, plan_key=plan_key),)), {stored.plan_key} - {plan_key}
+
+        await self._store.objects.discard(*await self._store.transact(decide, on_applied=remember))
 
     async def _end(self, saved: SavedPlan | None, reason: str) -> None:
-        """Without a new plan, or without room for it, the run ends with the last one that it saved."""
-        run = replace(self._search.ended(reason), end_time=now())
-        if saved and not self._search.has_failed(saved.plan):
+        """A plan is worth waiting for, while NATS is away or can store nothing."""
+        search = self._search
+        if saved is None or search.has_failed(saved.plan):
+            return await self._end_without_new_plan(reason, keep_last=saved is None)
+        is_first_try = True
+        while True:
             try:
-                await self._save_last(saved, run)
+                return await self._save(saved, self._ended(reason))
             except FencedError:
                 raise
             except BusError as error:
-                self._search.note(error, expected=True)
-                await self._end(None, reason)
-            return
-        last = self._store.state.runs[self.run_id]
-        if saved is None and last.run.metrics.order_t:
-            stored = replace(last, run=replace(run, metrics=last.run.metrics, bound=last.run.bound))
+                is_full = isinstance(error, StoreFullError)
+                if is_full or search.seconds_left() <= 0:
+                    search.note(error, expected=True)
+                if is_full and is_first_try:
+                    with suppress(StoreFullError):  # there may be room for the run's end, though not for its plan
+                        return await self._end_without_new_plan(reason, keep_last=True)
+            is_first_try = False
+            await asyncio.sleep(_RETRY_GAP_S)
+
+    async def _end_without_new_plan(self, reason: str, *, keep_last: bool) -> None:
+        """The run fails, unless it is to keep the last plan that it saved, and that makes something."""
+        run, last = self._ended(reason), self._store.state.runs[self.run_id]
+        if keep_last and last.run.metrics.order_t:
+            await self._record(replace(run, metrics=last.run.metrics, bound=last.run.bound), last.plan_key)
         else:
-            stored = replace(last, run=replace(run, state="failed", stop_reason="failed"), plan_key="")
-        await self._store.commit(Change(runs=(stored,)))
-        await self._store.objects.discard(*{last.plan_key} - {stored.plan_key})
+            await self._record(replace(run, state="failed", stop_reason="failed"), "")
+
+    def _ended(self, reason: str) -> Run:
+        return replace(self._search.ended(reason), end_time=now())

@@ -4,12 +4,14 @@ import asyncio
 import threading
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.runs import Run, RunState
 from platemill.planning.design_day import design_day
+from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.logs import log
 from platemill.planning.naming import named, next_revision, next_series
@@ -26,6 +28,7 @@ _MAX_CLOSING_SHARE = 0.3
 _SHOWN_POINTS = 100
 _MIN_SAVE_GAP_S = 2
 _SAVE_GAP_FACTOR = 20  # checking and saving take at most a twentieth of the time
+_MILESTONE_POLL_S = 0.05
 
 Save = Callable[[Plan], Awaitable[bool]]  # stores a plan, and returns whether it could
 
@@ -43,6 +46,7 @@ class TimedSearch:
         self._incumbent: Incumbent | None = None
         self._earlier: Plan | None = None
         self._unsaved = asyncio.Event()
+        self._saved: Draft | None = None  # the best plan when the last save began that succeeded
         self._save_s = 0.0  # what a check and a save take beside the search
         self._last_save_s = 0.0  # what is kept for the last ones
         self.cancelled = threading.Event()  # any thread may set it
@@ -115,6 +119,14 @@ class TimedSearch:
             return "failed"
         return method.result()
 
+    async def save_best(self, save: Save) -> None:
+        """Save the best plan now, unless it is saved already. For a search that is interrupted."""
+        # A step of the method that was under way may still give a better one.
+        while (incumbent := self._incumbent) and (best := incumbent.best) is not self._saved:
+            if not await save(await asyncio.to_thread(self.checked_plan, incumbent, "")):
+                return
+            self._saved = best
+
     def checked_plan(self, incumbent: Incumbent, reason: str) -> Plan:
         """The best plan, checked whole, since the method checks only what it changes. Slow for a large plan."""
         drop_ids = self._run.steadiness.drop_ids if self._run.steadiness else ()
@@ -136,9 +148,9 @@ class TimedSearch:
         while isinstance(error, BaseExceptionGroup):
             error = error.exceptions[0]
         expected = expected or isinstance(error, JobFailedError | BrokenPlanError)
-        log.error("run_degraded", error=str(error), exc_info=None if expected else error)
         problem = str(error) if expected else f"the method failed with {type(error).__name__}: {error}"
         if problem[:500] not in self._problems:
+            log.error("run_degraded", error=str(error), exc_info=None if expected else error)
             self._problems.append(problem[:500])
 
     def _elapsed_s(self) -> float:
@@ -158,12 +170,15 @@ class TimedSearch:
             await self._unsaved.wait()
             self._unsaved.clear()
             began = time.monotonic()
+            best = incumbent.best
+            milestones = _milestones(incumbent)
             try:
                 plan, check_cpu_s = await asyncio.to_thread(self._timed_check, incumbent)
                 check_s = time.monotonic() - began
                 if save and not await save(plan):
                     self._unsaved.set()
                 else:
+                    self._saved = best
                     took_s = time.monotonic() - began
                     # Twice the work, but the last check has no search to wait for, so that wait is not doubled.
                     last_s = max(check_s, 2 * check_cpu_s) + 2 * (took_s - check_s)
@@ -171,4 +186,12 @@ class TimedSearch:
                     self._last_save_s = max(last_s, (self._last_save_s + last_s) / 2)
             except BrokenPlanError as error:
                 self.note(error)
-            await asyncio.sleep(max(_MIN_SAVE_GAP_S, _SAVE_GAP_FACTOR * self._save_s))
+            with suppress(TimeoutError):
+                async with asyncio.timeout(max(_MIN_SAVE_GAP_S, _SAVE_GAP_FACTOR * self._save_s)):
+                    while _milestones(incumbent) == milestones:  # noqa: ASYNC110
+                        await asyncio.sleep(_MILESTONE_POLL_S)
+
+
+def _milestones(incumbent: Incumbent) -> tuple[bool, bool]:
+    """Whether the search has found a plan, and whether that has casts. The first of each is saved at once."""
+    return bool(incumbent.progress), bool(incumbent.best.casts)

@@ -110,7 +110,8 @@ class RunFollower:
             if _elapsed_s() > copied_s + copy_gap_s:
                 copied_s = _elapsed_s()
                 with suppress(ServerError):
-                    self._copy = self._timed().get_plan(run_id)
+                    plan = self._timed().get_plan(run_id)
+                    self._copy = plan if plan.casts or plan.stock else None  # an empty one must not pass for the result
 
     def _fall_back(self, plan: Plan) -> tuple[Run, Plan]:
         problem = "the coordinator did not answer in time, so this is an earlier plan of the run"
