@@ -1,10 +1,12 @@
 """A small valid plan with one of everything that the outputs show."""
 
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from platemill.model.day import Day
 from platemill.model.plan import Bound, PhaseRecord, Plan, Step, StockUse, Unplanned, ValuePoint
 from platemill.model.plant import AllowanceRow, CastingSpeed, Converter, Downtime, Facility, MeltShop, Refiner
+from platemill.model.runs import Run
 from tests import builders as b
 
 MARKUP = "</script><img src=x onerror=\"document.title='run'\">&amp; #=?"
@@ -59,6 +61,10 @@ def sample_plan(day: Day) -> Plan:
         stop_reason="deadline",
         notes=("One.", "Two.", MARKUP, "Row 9 was left out."),
     )
+
+
+def sample_run(**fields) -> Run:
+    return Run(run_id="run-7", state="finished", plan_date=b.TODAY, create_time=datetime.now(UTC), **fields)
 
 
 def mill_day() -> Day:

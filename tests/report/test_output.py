@@ -169,13 +169,13 @@ def test_the_lists_carry_clock_times_only_if_there_is_a_timetable(out, tmp_path)
     day = timed_day()
     assert check_plan(day, timed_plan(day)) == []
     write_output(day, timed_plan(day), tmp_path)
-    first, *_, last = rows(tmp_path, "casting_list", " ".join(header(tmp_path, "casting_list")[-8:]))
+    first, *_, last = rows(tmp_path, "casting_list", " ".join(header(tmp_path, "casting_list")[20:28]))
     assert (
         first.replace("2026-03-", "") == "LD,02 22:30:00,02 23:00:00,02 23:05:00,02 23:25:00,02 23:40:00,03 00:10:00,10"
     )
     assert last.replace("2026-03-", "") == "LD,03 02:55:00,03 03:25:00,,,03 03:30:00,03 04:10:00,0"
     assert rows(tmp_path, "cutting_list", "caster_end_time")[-2:] == ["2026-03-03 04:10:00", ""]
-    name, cell, *_ = list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Rolling list"].columns)[-1]
+    name, cell, *_ = list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Rolling list"].columns)[24]
     assert (name.value, cell.value) == ("caster_end_time", datetime(2026, 3, 3, 0, 10))
     assert not [column for table in TABLES for column in header(out, table) if column.endswith("_time")]
 
@@ -183,7 +183,8 @@ def test_the_lists_carry_clock_times_only_if_there_is_a_timetable(out, tmp_path)
 def test_the_workbook_hides_only_what_the_plant_does_not_use(out, mill_out):
     def hidden(folder):
         sheet = openpyxl.load_workbook(folder / "plan.xlsx")["Rolling list"]
-        return [sheet[f"{letter}1"].value for letter, column in sheet.column_dimensions.items() if column.hidden]
+        names = [sheet[f"{letter}1"].value for letter, column in sheet.column_dimensions.items() if column.hidden]
+        return [name for name in names if not name.endswith("_id")]  # these plans have no ids
 
     assert (hidden(out), hidden(mill_out)) == (["condition", "thickness_adder_mm", "coupon_mm"], [])
 

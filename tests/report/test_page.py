@@ -4,7 +4,9 @@ import pytest
 import pytest_asyncio
 from playwright.async_api import expect
 
+from platemill.planning.naming import named
 from platemill.report.output import write_output
+from platemill.report.stamp import Stamp
 from tests import builders as b
 from tests.browser import chromium
 from tests.report.sample import FORMULA, MARKUP, mill_day, mill_plan, sample_day, sample_plan, timed_day, timed_plan
@@ -28,9 +30,9 @@ async def show(browser, tmp_path):
     page.on("console", lambda message: faults.append(message.text))
     page.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
 
-    async def open_report(day=None, plan=None, fragment=""):
+    async def open_report(day=None, plan=None, fragment="", stamp=None):
         day = day or sample_day()
-        write_output(day, plan or sample_plan(day), tmp_path)
+        write_output(day, plan or sample_plan(day), tmp_path, stamp)
         await page.goto(address + fragment)
         return page
 
@@ -115,7 +117,7 @@ async def test_a_search_says_why_it_shows_no_plates(show):
     await search(page, "late")
     await expect(page.locator("#found p a")).to_have_text(["LATER", "PLATE"])
     await search(page, "nothing")
-    await expect(page.locator("#found")).to_contain_text("No order, mother plate or stock item matches")
+    await expect(page.locator("#found")).to_contain_text("No order, stock item or id matches")
 
 
 async def test_filters_narrow_the_plates(show):
@@ -213,3 +215,32 @@ async def test_a_large_plan_is_drawn_a_page_at_a_time_and_paper_gets_every_cast_
     await page.set_viewport_size({"width": 703, "height": 1000})  # A4, within the margins
     await expect(page.locator("nav")).to_be_hidden()
     assert await page.evaluate("document.documentElement.scrollWidth") <= 703
+
+
+async def test_drawings_show_ids_and_the_search_finds_each_kind(show):
+    stamp = Stamp(run_id="run-7", revision=0, release_state="withdrawn")
+    page = await show(plan=named(sample_plan(sample_day()), "6061A"), stamp=stamp)
+    await expect(page.locator("#stamp")).to_have_text("run-7, revision 0, withdrawn")
+    on_paper = await page.evaluate("getComputedStyle(document.documentElement).getPropertyValue('--stamp')")
+    assert on_paper == '"Plan for 2026-03-02: run-7, revision 0, withdrawn"'
+    await expect(page.locator("#cast-1 h3")).to_have_text("6061A-C1 · Cast 1 on CC1")
+    await expect(page.locator("#cast-1 .box")).to_have_text(["★S1", "S2", "S3", "★S4"])
+    for typed, title, shown in [
+        ("6061a-h1", "Charge 6061A-H1", ["S1M", "S2M", "S4M"]),
+        ("s2", "Mother plate 6061A-S2M · M2", ["S2M"]),
+        ("M3", "Mother plate 6061A-S4M · M3", ["S4M"]),
+        ("6061A-S3", "Slab 6061A-S3", []),
+        ("6061A-S6", "Slab 6061A-S6", []),
+        ("6061A-U2", "Stock item SLAB", ["S5M"]),
+        ("6061A-U1-2", "Plate 6061A-U1-2", ["U1"]),
+    ]:
+        await search(page, typed)
+        await expect(page.locator("#found h3")).to_have_text(title)
+        await expect(plate_names(page)).to_have_text([f"6061A-{name}" for name in shown])
+    await expect(page.locator("#plate-list .hit")).to_have_text(["-2 surplus"])
+
+
+async def test_the_timetable_names_charges_by_id(show):
+    page = await show(timed_day(), named(timed_plan(timed_day()), "6061A"))
+    await expect(page.locator("#timetable .legend")).to_contain_text("H1 is charge 6061A-H1")
+    assert set(await page.locator("#gantt .step text").all_text_contents()) == {"H1", "H2"}

@@ -1,13 +1,16 @@
 """A plan together with its day: its tables, its output folder, and its summary in a notebook."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from platemill.api.arguments import FilePath, typed
+from platemill.api.days import InputWarning
 from platemill.files.errors import InputError
 from platemill.model.day import Day
 from platemill.model.plan import Metrics, Plan
+from platemill.model.questions import ShopChange
 from platemill.model.runs import Run
 from platemill.planning.errors import RefusedError
 from platemill.planning.questions.requests import require_valid
@@ -15,6 +18,7 @@ from platemill.report import places
 from platemill.report.output import prepare_output, write_output
 from platemill.report.page import render
 from platemill.report.saved import read_output
+from platemill.report.stamp import Stamp
 from platemill.report.tables import Cell, make_tables
 from platemill.rpc import codec
 from platemill.rpc.run_file import write_run
@@ -29,6 +33,7 @@ class PlanResult:
     day: Day
     plan: Plan
     run: Run | None = None  # how the search went; None unless the result comes straight from `plan` or `replan`
+    changes: tuple[ShopChange, ...] | None = None  # for the shop; None unless it comes straight from `replan`
 
     @property
     def metrics(self) -> Metrics:
@@ -39,7 +44,7 @@ class PlanResult:
         """The five tables of the output folder by name, each as records that `pandas.DataFrame` takes."""
         day, plan = valid_contents(self)
         slabs = list(places.placed_slabs(day, plan))
-        tables = make_tables(day, plan, slabs, list(places.sheets(day, plan, slabs)))
+        tables = make_tables(day, plan, slabs, list(places.sheets(day, plan, slabs)), Stamp.of(plan, self.run))
         return {
             name: [dict(zip(table.columns, row, strict=True)) for row in table.rows] for name, table in tables.items()
         }
@@ -51,11 +56,14 @@ class PlanResult:
         if any((out / "day").glob("*")) and not (out / "plan.json").exists():
             raise InputError(f"{out / 'day'}: holds files that are no plan's output; choose another folder")
         prepare_output(out)
-        write_output(day, codec.decode(Plan, codec.encode(plan)), out)  # number for number as a coordinator sends it
+        plan = codec.decode(Plan, codec.encode(plan))  # number for number as a coordinator sends it
+        problems = write_output(day, plan, out, Stamp.of(plan, self.run), self.changes)
         if self.run:
             write_run(self.run, out)
         elif (out / "run.json").exists():
             (out / "run.json").unlink()  # it would describe another plan
+        for problem in problems:
+            warnings.warn(problem, InputWarning, stacklevel=2)
 
     def __repr__(self) -> str:
         metrics = self.metrics
@@ -66,7 +74,7 @@ class PlanResult:
         day, plan = valid_contents(self)
         sheets = list(places.sheets(day, plan, list(places.placed_slabs(day, plan))))
         drawn = sheets[:: max(1, len(sheets) // _DRAWN_SHEETS)][:_DRAWN_SHEETS]
-        return render("notebook.html", day, plan, sheets, drawn=drawn)
+        return render("notebook.html", day, plan, sheets, Stamp.of(plan, self.run), drawn=drawn)
 
 
 def read_result(folder: FilePath) -> PlanResult:

@@ -25,6 +25,7 @@ from platemill.planning.replan.start import Replan, check_kept, check_steadiness
 from platemill.planning.runs.job_log import JobLog
 from platemill.planning.runs.options import as_planned, check_options, looking_ahead, not_carried_over
 from platemill.planning.runs.timed_search import BrokenPlanError, TimedSearch
+from platemill.report.changes import shop_changes
 from platemill.rpc import codec
 
 Preset = Literal["balanced", "rush", "lean"]
@@ -96,7 +97,8 @@ def replan(
     run = _LocalRun(day, options, Replan(earlier_plan, steadiness), started, on_progress)
     for warning in not_carried_over(earlier_day, run.day, "preset", "must_make", "held"):
         warnings.warn(warning, InputWarning, stacklevel=2)
-    return run.carry_out(workers)
+    result = run.carry_out(workers)
+    return replace(result, changes=shop_changes((earlier_day, earlier_plan), (result.day, result.plan)))
 
 
 def _options(

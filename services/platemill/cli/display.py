@@ -9,6 +9,7 @@ from platemill.model.book import Placement
 from platemill.rpc.run_file import as_document
 
 _PLACES = ("cast", "caster", "charge", "strand", "cast_slab", "slab", "item_id", "mill", "mother_plate")
+_IDS = ("cast_id", "charge_id", "slab_id", "plate_id")
 
 
 def print_json(value: object) -> None:
@@ -24,11 +25,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     typer.echo("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
 
 
-def print_placements(placements: Iterable[Placement]) -> None:
-    rows = (
-        (*(getattr(each, name) or "-" for name in _PLACES), each.x_mm, each.y_mm, each.length_mm) for each in placements
-    )
-    print_table((*_PLACES, "x_mm", "y_mm", "length_mm"), rows)
+def print_placements(placements: Sequence[Placement]) -> None:
+    """The ids come last, and only if there are any."""
+    ids = _IDS if any(getattr(each, name) for each in placements for name in _IDS) else ()
+
+    def cells(each: Placement, names: Sequence[str]) -> list[object]:
+        return [getattr(each, name) or "-" for name in names]
+
+    rows = ((*cells(each, _PLACES), each.x_mm, each.y_mm, each.length_mm, *cells(each, ids)) for each in placements)
+    print_table((*_PLACES, "x_mm", "y_mm", "length_mm", *ids), rows)
 
 
 def say(text: str) -> None:

@@ -10,6 +10,7 @@ from platemill.model.plan import Plan
 from platemill.model.runs import Run
 from platemill.report import places
 from platemill.report.page import plan_values, report_data
+from platemill.report.stamp import Stamp, release_state_of
 from platemill.report.tables import OutputTable, make_tables
 
 
@@ -20,6 +21,7 @@ class LaidOutPlan:
     slabs: list[places.PlacedSlab]
     sheets: list[places.PlacedSheet]
     tables: dict[str, OutputTable]
+    stamp: Stamp
     values: dict[str, Any]  # for the report's templates
 
 
@@ -32,12 +34,14 @@ def laid_out(visit: Visit, run: Run, *, wait: bool = False) -> LaidOutPlan:
         day, plan = visit.client().get_day_and_plan(run.run_id)
         slabs = list(places.placed_slabs(day, plan))
         sheets = list(places.sheets(day, plan, slabs))
-        tables = make_tables(day, plan, slabs, sheets)
-        values = plan_values(day, plan, sheets) | {"data": report_data(day, plan, tables, sheets)}
-        return LaidOutPlan(day, plan, slabs, sheets, tables, values)
+        stamp = Stamp.of(plan, run)
+        tables = make_tables(day, plan, slabs, sheets, stamp)
+        values = plan_values(day, plan, sheets, stamp) | {"data": report_data(day, plan, tables, sheets)}
+        return LaidOutPlan(day, plan, slabs, sheets, tables, stamp, values)
 
     cache = visit.site.cache
-    return cache.get(run.run_id, lay_out, None) if wait else cache.get(run.run_id, lay_out)
+    key = run.run_id, release_state_of(run)  # all that can change in an ended run's lists
+    return cache.get(key, lay_out, None) if wait else cache.get(key, lay_out)
 
 
 def has_plan(run: Run) -> bool:

@@ -18,15 +18,15 @@ def named(plan: Plan, series: str, earlier: Plan | None = None, drop_ids: Collec
 
     The things of `drop_ids` were not made, so they and their parts pass on no id. Neither does a plan of another date.
     """
-    inherited: dict[Place, str] = {}
-    if earlier and earlier.plan_date == plan.plan_date:
-        if series in series_of(earlier):
-            raise ValueError(f"the earlier plan has used the series {series}; take one from `next_series`")
-        old = Things(earlier, without=drop_ids)
-        uses = Counter(old.ids.values())  # an edited plan may repeat an id, which then names nothing
-        pairs = same_things(old, Things(plan), plan.now_min)
-        inherited = {now: old.ids[was] for now, was in pairs.items() if uses[old.ids[was]] == 1}
-    return replace(_with_ids(plan, series, inherited), series=series, revision=next_revision(plan.plan_date, earlier))
+    revision = next_revision(plan.plan_date, earlier)
+    if earlier and revision and series in series_of(earlier):
+        raise ValueError(f"the earlier plan has used the series {series}; take one from `next_series`")
+    return replace(_with_ids(plan, series, _inherited(plan, earlier, drop_ids)), series=series, revision=revision)
+
+
+def with_earlier_ids(plan: Plan, earlier: Plan) -> Plan:
+    """The plan with only the ids that it takes over. A plan that is merely tried must not use up those of a run."""
+    return _with_ids(plan, "", _inherited(plan, earlier, ()))
 
 
 def next_revision(plan_date: date, earlier: Plan | None) -> int:
@@ -48,6 +48,15 @@ def series_of(plan: Plan) -> set[str]:
     return {plan.series, *map(series_in, Things(plan).ids.values())} - {""}
 
 
+def _inherited(plan: Plan, earlier: Plan | None, drop_ids: Collection[str]) -> dict[Place, str]:
+    if not earlier or earlier.plan_date != plan.plan_date:
+        return {}
+    old = Things(earlier, without=drop_ids)
+    uses = Counter(old.ids.values())  # an edited plan may repeat an id, which then names nothing
+    pairs = same_things(old, Things(plan), plan.now_min)
+    return {now: old.ids[was] for now, was in pairs.items() if uses[old.ids[was]] == 1}
+
+
 def _with_ids(plan: Plan, series: str, inherited: dict[Place, str]) -> Plan:
     """New ids are numbered in the plan's order. Stored plans without ids get theirs this way, so it must not change."""
     counts: Counter[str] = Counter()
@@ -56,7 +65,7 @@ def _with_ids(plan: Plan, series: str, inherited: dict[Place, str]) -> Plan:
         if known := inherited.get(place):
             return known
         counts[letter] += 1
-        return f"{series}-{letter}{counts[letter]}"
+        return series and f"{series}-{letter}{counts[letter]}"
 
     def slabs(at: Place, unnamed: tuple[Slab, ...]) -> tuple[Slab, ...]:
         return tuple(replace(slab, id=id_at((*at, n), "S")) for n, slab in enumerate(unnamed, 1))

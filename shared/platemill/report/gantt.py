@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from platemill.model.plan import Plan
 from platemill.model.plant import DAY_MIN, Caster, Converter, MeltShop, Plant, Refiner
+from platemill.report.places import id_prefix
 from platemill.rules.geometry.timing import waits_min
 
 _LEFT, _RIGHT, _TOP = 130, 1180, 24
@@ -42,6 +43,7 @@ class GanttChart:
     charges: list[GanttCharge]
     now: tuple[float, str] | None  # from when a replan started
     bottom: int
+    key: str  # how to read a charge's label
     left: int = _LEFT
     right: int = _RIGHT
     top: int = _TOP
@@ -61,7 +63,14 @@ def gantt_chart(plant: Plant, plan: Plan) -> GanttChart | None:
         charges=list(_charges(plan, axes)),
         now=(axes.x(plan.now_min), shop.clock_time(plan.now_min)) if plan.now_min else None,
         bottom=axes.rows[-1][0] + _ROW,
+        key=_key(plan),
     )
+
+
+def _key(plan: Plan) -> str:
+    if first_id := next((charge.id for cast in plan.casts for charge in cast.charges), ""):
+        return f"{first_id.removeprefix(id_prefix(plan))} is charge {first_id}"
+    return "2.3 is cast 2, charge 3"
 
 
 class _Axes:
@@ -94,9 +103,10 @@ class _Axes:
 def _charges(plan: Plan, axes: _Axes) -> Iterator[GanttCharge]:
     for c, cast in enumerate(plan.casts, 1):
         for h, charge in enumerate(cast.charges, 1):
-            name = f"Cast {c}, charge {h} ({charge.grade_set})"
+            name = f"Cast {cast.id or c}, charge {charge.id or h} ({charge.grade_set})"
+            label = charge.id.removeprefix(id_prefix(plan)) or f"{c}.{h}"
             bars = [
-                axes.bar("step", step.unit, step.start_min, step.end_min, f"{c}.{h}", f"{name} on {step.unit}")
+                axes.bar("step", step.unit, step.start_min, step.end_min, label, f"{name} on {step.unit}")
                 for step in charge.steps
             ]
             for step, wait_min in zip(charge.steps[1:], waits_min(charge.steps, axes.shop.transfer_min), strict=True):

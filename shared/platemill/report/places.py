@@ -5,7 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from platemill.model.day import Day
-from platemill.model.names import mother_plate_id, piece_id
+from platemill.model.names import date_code, mother_plate_id, piece_id
 from platemill.model.plan import Piece, Plan, Slab
 from platemill.rules.geometry.allowances import NO_ALLOWANCE, Allowance
 from platemill.rules.geometry.mother_plates import condition_of, coupon_mm, plate_allowance
@@ -64,6 +64,11 @@ class PlacedSheet(NamedTuple):
         """Each piece with its id."""
         source_id = self.slab.slab.id if self.slab else self.stock_use_id
         return ((piece_id(source_id, number), piece) for number, piece in enumerate(self.pieces, 1))
+
+
+def id_prefix(plan: Plan) -> str:
+    """What a drawing leaves out of an id where room is short: the date, and in a first plan the whole series."""
+    return date_code(plan.plan_date) if plan.revision else plan.series and f"{plan.series}-"
 
 
 def placed_slabs(day: Day, plan: Plan) -> Iterator[PlacedSlab]:

@@ -95,7 +95,7 @@ def summarize(day: Day, plan: Plan, sheets: Sequence[PlacedSheet]) -> PlanSummar
         alerts=[
             *_order_alerts(day, plan, ledger, late),
             *_plant_alerts(usage),
-            *_surplus_alerts(by_cast),
+            *_surplus_alerts(plan, by_cast),
             *(Alert(f"{wish}: a penalty of {amount:,.0f}.", "value") for wish, amount in penalties),
         ],
         rush_orders=len(rush),
@@ -155,11 +155,11 @@ def _plant_alerts(usage: Sequence[CapacityUse]) -> Iterator[Alert]:
         yield Alert(f"No room is left on {', '.join(full)}.", "capacity")
 
 
-def _surplus_alerts(by_cast: Sequence[Ledger]) -> Iterator[Alert]:
+def _surplus_alerts(plan: Plan, by_cast: Sequence[Ledger]) -> Iterator[Alert]:
     heavy = []
     for number, ledger in enumerate(by_cast, 1):
         if ledger.surplus_slab_t > _MUCH_SURPLUS * ledger.cast_t:
-            heavy.append(f"{number} ({ledger.surplus_slab_t / ledger.cast_t:.0%})")
+            heavy.append(f"{plan.casts[number - 1].id or number} ({ledger.surplus_slab_t / ledger.cast_t:.0%})")
     if heavy:
         yield Alert(f"Much surplus slab in {'cast' if len(heavy) == 1 else 'casts'} {', '.join(heavy)}.", "casts")
 

@@ -1,16 +1,18 @@
-"""The five lists for the shop and the ERP. The workbook and the CSV files hold the same cells."""
+"""The five lists for the shop and the ERP, and a replan's changes. Workbook and CSV files hold the same cells."""
 
 import csv
 import io
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Cast, Plan
+from platemill.model.questions import ShopChange
 from platemill.report.places import CastPlace, PlacedSheet, PlacedSlab
+from platemill.report.stamp import STAMP_COLUMNS, Stamp
 from platemill.report.times import TIME_COLUMNS, TimeCells
 from platemill.rules.diagnosis.unplanned import urgent_ids
 from platemill.rules.geometry.casting import crop_loss_mm
@@ -21,13 +23,14 @@ from platemill.rules.scoring.ledger import tally
 Cell = str | int | float | date | None
 Row = tuple[Cell, ...]
 
-# A spreadsheet program would run a CSV cell that starts with one of these. The apostrophe keeps the escape reversible.
-_FORMULA_STARTS = frozenset("=+-@\t\r\n＝＋－＠'")
+# A spreadsheet program would run a CSV cell that starts with one of these.
+FORMULA_STARTS = frozenset("=+-@\t\r\n＝＋－＠")
+_ESCAPED_STARTS = FORMULA_STARTS | {"'"}  # the apostrophe keeps the escape reversible
 _PLACE = "cast charge strand cast_slab slab"
 _SIZE = "thickness_mm width_mm length_mm"
 _NO_PLACE = (None,) * 5
 
-# Other programs read these by name and by position: add columns at the end only.
+# Other programs read these by name and by position. So the ids come after these and the times, and then the stamp.
 COLUMNS = {
     "casting_list": f"{_PLACE} caster grade_set refiner grade {_SIZE} slab_t use mill mother_plate"
     " crop_before_mm crop_after_mm torch_kerf_mm lost_t",
@@ -42,6 +45,14 @@ COLUMNS = {
     " max_length_mm shortest_planned_mm longest_planned_mm min_t max_t missing_t condition coupon_mm priority"
     " expected_date late_limit late_detail cause",
 }
+_SLAB_IDS = "cast_id charge_id stock_use_id slab_id mother_plate_id"
+_ID_COLUMNS = {
+    "casting_list": "cast_id charge_id slab_id mother_plate_id",
+    "rolling_list": _SLAB_IDS,
+    "cutting_list": f"{_SLAB_IDS} plate_id",
+    "stock_used": "stock_use_id",
+}
+CHANGE_COLUMNS = ("id", "kind", "change", "detail", *STAMP_COLUMNS)
 _WITH_ATTRIBUTES = ("cutting_list", "order_status")
 
 
@@ -58,7 +69,7 @@ class OutputTable:
 
 
 def make_tables(
-    day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Sequence[PlacedSheet]
+    day: Day, plan: Plan, slabs: Sequence[PlacedSlab], sheets: Sequence[PlacedSheet], stamp: Stamp
 ) -> dict[str, OutputTable]:
     rush_ids = {order.order_id for order in day.orders if day.is_rush(order)}
     attributes, times = attribute_names(day), TimeCells(day, plan)
@@ -69,12 +80,19 @@ def make_tables(
         "stock_used": _stock(day, plan),
         "order_status": _orders(day, plan, sheets, rush_ids, attributes),
     }
-    columns = {name: _fixed_columns(name, timed=day.plant.melt_shop is not None) for name in COLUMNS}
     headers = _headers(attributes)
-    return {
-        name: OutputTable(name, columns[name], headers if name in _WITH_ATTRIBUTES else [], list(made))
-        for name, made in rows.items()
-    }
+    tables = {}
+    for name, made in rows.items():
+        columns = _fixed_columns(name, timed=day.plant.melt_shop is not None)
+        stamped = _stamped(made, stamp, len(columns) - len(STAMP_COLUMNS))
+        tables[name] = OutputTable(name, columns, headers if name in _WITH_ATTRIBUTES else [], stamped)
+    return tables
+
+
+def changes_table(changes: Iterable[ShopChange], stamp: Stamp) -> OutputTable:
+    """The shop's list of changes. The stamp is that of the later plan."""
+    rows: list[Row] = [(each.id, each.kind, each.change, each.detail, *stamp.cells) for each in changes]
+    return OutputTable("changes", list(CHANGE_COLUMNS), [], rows)
 
 
 def attribute_names(day: Day) -> list[str]:
@@ -85,14 +103,27 @@ def attribute_names(day: Day) -> list[str]:
 def table_csv(table: OutputTable) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(
-        [f"'{cell}" if type(cell) is str and cell[:1] in _FORMULA_STARTS else cell for cell in row]
+        [f"'{cell}" if type(cell) is str and cell[:1] in _ESCAPED_STARTS else cell for cell in row]
         for row in (table.columns, *table.rows)
     )
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel reads it in the local code page
 
 
 def _fixed_columns(table: str, *, timed: bool) -> list[str]:
-    return COLUMNS[table].split() + (TIME_COLUMNS.get(table, "").split() if timed else [])
+    times = TIME_COLUMNS.get(table, "") if timed else ""
+    return [*COLUMNS[table].split(), *times.split(), *_ID_COLUMNS.get(table, "").split(), *STAMP_COLUMNS]
+
+
+def _stamped(rows: Iterable[Row], stamp: Stamp, at: int) -> list[Row]:
+    cells = stamp.cells
+    return [row[:at] + cells + row[at:] for row in rows]
+
+
+def _slab_ids(sheet: PlacedSheet) -> Row:
+    """The cells of `_SLAB_IDS`."""
+    if placed := sheet.slab:
+        return placed.cast_id, placed.charge_id, placed.stock_use_id, placed.slab.id, placed.mother_plate_id
+    return "", "", sheet.stock_use_id, "", ""
 
 
 def _headers(attributes: Sequence[str]) -> list[str]:
@@ -110,7 +141,8 @@ def _headers(attributes: Sequence[str]) -> list[str]:
 
 
 def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], times: TimeCells) -> Iterator[Row]:
-    for slab, thickness_mm, width_mm, mill, mother_plate, place, *_ in slabs:
+    for placed in slabs:
+        slab, thickness_mm, width_mm, mill, mother_plate, place, *_ = placed
         if place:
             cast = plan.casts[place.cast - 1]
             charge = cast.charges[place.charge - 1]
@@ -122,6 +154,7 @@ def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], times: TimeCells
                 *("order" if mother_plate else "surplus", mill, mother_plate),
                 *(*losses_mm, _weight(day, thickness_mm, width_mm, sum(losses_mm))),
                 *times.of_charge(place),
+                *(cast.id, charge.id, slab.id, placed.mother_plate_id),
             )
 
 
@@ -151,7 +184,7 @@ def _rolling(day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], times:
             placed.item_id,
             *_size(placed.thickness_mm, placed.width_mm, placed.slab.length_mm),
             *(sheet.condition, _plain(adder_mm), _plain(round(rolled_thickness_mm(day, plate), 6))),
-            *(trim_mm, crop_mm, sheet.coupon_mm, *times.of_sheet(sheet)),
+            *(trim_mm, crop_mm, sheet.coupon_mm, *times.of_sheet(sheet), *_slab_ids(sheet)),
         )
 
 
@@ -159,7 +192,8 @@ def _cutting(
     day: Day, sheets: Sequence[PlacedSheet], rush_ids: set[str], times: TimeCells, attributes: Sequence[str]
 ) -> Iterator[Row]:
     for sheet in sheets:
-        for number, piece in enumerate(sorted(sheet.pieces, key=lambda piece: (piece.x_mm, piece.y_mm)), 1):
+        along_the_sheet = sorted(sheet.named_pieces(), key=lambda named: (named[1].x_mm, named[1].y_mm))
+        for number, (plate_id, piece) in enumerate(along_the_sheet, 1):
             order = day.order_by_id.get(piece.order_id)
             yield (
                 *(sheet.mother_plate, sheet.item_id, number, "order" if order else "surplus", piece.order_id),
@@ -170,7 +204,7 @@ def _cutting(
                 "|".join(order.facilities) if order else "",
                 *(sheet.condition, sheet.allowance.end_crop_mm, sheet.coupon_mm),
                 *((order.length_mm, order.longest_mm, _plain(order.priority)) if order else (None, None, None)),
-                *times.of_sheet(sheet),
+                *(*times.of_sheet(sheet), *_slab_ids(sheet), plate_id),
                 *_attributes(order, attributes),
             )
 
@@ -187,7 +221,7 @@ def _stock(day: Day, plan: Plan) -> Iterator[Row]:
             *(item.item_id, item.kind, item.grade, *_size(item.thickness_mm, item.width_mm, item.length_mm)),
             _weight(day, item.thickness_mm, item.width_mm, item.length_mm),
             *(use.mill, len(plates), len(plates_t), round(sum(plates_t), 3)),
-            *(_weight(day, item.thickness_mm, 1, returned_mm2), item.condition),
+            *(_weight(day, item.thickness_mm, 1, returned_mm2), item.condition, use.id),
         )
 
 

@@ -13,6 +13,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import xlsxwriter  # type: ignore[import-untyped]
 from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
 
+from platemill.report.stamp import STAMP_COLUMNS, Stamp
 from platemill.report.tables import Cell, OutputTable
 
 _MAX_TEXT = 32_767  # characters in a cell
@@ -21,6 +22,7 @@ _NUMBER_FORMATS = {"t": "0.000", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm
 _HIDDEN_IF_UNUSED = {
     *("crop_before_mm", "crop_after_mm", "torch_kerf_mm", "lost_t"),
     *("condition", "thickness_adder_mm", "coupon_mm", "min_t", "max_t"),
+    *("cast_id", "charge_id", "stock_use_id", "slab_id", "mother_plate_id", "plate_id"),
 }
 _MAX_COLUMN_WIDTH = 70
 _WIDTH_SAMPLE_ROWS = 300
@@ -31,8 +33,8 @@ _UNSAFE = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
-def workbook_xlsx(tables: Sequence[OutputTable], plan_date: date) -> bytes:
-    frame, styles = _frame(tables, plan_date)
+def workbook_xlsx(tables: Sequence[OutputTable], plan_date: date, stamp: Stamp) -> bytes:
+    frame, styles = _frame(tables, plan_date, stamp)
     by_part = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables, 1)}
     result = io.BytesIO()
     with ZipFile(frame) as source, ZipFile(result, "w", ZIP_DEFLATED, compresslevel=1) as target:
@@ -42,11 +44,11 @@ def workbook_xlsx(tables: Sequence[OutputTable], plan_date: date) -> bytes:
     return result.getvalue()
 
 
-def _frame(tables: Sequence[OutputTable], plan_date: date) -> tuple[io.BytesIO, dict[str, int | None]]:
+def _frame(tables: Sequence[OutputTable], plan_date: date, stamp: Stamp) -> tuple[io.BytesIO, dict[str, int | None]]:
     """The workbook without cells, and the index of each style: the header's, and one for each unit."""
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
-        book.set_properties({"title": f"Production plan for {plan_date}"})
+        book.set_properties({"title": f"Production plan for {plan_date}", "subject": str(stamp)})
         header = book.add_format({"bold": True, "bg_color": "#E3E9F0", "bottom": 1})
         formats = {unit: book.add_format({"num_format": pattern}) for unit, pattern in _NUMBER_FORMATS.items()}
         for table in tables:
@@ -62,6 +64,9 @@ def _frame(tables: Sequence[OutputTable], plan_date: date) -> tuple[io.BytesIO, 
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
             sheet.repeat_rows(0)
+            sheet.set_header(f"&L&BPlan for {plan_date}: {str(stamp).replace('&', '&&')}")
+            if not table.user_columns:  # the header has the stamp, so its columns need not shrink the page
+                sheet.print_area(0, 0, len(table.rows), len(table.columns) - len(STAMP_COLUMNS) - 1)
             sheet.set_footer(f"&L&A, {plan_date}&RPage &P of &N")
     return frame, {unit: style.xf_index for unit, style in (formats | {"header": header}).items()}
 
@@ -97,5 +102,6 @@ def _content(cell: Cell) -> str:
 
 
 def _units(table: OutputTable) -> list[str]:
-    """Our columns have their unit at the end of their name. The user's hold text, whatever they are called."""
-    return [name.rpartition("_")[2] for name in table.fixed_columns] + ["text"] * len(table.user_columns)
+    """Our columns have their unit at the end of their name. Ids, and all of the user's columns, are text."""
+    endings = (name.rpartition("_")[2] for name in table.fixed_columns)
+    return ["text" if ending == "id" else ending for ending in endings] + ["text"] * len(table.user_columns)

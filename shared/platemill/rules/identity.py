@@ -45,7 +45,7 @@ class Things:
             if cast.id not in self._without:
                 self._add_cast((c,), cast)
         for u, use in enumerate(plan.stock, 1):
-            if use.id not in self._without:
+            if self._without.isdisjoint((use.id, use.item_id)):
                 self.uses[STOCK, u] = use
                 for n, slab in enumerate(use.slabs, 1):
                     self._add_slab(
@@ -116,7 +116,8 @@ class _Side:
         # The first steps of the begun charges, under each charge and under its cast. A unit does one thing at a time.
         self.begun: dict[Place, set[tuple[str, int]]] = {}
         for place, charge in things.charges.items():
-            if charge.steps and (first := charge.steps[0]).start_min < now_min:
+            if charge.has_begun(now_min):
+                first = charge.steps[0]
                 for level in (place, place[:1]):
                     self.begun.setdefault(level, set()).add((first.unit, first.start_min))
 

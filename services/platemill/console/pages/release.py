@@ -42,13 +42,13 @@ def download(visit: Visit) -> Response:
     run, name = visit.client().get_run(visit.text("run")), visit.text("name")
     laid = laid_out(visit, run, wait=True)
     if name == "plan.xlsx":
-        write = partial(workbook_xlsx, list(laid.tables.values()), run.plan_date)
+        write = partial(workbook_xlsx, list(laid.tables.values()), run.plan_date, laid.stamp)
     elif name == "report.html":
-        write = partial(report_html, laid.day, laid.plan, laid.tables, laid.sheets)
+        write = partial(report_html, laid.day, laid.plan, laid.tables, laid.sheets, laid.stamp)
     elif name.endswith(".csv") and (table := laid.tables.get(name.removesuffix(".csv"))):
         write = partial(table_csv, table)
     else:
         raise InputError("a plan has no such file")
-    content = write() if name.endswith(".csv") else visit.site.cache.get((run.run_id, name), write, None)
+    content = write() if name.endswith(".csv") else visit.site.cache.get((laid.stamp, name), write, None)
     headers = {"Content-Disposition": f'attachment; filename="{run.plan_date}-{name}"'}
     return Response(content, headers=headers, media_type="application/octet-stream")

@@ -8,6 +8,7 @@ from platemill.model.plan import Plan
 from platemill.model.questions import Trial
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
+from platemill.planning.naming import named, next_series, with_earlier_ids
 from platemill.planning.questions.trials import Insertion, QuestionContext
 from platemill.planning.remainders import amount_made
 from platemill.planning.replan.preferences import Preferences
@@ -21,6 +22,7 @@ def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order,
     had, has = amount_made(day, base.ledger, order), amount_made(day, draft.ledger, order)
     earned = (has.tonnes - had.tonnes) * day.tonne_value(order) + day.completion_value(order)
     bare = Plan(plan_date=day.plan_date, casts=draft.preferences.in_place(draft.casts)[0], stock=draft.stock)
+    bare = with_earlier_ids(replace(bare, now_min=draft.preferences.now_min), before)
     trial = Trial(
         value_change=found.value_change,
         order_value=earned + day.plant.objective.partial_cost(had.plates > 0),
@@ -35,6 +37,7 @@ def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order,
     plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, Preferences(kept=draft.preferences.kept))).plan(
         "trial"
     )
+    plan = named(plan, next_series(day.plan_date, before), before)
     if breaches := check_plan(day, plan):
         raise BrokenDraftError(str(breaches[0]))
     # The checker was asked only about the new patterns, so it vouches for the whole plan only if it did for the old.

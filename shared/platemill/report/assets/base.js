@@ -34,7 +34,7 @@ const userFacts = (order) => order.userCells.flatMap((text, i) => (text ? [`${da
 const isRush = (orderId) => orders.get(orderId)?.rush === "yes";
 const sheets = records(data.sheets);
 for (const sheet of sheets) {
-  sheet.pieces = sheet.pieces.map(([order_id, x_mm, y_mm, width_mm, length_mm]) => ({ order_id, x_mm, y_mm, width_mm, length_mm }));
+  sheet.pieces = sheet.pieces.map(([id, order_id, x_mm, y_mm, width_mm, length_mm]) => ({ id, order_id, x_mm, y_mm, width_mm, length_mm }));
   sheet.rush = sheet.pieces.some((piece) => isRush(piece.order_id));
   sheet.mosaic = sheet.pieces.some((piece) => piece.y_mm !== sheet.pieces[0].y_mm);
 }
@@ -47,6 +47,7 @@ const size = (thing) => `${thing.thickness_mm} × ${number(thing.width_mm)} × $
 const span = (least, most, digits) => [...new Set([number(least, digits), number(most, digits)])].join(" to ");
 const steel = (thing) => `${thing.grade} ${thing.condition}`.trim();
 const dotted = (...parts) => parts.filter(Boolean).join(" · ");
+const shortId = (id) => (id.startsWith(data.id_prefix) ? id.slice(data.id_prefix.length) : id);
 const percent = (part, whole) => `${(100 * part) / whole}%`;
 const address = (kind, id) => `#${new URLSearchParams({ [kind]: id })}`;
 const spelt = (code) => code.charAt(0).toUpperCase() + code.slice(1).toLowerCase().replaceAll("_", " ");

@@ -9,14 +9,15 @@ byId("strand-crop-key").hidden = !casts.some(cropsOf);
 
 function drawSlab(slab) {
   const rush = motherPlates.get(slab.mother_plate)?.rush;
-  const name = slab.mother_plate ? `${rush ? "★" : ""}${slab.mother_plate}` : "surplus";
+  const star = rush ? "★" : "";
+  const name = star + (shortId(slab.slab_id) || slab.mother_plate || "surplus");
   const attributes = {
     class: `box ${slab.mother_plate ? (rush ? "rush" : "") : "surplus"}`,
     style: `flex:${slab.length_mm} 1 0`,
-    title: `${name}: ${slab.grade}, ${size(slab)} mm, ${number(slab.slab_t, 1)} t`,
-    href: slab.mother_plate && address("plate", slab.mother_plate),
+    title: `${star}${dotted(slab.slab_id, slab.mother_plate || "surplus")}: ${slab.grade}, ${size(slab)} mm, ${number(slab.slab_t, 1)} t`,
+    href: slab.slab_id ? address("id", slab.slab_id) : slab.mother_plate && address("plate", slab.mother_plate),
   };
-  return el(slab.mother_plate ? "a" : "span", attributes, el("span", {}, name));
+  return el(attributes.href ? "a" : "span", attributes, el("span", {}, name));
 }
 
 function drawStrand(slabs, lineMm) {
@@ -31,11 +32,11 @@ function drawStrand(slabs, lineMm) {
 }
 
 function drawCharge(slabs, before, lineMm) {
-  const { cast, charge, grade_set, refiner } = slabs[0];
+  const { cast, charge, charge_id, grade_set, refiner } = slabs[0];
   const steps = data.steps[cast - 1][charge - 1];
   const changes = before && before[0].grade_set !== grade_set;
   const label = el("div", { class: "label" },
-    el("b", {}, `Charge ${charge}`),
+    el("b", {}, charge_id || `Charge ${charge}`),
     [" ", `${number(weightOf(slabs))} t`, refiner].filter(Boolean).join(" · "),
     el("div", {}, `${changes ? "↳ change to " : ""}${grade_set}: ${groupsOf(slabs, "grade").map((same) => same[0].grade).join(", ")}`),
     steps.length && el("div", { title: steps.map(({ unit, start, end }) => `${unit}: ${start} to ${end}`).join("\n") },
@@ -44,7 +45,7 @@ function drawCharge(slabs, before, lineMm) {
 }
 
 function drawCast(slabs) {
-  const { cast, caster, thickness_mm } = slabs[0];
+  const { cast, cast_id, caster, thickness_mm } = slabs[0];
   const charges = groupsOf(slabs, "charge");
   const strands = charges.flatMap((charge) => groupsOf(charge, "strand"));
   const lineMm = Math.min(LINE_MM, most(strands, (strand) => lengthOf(strand) + cropsOf(strand))) * 1.001; // rounding must not wrap
@@ -57,7 +58,7 @@ function drawCast(slabs) {
   if (surplusT) facts.push(`${number(surplusT)} t of it surplus`);
   if (lostT) facts.push(`${number(lostT, 1)} t lost in crops and torch cuts`);
   return el("article", { class: "cast", id: `cast-${cast}` },
-    el("header", {}, el("h3", {}, `Cast ${cast} on ${caster}`), el("p", {}, facts.join(" · ")), el("a", { href: address("from-cast", cast) }, "Its plates")),
+    el("header", {}, el("h3", {}, dotted(cast_id, `Cast ${cast} on ${caster}`)), el("p", {}, facts.join(" · ")), el("a", { href: address("from-cast", cast) }, "Its plates")),
     charges.map((charge, i) => drawCharge(charge, charges[i - 1], lineMm)));
 }
 

@@ -52,15 +52,15 @@ const hasReason = filterMenu("unplanned-reason", `All (${number(unplanned.length
 
 const drawStock = (item) =>
   el("tr", {},
-    cell("keep", el("a", { href: address("item", item.item_id) }, item.item_id)), cell("", spelt(item.kind)), cell("", steel(item)),
+    cell("keep", el("a", { href: address("item", item.item_id) }, item.item_id), item.stock_use_id && el("span", { class: "quiet" }, ` ${item.stock_use_id}`)), cell("", spelt(item.kind)), cell("", steel(item)),
     cell("keep", size(item)), cell("", item.mill), cell("n", number(item.plates)),
     [item.item_t, item.order_t, item.returned_t].map((tonnes) => cell("n", number(tonnes, 1))));
 const listStock = pagedList("stock", { page: 10, noun: "item", empty: "No stock is used.", draw: drawStock, printed: () => true });
 
-function showFound(title, lines, shown, orderId) {
+function showFound(title, lines, shown, markedId) {
   const heading = el("header", {}, el("h3", {}, title), el("a", { href: "#all=plates" }, "Show all plates"));
   clearPlateFilters();
-  showSheets(shown, [heading, ...lines.map((line) => el("p", {}, line))], orderId);
+  showSheets(shown, [heading, ...lines.map((line) => el("p", {}, line))], markedId);
   byId("plates").scrollIntoView();
 }
 
@@ -84,10 +84,40 @@ function showOrder(id) {
 function showMotherPlate(name) {
   const sheet = motherPlates.get(name);
   if (!sheet) return showMatches(name);
-  const parts = ["Cast", "charge", "strand", "cast slab", "slab"];
-  const place = sheet.place ? sheet.place.map((position, i) => `${parts[i]} ${position}`).join(", ") : `Stock item ${sheet.item_id}`;
-  showFound(`Mother plate ${name}`, [`${place}, rolled on ${sheet.mill}`], [sheet]);
+  showFound(`Mother plate ${dotted(sheet.id, name)}`, [origin(sheet)], [sheet]);
 }
+
+function placeInWords(place, { cast_id, charge_id }) {
+  const [cast, charge, strand, castSlab, slab] = place;
+  return `Cast ${cast_id || cast}, charge ${charge_id || charge}, strand ${strand}, cast slab ${castSlab}, slab ${slab}`;
+}
+
+const origin = (sheet) =>
+  (sheet.place ? placeInWords(sheet.place, sheet) : `Stock item ${sheet.item_id}`) + (sheet.mill ? `, rolled on ${sheet.mill}` : "");
+
+// What each id of the plan shows. Later entries win, so a slab that is rolled shows its mother plate.
+const viewById = new Map();
+const sheetsWith = (column, id) => sheets.filter((sheet) => sheet[column] === id);
+for (const slab of casts.flat()) {
+  const { cast, cast_id, caster, charge_id, slab_id } = slab;
+  const place = [cast, slab.charge, slab.strand, slab.cast_slab, slab.slab];
+  const inCast = () => el("a", { href: address("cast", cast) }, `Cast ${cast_id} on ${caster}`);
+  viewById.set(cast_id, () => jumpToCast(cast));
+  viewById.set(charge_id, () => showFound(`Charge ${charge_id}`, [inCast()], sheetsWith("charge_id", charge_id)));
+  viewById.set(slab_id, () => showFound(`Slab ${slab_id}`, [`${placeInWords(place, slab)}. It goes to stock.`, inCast()], []));
+}
+for (const { stock_use_id, item_id } of stock) viewById.set(stock_use_id, () => showItem(item_id));
+for (const [id, itemId] of data.returned_slabs) {
+  viewById.set(id, () => showFound(`Slab ${id}`, [`Stock item ${itemId}. It goes back to stock.`], []));
+}
+for (const sheet of sheets) {
+  if (sheet.mother_plate) for (const id of [sheet.slab_id, sheet.id]) viewById.set(id, () => showMotherPlate(sheet.mother_plate));
+  for (const { id, order_id } of sheet.pieces) {
+    viewById.set(id, () => showFound(`Plate ${id}`, [order_id ? ["For order ", orderLink(order_id)] : "Surplus", origin(sheet)], [sheet], id));
+  }
+}
+viewById.delete("");
+const showId = (id) => (viewById.get(id) ?? showMatches)(id);
 
 const showItem = (id) => showFound(`Stock item ${id}`, [], sheets.filter((sheet) => sheet.item_id === id));
 
@@ -95,6 +125,7 @@ const names = [
   ...[...orders.keys()].map((id) => ["order", id]),
   ...[...motherPlates.keys()].map((id) => ["plate", id]),
   ...stock.map((item) => ["item", item.item_id]),
+  ...[...viewById.keys()].map((id) => ["id", id]),
 ].map(([kind, id]) => ({ kind, id, folded: id.toLowerCase(), notes: kind === "order" ? orders.get(id).userCells.join("\n").toLowerCase() : "" }));
 
 function matches(query) {
@@ -106,13 +137,16 @@ function showMatches(query) {
   const found = matches(query);
   const links = found.slice(0, MAX_MATCHES).flatMap(({ kind, id }) => [el("a", { href: address(kind, id) }, id), " "]);
   if (found.length > MAX_MATCHES) links.push(`and ${number(found.length - MAX_MATCHES)} more`);
-  showFound(found.length ? `Matches for “${query}”` : `No order, mother plate or stock item matches “${query}”`, [links], []);
+  showFound(found.length ? `Matches for “${query}”` : `No order, stock item or id matches “${query}”`, [links], []);
 }
 
-// The address of what a query means: its one exact match, its only match, or else the list of matches.
+// The address of what a query means: its one exact match, the id that a drawing shortens to it, its only match,
+// or else the list of matches.
 function addressOf(query) {
   const found = matches(query);
-  const narrowings = [found.filter(({ id }) => id === query), found.filter(({ folded }) => folded === query.toLowerCase()), found];
+  const typed = query.toLowerCase();
+  const tests = [({ id }) => id === query, ({ folded }) => folded === typed, ({ id }) => shortId(id).toLowerCase() === typed];
+  const narrowings = [...tests.map((test) => found.filter(test)), found];
   const [only] = narrowings.find((some) => some.length === 1) ?? [];
   return only ? address(only.kind, only.id) : address("find", query);
 }

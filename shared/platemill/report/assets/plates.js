@@ -2,7 +2,7 @@
 
 const scaleMm = most(sheets, (sheet) => sheet.length_mm);
 const area = (thing) => thing.width_mm * thing.length_mm;
-let markedOrder = "";
+let marked = ""; // the id of an order, or of one piece
 byId("range-key").hidden = !sheets.some((sheet) => sheet.pieces.some((piece) => hasRange(orders.get(piece.order_id))));
 
 function drawPiece(sheet, piece) {
@@ -14,16 +14,18 @@ function drawPiece(sheet, piece) {
     `top:${percent(piece.y_mm, sheet.width_mm)}`, `height:${percent(piece.width_mm, sheet.width_mm)}`,
   ];
   const attributes = {
-    class: `box ${id ? (isRush(id) ? "rush" : "") : "surplus"} ${id && id === markedOrder ? "hit" : ""}`,
+    class: `box ${id ? (isRush(id) ? "rush" : "") : "surplus"} ${marked && [id, piece.id].includes(marked) ? "hit" : ""}`,
     style: place.join(";"),
     title: [
+      ...(piece.id ? [piece.id] : []),
       `${name}: ${number(piece.width_mm)} × ${number(piece.length_mm)} mm, at x ${number(piece.x_mm)}, y ${number(piece.y_mm)}`,
       ...(hasRange(order) ? [`Ordered length: ${span(order.length_mm, order.max_length_mm)} mm`] : []),
       ...(order ? userFacts(order) : []),
     ].join("\n"),
     href: id && address("order", id),
   };
-  return el(id ? "a" : "span", attributes, el("span", {}, name), hasRange(order) && el("span", {}, ` ↔ ${number(piece.length_mm)}`));
+  const suffix = piece.id.slice(piece.id.lastIndexOf("-"));
+  return el(id ? "a" : "span", attributes, el("span", {}, suffix && el("small", {}, `${suffix} `), name), hasRange(order) && el("span", {}, ` ↔ ${number(piece.length_mm)}`));
 }
 
 // What is cut off across the whole width: the two end crops, and the coupon after the first.
@@ -38,17 +40,17 @@ function drawEnds({ length_mm, end_crop_mm, coupon_mm }) {
 }
 
 function drawSource(sheet) {
-  if (!sheet.place) return sheet.mother_plate ? `stock ${sheet.item_id}` : "stock plate";
+  if (!sheet.place) return sheet.mother_plate ? `stock ${sheet.item_id}` : `stock plate ${sheet.id && sheet.item_id}`.trim();
   const [cast, charge, strand, castSlab, slab] = sheet.place;
   const title = `Cast ${cast}, charge ${charge}, strand ${strand}, cast slab ${castSlab}, slab ${slab}`;
-  return el("a", { href: address("cast", cast), title }, `cast ${cast}, charge ${charge}`);
+  return el("a", { href: address("cast", cast), title }, sheet.charge_id ? `charge ${shortId(sheet.charge_id)}` : `cast ${cast}, charge ${charge}`);
 }
 
 function drawSheet(sheet) {
   const rolledMm = Number((sheet.thickness_mm + sheet.thickness_adder_mm).toFixed(6));
   const waste = 100 * (1 - (sum(sheet.pieces, area) * sheet.thickness_mm) / (area(sheet) * rolledMm));
   const label = el("div", { class: "label" },
-    el("b", {}, sheet.mother_plate || sheet.item_id), " · ", sheet.mill && `${sheet.mill} · `, drawSource(sheet),
+    el("b", { title: sheet.mother_plate }, sheet.id || sheet.mother_plate || sheet.item_id), " · ", sheet.mill && `${sheet.mill} · `, drawSource(sheet),
     el("div", {}, dotted(steel(sheet), size(sheet))),
     el("div", {}, dotted(sheet.mosaic && "mosaic", sheet.thickness_adder_mm && `rolled at ${rolledMm}`, `${number(waste, 1)}% waste`)));
   const style = `width:${percent(sheet.length_mm, scaleMm)};aspect-ratio:${sheet.length_mm}/${sheet.width_mm}`;
@@ -58,7 +60,7 @@ function drawSheet(sheet) {
 const listSheets = pagedList("plate", { page: 30, noun: "plate", empty: "No plates.", draw: drawSheet });
 const plateFilters = [
   filterMenu("plate-source", "All casts and stock", [
-    ...casts.map(([{ cast, caster }]) => [`Cast ${cast} on ${caster}`, (sheet) => sheet.place?.[0] === cast]),
+    ...casts.map(([{ cast, cast_id, caster }]) => [`Cast ${cast_id || cast} on ${caster}`, (sheet) => sheet.place?.[0] === cast]),
     ["From stock", (sheet) => !sheet.place],
   ], filterPlates),
   filterMenu("plate-mill", "All mills",
@@ -75,8 +77,8 @@ const plateFilters = [
 ];
 
 // Shows these sheets under a heading that says what was found; with no heading, they are the plain list.
-function showSheets(shown, heading = [], orderId = "") {
-  markedOrder = orderId;
+function showSheets(shown, heading = [], markedId = "") {
+  marked = markedId;
   byId("found").replaceChildren(...heading);
   byId("plates").classList.toggle("searched", heading.length > 0);
   listSheets(shown);
@@ -84,7 +86,7 @@ function showSheets(shown, heading = [], orderId = "") {
 
 function filterPlates() {
   // The address must not go on naming a search that is no longer shown.
-  if (/^#(order|plate|item|find|from-cast)=/.test(location.hash)) history.replaceState(null, "", "#plates");
+  if (/^#(order|plate|item|id|find|from-cast)=/.test(location.hash)) history.replaceState(null, "", "#plates");
   showSheets(sheets.filter((sheet) => plateFilters.every((passes) => passes(sheet))));
 }
 

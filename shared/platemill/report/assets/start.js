@@ -4,9 +4,10 @@ const views = new Map(Object.entries({
   order: showOrder,
   plate: showMotherPlate,
   item: showItem,
+  id: showId,
   find: showMatches,
   cast: jumpToCast,
-  "from-cast": (cast) => showFound(`Plates of cast ${cast}`, [], sheets.filter((sheet) => sheet.place?.[0] === Number(cast))),
+  "from-cast": (cast) => showFound(`Plates of cast ${casts[cast - 1]?.[0].cast_id || cast}`, [], sheets.filter((sheet) => sheet.place?.[0] === Number(cast))),
   all: () => {
     clearPlateFilters();
     filterPlates();

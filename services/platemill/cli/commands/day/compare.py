@@ -3,7 +3,7 @@
 import signal
 import time
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +32,7 @@ def compare(
     deadline: Deadline = DEFAULT_DEADLINE,  # type: ignore[assignment]  # typer parses a default too
     as_json: AsJson = False,
 ) -> None:
-    """Show two plans' metrics side by side, and the orders that the second gains, loses and moves."""
+    """Show two plans' metrics side by side, and what the second changes for the orders and for the shop."""
 
     def give_up(*_: object) -> None:
         raise CommandError("the plans could not be read and checked in time: give a longer --deadline")
@@ -49,10 +49,15 @@ def compare(
     print_table(("metric", "A", "B", "change"), _rows(found))
     plates = plural(found.before.mother_plates, "mother plate")
     say(f"\nUnchanged in B: {found.unchanged_mother_plates:,} of A's {plates}.")
+    if moved := [each.id for each in found.shop_changes if each.change == "retimed"]:
+        say(f"Made at other times or on other units: {', '.join(moved)}.")
     for kind, changes in (("Gained", found.gained), ("Lost", found.lost), ("Moved", found.moved)):
         say(f"{kind} {plural(len(changes), 'order')}{': ' if changes else ''}{list_changes(changes)}.")
     for note in found.notes:
         say(note)
+    if found.shop_changes:
+        say(f"\nFrom A to B, the shop has {plural(len(found.shop_changes), 'change')} to make:")
+        print_table(("id", "kind", "change", "detail"), map(astuple, found.shop_changes))
 
 
 def _checked(folder: Path) -> tuple[Day, Plan]:

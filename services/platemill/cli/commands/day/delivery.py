@@ -7,20 +7,26 @@ from pathlib import Path
 
 import typer
 
-from platemill.cli.display import figure, print_json, print_table, say
+from platemill.cli.display import figure, print_json, print_table, say, warn
+from platemill.files.errors import plural
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.runs import Run
+from platemill.report.changes import shop_changes
 from platemill.report.output import write_output
+from platemill.report.stamp import Stamp
 from platemill.rpc.run_file import write_run
 from platemill.rules.diagnosis.unplanned import urgent_ids
 
 _NAMED_ORDERS = 3
 
 
-def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = False) -> None:
-    """Write a run's output folder, and print its figures."""
-    write_output(day, plan, folder)
+def deliver(
+    day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = False, earlier: tuple[Day, Plan] | None = None
+) -> None:
+    """Write a run's output folder, and print its figures. With an earlier plan, the folder lists the changes."""
+    changes = shop_changes(earlier, (day, plan)) if earlier else None
+    warn(write_output(day, plan, folder, Stamp.of(plan, run), changes))
     write_run(run, folder)
     if as_json:
         print_json(run)
@@ -30,6 +36,8 @@ def deliver(day: Day, run: Run, plan: Plan, folder: Path, *, as_json: bool = Fal
         _print_unplanned(day, plan)
     for note in plan.notes:
         say(note)
+    if changes is not None:
+        say(f"The shop has {plural(len(changes), 'change')} to make, listed in {folder / 'changes.csv'}")
     typer.echo(f"Wrote {folder / 'plan.json'} and {folder / 'report.html'}")
 
 

@@ -60,11 +60,14 @@ def question_client(
 
 def save(trial: Trial, folder: Path) -> Trial:
     """Write the trial's plan as an output folder, and return the trial without it."""
+    from platemill.cli.display import warn
     from platemill.report.output import prepare_output, write_output
+    from platemill.report.stamp import NOT_RELEASED, Stamp
 
     if trial.day and trial.plan:
         prepare_output(folder)
-        write_output(trial.day, trial.plan, folder)
+        stamp = Stamp(revision=trial.plan.revision, release_state=NOT_RELEASED)
+        warn(write_output(trial.day, trial.plan, folder, stamp))
     return replace(trial, day=None, plan=None)
 
 

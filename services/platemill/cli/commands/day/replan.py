@@ -54,4 +54,11 @@ def replan(
         with following(private, run.deadline_s) as follower:
             day, ended, best = follower.run(reading.day, run, (PlanSource(day=earlier_day, plan=earlier), steadiness))
     day = as_planned(day, run) if run.downtimes else day
-    deliver(day, ended, replace(best, notes=(*best.notes, *reading.notes)), out, as_json=as_json)
+    deliver(
+        day,
+        ended,
+        replace(best, notes=(*best.notes, *reading.notes)),
+        out,
+        as_json=as_json,
+        earlier=(earlier_day, earlier),
+    )
