@@ -15,6 +15,7 @@ from nats.aio.client import Client
 from nats.errors import Error as NatsError
 from nats.js.errors import APIError
 
+from platemill.bus.disk import lack_of_room
 from platemill.files.errors import InputError
 
 Result = TypeVar("Result")
@@ -38,7 +39,11 @@ class BusError(Exception):
 
 
 class StoreFullError(BusError):
-    """A write was refused, and had no effect."""
+    """The store has no room. The write was refused and had no effect, unless this is a StalledError."""
+
+
+class StalledError(StoreFullError):
+    """NATS answers reads but not writes, as after a full disk. The write is not stored so far, but may yet be."""
 
 
 class DamagedError(BusError):
@@ -85,7 +90,9 @@ class _Client(Client):
 class Bus:
     """One process's connection to NATS and JetStream."""
 
-    def __init__(self) -> None:
+    def __init__(self, store_folder: Path | None = None) -> None:
+        """`store_folder` is where NATS keeps its files, if that is on this machine."""
+        self._store_folder = store_folder
         self.nats: Client = _Client()
         self.js = self.nats.jetstream()
         self.on_reconnect: list[Callable[[], None]] = []
@@ -138,6 +145,19 @@ class Bus:
             raise BusError(self.failure)
         return working.result()
 
+    @contextmanager
+    def storing(self, doing: str, size_bytes: int) -> Iterator[None]:
+        """`translating` for a write to NATS's disk. If that is known to lack room, the write is refused."""
+        if self._store_folder and (lack := lack_of_room(self._store_folder, size_bytes)):
+            raise StoreFullError(lack)
+        try:
+            with translating(doing):
+                yield
+        except BusError as error:
+            if not isinstance(error.__cause__, TimeoutError):
+                raise
+            raise BusError(f"NATS failed to {doing}: no answer in time. {self._full_disk_advice()}") from error
+
     async def close(self) -> None:
         async def quietly() -> None:
             with suppress(*NATS_FAULTS, OSError):
@@ -165,6 +185,13 @@ class Bus:
             if self._failed_probes >= _FAILED_PROBES and self.nats.is_connected:
                 log.warning("nats_server_without_jetstream", server=self._server_address())
                 await self.nats.force_reconnect()
+
+    def _full_disk_advice(self) -> str:
+        if not self._store_folder:
+            return "If it runs, its disk may be or have been full: make room, and then restart NATS"
+        if lack := lack_of_room(self._store_folder):
+            return lack[0].upper() + lack[1:]
+        return f"The disk that holds {self._store_folder} may have been full, or be slow: try again"
 
     def _server_address(self) -> str:
         return url.netloc if (url := self.nats.connected_url) else ""

@@ -19,6 +19,7 @@ from platemill.bus.connection import (
     Bus,
     BusError,
     DamagedError,
+    StalledError,
     StoreFullError,
     translating,
 )
@@ -72,7 +73,7 @@ class Journal:
             raise
 
     async def append(self, data: bytes) -> None:
-        """Returns once the entry is on disk. A BusError other than FencedError means that it was not stored."""
+        """Returns once the entry is on disk. After any BusError but FencedError, it is not there."""
         await self._write(_ENTRY, data)
 
     async def unseen_entries(self) -> int:
@@ -110,7 +111,7 @@ class Journal:
         give_up, in_doubt = time.monotonic() + _RETRY_S, False
         while True:
             try:
-                with translating("write the journal"):
+                with self._bus.storing("write the journal", 0 if key else len(data)):
                     await self._publish(subject, b"" if key else data, headers)
                 break
             except FencedError:
@@ -120,10 +121,19 @@ class Journal:
                     await self._objects.discard(key)
                     raise
                 if time.monotonic() > give_up:
-                    raise FencedError(str(error)) from error
+                    raise (StalledError if await self._has_not_moved() else FencedError)(str(error)) from error
                 in_doubt = True
                 await asyncio.sleep(0.2)
         self._advance(subject, key, len(data))
+
+    async def _has_not_moved(self) -> bool:
+        """Whether NATS says that nothing follows the last known entry. Reads then remain true.
+
+        If an unanswered write lands after all, it counts as another writer's, and the journal is replayed.
+        """
+        with suppress(BusError):
+            return await last_sequence(self._bus, STREAM) == self._sequence
+        return False
 
     async def _publish(self, subject: str, data: bytes, headers: dict[str, str]) -> None:
         try:

@@ -50,7 +50,7 @@ class Objects:
         meta = api.ObjectMeta(options=api.ObjectMetaOptions(max_chunk_size=_CHUNK_BYTES))
         self._writes_in_progress += 1
         try:
-            with translating(f"store {key.rpartition('-')[0]}"):
+            with self._bus.storing(f"store {key.rpartition('-')[0]}", len(data)):
                 await self._store.put(key, data, meta)
         finally:
             self._writes_in_progress -= 1

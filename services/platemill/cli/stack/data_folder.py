@@ -9,8 +9,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from platemill.bus.connection import NatsAccess
+from platemill.bus.disk import lack_of_room
 from platemill.cli.stack.embedded_nats import start_nats
 from platemill.cli.stack.processes import Supervisor
+from platemill.files.atomic import write_atomically
 from platemill.files.errors import InputError
 
 _STOP_S = 30
@@ -34,10 +36,21 @@ def claimed(data: Path) -> Iterator[str]:
         except BlockingIOError:
             raise InUseError(f"{data} is in use by another `platemill up`: stop it, or choose another folder") from None
         (data / "nats.url").unlink(missing_ok=True)  # that port may be another's by now
+        if not (data / "store").exists() and (lack := lack_of_room(data)):
+            raise InputError(f"{lack}, or choose another --data folder")
         if not (token := file.read().strip()):
             file.write(token := secrets.token_urlsafe())
             file.flush()
         yield token
+
+
+def publish_nats_url(data: Path, url: str) -> bool:
+    """Tell other commands where the folder's NATS listens. False if the disk has no room for that."""
+    try:
+        write_atomically(data / "nats.url", f"{url}\n".encode())
+    except InputError:
+        return False
+    return True
 
 
 @contextmanager

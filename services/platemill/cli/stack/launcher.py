@@ -80,6 +80,7 @@ def embedded_stack(
         def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str], *more: str) -> Child:
             heartbeat = scratch / f"{name}.heartbeat"
             arguments = ["serve", *roles, *more, "--name", name, "--heartbeat-file", str(heartbeat)]
+            arguments += ["--store-folder", str(store or scratch)]
             child = Child(
                 name=name,
                 arguments=[*_COMMAND, *arguments],

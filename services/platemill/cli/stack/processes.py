@@ -5,8 +5,8 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,6 +31,8 @@ class Child:
     environment: Mapping[str, str]
     heartbeat_file: Path | None = None  # the child touches it every second, unless it is frozen
     descriptors: tuple[int, ...] = ()  # that it inherits, as does its replacement
+    output: int = 2  # the descriptor that takes all that it prints
+    needs_restart: Callable[[], bool] = lambda: False  # asked at each tick; it is replaced as soon as this is true
     saving_s: float = 0  # what it may need to save its work when it is stopped, on top of the grace
     process: subprocess.Popen[bytes] | Fork = field(init=False)
     started: float = 0
@@ -43,6 +45,7 @@ class Supervisor:
 
     def __init__(self, scratch: Path) -> None:
         self._children: list[Child] = []
+        self.after_stop = ExitStack()
         self._stopping = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._cleaner = subprocess.Popen(
@@ -87,6 +90,7 @@ class Supervisor:
             self._children.pop().process.wait()
         self._send_process_groups()
         self._cleaner.communicate()
+        self.after_stop.close()
 
     def _spawn(self, child: Child) -> None:
         child.started, child.silent_ticks = time.monotonic(), 0
@@ -96,7 +100,8 @@ class Supervisor:
             child.arguments,
             env=child.environment,
             stdin=subprocess.DEVNULL,
-            stdout=2,
+            stdout=child.output,
+            stderr=child.output,
             start_new_session=True,
             pass_fds=child.descriptors,
         )
@@ -112,7 +117,7 @@ class Supervisor:
         while not self._stopping.wait(_TICK_S):
             for child in self._children:
                 gone = child.process.poll() is not None or _frozen(child)
-                if gone and time.monotonic() > child.started + _RESTART_GAP_S:
+                if time.monotonic() > child.started + _RESTART_GAP_S and (gone or child.needs_restart()):
                     _kill(child)
                     child.process.wait()
                     self._spawn(child)

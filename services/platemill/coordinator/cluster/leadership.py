@@ -10,7 +10,7 @@ from typing import Any
 import grpc
 import structlog
 
-from platemill.bus.connection import Bus, BusError, DamagedError, StoreFullError
+from platemill.bus.connection import Bus, BusError, DamagedError, StalledError, StoreFullError
 from platemill.bus.lease import Lease
 from platemill.coordinator import gauges
 from platemill.coordinator.cluster.leader import Leader
@@ -60,6 +60,8 @@ class Leadership:
             yield leader
         except RefusedError as error:
             await context.abort(grpc.StatusCode[error.code], str(error))
+        except StalledError as error:
+            await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
         except StoreFullError as error:
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
         except DamagedError as error:

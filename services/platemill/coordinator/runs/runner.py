@@ -9,7 +9,7 @@ from functools import partial
 
 import structlog
 
-from platemill.bus.connection import BusError, DamagedError, StoreFullError
+from platemill.bus.connection import BusError, DamagedError, StalledError, StoreFullError
 from platemill.bus.dispatch import Dispatcher
 from platemill.bus.journal import FencedError
 from platemill.coordinator import gauges
@@ -42,6 +42,7 @@ class Runner:
         self._stored, self.run_id = replace(stored, run=run), run.run_id
         self._had_started = stored.run.start_time is not None
         self._day: Day | None = None
+        self._last_put: tuple[SavedPlan, str] | None = None  # with its key
         self._store, self._plans, self._dispatcher, self._on_change = store, plans, dispatcher, on_change
         self._solvers = QueueSolvers(dispatcher, run.run_id, stored.day_key, repeatable=run.options.settings.effort > 0)
         self._search = TimedSearch(run, started, self._solvers.jobs, self._changed)
@@ -113,8 +114,9 @@ class Runner:
         return True
 
     async def _save(self, saved: SavedPlan, run: Run) -> None:
-        key = await self._store.objects.put(f"{self.run_id}-plan", saved.data)
-        await self._record(replace(run, metrics=saved.plan.metrics, bound=saved.plan.bound), key, saved)
+        if self._last_put is None or self._last_put[0] is not saved:  # a retry must not fill the store with copies
+            self._last_put = saved, await self._store.objects.put(f"{self.run_id}-plan", saved.data)
+        await self._record(replace(run, metrics=saved.plan.metrics, bound=saved.plan.bound), self._last_put[1], saved)
 
     async def _record(self, run: Run, plan_key: str, new_plan: SavedPlan | None = None) -> None:
         """Write the run and its plan's key, and delete the plan that this replaces."""
@@ -146,7 +148,7 @@ class Runner:
                 is_full = isinstance(error, StoreFullError)
                 if is_full or search.seconds_left() <= 0:
                     search.note(error, expected=True)
-                if is_full and is_first_try:
+                if is_full and is_first_try and not isinstance(error, StalledError):
                     with suppress(StoreFullError):  # there may be room for the run's end, though not for its plan
                         return await self._end_without_new_plan(reason, keep_last=True)
             is_first_try = False

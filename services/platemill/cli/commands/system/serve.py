@@ -62,6 +62,7 @@ def serve(
     log_level: flags.LogLevel = "info",
     heartbeat_file: Annotated[Path | None, typer.Option(hidden=True)] = None,
     local_socket: Annotated[str, typer.Option(hidden=True)] = "",
+    store_folder: Annotated[Path | None, typer.Option(hidden=True)] = None,
     access: NatsAccess,
     security: Security,
 ) -> None:
@@ -77,7 +78,7 @@ def serve(
 
     async def host() -> None:
         async with AsyncExitStack() as cleanup:
-            bus, server = Bus(), Server(address, security)
+            bus, server = Bus(store_folder), Server(address, security)
             if local_socket:  # in a folder that only this user can enter, so it needs no TLS
                 server.grpc.add_insecure_port(local_socket)
             if bindings := [_binding(role) for role in roles if role != "coordinator"]:

@@ -12,7 +12,7 @@ import typer
 
 from platemill.cli.options import service_flags as flags
 from platemill.cli.options.flags import setting, with_groups
-from platemill.cli.stack.data_folder import claimed
+from platemill.cli.stack.data_folder import claimed, publish_nats_url
 from platemill.cli.stack.launcher import ConsoleLaunch, embedded_stack
 from platemill.console.listening import console_url, open_listener
 from platemill.files.errors import InputError
@@ -87,11 +87,14 @@ def up(
             console=console,
         ) as stack,
     ):
-        (data / "nats.url").write_text(f"{stack.nats_url}\n")
+        is_published = publish_nats_url(data, stack.nats_url)
         # In one write, since a program may read only the first line and then close the pipe.
         typer.echo(
             f"platemill is up at {stack.wait_for_address(_START_S)}, with NATS at {stack.nats_url}{console_line}"
         )
+        while not is_published:
+            time.sleep(1)
+            is_published = publish_nats_url(data, stack.nats_url)
         while True:
             time.sleep(3600)
 
