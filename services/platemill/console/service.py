@@ -14,6 +14,7 @@ from platemill.rpc.access import Security
 from platemill.rpc.client import Client
 
 _CLOSING_S = 1
+_IDLE_S = 120  # longer than a proxy keeps an idle connection, or it may send a request into one that is closing
 
 log = structlog.get_logger()
 
@@ -36,6 +37,7 @@ async def serve_console(listener: socket.socket, client: Client, security: Secur
         proxy_headers=False,
         lifespan="off",
         ws="none",
+        timeout_keep_alive=_IDLE_S,
         timeout_graceful_shutdown=_CLOSING_S,
     )
     try:
