@@ -9,10 +9,13 @@ import pytest
 
 from platemill.files.clean import orders_csv
 from platemill.files.day import write_day
+from platemill.planning.naming import named
 from platemill.report.output import write_output
+from platemill.report.placements import Placements
 from platemill.report.saved import read_output
 from platemill.rules.checker import check_plan
 from tests import builders as b
+from tests.report.sample import timed_day, timed_plan
 from tests.system import free_address, platemill
 from tests.tiny_plans import cast_for, example_checker, singles, strict_plant
 
@@ -64,6 +67,36 @@ def test_replan_keeps_casts_and_obeys_wishes(saved, tmp_path):
         "Unchanged in B: 19 of A's 20 mother plates.\nGained 1 order: L20 (0 → 1).\nLost 1 order: L1 (1 → 0)."
         in printed
     )
+
+
+def test_ids_hold_through_two_replans_and_each_folder_lists_the_changes(tmp_path):
+    first = named(PLAN, "6061A")
+    write_output(DAY, first, tmp_path / "0")
+    for revision, (must, held) in enumerate([("L20", "L1"), ("L1", "L20")], 1):
+        flags = ("--out", tmp_path / str(revision), "--keep", 1, "--must", must, "--hold", held, "--effort", 1, *ONE)
+        platemill("replan", tmp_path / str(revision - 1), tmp_path / "0/day", *flags)
+    _, last = checked(tmp_path / "2")
+    assert (last.series, last.revision) == ("6061C", 2)
+    # L1 is made as at first, but the id that it had then is gone for good.
+    (again,) = Placements(DAY, last).of("L1")
+    assert (again.slab_id, again.cast_id) == ("6061C-S1", "6061A-C2")
+    assert len(last.ids() & first.ids()) == len(first.ids()) - 1
+    changes = (tmp_path / "2/changes.csv").read_text(encoding="utf-8-sig")
+    assert "6061B-S1" in changes
+    assert changes.endswith(",2,not released\n")
+
+
+def test_compare_says_that_casts_with_the_same_plates_have_moved(tmp_path):
+    day = timed_day()
+    plan = named(timed_plan(day), "6061A")
+    first, second = plan.casts
+    steps = tuple(replace(s, start_min=s.start_min + 60, end_min=s.end_min + 60) for s in second.charges[0].steps)
+    later = replace(second, charges=(replace(second.charges[0], steps=steps),))
+    write_output(day, plan, tmp_path / "a")
+    write_output(day, named(replace(plan, casts=(first, later)), "6061B", plan), tmp_path / "b")
+    printed = platemill("compare", tmp_path / "a", tmp_path / "b").stdout
+    assert "10 of A's 10 mother plates.\nMade at other times or on other units: 6061A-C2." in printed
+    assert "Casting is now 04:30+1 to 05:10+1, and was 03:30+1 to 04:10+1." in printed
 
 
 def test_replan_reports_a_kept_cast_that_is_no_longer_valid(saved, tmp_path):

@@ -15,6 +15,7 @@ _LEFT, _RIGHT, _TOP = 130, 1180, 24
 _ROW, _STAGE_GAP = 28, 10
 _MOST_TICKS = 12
 _CHARACTER = 5.5  # the width of a label's character
+_MOST_SQUEEZE = 0.6  # the share of its width at which a label can still be read
 _COLOURS = 8  # in drawing.css
 
 BarKind = Literal["step", "waiting", "setup", "downtime"]
@@ -27,6 +28,7 @@ class GanttBar(NamedTuple):
     width: float
     label: str  # empty if the bar has no room for it
     title: str
+    label_width: float  # above 0 if the label has to be squeezed into this
 
 
 class GanttCharge(NamedTuple):
@@ -97,7 +99,11 @@ class _Axes:
     def bar(self, kind: BarKind, unit: str, start_min: int, end_min: int, label: str, title: str) -> GanttBar:
         x, width = self.x(start_min), round(self.x(end_min) - self.x(start_min), 1)
         times = f"{self.shop.clock_time(start_min)} to {self.shop.clock_time(end_min)} ({end_min - start_min} min)"
-        return GanttBar(kind, x, self._y[unit], width, label * (_CHARACTER * len(label) <= width), f"{title}: {times}")
+        label_width = _CHARACTER * len(label)
+        shown = label if _MOST_SQUEEZE * label_width <= width else ""
+        return GanttBar(
+            kind, x, self._y[unit], width, shown, f"{title}: {times}", width - 1 if label_width > width else 0
+        )
 
 
 def _charges(plan: Plan, axes: _Axes) -> Iterator[GanttCharge]:

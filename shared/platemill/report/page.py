@@ -105,6 +105,7 @@ def report_data(day: Day, plan: Plan, tables: Mapping[str, OutputTable], sheets:
     data["returned_slabs"] = [
         (slab.id, use.item_id) for use in plan.stock for slab in use.slabs if not slab.mother_plate
     ]
+    data["cut_short"] = [cast.cut_short for cast in plan.casts]
     data["steps"] = [[_steps(day, charge) for charge in cast.charges] for cast in plan.casts]
     data["plan_date"] = day.plan_date
     # With no "<" in it, no user's text can end the script element that holds it.

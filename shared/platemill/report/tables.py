@@ -46,8 +46,8 @@ COLUMNS = {
     " expected_date late_limit late_detail cause",
 }
 _SLAB_IDS = "cast_id charge_id stock_use_id slab_id mother_plate_id"
-_ID_COLUMNS = {
-    "casting_list": "cast_id charge_id slab_id mother_plate_id",
+_TRACKING_COLUMNS = {
+    "casting_list": "cast_id charge_id slab_id mother_plate_id charge_status",
     "rolling_list": _SLAB_IDS,
     "cutting_list": f"{_SLAB_IDS} plate_id",
     "stock_used": "stock_use_id",
@@ -111,7 +111,7 @@ def table_csv(table: OutputTable) -> bytes:
 
 def _fixed_columns(table: str, *, timed: bool) -> list[str]:
     times = TIME_COLUMNS.get(table, "") if timed else ""
-    return [*COLUMNS[table].split(), *times.split(), *_ID_COLUMNS.get(table, "").split(), *STAMP_COLUMNS]
+    return [*COLUMNS[table].split(), *times.split(), *_TRACKING_COLUMNS.get(table, "").split(), *STAMP_COLUMNS]
 
 
 def _stamped(rows: Iterable[Row], stamp: Stamp, at: int) -> list[Row]:
@@ -154,7 +154,7 @@ def _casting(day: Day, plan: Plan, slabs: Sequence[PlacedSlab], times: TimeCells
                 *("order" if mother_plate else "surplus", mill, mother_plate),
                 *(*losses_mm, _weight(day, thickness_mm, width_mm, sum(losses_mm))),
                 *times.of_charge(place),
-                *(cast.id, charge.id, slab.id, placed.mother_plate_id),
+                *(cast.id, charge.id, slab.id, placed.mother_plate_id, charge.status(plan.now_min)),
             )
 
 

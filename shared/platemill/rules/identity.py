@@ -45,7 +45,7 @@ class Things:
             if cast.id not in self._without:
                 self._add_cast((c,), cast)
         for u, use in enumerate(plan.stock, 1):
-            if self._without.isdisjoint((use.id, use.item_id)):
+            if self._without.isdisjoint(use.ids()):  # an item is cut only once, so any of its ids stands for it all
                 self.uses[STOCK, u] = use
                 for n, slab in enumerate(use.slabs, 1):
                     self._add_slab(

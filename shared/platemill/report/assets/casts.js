@@ -28,16 +28,17 @@ function drawStrand(slabs, lineMm) {
   const crop = (name, mm) => mm && el("i", { class: "crop", style: `width:${percent(mm, lineMm)}`, title: `${name}: ${number(mm)} mm` });
   const before = crop(slabs[0].charge === 1 ? "Head crop" : "Transition piece", slabs[0].crop_before_mm);
   const track = el("div", { class: "track" }, before, castSlabs, crop("Tail crop", slabs.at(-1).crop_after_mm));
-  return el("div", { class: "strand" }, el("small", { title: "Strand" }, `S${slabs[0].strand}`), track);
+  return el("div", { class: "strand" }, el("small", { title: "Strand" }, `${slabs[0].strand}`), track);
 }
 
 function drawCharge(slabs, before, lineMm) {
-  const { cast, charge, charge_id, grade_set, refiner } = slabs[0];
+  const { cast, charge, charge_id, charge_status, grade_set, refiner } = slabs[0];
   const steps = data.steps[cast - 1][charge - 1];
   const changes = before && before[0].grade_set !== grade_set;
   const label = el("div", { class: "label" },
     el("b", {}, charge_id || `Charge ${charge}`),
     [" ", `${number(weightOf(slabs))} t`, refiner].filter(Boolean).join(" · "),
+    charge_status !== "planned" && [" · ", el("b", {}, charge_status)],
     el("div", {}, `${changes ? "↳ change to " : ""}${grade_set}: ${groupsOf(slabs, "grade").map((same) => same[0].grade).join(", ")}`),
     steps.length && el("div", { title: steps.map(({ unit, start, end }) => `${unit}: ${start} to ${end}`).join("\n") },
       `cast from ${steps.at(-1).start} to ${steps.at(-1).end}`));
@@ -55,6 +56,7 @@ function drawCast(slabs) {
   const facts = [`${thickness_mm} × ${widths} mm`, counted(charges.length, "charge"), `${number(weightOf(slabs))} t`];
   const casting = data.steps[cast - 1].flatMap((steps) => steps.slice(-1));
   if (casting.length) facts.unshift(`${casting[0].start} to ${casting.at(-1).end}`);
+  if (data.cut_short[cast - 1]) facts.push("cut short");
   if (surplusT) facts.push(`${number(surplusT)} t of it surplus`);
   if (lostT) facts.push(`${number(lostT, 1)} t lost in crops and torch cuts`);
   return el("article", { class: "cast", id: `cast-${cast}` },
