@@ -314,7 +314,9 @@ async def the_plan_is_released(planner, run_id, rival_id):
             await planner.presses(name, "link")
         return io.BytesIO((await (await started.value).path()).read_bytes())
 
-    cuts = csv.DictReader(io.TextIOWrapper(await download("Cutting list"), "utf-8-sig"))
+    cuts = list(csv.DictReader(io.TextIOWrapper(await download("Cutting list"), "utf-8-sig")))
+    # The plan was laid out before its release, for the confirmation.
+    assert {(row["run_id"], row["release_state"]) for row in cuts} == {(run_id, "released")}
     assert sum(bool(row["order_id"]) for row in cuts) == plates
     assert len(openpyxl.load_workbook(await download("one workbook")).sheetnames) == 5
     await page.goto(f"{planner.stack.url}/runs/{rival_id}/release")

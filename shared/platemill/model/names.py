@@ -39,11 +39,13 @@ def series_name(plan_date: date, number: int) -> str:
 def series_after(plan_date: date, used: Iterable[str], at_least: int = 1) -> str:
     """The date's first series that comes after all of these, and has at least this number."""
     code = date_code(plan_date)
-    numbers = (_number(series[len(code) :]) for series in used if re.fullmatch(f"{code}[{_LETTERS}]+", series))
+    numbers = (series_number(series) for series in used if re.fullmatch(f"{code}[{_LETTERS}]+", series))
     return series_name(plan_date, max(at_least, max(numbers, default=0) + 1))
 
 
-def _number(letters: str) -> int:
+def series_number(series: str) -> int:
+    """The number that `series_name` makes this series from."""
+    letters = series.lstrip("0123456789")
     return sum((_LETTERS.index(letter) + 1) * len(_LETTERS) ** power for power, letter in enumerate(reversed(letters)))
 
 
