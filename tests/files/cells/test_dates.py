@@ -58,7 +58,26 @@ def test_a_missing_year_is_warned_of(tmp_path, cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["KW 54", "Mar-26", "3월 2주", "2 weeks", "2 wk", "250327", "4/3", "999999", "03/2026"]
+    "cell", ["KW 54", "Mar-28", "3월 2주", "2 weeks", "2 wk", "250327", "4/3", "999999", "03/2026"]
 )
 def test_what_may_be_two_dates_or_none_is_refused(tmp_path, cell):
     assert f"value {cell!r}" in refusal(tmp_path, book("due_date", cell))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        *(("Due", cell) for cell in ["Apr-26", "April 2026", "2026-Apr", "2026年4月", "2026년 4월", "апрель 2026"]),
+        *(("Delivery month", cell) for cell in ["04/2026", "2026-04", "202604", "04/26", "Apr-26"]),
+        ("Liefermonat", "04.2026"),
+        ("交货月份", "2026-04"),
+    ],
+)
+def test_a_month_is_its_first_day(tmp_path, header, cell):
+    reading = load(tmp_path, book("due_date", cell, header=header))
+    assert (due(reading), reading.warnings) == ("2026-04-01", ())
+    assert "first day" in reading.layouts[0].assumptions[0]
+
+
+def test_among_days_without_a_year_it_is_no_month(tmp_path):
+    assert "value 'Mar-26'" in refusal(tmp_path, book("due_date", "Mar-26", "Mar-13"))

@@ -74,8 +74,8 @@ def test_a_formula_that_was_never_calculated_is_not_read(tmp_path, write):
 def test_a_hidden_sheet_is_read_only_if_it_is_named(tmp_path, write):
     table = [["a", "b"]]
     content = write(Page(table, "Cover"), Page(table, "Old", hidden=True), Page(table, "New", active=True))
-    assert [(grid.sheet, grid.active) for grid in grids(tmp_path, content)] == [("Cover", False), ("New", True)]
-    assert [(grid.sheet, grid.hidden) for grid in grids(tmp_path, content, sheet="Old")] == [("Old", True)]
+    assert [grid.sheet for grid in grids(tmp_path, content)] == ["Cover", "New"]
+    assert [grid.sheet for grid in grids(tmp_path, content, sheet="Old")] == ["Old"]
 
 
 @every_type

@@ -66,7 +66,7 @@ def test_lengths(tmp_path, header, cell, expected):
         ("Qty", "#N/A", "is a spreadsheet's error"),
         ("due_date", "2026-02-30", "is not a date"),
         ("due_date", "2026-13-01", "is not a date"),
-        ("due_date", "March 2026", "is not a date"),
+        ("due_date", "Spring 2026", "is not a date"),
         ("due_date", "12", "is not a date"),
         ("due_date", "1900-01-01", "is before 1990"),
     ],

@@ -13,6 +13,8 @@ from platemill.files.words.vocabulary import CJK, Vocabulary, fold
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 
+NO_YEAR = "has no year, and was given the one that brings it nearest to the plan's date; if wrong, add the year"
+
 _SERIAL_EPOCH = date(1899, 12, 30)
 _SERIALS = range(32_874, 73_051)  # 1990 to 2099
 _DAYS_TO_1904 = 1_462  # from the usual day 0 to that of the 1904 date system
@@ -30,7 +32,8 @@ _ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b")
 _DOTTED = re.compile(r"[0-9]{1,2}\. ?[0-9]{1,2}\. ?(?:[0-9]{2}){1,2}")
 _SIX_OR_EIGHT_DIGITS = re.compile(r"([0-9]{2})([0-9]{2})([0-9]{2}|[0-9]{4})")
 _DURATION = re.compile(r"[0-9]+ [a-z]+")  # 2 wk is more likely a lead time than a week
-_YEAR_AND_WEEK = re.compile(r"(20[0-9]{2}|[0-9]{2})([0-9]{2})")
+_MONTHS_AHEAD = range(-200, 340)  # in days from the plan's date: where a month whose year has two digits may lie
+_YEAR_AND_PERIOD = re.compile(r"(20[0-9]{2}|[0-9]{2})([0-9]{2})")
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,8 +71,9 @@ class DateParser:
     vocabulary: Vocabulary
     plan_date: date  # helps to find the year among two-digit numbers, and gives it where there is none
     is_order_known: bool = False
-    holds_weeks: bool = False  # as its header says
+    period: str = ""  # `week` or `month`, if its header says so
     date_1904: bool = False
+    has_days: bool = False  # some of its cells are days without a year, so `Mar-26` is not taken for a month
 
     def parse(self, cell: str) -> Dated:
         text = _TIME.sub("", " ".join(fold(cell[:_MAX_CHARACTERS]).split())).strip()
@@ -79,7 +83,7 @@ class DateParser:
 
     def _serial(self, text: str) -> Dated | None:
         serial = _SERIAL.fullmatch(text)
-        if not serial or self.holds_weeks or int(serial[1] + serial[2]) not in _SERIALS:
+        if not serial or self.period == "week" or int(serial[1] + serial[2]) not in _SERIALS:
             return None
         day = _SERIAL_EPOCH + timedelta(days=int(serial[1] + serial[2]))
         if not self.date_1904:
@@ -91,10 +95,12 @@ class DateParser:
 
     def _spelt(self, text: str) -> Dated | None:
         vocabulary = self.vocabulary
+        holds_weeks = self.period == "week"
         if (compact := _COMPACT.fullmatch(text)) and _read(list(compact.groups()), "ymd"):
             text = "-".join(compact.groups())
-        elif self.holds_weeks and (week := _YEAR_AND_WEEK.fullmatch(text)):
-            return self._week([week[2], week[1]])
+        elif self.period and (joined := _YEAR_AND_PERIOD.fullmatch(text)):
+            parts = [joined[2], joined[1]]
+            return self._week(parts) if holds_weeks else self._month(parts, {})
         elif compact := _SIX_OR_EIGHT_DIGITS.fullmatch(text):
             text = "-".join(compact.groups())
         tokens = re.findall(r"[0-9]+|[^\W0-9_]+", _ORDINAL.sub("", text))
@@ -108,13 +114,15 @@ class DateParser:
         if len(words) == 4 and words[1].isdecimal() and (era := vocabulary.sense("eras", words[0])):
             words = [str(int(era) + int(words[1])), *words[2:]]
         others = [word for word in words if word in senses]
-        if all("week" in senses[word] for word in others) and (others or (self.holds_weeks and len(numbers) < 3)):
+        if all("week" in senses[word] for word in others) and (others or (holds_weeks and len(numbers) < 3)):
             is_iso = len(numbers) == 2 and tokens[0] == numbers[0] and bool(others)  # as in 26-W12
-            if not self.holds_weeks and _DURATION.fullmatch(text):
+            if not holds_weeks and _DURATION.fullmatch(text):
                 return None
             if is_year_first and not any(len(number) == 4 for number in numbers):
                 return None  # such as the second week of a month
             return self._week(numbers[::-1] if is_iso else numbers)
+        if (months or is_year_first or self.period == "month") and (first_day := self._month(words, months)):
+            return first_day
         if len(words) == 2 and (is_year_first or months or "/" in text):
             return self._without_year(words, months, is_year_first)
         readings = {order: day for order in _ORDERS if len(words) == 3 and (day := _read(words, order, months))}
@@ -131,7 +139,7 @@ class DateParser:
 
     def _week(self, numbers: list[str]) -> Dated | None:
         """`numbers` are the week and perhaps its year. A year of four digits may come first."""
-        if len(numbers) == 1 and (joined := _YEAR_AND_WEEK.fullmatch(numbers[0])):
+        if len(numbers) == 1 and (joined := _YEAR_AND_PERIOD.fullmatch(numbers[0])):
             numbers = [joined[2], joined[1]]
         if not 1 <= len(numbers) <= 2:
             return None
@@ -144,6 +152,16 @@ class DateParser:
         remark = "a week was read as its Monday, with weeks numbered as in ISO 8601"
         return _certain(self._nearest(mondays), remark=remark) if mondays else None
 
+    def _month(self, words: list[str], months: dict[str, str]) -> Dated | None:
+        """A month with its year, as in `Apr-26` or `2026年4月`. Two digits may also be a day."""
+        month, *years = sorted(words, key=lambda word: len(word) == 4 and word.isdecimal()) or [""]
+        day = _read([years[0], month, "1"], "ymd", months) if len(years) == 1 else None
+        if not day or not self._is_near(day.year):
+            return None
+        is_year = month in months and not self.has_days and (day - self.plan_date).days in _MONTHS_AHEAD
+        is_sure = is_year or self.period == "month" or len(years[0]) == 4
+        return _certain(day, remark="a month was read as its first day") if is_sure else None
+
     def _without_year(self, words: list[str], months: dict[str, str], is_month_first: bool) -> Dated | None:
         if words[1].isdecimal() and words[0] in months and self._is_near(2000 + int(words[1])):
             return None  # Mar-26 is as likely a month as a day
@@ -155,10 +173,9 @@ class DateParser:
             ]
             if any(days) and not (is_month_first and order == "dmy"):
                 readings[order] = self._nearest([day for day in days if day])
-        warning = "has no year, and was given the one that brings it nearest to the plan's date; if wrong, add the year"
         if readings and (months or is_month_first):
-            return _certain(next(iter(readings.values())), warning=warning)
-        return Dated(readings, warning=warning) if readings else None
+            return _certain(next(iter(readings.values())), warning=NO_YEAR)
+        return Dated(readings, warning=NO_YEAR) if readings else None
 
     def _is_near(self, year: int) -> bool:
         return abs(year - self.plan_date.year) <= _NEAR_YEARS

@@ -25,7 +25,9 @@ def split_sizes(cell: str, vocabulary: Vocabulary) -> list[tuple[str, str | None
     """The text of each size in the cell, with its column if a letter names that. Empty if it holds no sizes."""
     text = " ".join(fold(cell[:_MAX_CHARACTERS].replace("″", '"').replace("”", '"')).split())
     text = _SLASHED.sub(r"\1x\2x", _RANGE.sub(lambda found: _plain_range(found, vocabulary), text))
-    found = _SIZES.search(_GRADE_BEFORE_A_FRACTION.sub(r"\1; ", text))
+    # A standard may look like two sizes, as `API 5L X65` does.
+    every = list(_SIZES.finditer(_GRADE_BEFORE_A_FRACTION.sub(r"\1; ", text)))
+    found = max(every, key=lambda each: (bool(each[3]), not re.search(" [xх][0-9]{2}$", each[0])), default=None)
     if not found:
         return []
     sizes = [named_size(part, vocabulary) for part in found.groups() if part]

@@ -100,7 +100,7 @@ class Sample:
     def _dates(self, heading: Heading) -> list[date]:
         """The earliest reading of each cell that is a date. One that is far off is more likely another number."""
         context = self._context
-        parser = DateParser(context.vocabulary, context.plan_date, False, heading.holds_weeks, self._grid.date_1904)
+        parser = DateParser(context.vocabulary, context.plan_date, False, heading.period, self._grid.date_1904)
         cells = self.filled(heading)
         return [
             day

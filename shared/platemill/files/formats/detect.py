@@ -60,14 +60,14 @@ def _packaged(content: bytes, file: str) -> Workbook:
 
     with refusing_damage(file, "an xlsx or ods workbook"):
         package = Package(content, file)
-        names = package.namelist()
+        names = [name.lower() for name in package.namelist()]
         if "xl/workbook.bin" in names:
             raise InputError(f"{file}: is a binary workbook (xlsb), which is not read; save it as xlsx or CSV")
         if "content.xml" in names or "mimetype" in names:
             from platemill.files.formats.workbooks.ods import read_ods
 
             return read_ods(package)
-        if "[Content_Types].xml" not in names:
+        if "[content_types].xml" not in names:
             raise InputError(f"{file}: is a zip archive, and no workbook; unpack it, or {_EXPORT_AGAIN}")
 
         from platemill.files.formats.workbooks.xlsx import read_xlsx

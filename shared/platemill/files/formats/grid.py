@@ -83,8 +83,6 @@ class Grid:
     form: str  # for the user: how it is being read
     sheet: str | None = None  # None for a text, whose grids are rival readings of one table
     guessed_code_page: str | None = None
-    hidden: bool = False  # the sheet is
-    active: bool = False  # the workbook opens on this sheet
     date_1904: bool = False  # the workbook's serial day 0 is 1 January 1904
     marks: Callable[[], Marks] = Marks  # the first call may read the whole sheet; later ones cost nothing
 

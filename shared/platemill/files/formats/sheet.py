@@ -153,7 +153,6 @@ class Tab:
     sheet: Sheet
     fill: Callable[[Sheet], None] | None = None
     hidden: bool = False
-    active: bool = False
 
     def rows(self) -> Iterator[list[str]]:
         # The rows before a fault come first: their header tells whether this sheet, and so its fault, matters.
@@ -196,8 +195,6 @@ class Workbook:
                 marks=tab.marks,
                 form=f"sheet {quoted(tab.name)}",
                 sheet=tab.name,
-                hidden=tab.hidden,
-                active=tab.active,
                 date_1904=self.date_1904,
                 guessed_code_page=self.guessed_code_page,
             )

@@ -108,7 +108,7 @@ def _continues(stack: Sequence[Sequence[str]], below: Sequence[str], context: Ta
     if len(new) == 1:
         return bool(unit_of(new[0].strip("()[]"), vocabulary))
     spans = [cell for cell in top if cell and not isinstance(cell, Merged)]
-    is_title = len(spans) == 1 and bool(top[0] or top[next(i for i, cell in enumerate(below) if cell)])
+    is_title = len(spans) == 1 and any([top[0], *top[next(i for i, cell in enumerate(below) if cell) :][:1]])
     is_labelled_value = any(cell.endswith(":") for cell in spans)
     has_known_span = any(_is_known(cell, context) for cell in spans)
     return 2 * len(known) > len(new) and has_known_span and not is_title and not is_labelled_value

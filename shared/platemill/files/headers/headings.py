@@ -53,7 +53,7 @@ class Heading:
     decimal: DecimalMark | None = None  # where only the weights of the plates have shown it
     size_order: tuple[str, ...] = ()  # where its cells hold several sizes
     date_order: DateOrder | None = None
-    holds_weeks: bool = False
+    period: str = ""  # `week` or `month`, if the header says that its dates are such
     is_revised: bool = False  # such as `New Qty`
     is_minimum: bool = False  # such as `Min length`
     facility: str | None = None  # the facility that a yes in this column asks for
@@ -122,8 +122,8 @@ def meanings(header: str, schema: Schema, vocabulary: Vocabulary) -> tuple[Headi
         found = {own: replace(heading, rank=Rank.OWN_NAME, unit=heading.unit or _OWN_UNITS.get(own))}
     if hint:
         found = {c: replace(h, date_order=_DATE_ORDERS[fold(hint[1])]) for c, h in found.items() if c in DATES}
-    weeks = names_weeks(text, vocabulary)
-    return tuple(replace(h, text=header, holds_weeks=weeks and h.column in DATES) for h in found.values())
+    period = _period(text, vocabulary)
+    return tuple(replace(h, text=header, period=period if h.column in DATES else "") for h in found.values())
 
 
 def as_mapped(header: str, column: str, vocabulary: Vocabulary) -> Heading:
@@ -139,7 +139,7 @@ def as_mapped(header: str, column: str, vocabulary: Vocabulary) -> Heading:
         rank=Rank.MAPPED,
         unit=unit if suits else SOME_WEIGHT if column in (*WEIGHTS, *WEIGHT_LIMITS) else None,
         date_order=_DATE_ORDERS[fold(hint[1])] if hint else None,
-        holds_weeks=names_weeks(header, vocabulary),
+        period=_period(header, vocabulary),
     )
 
 
@@ -149,10 +149,12 @@ def unit_within(header: str, vocabulary: Vocabulary) -> str | None:
     return vocabulary.sense("units", last) if others else None
 
 
-def names_weeks(header: str, vocabulary: Vocabulary) -> bool:
+def _period(header: str, vocabulary: Vocabulary) -> str:
     key = word_key(header)
     endings = [key[-length:] for length in range(4, 9)]
-    return any(len(word) > 1 and vocabulary.means(word, "week") for word in (*word_keys(header), *endings))
+    words = [word for word in (*word_keys(header), *endings) if len(word) > 1]
+    words += [key[-1:], key[-2:]] if CJK.match(key) else []
+    return next((name for name in ("week", "month") if any(vocabulary.means(word, name) for word in words)), "")
 
 
 def words_within(header: str, vocabulary: Vocabulary) -> set[Word]:
@@ -216,9 +218,7 @@ def _senses(key: str, vocabulary: Vocabulary) -> list[Word]:
     sections = vocabulary.sections
     names = ("headers", "vague_headers", "last_resort_headers", "qualifiers", "units")
     words = [Word(name, sense) for name in names for sense in sections[name].get(key, ())]
-    if "not" in sections["words"].get(key, ()):
-        words.append(Word("qualifiers", "not"))
-    return words
+    return words + [Word("qualifiers", sense) for sense in sections["words"].get(key, ()) if sense in ("not", "month")]
 
 
 def _own_senses(text: str, vocabulary: Vocabulary) -> list[tuple[Word, ...]]:
@@ -254,7 +254,7 @@ def _meaning(words: tuple[Word, ...], schema: Schema) -> Heading | None:
         return _amount(heading, set(names), qualifiers, units)
     if set(names) <= {*DIMENSIONS, "size"}:
         return _size(heading, [name for name in names if name != "size"], qualifiers, units)
-    allowed = {"number"} if names[0] in _IDS else {"date"} if names[0] in DATES else set()
+    allowed = {"number"} if names[0] in _IDS else {"date", "month"} if names[0] in DATES else set()
     if len(names) == 1 and not units and qualifiers <= allowed:
         return replace(heading, column=names[0])
     return None

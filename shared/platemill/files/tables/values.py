@@ -1,12 +1,12 @@
 """Cells as values. What one cell leaves open (a decimal mark, a unit, day or month), the whole table may settle."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 from platemill.files.cells import numbers
-from platemill.files.cells.dates import Dated, DateParser, date_orders
+from platemill.files.cells.dates import NO_YEAR, Dated, DateParser, date_orders
 from platemill.files.cells.numbers import MM_PER, USUAL_MM, Number, Weight
 from platemill.files.cells.ranges import parse_tolerance
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem
@@ -108,10 +108,11 @@ class Values:
         for column in table.present(*DATES):
             heading, context = table.headings[column], table.context
             told = context.given.date_order or heading.date_order
-            parser = DateParser(
-                context.vocabulary, context.plan_date, bool(told), heading.holds_weeks, table.grid.date_1904
-            )
+            parser = DateParser(context.vocabulary, context.plan_date, bool(told), heading.period, table.grid.date_1904)
             cells = self._parse(column, parser.parse)
+            if any(cell.parsed.warning == NO_YEAR for cell in cells):
+                self._values = {key: value for key, value in self._values.items() if key[0] != column}
+                cells = self._parse(column, replace(parser, has_days=True).parse)
             orders: set[DateOrder] = {told} if told else date_orders(cell.parsed for cell in cells)
             unsure = [cell for cell in cells if len({cell.parsed.readings.get(o) for o in orders} - {None}) > 1]
             if unsure and all(

@@ -29,7 +29,7 @@ _KEYS = {
     "kinds": "plate slab cast_slab",
     "statuses": "live left_out live_orders left_out_orders live_stock left_out_stock",
     "facilities": "",
-    "words": """yes no circles crosses not partly totals ditto archive size_prefixes week date_marks date_fillers
+    "words": """yes no circles crosses not partly totals ditto archive size_prefixes week month date_marks date_fillers
         weekdays range_marks conditions not_conditions""",
     "months": "1 2 3 4 5 6 7 8 9 10 11 12",
     "eras": "",

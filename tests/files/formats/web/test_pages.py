@@ -92,3 +92,25 @@ def test_tags_left_open_lose_no_rows(tmp_path):
     assert len(rows(tmp_path, table(*[["<font><span>a", "<b>b"]] * 3000))) == 3000
     with pytest.raises(InputError, match="is damaged"):
         rows(tmp_path, table(ONE) + "<div>" * 5000 + table(TWO))
+
+
+def test_an_invisible_cell_keeps_its_place(tmp_path):
+    page = table(HEAD, ONE, TWO).replace("<td>A36", '<td style="visibility: hidden">A36', 1)
+    assert rows(tmp_path, page) == [HEAD, ONE, TWO]
+
+
+@pytest.mark.parametrize(
+    ("style", "is_hidden"),
+    [
+        ("<style>@media screen and (max-width: 600px) { .a {color: red} .more {display: none} }", False),
+        ("<style>@media (width <= 40em) { .more {display: none} }", False),
+        ('<style media="only screen and (max-device-width: 480px)">.more {display: none}', False),
+        ('<style media="print">.more {display: none}', False),
+        ("<style>@media (min-width: 600px) { .more {display: none} }", True),
+        ("<style>@media (max-width: 600px) { .a {display: none} } .more {display: none}", True),
+    ],
+)
+def test_only_the_rules_for_a_wide_screen_apply(tmp_path, style, is_hidden):
+    marked = table(HEAD, ONE, TWO).replace("<tr><td>A-2", '<tr class="more"><td>A-2')
+    (grid,) = grids(tmp_path, f"{style}</style>{marked}")
+    assert grid.hidden_rows == ({3} if is_hidden else set())

@@ -3,6 +3,7 @@
 import io
 import struct
 import zipfile
+from datetime import date
 
 import pytest
 import xlsxwriter
@@ -10,7 +11,7 @@ import xlwt
 
 from platemill.files.errors import InputError
 from platemill.files.formats.grid import Typed, UnreadableCell
-from tests.files.formats.writers import Page, excel_xml_document, grids, ods_document, rows, xls, xlsx, zipped
+from tests.files.formats.writers import Cell, Page, excel_xml_document, grids, ods_document, rows, xls, xlsx, zipped
 
 
 def written(write) -> bytes:
@@ -178,3 +179,47 @@ def test_entities_are_refused(tmp_path):
         with pytest.raises(InputError, match="declares XML entities"):
             rows(tmp_path, content)
     assert rows(tmp_path, f"{declared[2:]}<table><tr><td>&e;<td>b</table>")[-1] == ["&e;", "b"]
+
+
+def renamed(content: bytes, old: str, new: str) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return zipped({name.replace(old, new): package.read(name) for name in package.namelist()})
+
+
+DATED = Page([["Order", "Due"], ["A-1", date(2026, 3, 4)], [Cell("A-2", struck=True), 5]])
+TRANSITIONAL = b"http://schemas.openxmlformats.org/"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda book: edited(book, b">A-1<", b">A_x002D_1_x000D_\n<"),
+        lambda book: edited(
+            edited(book, TRANSITIONAL + b"spreadsheetml/2006", b"http://purl.oclc.org/ooxml/spreadsheetml"),
+            TRANSITIONAL + b"officeDocument/2006",
+            b"http://purl.oclc.org/ooxml/officeDocument",
+        ),
+        lambda book: renamed(renamed(book, "xl/", "XL/"), "Content_Types", "content_types"),
+        lambda book: renamed(edited(book, b'"styles.xml"', b'"/my%20looks.xml"'), "xl/styles", "my looks"),
+        lambda book: renamed(edited(book, b"xl/workbook.xml", b"xl/book.xml"), "workbook.xml", "book.xml"),
+        lambda book: edited(edited(book, b"</fills>", b"<fill/></fills>"), b'<family val="2"/>', b'<family val="x"/>'),
+        lambda book: edited(book, b"</sheetData>", b'<row r="1048576" s="1"><c r="A1048576" s="1"/></row></sheetData>'),
+    ],
+    ids=["escapes", "strict", "letter case", "styles elsewhere", "book elsewhere", "faulty styles", "styled empty row"],
+)
+def test_what_the_standard_of_xlsx_allows(tmp_path, change):
+    (grid,) = grids(tmp_path, change(xlsx(DATED)))
+    assert list(grid.rows()) == [["Order", "Due"], ["A-1", "2026-03-04"], ["A-2", "5"]]
+    assert grid.struck_rows == {3}
+
+
+def test_an_escaped_escape_is_text(tmp_path):
+    assert rows(tmp_path, edited(xlsx(Page([["text"]])), b">text<", b">_x005F_x000D_<")) == [["_x000D_"]]
+
+
+@pytest.mark.parametrize("stated", [3, 900])
+def test_an_overstated_count_of_texts(tmp_path, stated):
+    content = xls(Page([["a", "b"]]))
+    counts = b"\xfc\x00\x10\x00" + struct.pack("<II", 2, 2)
+    assert counts in content
+    assert rows(tmp_path, content.replace(counts, counts[:8] + struct.pack("<I", stated))) == [["a", "b"]]

@@ -8,6 +8,7 @@ import xlsxwriter
 from platemill.files.day import read_day
 from platemill.files.limits import MAX_UNPACKED_BYTES, MIB
 from platemill.files.options import ReadOptions
+from tests.files.samples import HEADER as ORDER_COLUMNS
 from tests.files.samples import ORDERS, load, refusal, warned, write_sample
 
 HEADER = ["Order", "Grade", "T (mm)", "Width", "Length", "Qty", "Due", "Finishing"]
@@ -93,10 +94,13 @@ def test_a_cell_in_the_far_corner_is_refused(tmp_path):
     ("chunk", "count", "expected"),
     [
         (b" " * MIB, MAX_UNPACKED_BYTES // MIB + 1, "unpacks to over"),
-        (b"<row></row>" * 1000, 301, "over 300,000 rows"),
+        (b"<row><c><v>1</v></c></row>" * 1000, 301, "over 300,000 rows"),
         (b"<c/>" * 1000, 1000, "too large to read"),
     ],
     ids=["bytes", "rows", "one endless row"],
 )
 def test_a_workbook_that_unpacks_huge_is_refused(tmp_path, chunk, count, expected):
-    assert expected in refusal(tmp_path, with_sheet_xml([chunk] * count))
+    header = (
+        "<row>" + "".join(f'<c t="str"><v>{name}</v></c>' for name in ORDER_COLUMNS.split(",")) + "</row>"
+    ).encode()
+    assert expected in refusal(tmp_path, with_sheet_xml([b"<worksheet>", header, *[chunk] * count]))

@@ -23,8 +23,8 @@ def choose_columns(grid: Grid, header: Header, context: TableContext) -> ColumnC
     if context.schema is ORDERS:
         for column in DATES:
             dates = choice.suitable(column, choice.sample.holds_dates)
-            is_as_good = any(not heading.holds_weeks and not heading.is_vague for heading in dates)
-            choice.choose(column, [heading for heading in dates if not (heading.holds_weeks and is_as_good)])
+            is_as_good = any(not heading.period and not heading.is_vague for heading in dates)
+            choice.choose(column, [heading for heading in dates if not (heading.period and is_as_good)])
         choose_coupon(choice)
         choose_priority(choice)
         _choose_facilities(choice)

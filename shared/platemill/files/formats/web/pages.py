@@ -11,13 +11,13 @@ from itertools import islice
 from platemill.files.decoding.text import declared_text
 from platemill.files.errors import InputError
 from platemill.files.formats.sheet import SMALLER_FILE, CellBudget, Sheet, Tab, Workbook
-from platemill.files.formats.web.styles import StyleRules
+from platemill.files.formats.web.styles import StyleRules, is_for_a_desk
 from platemill.files.formats.web.tables import WebTable, read_tables
 from platemill.files.limits import MAX_COLUMNS, MAX_SHEETS, MAX_TITLE_ROWS
 
 KIND = "a web page"
 _CHARSET = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
-_STYLE_SHEET = re.compile(r"<style\b[^<>]*>(.*?)(?:</style|\Z)", re.IGNORECASE | re.DOTALL)
+_STYLE_SHEET = re.compile(r"<style\b([^<>]*)>(.*?)(?:</style|\Z)", re.IGNORECASE | re.DOTALL)
 _SHEET_NAME = re.compile(r'<x:ExcelWorksheet>\s*<x:Name>([^<]*)</x:Name>\s*(?:<x:WorksheetSource HRef="([^"]*)")?')
 _PAGE_NUMBER = re.compile(r"(?i)(page|seite|p[aá]gina|sayfa|стр\w*)\W{0,3}\d.*|\d{1,9}\s?(页|頁|ページ|페이지|쪽).*")
 _NUMBER = re.compile(r"[\d\s.,/-]*")
@@ -63,15 +63,14 @@ def _workbook(pages: dict[str, str], style_sheets: list[str], file: str) -> Work
     for address, page in pages.items():
         if names and _file_name(address) not in names:
             continue
-        rules = StyleRules([*style_sheets, *_STYLE_SHEET.findall(page)])
+        rules = StyleRules([*style_sheets, *(css for tag, css in _STYLE_SHEET.findall(page) if is_for_a_desk(tag))])
         groups = list(_groups(read_tables(page, rules, budget, date_1904)))
         own_name = names.get(_file_name(address)) or (unescape(listed[0][0]) if len(listed) == len(groups) == 1 else "")
         for tables in groups:
             name = own_name or tables[0].heading[:_MAX_NAME_CHARACTERS].strip() or f"Table {len(tabs) + 1}"
             name = f"{name} ({len(tabs) + 1})" if name in tabs else name
             hidden = tables[0].hidden or bool(names and re.search(r"<x:Visible>Sheet\w*Hidden", page))
-            active = bool(names) and "<x:Selected" in page
-            tabs[name] = Tab(name=name, sheet=_stacked(tables, budget), hidden=hidden, active=active)
+            tabs[name] = Tab(name=name, sheet=_stacked(tables, budget), hidden=hidden)
     if not tabs:
         cause = "whose sheets are in other files" if names else "with no table"
         raise InputError(f"{file}: is a web page {cause}; open it in a spreadsheet program, and save it as xlsx or CSV")
@@ -134,7 +133,7 @@ def _lay_out(table: WebTable, sheet: Sheet, top: int, budget: CellBudget) -> Non
         for cell in row.cells:
             while column < MAX_COLUMNS and taken_until[column] > number:
                 column += 1
-            if cell.hidden and column not in hidden:  # it takes no room, and the next cell moves up
+            if cell.takes_no_room and column not in hidden:  # it takes no room, and the next cell moves up
                 continue
             height = min(cell.height, top + len(table.rows) - number)
             width = min(cell.width, MAX_COLUMNS - column)

@@ -15,6 +15,7 @@ _DECLARATION = re.compile(
 _SELECTOR = re.compile(r"[\w.#\s>*-]+")  # those with a state, a sibling or an attribute are passed over
 _NAME = re.compile(r"[.#]?[\w-]+")
 _ESCAPE = re.compile(r"\\([0-9a-fA-F]{4}|.)")
+_OTHER_MEDIUM = re.compile(r"\b(?:print|speech|handheld|portrait|coarse|not)\b|max-(?:device-)?width|width\s*<")
 _STRUCK_TAGS = ("s", "strike", "del")
 _MAX_RULES_OF_A_NAME = 100
 
@@ -27,6 +28,7 @@ class Look:
     hidden: bool = False
     struck: bool = False
     number_format: str = "General"
+    takes_no_room: bool = False  # as with `display: none`; what is only invisible keeps its place
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,12 +45,12 @@ class StyleRules:
         self._names: set[str] = set()
         self._look = lru_cache(maxsize=4096)(self._work_out)
         blocks = _COMMENT.sub("", "\n".join(style_sheets)).split("}")
-        in_print = False
+        applies = True
         for order, block in enumerate(blocks):
             *heads, body = block.split("{")
             if not heads or len(heads) > 1:  # a group of rules, such as `@media print {`, ends or starts
-                in_print = bool(heads) and "screen" not in heads[0] and "all" not in heads[0].split()
-            if heads and not in_print and (properties := _properties(body)):
+                applies = not heads or is_for_a_desk(heads[0].rpartition(";")[2])
+            if heads and applies and (properties := _properties(body)):
                 for selector in heads[-1].rpartition(";")[2].lower().split(","):
                     self._add(selector.strip(), order, properties)
 
@@ -78,10 +80,16 @@ class StyleRules:
         properties |= _properties(inline)
         number_format = properties.pop("mso-number-format", "General")
         values = {name: value.lower() for name, value in properties.items()}
-        hidden = values.get("display") == "none" or values.get("visibility") in ("hidden", "collapse")
+        is_gone = values.get("display") == "none"
+        hidden = parent.hidden or is_gone or values.get("visibility") in ("hidden", "collapse")
         struck = struck or "line-through" in values.get("text-decoration", "")
         struck = struck or values.get("text-line-through", "none") != "none"
-        return Look(parent.names | names, parent.hidden or hidden, parent.struck or struck, _unescaped(number_format))
+        return Look(parent.names | names, hidden, parent.struck or struck, _unescaped(number_format), is_gone)
+
+
+def is_for_a_desk(media: str) -> bool:
+    """Whether a list of media queries takes in a wide screen."""
+    return any(not _OTHER_MEDIUM.search(query) or "not print" in query for query in media.lower().split(","))
 
 
 def _properties(declarations: str) -> dict[str, str]:

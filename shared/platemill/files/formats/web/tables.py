@@ -26,6 +26,7 @@ class WebCell(NamedTuple):
     text: str
     struck: bool
     hidden: bool
+    takes_no_room: bool
     height: int
     width: int
 
@@ -167,7 +168,8 @@ class _TableCollector:
             text, struck = text_cell(current.runs)
             height, width = _span(attributes, "rowspan"), _span(attributes, "colspan")
             hidden = look.hidden and not current.row.hidden
-            current.row.cells.append(WebCell(self._value(text, attributes, look), struck, hidden, height, width))
+            value = self._value(text, attributes, look)
+            current.row.cells.append(WebCell(value, struck, hidden, hidden and look.takes_no_room, height, width))
         current.cell = None
 
     def _end_table(self, ended: _OpenTable) -> None:

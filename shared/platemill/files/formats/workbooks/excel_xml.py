@@ -23,7 +23,6 @@ class _ExcelXmlReader:
         self.tabs: list[Tab] = []
         self.styles: dict[str | None, CellStyle] = {}
         self.calculated = self.date_1904 = False
-        self.active = 0
         self.last_row = self.last_column = 0
         self.column_styles: dict[int, str] = {}
 
@@ -43,7 +42,6 @@ class _ExcelXmlReader:
             elif tag == "ExcelWorkbook":
                 self.calculated = element.find("WindowHeight") is not None  # so it was open in a program
                 self.date_1904 = element.find("Date1904") is not None
-                self.active = int(element.findtext("ActiveSheet") or 0)
         return Workbook(self.tabs, self.date_1904)
 
     def _take_style(self, style: Element) -> None:
@@ -57,7 +55,7 @@ class _ExcelXmlReader:
     def _start_sheet(self, worksheet: Element) -> None:
         name = worksheet.get("Name") or f"Sheet{len(self.tabs) + 1}"
         sheet = Sheet(self.budget, calculated=self.calculated)
-        self.tabs.append(Tab(name=name, sheet=sheet, active=len(self.tabs) == self.active))
+        self.tabs.append(Tab(name=name, sheet=sheet))
         self.last_row, self.last_column, self.column_styles = 0, 0, {}
 
     def _take_columns(self, columns: Element) -> None:

@@ -19,7 +19,7 @@ from platemill.files.formats.workbooks.package import Package, xml_events
 from platemill.files.limits import MAX_COLUMNS, MAX_ROWS
 
 KIND = "an OpenDocument spreadsheet"
-_PARTS = ("meta.xml", "settings.xml", "styles.xml", "content.xml")  # in the order of a flat file
+_PARTS = ("meta.xml", "styles.xml", "content.xml")  # in the order of a flat file
 _HIDDEN = ("collapse", "filter")
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _MAX_SPACES = 100  # of a run, which is stored as a count
@@ -45,7 +45,6 @@ class _OdsReader:
         self.struck_styles: dict[str, bool] = {}  # of those that say
         self.hidden_styles: set[str] = set()
         self.calculated = self.date_1904 = False
-        self.active: str | None = None
         self.row = 1
         self.column_styles: list[str] = []
 
@@ -63,15 +62,11 @@ class _OdsReader:
                     self._take_columns(element)
                 elif event == "end" and depth == 1 and tag == "table-row":
                     self._take_rows(element)
-        for tab in self.tabs:
-            tab.active = tab.name == self.active
         return Workbook(self.tabs, self.date_1904)
 
     def _take_setting(self, element: Element) -> None:
         if element.tag == "generator":
             self.calculated = "Office" in (element.text or "")  # LibreOffice, OpenOffice or MicrosoftOffice
-        elif element.tag == "config-item" and element.get("name") == "ActiveTable":
-            self.active = element.text
         elif element.tag == "null-date":
             self.date_1904 = element.get("date-value", "").startswith("1904")
         elif element.tag == "style":

@@ -4,13 +4,12 @@ import io
 import zipfile
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import IO, Any
+from typing import Any
 from xml.etree.ElementTree import Element, XMLPullParser
 
-from platemill.files.errors import InputError, quoted
-from platemill.files.formats.grid import too_many_rows
+from platemill.files.errors import InputError
 from platemill.files.formats.sheet import SMALLER_FILE
-from platemill.files.limits import MAX_HELD_TAGS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_TEXTS, MIB
+from platemill.files.limits import MAX_HELD_TAGS, MAX_UNPACKED_BYTES, MIB
 
 _ENTITY = b"<!ENTITY"
 
@@ -26,22 +25,8 @@ class Package(zipfile.ZipFile):
             raise InputError(f"{file}: unpacks to over {MAX_UNPACKED_BYTES // MIB} MiB, the limit; {SMALLER_FILE}")
 
     def chunks(self, name: str) -> Iterator[bytes]:
-        with super().open(name) as stream:
-            yield from iter(partial(stream.read, MIB), b"")
-
-    def open(self, name: Any, *args: Any, **options: Any) -> IO[bytes]:
-        """openpyxl opens parts with this. One that it could not parse safely is refused from its raw bytes."""
-        rows = texts = held_tags = 0
-        for chunk in _without_entities(self.chunks(name), self.file):
-            new_rows, new_texts = (_count_ends(chunk, tag) for tag in (b"row", b"si"))
-            rows, texts = rows + new_rows, texts + new_texts
-            # The parser frees what it has read only where a row or a shared text ends.
-            held_tags = 0 if new_rows or new_texts else held_tags + chunk.count(b"<")
-            if rows > MAX_ROWS:
-                raise too_many_rows(self.file)
-            if texts > MAX_WORKBOOK_TEXTS or held_tags > MAX_HELD_TAGS:
-                raise InputError(f"{self.file}: its part {quoted(name)} is too large to read; {SMALLER_FILE}")
-        return super().open(name, *args, **options)
+        with self.open(name) as stream:
+            yield from iter(partial(stream.read, MIB // 64), b"")
 
 
 def xml_events(chunks: Iterable[bytes], file: str, row_tag: str) -> Iterator[tuple[str, str, Element]]:
@@ -93,7 +78,3 @@ def _without_entities(chunks: Iterable[bytes], file: str) -> Iterator[bytes]:
             raise InputError(f"{file}: declares XML entities, which are not read; save it again as xlsx or CSV")
         tail = window[-len(_ENTITY) :]
         yield chunk
-
-
-def _count_ends(xml: bytes, tag: bytes) -> int:
-    return xml.count(b"</%s>" % tag) + xml.count(b"</x:%s>" % tag)

@@ -17,39 +17,35 @@ from platemill.files.formats.sheet import CellBudget, CellStyle, Sheet, Tab, Wor
 
 KIND = "an old .xls workbook"
 # The types of the records that xlrd passes over, or tells too little of.
-_FORMULA, _END, _PASSWORD, _WINDOW, _SHEET, _CALCULATED_BY = 0x06, 0x0A, 0x2F, 0x3D, 0x85, 0x1C1
+_FORMULA, _END, _PASSWORD, _SHEET, _TEXTS, _TEXT_CELL, _CALCULATED_BY = 0x06, 0x0A, 0x2F, 0x85, 0xFC, 0xFD, 0x1C1
 _FIRST_UNICODE_VERSION = 80
+_OPTIONS = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
 
 
 def read_xls(content: bytes, file: str, encoding: str | None) -> Workbook:
     stream = _workbook_stream(content, file)
     head = defaultdict(list)
-    for record, data in _records(stream, 0):
+    for record, data in _records(stream, 0, _PASSWORD, _SHEET, _CALCULATED_BY):
         head[record].append(data)
     if _PASSWORD in head:
         raise has_password(file)
-    book = xlrd.open_workbook(
-        file_contents=stream,
-        logfile=io.StringIO(),
-        encoding_override=encoding,
-        formatting_info=True,
-        on_demand=True,
-        ragged_rows=True,
-    )
+    opened = partial(xlrd.open_workbook, logfile=io.StringIO(), encoding_override=encoding, **_OPTIONS)
+    try:
+        book = opened(file_contents=stream)
+    except (AssertionError, IndexError, struct.error):
+        book = opened(file_contents=_with_true_text_count(stream, head[_SHEET]))
     # The list of sheets has charts too, which xlrd leaves out. Before Excel 5 a file is one sheet, and has no list.
     listed = [struct.unpack_from("<IBB", data) for data in head[_SHEET]] or [(0, 0, 0)]
-    worksheets = [(place, start, state) for place, (start, state, kind) in enumerate(listed) if kind == 0]
-    active = int.from_bytes(head[_WINDOW][0][10:12], "little") if head[_WINDOW] else 0
+    worksheets = [(start, state) for start, state, kind in listed if kind == 0]
     budget, styles = CellBudget(file), _styles(book)
     tabs = [
         Tab(
             name=name,
             sheet=Sheet(budget, calculated=_CALCULATED_BY in head),
-            fill=partial(_fill, file, book, index, styles, _records(stream, start)),
+            fill=partial(_fill, file, book, index, styles, _records(stream, start, _FORMULA)),
             hidden=bool(state & 3),
-            active=place == active,
         )
-        for index, (name, (place, start, state)) in enumerate(zip(book.sheet_names(), worksheets, strict=True))
+        for index, (name, (start, state)) in enumerate(zip(book.sheet_names(), worksheets, strict=True))
     ]
     is_guess = book.biff_version < _FIRST_UNICODE_VERSION and not (book.codepage or encoding)
     return Workbook(tabs, bool(book.datemode), book.encoding if is_guess else None)
@@ -70,13 +66,21 @@ def _workbook_stream(content: bytes, file: str) -> bytes:
     raise InputError(f"{file}: is an Office document, but no workbook; copy the table into one, or save it as CSV")
 
 
-def _records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
-    """The type and the data of each record, up to the end of a sheet or of the workbook's head."""
+def _with_true_text_count(stream: bytes, sheets: list[bytes]) -> bytes:
+    """Some programs state more shared texts than they write. The cells show how many are needed."""
+    cells = (data for sheet in sheets for _, data in _records(stream, *struct.unpack_from("<I", sheet), _TEXT_CELL))
+    count = 1 + max((struct.unpack_from("<I", data, 6)[0] for data in cells), default=-1)
+    _, texts = next(_records(stream, 0, _TEXTS))
+    return stream.replace(texts, texts[:4] + struct.pack("<I", count) + texts[8:], 1)
+
+
+def _records(stream: bytes, start: int, *wanted: int) -> Iterator[tuple[int, bytes]]:
+    """The type and the data of each wanted record, up to the end of a sheet or of the workbook's head."""
     while True:
         record, size = struct.unpack_from("<HH", stream, start)
         if record == _END:
             return
-        if record in (_FORMULA, _PASSWORD, _WINDOW, _SHEET, _CALCULATED_BY):
+        if record in wanted:
             yield record, stream[start + 4 : start + 4 + size]
         start += 4 + size
 
@@ -101,7 +105,7 @@ def _fill(
     with refusing_damage(file, KIND):
         page = book.sheet_by_index(index)
         book.unload_sheet(index)
-        formulas = {struct.unpack_from("<HH", data) for record, data in records if record == _FORMULA}
+        formulas = {struct.unpack_from("<HH", data) for _, data in records}
         for row in range(page.nrows):
             for column, kind in enumerate(page.row_types(row)):
                 if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
