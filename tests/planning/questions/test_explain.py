@@ -5,6 +5,7 @@ import pytest
 
 from platemill.model.objective import Wishes
 from platemill.model.plant import Facility
+from platemill.planning.naming import named
 from platemill.planning.questions.explain import explain
 from platemill.rules.checker import check_plan
 from tests import builders as b
@@ -61,6 +62,15 @@ async def test_what_the_search_gains_anyway_is_not_put_down_to_the_order():
     # The plan leaves four rush orders out for no reason. Forcing X gains three of them; the search alone gains four.
     found = await explained(b.order("X", due_in_days=13), planned=RUSH[:6])
     assert (found.trial.value_change, found.trial.displaced) == (pytest.approx(3.88 - 14.2), ())
+
+
+async def test_a_trial_names_what_the_plan_has_and_only_its_own_plan_names_what_is_new():
+    order = b.order("X", due_in_days=13)
+    day = b.day([*RUSH, order], **strict_plant(1))
+    plan = named(b.plan(day, [cast_for(RUSH)]), "6061A")
+    trial = (await explain(question_context(), day, plan, order, lambda: 600)).trial
+    assert [(each.charge_id, each.slab_id, each.plate_id) for each in trial.placements] == [("6061A-H1", "", "")]
+    assert (trial.plan.ids() - plan.ids(), trial.plan.revision) == ({"6061B-S1"}, 1)
 
 
 async def test_a_full_facility_binds():
