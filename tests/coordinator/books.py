@@ -1,9 +1,18 @@
 """A state in memory, and short ways to send it events."""
 
+from dataclasses import replace
+
 from platemill.coordinator.book.intake import Batch, take_events, take_plant
-from platemill.coordinator.book.state import State
+from platemill.coordinator.book.state import Change, State, StoredRun, now
+from platemill.coordinator.releases.contents import Contents
+from platemill.coordinator.releases.release import release
+from platemill.coordinator.releases.series import free_series
 from platemill.model.day import Day
 from platemill.model.events import Event, OrderCancelled, PlatesReported, Receipt, StockRemoved
+from platemill.model.names import date_code
+from platemill.model.runs import Run
+from platemill.planning.naming import named
+from tests import builders as b
 
 
 def book_of(day: Day) -> State:
@@ -13,10 +22,29 @@ def book_of(day: Day) -> State:
     return state
 
 
-def send(state: State, *events, assign_versions: bool = False) -> Receipt:
-    change, receipt = take_events(state, [Batch(events, assign_versions)])
+def send(state: State, *events, assign_versions: bool = False, contents=()) -> Receipt:
+    change, receipt = take_events(state, [Batch(events, assign_versions)], "", {each.run_id: each for each in contents})
     state.apply(change)
     return receipt
+
+
+def ended(run_id, plan_date=b.TODAY, **fields) -> StoredRun:
+    run = Run(run_id=run_id, state="finished", plan_date=plan_date, book_revision=1, create_time=now(), end_time=now())
+    return StoredRun(run=replace(run, **fields), day_key="d")
+
+
+def finished(state: State, run_id, day, plan, earlier: Contents | None = None) -> Contents:
+    """A run with this plan, which gets its ids as the coordinator would give them."""
+    series = next(free_series(state, day.plan_date))
+    stored = ended(run_id, day.plan_date, series=series, earlier_run_id=earlier.run_id if earlier else "")
+    state.apply(Change(runs=(stored,), last_series={date_code(day.plan_date): series}))
+    return Contents(run_id, day, named(plan, series, earlier and earlier.plan))
+
+
+def released(state: State, run_id, day, plan, **options) -> Contents:
+    contents = finished(state, run_id, day, plan)
+    state.apply(release(state, contents, **options).change)
+    return contents
 
 
 def placed(order, version=1) -> Event:

@@ -118,7 +118,7 @@ class Judge:
         own = [record for record in items if record.item_id in book.items]
         assert {record.item_id: record.item for record in own if record.state == "available"} == book.stock()
         assert {record.item_id for record in items if record.state == "consumed"} == book.consumed
-        assert Counter(record.item_id.rpartition("-")[0] for record in items if record not in own) == book.surplus
+        assert Counter(record.origin_run_id for record in items if record not in own) == book.surplus
 
 
 def _plates(order: Order | None) -> int:

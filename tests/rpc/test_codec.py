@@ -10,7 +10,8 @@ from google.protobuf import json_format
 from google.protobuf.descriptor import FieldDescriptor
 
 from platemill import model
-from platemill.coordinator.book.state import Change, StoredRun
+from platemill.coordinator.book.history import StoredEntry
+from platemill.coordinator.book.state import Change, StoredActual, StoredRelease, StoredRun
 from platemill.files.day import read_day
 from platemill.files.plan import write_plan
 from platemill.model.day import Day, Order
@@ -27,8 +28,10 @@ from tests.system import ROOT
 
 MESSAGES = codec.message_types()
 MODULES = [importlib.import_module(f"platemill.model.{found.name}") for found in pkgutil.iter_modules(model.__path__)]
-DEFINED = {kind for module in MODULES for kind in vars(module).values() if dataclasses.is_dataclass(kind)}
-PAIRED = sorted((DEFINED - {Job, Retention}) | {Change, StoredRun}, key=lambda kind: kind.__name__)
+CLASSES = {kind for module in MODULES for kind in vars(module).values() if isinstance(kind, type)}
+DEFINED = set(filter(dataclasses.is_dataclass, CLASSES))
+STORED = {Change, StoredActual, StoredEntry, StoredRelease, StoredRun}
+PAIRED = sorted((DEFINED - {Job, Retention}) | STORED, key=lambda kind: kind.__name__)
 SCALARS = {
     int: {FieldDescriptor.TYPE_INT32, FieldDescriptor.TYPE_INT64},
     float: {FieldDescriptor.TYPE_DOUBLE},

@@ -139,7 +139,7 @@ class _LocalRun:
     ) -> None:  # fmt: skip
         if not (on_progress is None or callable(on_progress)):
             raise InputError("on_progress: must be a function that takes one argument, the run")
-        self.day = require_sound(as_planned(typed(Day, day, "day"), options))
+        self.day = require_sound(as_planned(typed(Day, day, "day"), options)).with_whole_plates()
         self._notes, self._replan, self._on_progress = reading_notes(day), replan, on_progress or (lambda _: None)
         self._options, now = options, datetime.now(UTC)
         run = Run(

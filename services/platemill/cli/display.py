@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import typer
 
 from platemill.model.book import Placement
+from platemill.model.releases import HistoryEntry
 from platemill.rpc.run_file import as_document
 
 _PLACES = ("cast", "caster", "charge", "strand", "cast_slab", "slab", "item_id", "mill", "mother_plate")
@@ -34,6 +35,22 @@ def print_placements(placements: Sequence[Placement]) -> None:
 
     rows = ((*cells(each, _PLACES), each.x_mm, each.y_mm, each.length_mm, *cells(each, ids)) for each in placements)
     print_table((*_PLACES, "x_mm", "y_mm", "length_mm", *ids), rows)
+
+
+def print_history(entries: Sequence[HistoryEntry]) -> None:
+    if entries:
+        typer.echo()
+        rows = ((f"{e.time:%Y-%m-%d %H:%M:%S}", e.actor or "-", e.action, e.run_id or "-", e.detail) for e in entries)
+        print_table(("time_utc", "by", "what", "run", "detail"), rows)
+
+
+def confirmed(question: str) -> bool:
+    """Ask for a yes. A script without standard input says no."""
+    try:
+        return typer.confirm(question, err=True)
+    except typer.Abort:
+        typer.echo(err=True)
+        return False
 
 
 def say(text: str) -> None:

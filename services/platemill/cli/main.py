@@ -20,6 +20,7 @@ _SYSTEM_COMMANDS = (
     "console",
     "send",
     "runs",
+    "actuals",
     "orders",
     "stock",
     "events",

@@ -25,7 +25,7 @@ def next_day(day: Day, plan: Plan) -> Day:
     orders = {
         order.order_id: rest
         for order in day.orders
-        if order.order_id not in unmet and (rest := remainder(order, amount_made(day, ledger, order)))
+        if order.order_id not in unmet and (rest := remainder(day, order, amount_made(day, ledger, order)))
     }
     names = (name for number in count(1) if (name := f"surplus-{day.plan_date}-{number}") not in day.item_by_id)
     unused = (item for item in day.stock if item.item_id not in ledger.item_ids)

@@ -128,4 +128,4 @@ def examine_tables(
         plant=plant.dated(plan_date),
         orders=tuple(placed.record for placed in orders),
         stock=tuple(placed.record for placed in stock),
-    )
+    ).with_whole_plates()

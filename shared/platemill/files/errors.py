@@ -1,6 +1,6 @@
 """What is wrong with an input, said so that its owner can mend it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 _MAX_SHOWN_CHARACTERS = 60
@@ -55,6 +55,11 @@ def quoted(text: str) -> str:
 def either(words: Iterable[str]) -> str:
     *others, last = words
     return f"{', '.join(others)} or {last}" if others else last
+
+
+def first_few(ids: Sequence[str]) -> str:
+    """Up to ten ids, and how many more there are."""
+    return ", ".join(ids[:10]) + (f", and {len(ids) - 10:,} more" if len(ids) > 10 else "")
 
 
 def plural(count: int, noun: str) -> str:

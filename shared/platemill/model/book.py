@@ -5,17 +5,64 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from platemill.model.amounts import NOTHING, Amount, Production
 from platemill.model.day import Order, StockItem
-from platemill.model.events import Refusal
+from platemill.model.events import PlatesReported, Refusal
 from platemill.model.plan import LateOrder, Unplanned
 
 Mark = Literal["", "must", "hold"]
-OrderGroup = Literal["open", "rush", "late", "at_risk", "unplanned", "must", "hold", "closed"]
+ItemState = Literal["available", "consumed", "removed"]
+OrderGroup = Literal["open", "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict", "closed"]
 OrderSort = Literal["due_date", "order_id", "grade", "thickness_mm", "width_mm", "length_mm", "open_t"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Lot:
+    """The plates that one release gave an order, and what they are."""
+
+    run_id: str
+    production: Production
+    grade: str
+    thickness_mm: float
+    width_mm: int
+    length_mm: int  # of the shortest
+    max_length_mm: int  # of the longest
+    condition: str = ""
+    kept: bool = False  # a planner has said that they count, though the order has changed
+
+    def fits(self, order: Order) -> bool:
+        """Whether these are plates that the order asks for."""
+        return self.is_of(order) and order.length_mm <= self.length_mm <= self.max_length_mm <= order.longest_mm
+
+    def is_of(self, order: Order) -> bool:
+        """Whether they have the order's grade, thickness, width and condition."""
+        own = (self.grade, self.thickness_mm, self.width_mm, self.condition)
+        return own == (order.grade, order.thickness_mm, order.width_mm, order.condition)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OpenFigure:
+    """How the ERP's last open quantity of an order was understood. All figures are in the order's unit."""
+
+    open: float
+    has_total: bool = False
+    booked: float = 0  # the part of the released plates that the ERP has taken off
+    delivered: float = 0  # what else it has taken off, such as deliveries before the book first had the order
+    reopened: float = 0  # released plates that have been lost or taken back since the ERP last agreed with the book
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ErpHabits:
+    """What an ERP's exports cannot tell of it. An empty answer is one that is not known."""
+
+    open_falls_at: Literal["", "release", "shipment"] = ""
+    surplus_ids: Literal["", "ours", "own"] = ""  # "own" if it lists the surplus of a release under ids of its own
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class OrderRecord:
+    """An order and what has become of it. `demand.recounted` works out its state and its totals."""
+
     order_id: str
     version: int = 0
     order: Order | None = None  # as ordered; None if its cancellation came first
@@ -35,6 +82,31 @@ class OrderRecord:
     resent: bool = False  # it is closed, and an event has named it since `update_time`
     problem: str = ""  # why runs leave it out; worked out for each answer, and never stored
     mark: Mark = ""  # a planner's wish for every run; no event changes it
+    lots: tuple[Lot, ...] = ()  # the oldest first
+    untraced: Amount = NOTHING  # released before 0.3.0, in a plan that can no longer be read
+    report: PlatesReported | None = None  # the ERP's last totals, in both units
+    unreleased: Amount = NOTHING  # what those totals had beyond the released plates when more were released
+    open_figure: OpenFigure | None = None  # if the ERP sends what is still open
+    conflict: str = ""  # says which released plates do not count, since the order has changed
+
+    def account(self) -> list[str]:
+        """Where its figures come from, as sentences."""
+        sentences = [f"{lot.run_id} released {lot.production}." for lot in self.lots]
+        if self.untraced:
+            sentences.append(f"Earlier plans released {self.untraced}.")
+        if report := self.report:
+            made, scrapped = (
+                Amount(report.made_plates, report.made_t),
+                Amount(report.scrapped_plates, report.scrapped_t),
+            )
+            sentences.append(f"By the ERP's totals, {made} made and {scrapped} scrapped.")
+        if self.order and (figure := self.open_figure):
+            unit = " t" if self.order.is_by_weight else ""
+            others = f", and {figure.delivered:,g}{unit} that platemill did not release" if figure.delivered else ""
+            sentences.append(
+                f"The ERP has {figure.open:,g}{unit} open, after {figure.booked:,g}{unit} released{others}."
+            )
+        return sentences
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,10 +114,13 @@ class ItemRecord:
     item_id: str
     version: int = 0
     item: StockItem | None = None  # None if its removal came first
-    state: Literal["available", "consumed", "removed"] = "available"
+    state: ItemState = "available"
     release_run_id: str = ""  # the released run that consumed it
     update_time: datetime | None = None
     resent: bool = False  # it is closed, and an event has named it since `update_time`
+    origin_run_id: str = ""  # the released run that put it in stock
+    has_left: bool = False  # it is consumed, and the ERP has removed it too
+    same_as: str = ""  # it is no item of its own, but the ERP's id for this surplus
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -128,6 +203,11 @@ class ExportPreview:
     new_item_ids: tuple[str, ...] = ()
     changed_items: tuple[ItemRecord, ...] = ()
     refusals: tuple[Refusal, ...] = ()
+    habits: ErpHabits = ErpHabits()  # those that it was read with
+    questions: Mapping[str, str] = field(default_factory=dict)  # by the habit that must be known before it is sent
+    warnings: tuple[str, ...] = ()
+    item_ids: Mapping[str, str] = field(default_factory=dict)  # by an id of the export, the one to send in its place
+    left_item_ids: tuple[str, ...] = ()  # consumed items that the export no longer counts, to be sent as removed
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from platemill.model.amounts import ROUNDING_T
 from platemill.model.objective import MUST_MAKE_PENALTY, Wishes
 from platemill.model.plant import Plant
 
@@ -130,6 +131,23 @@ class Day:
         most_mm = math.floor((order.max_t + _TOLERANCE_T) / t_per_mm)
         fewest_plates, most_plates = math.ceil(least_mm / order.longest_mm), most_mm // order.length_mm
         return Quantity(max(least_mm, fewest_plates * order.length_mm), min(most_mm, most_plates * order.longest_mm))
+
+    def within_rounding(self, order: Order) -> Order:
+        """The order with its weights widened by their rounding, if whole plates can meet it only then."""
+        if not order.is_by_weight or (quantity := self.quantity(order)).least <= quantity.most:
+            return order
+        for length_mm in quantity:
+            weight_t = self.order_t(order, length_mm)
+            slack_t = ROUNDING_T * math.ceil(length_mm / order.longest_mm) + self.order_t(order, 1) / 2
+            if length_mm and order.min_t - slack_t <= weight_t <= order.max_t + slack_t:
+                exact_t = round(weight_t, 9)
+                return replace(order, min_t=min(order.min_t, exact_t), max_t=max(order.max_t, exact_t))
+        return order
+
+    def with_whole_plates(self) -> "Day":
+        """The valid day with each of its orders `within_rounding`, so that the rules, which are exact, allow them."""
+        orders = tuple(map(self.within_rounding, self.orders))
+        return self if orders == self.orders else replace(self, orders=orders)
 
     def fewest_plates(self, order: Order) -> int:
         """The fewest plates that can complete the order."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from platemill.model.amounts import Production
 from platemill.model.objective import Wishes
 from platemill.model.plan import Bound, Metrics, ValuePoint
 from platemill.model.plant import Downtime
@@ -94,6 +95,7 @@ class Run:
     earlier_run_id: str = ""  # the run whose plan it replans
     supersedes_run_id: str = ""  # the released run whose place it takes when it is released
     release_state: ReleaseState = ""
+    production: Production | None = None  # of its order plates, while its release is in force
 
     @property
     def ended(self) -> bool:

@@ -1,5 +1,6 @@
 """Who may listen where, and who may call what."""
 
+import hashlib
 import hmac
 import ipaddress
 from collections.abc import Iterator, Mapping
@@ -7,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
+from urllib.parse import unquote
 
 from platemill.files.errors import InputError
 
@@ -19,7 +21,9 @@ TOKEN_VARIABLES: dict[Role, str] = {
 }
 MIN_TOKEN_LENGTH = 16
 TLS_SCHEME = "tls://"  # before an address, it asks for TLS
+NAME_HEADER = "platemill-name"  # who calls, percent-encoded; it is recorded, and not checked
 
+_MAX_NAME_CHARACTERS = 80
 _READING_VERBS = ("Get", "List", "Search", "Watch", "Explain", "Quote", "Compare")
 
 
@@ -73,6 +77,13 @@ class Security:
                 with suppress(OSError):  # a folder that cannot be read grants nothing
                     for path in (folder / variable, *folder.glob(f"{variable}_*")):
                         yield from ((role, token) for token in _tokens_in(path))
+
+
+def actor(metadata: Mapping[str, str]) -> str:
+    """The name that a call gives, and the start of its token's SHA-256, which does not show the token."""
+    name = "".join(filter(str.isprintable, unquote(metadata.get(NAME_HEADER, ""))))[:_MAX_NAME_CHARACTERS].strip()
+    token = metadata.get("authorization", "").partition(" ")[2]
+    return ", ".join(filter(None, (name, token and f"token {hashlib.sha256(token.encode()).hexdigest()[:6]}")))
 
 
 def split_tokens(text: str) -> tuple[str, ...]:

@@ -1,17 +1,19 @@
 """The typed Python client of the coordinator. It takes and returns the model's values."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from itertools import islice
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
+from urllib.parse import quote
 
 import grpc
 
 from platemill.model.book import (
     AbsentRecords,
     ColumnMapping,
+    ErpHabits,
     ExportPreview,
     ItemRecord,
     Mark,
@@ -21,12 +23,14 @@ from platemill.model.book import (
     OrderRecord,
 )
 from platemill.model.day import Day, Order
-from platemill.model.events import Event, Receipt, Refusal
+from platemill.model.events import Actual, Event, OpenQuantity, Receipt, Refusal
 from platemill.model.plan import Plan
 from platemill.model.plant import Plant
 from platemill.model.questions import Comparison, Explanation, PlanSource, QuestionOptions, Quote
+from platemill.model.releases import HistoryEntry, Release, ReleasePreview
 from platemill.model.runs import Run, RunOptions, Steadiness, SystemStatus
 from platemill.rpc import keepalive
+from platemill.rpc.access import NAME_HEADER
 from platemill.rpc.codec import from_message, to_message
 from platemill.v1 import erp_pb2, erp_pb2_grpc, operator_pb2_grpc
 from platemill.v1 import operator_pb2 as pb
@@ -53,7 +57,10 @@ class ServerError(Exception):
 
 
 class Client:
-    """With `tls_ca`, or with `tls` for the public authorities, the connection is encrypted."""
+    """With `tls_ca`, or with `tls` for the public authorities, the connection is encrypted.
+
+    The book's history records the `name` beside each change that this client makes.
+    """
 
     def __init__(
         self,
@@ -63,10 +70,11 @@ class Client:
         tls: bool = False,
         tls_ca: Path | None = None,
         timeout_s: float = _TIMEOUT_S,
+        name: str = "",
     ) -> None:
         self.server = server
         self.timeout_s = timeout_s  # for each answer; a question has its deadline on top
-        self._metadata = _metadata(token)
+        self._metadata = _metadata(token, name)
         options = (*_OPTIONS, *keepalive.client_options())
         if tls or tls_ca:
             credentials = grpc.ssl_channel_credentials(tls_ca.read_bytes() if tls_ca else None)
@@ -86,10 +94,10 @@ class Client:
     def close(self) -> None:
         self._channel.close()
 
-    def with_token(self, token: str) -> Self:
-        """A client that presents another token on the same connection. Closing either closes both."""
+    def with_token(self, token: str, name: str = "") -> Self:
+        """A client that presents another token and name on the same connection. Closing either closes both."""
         other = copy(self)
-        other._metadata = _metadata(token)
+        other._metadata = _metadata(token, name)
         return other
 
     def get_plant(self) -> Plant | None:
@@ -118,10 +126,21 @@ class Client:
         request = erp_pb2.FindAbsentRequest(order_ids=order_ids, item_ids=item_ids)
         return from_message(AbsentRecords, self._call(self._erp.FindAbsent, request).absent)
 
-    def preview_export(self, day: Day) -> ExportPreview:
-        """What sending the day's orders and stock would change in the book."""
-        request = erp_pb2.PreviewExportRequest(day=to_message(day))
+    def preview_export(
+        self, day: Day, open_quantities: Mapping[str, OpenQuantity] | None = None, habits: ErpHabits | None = None
+    ) -> ExportPreview:
+        """What sending the day's orders and stock would change in the book, with these habits over the known ones."""
+        request = erp_pb2.PreviewExportRequest(
+            day=to_message(day),
+            open_quantities={order_id: to_message(each) for order_id, each in (open_quantities or {}).items()},
+            habits=to_message(habits or ErpHabits()),
+        )
         return from_message(ExportPreview, self._call(self._erp.PreviewExport, request).preview)
+
+    def set_erp_habits(self, habits: ErpHabits) -> ErpHabits:
+        """Remember the answers that are not empty, and return all that are known."""
+        request = erp_pb2.SetErpHabitsRequest(habits=to_message(habits))
+        return from_message(ErpHabits, self._call(self._erp.SetErpHabits, request).habits)
 
     def save_mapping(self, mapping: ColumnMapping) -> None:
         self._call(self._erp.SaveMapping, erp_pb2.SaveMappingRequest(mapping=to_message(mapping)))
@@ -183,6 +202,36 @@ class Client:
         """Without `allow_same_date`, it is refused if another plan is released for the same date."""
         request = pb.ReleaseRunRequest(run_id=run_id, allow_same_date=allow_same_date)
         return from_message(Run, self._call(self._operator.ReleaseRun, request).run)
+
+    def withdraw_run(self, run_id: str) -> Run:
+        """Take the run's release back. It is refused if something depends on it."""
+        return from_message(Run, self._call(self._operator.WithdrawRun, pb.WithdrawRunRequest(run_id=run_id)).run)
+
+    def get_release_preview(self, run_id: str, *, withdrawal: bool = False) -> ReleasePreview:
+        """What releasing the run, or withdrawing it, would do."""
+        request = pb.GetReleasePreviewRequest(run_id=run_id, withdrawal=withdrawal)
+        return from_message(ReleasePreview, self._call(self._operator.GetReleasePreview, request).preview)
+
+    def get_release(self, run_id: str) -> Release:
+        return from_message(Release, self._call(self._operator.GetRelease, pb.GetReleaseRequest(run_id=run_id)).release)
+
+    def report_actuals(self, actuals: Iterable[Actual], *, validate_only: bool = False) -> Receipt:
+        """Take the shop's reports. If the receipt has refusals, none was taken."""
+        request = pb.ReportActualsRequest(actuals=map(to_message, actuals), validate_only=validate_only)
+        return from_message(Receipt, self._call(self._operator.ReportActuals, request).receipt)
+
+    def settle_conflict(self, order_id: str, choice: Literal["keep", "stock"]) -> OrderRecord:
+        """Decide on the released plates of an order that has changed since."""
+        request = pb.SettleConflictRequest(order_id=order_id, choice=choice)
+        return from_message(OrderRecord, self._call(self._operator.SettleConflict, request).record)
+
+    def get_history(self, *, order_id: str = "", item_id: str = "", run_id: str = "") -> list[HistoryEntry]:
+        """What has happened to an order, a stock item or a release, the oldest first. Give one of the three."""
+        request = pb.GetHistoryRequest(order_id=order_id, item_id=item_id, run_id=run_id)
+        return [from_message(HistoryEntry, each) for each in self._call(self._operator.GetHistory, request).entries]
+
+    def get_item(self, item_id: str) -> ItemRecord:
+        return from_message(ItemRecord, self._call(self._operator.GetItem, pb.GetItemRequest(item_id=item_id)).record)
 
     def get_plan(self, run_id: str) -> Plan:
         return from_message(Plan, self._call(self._operator.GetPlan, pb.GetPlanRequest(run_id=run_id)).plan)
@@ -282,8 +331,9 @@ class Client:
         return ServerError(code, details)
 
 
-def _metadata(token: str) -> tuple[tuple[str, str], ...]:
-    return (("authorization", f"Bearer {token}"),) if token else ()
+def _metadata(token: str, name: str) -> tuple[tuple[str, str], ...]:
+    headers = {"authorization": token and f"Bearer {token}", NAME_HEADER: quote(name[:200], errors="replace")}
+    return tuple((header, text) for header, text in headers.items() if text)
 
 
 def _source(plan: str | PlanSource) -> Any:

@@ -9,10 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from platemill.files.errors import first_few
 from platemill.model.book import OrderRecord
 from platemill.model.day import Order
-
-_MAX_SHOWN_IDS = 10
 
 
 class Renaming(NamedTuple):
@@ -48,10 +47,6 @@ def judge_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order], *, w
         return RenamingVerdict(doubles, [])
     warning = f"if these are one order, cancel the old id, or both are made: {first_few(list(map(str, renamings)))}"
     return RenamingVerdict([], [warning] if renamings else [])
-
-
-def first_few(ids: Sequence[str]) -> str:
-    return ", ".join(ids[:_MAX_SHOWN_IDS]) + (", …" if len(ids) > _MAX_SHOWN_IDS else "")
 
 
 def _find_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order]) -> list[Renaming]:

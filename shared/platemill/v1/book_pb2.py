@@ -23,12 +23,13 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
+from platemill.v1 import amounts_pb2 as platemill_dot_v1_dot_amounts__pb2
 from platemill.v1 import day_pb2 as platemill_dot_v1_dot_day__pb2
 from platemill.v1 import events_pb2 as platemill_dot_v1_dot_events__pb2
 from platemill.v1 import plan_pb2 as platemill_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17platemill/v1/book.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x17platemill/v1/plan.proto\"\x97\x03\n\x0bOrderRecord\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\"\n\x05order\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Order\x12\r\n\x05state\x18\x04 \x01(\t\x12\x13\n\x0bopen_plates\x18\x05 \x01(\x05\x12\x17\n\x0freleased_plates\x18\x06 \x01(\x05\x12\x13\n\x0bmade_plates\x18\x07 \x01(\x05\x12\x17\n\x0fscrapped_plates\x18\x08 \x01(\x05\x12\x16\n\x0ereport_version\x18\t \x01(\x03\x12\x16\n\x0erelease_run_id\x18\n \x01(\t\x12/\n\x0bupdate_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06resent\x18\x0c \x01(\x08\x12\x0f\n\x07problem\x18\r \x01(\t\x12\x0e\n\x06open_t\x18\x0e \x01(\x01\x12\x12\n\nreleased_t\x18\x0f \x01(\x01\x12\x0e\n\x06made_t\x18\x10 \x01(\x01\x12\x12\n\nscrapped_t\x18\x11 \x01(\x01\x12\x0c\n\x04mark\x18\x12 \x01(\t\"\xbd\x01\n\nItemRecord\x12\x0f\n\x07item_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12%\n\x04item\x18\x03 \x01(\x0b\x32\x17.platemill.v1.StockItem\x12\r\n\x05state\x18\x04 \x01(\t\x12\x16\n\x0erelease_run_id\x18\x05 \x01(\t\x12/\n\x0bupdate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06resent\x18\x07 \x01(\x08\"\x8d\x01\n\rAbsentRecords\x12)\n\x06orders\x18\x01 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\'\n\x05items\x18\x02 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\x13\n\x0bopen_orders\x18\x03 \x01(\x05\x12\x13\n\x0bstock_items\x18\x04 \x01(\x05\"\x95\x02\n\tPlacement\x12\x0c\n\x04\x63\x61st\x18\x01 \x01(\x05\x12\x0e\n\x06\x63\x61ster\x18\x02 \x01(\t\x12\x0e\n\x06\x63harge\x18\x03 \x01(\x05\x12\x0e\n\x06strand\x18\x04 \x01(\x05\x12\x11\n\tcast_slab\x18\x05 \x01(\x05\x12\x0f\n\x07item_id\x18\x06 \x01(\t\x12\x0c\n\x04slab\x18\x07 \x01(\x05\x12\x0c\n\x04mill\x18\x08 \x01(\t\x12\x14\n\x0cmother_plate\x18\t \x01(\t\x12\x0c\n\x04x_mm\x18\n \x01(\x05\x12\x0c\n\x04y_mm\x18\x0b \x01(\x05\x12\x11\n\tlength_mm\x18\x0c \x01(\x05\x12\x0f\n\x07\x63\x61st_id\x18\r \x01(\t\x12\x11\n\tcharge_id\x18\x0e \x01(\t\x12\x0f\n\x07slab_id\x18\x0f \x01(\t\x12\x10\n\x08plate_id\x18\x10 \x01(\t\"\xaf\x01\n\x0bOrderLookup\x12)\n\x06record\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x0e\n\x06run_id\x18\x02 \x01(\t\x12+\n\nplacements\x18\x03 \x03(\x0b\x32\x17.platemill.v1.Placement\x12*\n\tunplanned\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Unplanned\x12\x0c\n\x04note\x18\x05 \x01(\t\"\x96\x01\n\nOrderQuery\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x12\n\x05group\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04sort\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x12\n\ndescending\x18\x04 \x01(\x08\x12\x0e\n\x06offset\x18\x05 \x01(\x05\x12\x12\n\x05limit\x18\x06 \x01(\x05H\x02\x88\x01\x01\x42\x08\n\x06_groupB\x07\n\x05_sortB\x08\n\x06_limit\"\xb2\x01\n\nOrderEntry\x12)\n\x06record\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x0e\n\x06groups\x18\x02 \x03(\t\x12\x16\n\x0eplanned_plates\x18\x03 \x01(\x05\x12*\n\tunplanned\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Unplanned\x12%\n\x04late\x18\x05 \x01(\x0b\x32\x17.platemill.v1.LateOrder\"\xc3\x01\n\x0cOrderMatches\x12)\n\x07\x65ntries\x18\x01 \x03(\x0b\x32\x18.platemill.v1.OrderEntry\x12\x36\n\x06\x63ounts\x18\x02 \x03(\x0b\x32&.platemill.v1.OrderMatches.CountsEntry\x12\x11\n\tplan_date\x18\x03 \x01(\t\x12\x0e\n\x06run_id\x18\x04 \x01(\t\x1a-\n\x0b\x43ountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xc9\x01\n\rExportPreview\x12\x15\n\rnew_order_ids\x18\x01 \x03(\t\x12\x31\n\x0e\x63hanged_orders\x18\x02 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x14\n\x0cnew_item_ids\x18\x03 \x03(\t\x12/\n\rchanged_items\x18\x04 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\'\n\x08refusals\x18\x05 \x03(\x0b\x32\x15.platemill.v1.Refusal\"\x85\x02\n\rColumnMapping\x12\r\n\x05table\x18\x01 \x01(\t\x12\x0f\n\x07headers\x18\x02 \x03(\t\x12\x39\n\x07\x63olumns\x18\x03 \x03(\x0b\x32(.platemill.v1.ColumnMapping.ColumnsEntry\x12\x39\n\x07options\x18\x04 \x03(\x0b\x32(.platemill.v1.ColumnMapping.OptionsEntry\x1a.\n\x0c\x43olumnsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17platemill/v1/book.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aplatemill/v1/amounts.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x17platemill/v1/plan.proto\"\xc5\x01\n\x03Lot\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12,\n\nproduction\x18\x02 \x01(\x0b\x32\x18.platemill.v1.Production\x12\r\n\x05grade\x18\x03 \x01(\t\x12\x14\n\x0cthickness_mm\x18\x04 \x01(\x01\x12\x10\n\x08width_mm\x18\x05 \x01(\x05\x12\x11\n\tlength_mm\x18\x06 \x01(\x05\x12\x15\n\rmax_length_mm\x18\x07 \x01(\x05\x12\x11\n\tcondition\x18\x08 \x01(\t\x12\x0c\n\x04kept\x18\t \x01(\x08\"b\n\nOpenFigure\x12\x0c\n\x04open\x18\x01 \x01(\x01\x12\x11\n\thas_total\x18\x02 \x01(\x08\x12\x0e\n\x06\x62ooked\x18\x03 \x01(\x01\x12\x11\n\tdelivered\x18\x04 \x01(\x01\x12\x10\n\x08reopened\x18\x05 \x01(\x01\"7\n\tErpHabits\x12\x15\n\ropen_falls_at\x18\x01 \x01(\t\x12\x13\n\x0bsurplus_ids\x18\x02 \x01(\t\"\xf9\x04\n\x0bOrderRecord\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\"\n\x05order\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Order\x12\r\n\x05state\x18\x04 \x01(\t\x12\x13\n\x0bopen_plates\x18\x05 \x01(\x05\x12\x17\n\x0freleased_plates\x18\x06 \x01(\x05\x12\x13\n\x0bmade_plates\x18\x07 \x01(\x05\x12\x17\n\x0fscrapped_plates\x18\x08 \x01(\x05\x12\x16\n\x0ereport_version\x18\t \x01(\x03\x12\x16\n\x0erelease_run_id\x18\n \x01(\t\x12/\n\x0bupdate_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06resent\x18\x0c \x01(\x08\x12\x0f\n\x07problem\x18\r \x01(\t\x12\x0e\n\x06open_t\x18\x0e \x01(\x01\x12\x12\n\nreleased_t\x18\x0f \x01(\x01\x12\x0e\n\x06made_t\x18\x10 \x01(\x01\x12\x12\n\nscrapped_t\x18\x11 \x01(\x01\x12\x0c\n\x04mark\x18\x12 \x01(\t\x12\x1f\n\x04lots\x18\x13 \x03(\x0b\x32\x11.platemill.v1.Lot\x12&\n\x08untraced\x18\x14 \x01(\x0b\x32\x14.platemill.v1.Amount\x12,\n\x06report\x18\x15 \x01(\x0b\x32\x1c.platemill.v1.PlatesReported\x12(\n\nunreleased\x18\x16 \x01(\x0b\x32\x14.platemill.v1.Amount\x12-\n\x0bopen_figure\x18\x17 \x01(\x0b\x32\x18.platemill.v1.OpenFigure\x12\x10\n\x08\x63onflict\x18\x18 \x01(\t\"\xf7\x01\n\nItemRecord\x12\x0f\n\x07item_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12%\n\x04item\x18\x03 \x01(\x0b\x32\x17.platemill.v1.StockItem\x12\r\n\x05state\x18\x04 \x01(\t\x12\x16\n\x0erelease_run_id\x18\x05 \x01(\t\x12/\n\x0bupdate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06resent\x18\x07 \x01(\x08\x12\x15\n\rorigin_run_id\x18\x08 \x01(\t\x12\x10\n\x08has_left\x18\t \x01(\x08\x12\x0f\n\x07same_as\x18\n \x01(\t\"\x8d\x01\n\rAbsentRecords\x12)\n\x06orders\x18\x01 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\'\n\x05items\x18\x02 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\x13\n\x0bopen_orders\x18\x03 \x01(\x05\x12\x13\n\x0bstock_items\x18\x04 \x01(\x05\"\x95\x02\n\tPlacement\x12\x0c\n\x04\x63\x61st\x18\x01 \x01(\x05\x12\x0e\n\x06\x63\x61ster\x18\x02 \x01(\t\x12\x0e\n\x06\x63harge\x18\x03 \x01(\x05\x12\x0e\n\x06strand\x18\x04 \x01(\x05\x12\x11\n\tcast_slab\x18\x05 \x01(\x05\x12\x0f\n\x07item_id\x18\x06 \x01(\t\x12\x0c\n\x04slab\x18\x07 \x01(\x05\x12\x0c\n\x04mill\x18\x08 \x01(\t\x12\x14\n\x0cmother_plate\x18\t \x01(\t\x12\x0c\n\x04x_mm\x18\n \x01(\x05\x12\x0c\n\x04y_mm\x18\x0b \x01(\x05\x12\x11\n\tlength_mm\x18\x0c \x01(\x05\x12\x0f\n\x07\x63\x61st_id\x18\r \x01(\t\x12\x11\n\tcharge_id\x18\x0e \x01(\t\x12\x0f\n\x07slab_id\x18\x0f \x01(\t\x12\x10\n\x08plate_id\x18\x10 \x01(\t\"\xaf\x01\n\x0bOrderLookup\x12)\n\x06record\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x0e\n\x06run_id\x18\x02 \x01(\t\x12+\n\nplacements\x18\x03 \x03(\x0b\x32\x17.platemill.v1.Placement\x12*\n\tunplanned\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Unplanned\x12\x0c\n\x04note\x18\x05 \x01(\t\"\x96\x01\n\nOrderQuery\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x12\n\x05group\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04sort\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x12\n\ndescending\x18\x04 \x01(\x08\x12\x0e\n\x06offset\x18\x05 \x01(\x05\x12\x12\n\x05limit\x18\x06 \x01(\x05H\x02\x88\x01\x01\x42\x08\n\x06_groupB\x07\n\x05_sortB\x08\n\x06_limit\"\xb2\x01\n\nOrderEntry\x12)\n\x06record\x18\x01 \x01(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x0e\n\x06groups\x18\x02 \x03(\t\x12\x16\n\x0eplanned_plates\x18\x03 \x01(\x05\x12*\n\tunplanned\x18\x04 \x01(\x0b\x32\x17.platemill.v1.Unplanned\x12%\n\x04late\x18\x05 \x01(\x0b\x32\x17.platemill.v1.LateOrder\"\xc3\x01\n\x0cOrderMatches\x12)\n\x07\x65ntries\x18\x01 \x03(\x0b\x32\x18.platemill.v1.OrderEntry\x12\x36\n\x06\x63ounts\x18\x02 \x03(\x0b\x32&.platemill.v1.OrderMatches.CountsEntry\x12\x11\n\tplan_date\x18\x03 \x01(\t\x12\x0e\n\x06run_id\x18\x04 \x01(\t\x1a-\n\x0b\x43ountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xf8\x03\n\rExportPreview\x12\x15\n\rnew_order_ids\x18\x01 \x03(\t\x12\x31\n\x0e\x63hanged_orders\x18\x02 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\x14\n\x0cnew_item_ids\x18\x03 \x03(\t\x12/\n\rchanged_items\x18\x04 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12\'\n\x08refusals\x18\x05 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\'\n\x06habits\x18\x06 \x01(\x0b\x32\x17.platemill.v1.ErpHabits\x12=\n\tquestions\x18\x07 \x03(\x0b\x32*.platemill.v1.ExportPreview.QuestionsEntry\x12\x10\n\x08warnings\x18\x08 \x03(\t\x12:\n\x08item_ids\x18\t \x03(\x0b\x32(.platemill.v1.ExportPreview.ItemIdsEntry\x12\x15\n\rleft_item_ids\x18\n \x03(\t\x1a\x30\n\x0eQuestionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a.\n\x0cItemIdsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x85\x02\n\rColumnMapping\x12\r\n\x05table\x18\x01 \x01(\t\x12\x0f\n\x07headers\x18\x02 \x03(\t\x12\x39\n\x07\x63olumns\x18\x03 \x03(\x0b\x32(.platemill.v1.ColumnMapping.ColumnsEntry\x12\x39\n\x07options\x18\x04 \x03(\x0b\x32(.platemill.v1.ColumnMapping.OptionsEntry\x1a.\n\x0c\x43olumnsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,34 +38,48 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ORDERMATCHES_COUNTSENTRY']._loaded_options = None
   _globals['_ORDERMATCHES_COUNTSENTRY']._serialized_options = b'8\001'
+  _globals['_EXPORTPREVIEW_QUESTIONSENTRY']._loaded_options = None
+  _globals['_EXPORTPREVIEW_QUESTIONSENTRY']._serialized_options = b'8\001'
+  _globals['_EXPORTPREVIEW_ITEMIDSENTRY']._loaded_options = None
+  _globals['_EXPORTPREVIEW_ITEMIDSENTRY']._serialized_options = b'8\001'
   _globals['_COLUMNMAPPING_COLUMNSENTRY']._loaded_options = None
   _globals['_COLUMNMAPPING_COLUMNSENTRY']._serialized_options = b'8\001'
   _globals['_COLUMNMAPPING_OPTIONSENTRY']._loaded_options = None
   _globals['_COLUMNMAPPING_OPTIONSENTRY']._serialized_options = b'8\001'
-  _globals['_ORDERRECORD']._serialized_start=151
-  _globals['_ORDERRECORD']._serialized_end=558
-  _globals['_ITEMRECORD']._serialized_start=561
-  _globals['_ITEMRECORD']._serialized_end=750
-  _globals['_ABSENTRECORDS']._serialized_start=753
-  _globals['_ABSENTRECORDS']._serialized_end=894
-  _globals['_PLACEMENT']._serialized_start=897
-  _globals['_PLACEMENT']._serialized_end=1174
-  _globals['_ORDERLOOKUP']._serialized_start=1177
-  _globals['_ORDERLOOKUP']._serialized_end=1352
-  _globals['_ORDERQUERY']._serialized_start=1355
-  _globals['_ORDERQUERY']._serialized_end=1505
-  _globals['_ORDERENTRY']._serialized_start=1508
-  _globals['_ORDERENTRY']._serialized_end=1686
-  _globals['_ORDERMATCHES']._serialized_start=1689
-  _globals['_ORDERMATCHES']._serialized_end=1884
-  _globals['_ORDERMATCHES_COUNTSENTRY']._serialized_start=1839
-  _globals['_ORDERMATCHES_COUNTSENTRY']._serialized_end=1884
-  _globals['_EXPORTPREVIEW']._serialized_start=1887
-  _globals['_EXPORTPREVIEW']._serialized_end=2088
-  _globals['_COLUMNMAPPING']._serialized_start=2091
-  _globals['_COLUMNMAPPING']._serialized_end=2352
-  _globals['_COLUMNMAPPING_COLUMNSENTRY']._serialized_start=2258
-  _globals['_COLUMNMAPPING_COLUMNSENTRY']._serialized_end=2304
-  _globals['_COLUMNMAPPING_OPTIONSENTRY']._serialized_start=2306
-  _globals['_COLUMNMAPPING_OPTIONSENTRY']._serialized_end=2352
+  _globals['_LOT']._serialized_start=179
+  _globals['_LOT']._serialized_end=376
+  _globals['_OPENFIGURE']._serialized_start=378
+  _globals['_OPENFIGURE']._serialized_end=476
+  _globals['_ERPHABITS']._serialized_start=478
+  _globals['_ERPHABITS']._serialized_end=533
+  _globals['_ORDERRECORD']._serialized_start=536
+  _globals['_ORDERRECORD']._serialized_end=1169
+  _globals['_ITEMRECORD']._serialized_start=1172
+  _globals['_ITEMRECORD']._serialized_end=1419
+  _globals['_ABSENTRECORDS']._serialized_start=1422
+  _globals['_ABSENTRECORDS']._serialized_end=1563
+  _globals['_PLACEMENT']._serialized_start=1566
+  _globals['_PLACEMENT']._serialized_end=1843
+  _globals['_ORDERLOOKUP']._serialized_start=1846
+  _globals['_ORDERLOOKUP']._serialized_end=2021
+  _globals['_ORDERQUERY']._serialized_start=2024
+  _globals['_ORDERQUERY']._serialized_end=2174
+  _globals['_ORDERENTRY']._serialized_start=2177
+  _globals['_ORDERENTRY']._serialized_end=2355
+  _globals['_ORDERMATCHES']._serialized_start=2358
+  _globals['_ORDERMATCHES']._serialized_end=2553
+  _globals['_ORDERMATCHES_COUNTSENTRY']._serialized_start=2508
+  _globals['_ORDERMATCHES_COUNTSENTRY']._serialized_end=2553
+  _globals['_EXPORTPREVIEW']._serialized_start=2556
+  _globals['_EXPORTPREVIEW']._serialized_end=3060
+  _globals['_EXPORTPREVIEW_QUESTIONSENTRY']._serialized_start=2964
+  _globals['_EXPORTPREVIEW_QUESTIONSENTRY']._serialized_end=3012
+  _globals['_EXPORTPREVIEW_ITEMIDSENTRY']._serialized_start=3014
+  _globals['_EXPORTPREVIEW_ITEMIDSENTRY']._serialized_end=3060
+  _globals['_COLUMNMAPPING']._serialized_start=3063
+  _globals['_COLUMNMAPPING']._serialized_end=3324
+  _globals['_COLUMNMAPPING_COLUMNSENTRY']._serialized_start=3230
+  _globals['_COLUMNMAPPING_COLUMNSENTRY']._serialized_end=3276
+  _globals['_COLUMNMAPPING_OPTIONSENTRY']._serialized_start=3278
+  _globals['_COLUMNMAPPING_OPTIONSENTRY']._serialized_end=3324
 # @@protoc_insertion_point(module_scope)

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from platemill.v1 import amounts_pb2 as _amounts_pb2
 from platemill.v1 import day_pb2 as _day_pb2
 from platemill.v1 import events_pb2 as _events_pb2
 from platemill.v1 import plan_pb2 as _plan_pb2
@@ -21,6 +22,126 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+@_typing.final
+class Lot(_message.Message):
+    """The plates that one release gave an order, and what they are."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RUN_ID_FIELD_NUMBER: _builtins.int
+    PRODUCTION_FIELD_NUMBER: _builtins.int
+    GRADE_FIELD_NUMBER: _builtins.int
+    THICKNESS_MM_FIELD_NUMBER: _builtins.int
+    WIDTH_MM_FIELD_NUMBER: _builtins.int
+    LENGTH_MM_FIELD_NUMBER: _builtins.int
+    MAX_LENGTH_MM_FIELD_NUMBER: _builtins.int
+    CONDITION_FIELD_NUMBER: _builtins.int
+    KEPT_FIELD_NUMBER: _builtins.int
+    run_id: _builtins.str
+    """The released run."""
+    grade: _builtins.str
+    """As the order had it then."""
+    thickness_mm: _builtins.float
+    """As the order had it then."""
+    width_mm: _builtins.int
+    """As the order had it then."""
+    length_mm: _builtins.int
+    """Of the shortest."""
+    max_length_mm: _builtins.int
+    """Of the longest."""
+    condition: _builtins.str
+    """As the order had it then."""
+    kept: _builtins.bool
+    """A planner has said that they count, though the order has changed."""
+    @_builtins.property
+    def production(self) -> _amounts_pb2.Production:
+        """How many, and what has become of them."""
+
+    def __init__(
+        self,
+        *,
+        run_id: _builtins.str = ...,
+        production: _amounts_pb2.Production | None = ...,
+        grade: _builtins.str = ...,
+        thickness_mm: _builtins.float = ...,
+        width_mm: _builtins.int = ...,
+        length_mm: _builtins.int = ...,
+        max_length_mm: _builtins.int = ...,
+        condition: _builtins.str = ...,
+        kept: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["production", b"production"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["condition", b"condition", "grade", b"grade", "kept", b"kept", "length_mm", b"length_mm", "max_length_mm", b"max_length_mm", "production", b"production", "run_id", b"run_id", "thickness_mm", b"thickness_mm", "width_mm", b"width_mm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Lot: _TypeAlias = Lot  # noqa: Y015
+
+@_typing.final
+class OpenFigure(_message.Message):
+    """How the ERP's last open quantity of an order was understood. In plates, or in tonnes for an order by weight."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPEN_FIELD_NUMBER: _builtins.int
+    HAS_TOTAL_FIELD_NUMBER: _builtins.int
+    BOOKED_FIELD_NUMBER: _builtins.int
+    DELIVERED_FIELD_NUMBER: _builtins.int
+    REOPENED_FIELD_NUMBER: _builtins.int
+    open: _builtins.float
+    """As the ERP gave it."""
+    has_total: _builtins.bool
+    """Whether the ordered quantity came with it."""
+    booked: _builtins.float
+    """The part of the released plates that the ERP has taken off."""
+    delivered: _builtins.float
+    """What else it has taken off, such as deliveries before the book first had the order."""
+    reopened: _builtins.float
+    """Released plates that have been lost or taken back since the ERP last agreed with the book."""
+    def __init__(
+        self,
+        *,
+        open: _builtins.float = ...,
+        has_total: _builtins.bool = ...,
+        booked: _builtins.float = ...,
+        delivered: _builtins.float = ...,
+        reopened: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["booked", b"booked", "delivered", b"delivered", "has_total", b"has_total", "open", b"open", "reopened", b"reopened"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OpenFigure: _TypeAlias = OpenFigure  # noqa: Y015
+
+@_typing.final
+class ErpHabits(_message.Message):
+    """What an ERP's exports cannot tell of it. An empty answer is one that is not known."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPEN_FALLS_AT_FIELD_NUMBER: _builtins.int
+    SURPLUS_IDS_FIELD_NUMBER: _builtins.int
+    open_falls_at: _builtins.str
+    """When it lowers an order's open quantity: "release" or "shipment"."""
+    surplus_ids: _builtins.str
+    """"own" if it lists the surplus of a release under ids of its own, and "ours" if it does not."""
+    def __init__(
+        self,
+        *,
+        open_falls_at: _builtins.str = ...,
+        surplus_ids: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["open_falls_at", b"open_falls_at", "surplus_ids", b"surplus_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ErpHabits: _TypeAlias = ErpHabits  # noqa: Y015
 
 @_typing.final
 class OrderRecord(_message.Message):
@@ -46,6 +167,12 @@ class OrderRecord(_message.Message):
     MADE_T_FIELD_NUMBER: _builtins.int
     SCRAPPED_T_FIELD_NUMBER: _builtins.int
     MARK_FIELD_NUMBER: _builtins.int
+    LOTS_FIELD_NUMBER: _builtins.int
+    UNTRACED_FIELD_NUMBER: _builtins.int
+    REPORT_FIELD_NUMBER: _builtins.int
+    UNRELEASED_FIELD_NUMBER: _builtins.int
+    OPEN_FIGURE_FIELD_NUMBER: _builtins.int
+    CONFLICT_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     version: _builtins.int
@@ -55,7 +182,7 @@ class OrderRecord(_message.Message):
     open_plates: _builtins.int
     """What it still lacks to be complete; for an order by weight, the fewest plates that could weigh as much."""
     released_plates: _builtins.int
-    """Plates in released plans."""
+    """Plates in released plans, less those reported not made or sent to stock."""
     made_plates: _builtins.int
     """Plates reported made."""
     scrapped_plates: _builtins.int
@@ -78,6 +205,8 @@ class OrderRecord(_message.Message):
     """The weight reported scrapped."""
     mark: _builtins.str
     """"must" or "hold" if a planner has marked it so for every run; otherwise empty."""
+    conflict: _builtins.str
+    """Says which released plates do not count, since the order has changed. SettleConflict ends it."""
     @_builtins.property
     def order(self) -> _day_pb2.Order:
         """As ordered; absent if its cancellation came first."""
@@ -85,6 +214,26 @@ class OrderRecord(_message.Message):
     @_builtins.property
     def update_time(self) -> _timestamp_pb2.Timestamp:
         """When it last changed, or when its retention period last began anew."""
+
+    @_builtins.property
+    def lots(self) -> _containers.RepeatedCompositeFieldContainer[Global___Lot]:
+        """What each release gave it, the oldest first."""
+
+    @_builtins.property
+    def untraced(self) -> _amounts_pb2.Amount:
+        """Released before 0.3.0, in a plan that can no longer be read."""
+
+    @_builtins.property
+    def report(self) -> _events_pb2.PlatesReported:
+        """The ERP's last totals, in both units."""
+
+    @_builtins.property
+    def unreleased(self) -> _amounts_pb2.Amount:
+        """What those totals had beyond the released plates when more were released."""
+
+    @_builtins.property
+    def open_figure(self) -> Global___OpenFigure:
+        """Present if the ERP sends what is still open."""
 
     def __init__(
         self,
@@ -107,10 +256,16 @@ class OrderRecord(_message.Message):
         made_t: _builtins.float = ...,
         scrapped_t: _builtins.float = ...,
         mark: _builtins.str = ...,
+        lots: _abc.Iterable[Global___Lot] | None = ...,
+        untraced: _amounts_pb2.Amount | None = ...,
+        report: _events_pb2.PlatesReported | None = ...,
+        unreleased: _amounts_pb2.Amount | None = ...,
+        open_figure: Global___OpenFigure | None = ...,
+        conflict: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order", "update_time", b"update_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["open_figure", b"open_figure", "order", b"order", "report", b"report", "unreleased", b"unreleased", "untraced", b"untraced", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["made_plates", b"made_plates", "made_t", b"made_t", "mark", b"mark", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "lots", b"lots", "made_plates", b"made_plates", "made_t", b"made_t", "mark", b"mark", "open_figure", b"open_figure", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report", b"report", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "unreleased", b"unreleased", "untraced", b"untraced", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -129,6 +284,9 @@ class ItemRecord(_message.Message):
     RELEASE_RUN_ID_FIELD_NUMBER: _builtins.int
     UPDATE_TIME_FIELD_NUMBER: _builtins.int
     RESENT_FIELD_NUMBER: _builtins.int
+    ORIGIN_RUN_ID_FIELD_NUMBER: _builtins.int
+    HAS_LEFT_FIELD_NUMBER: _builtins.int
+    SAME_AS_FIELD_NUMBER: _builtins.int
     item_id: _builtins.str
     """The item."""
     version: _builtins.int
@@ -139,6 +297,12 @@ class ItemRecord(_message.Message):
     """The released run that consumed it."""
     resent: _builtins.bool
     """It is closed, and an event has named it since `update_time`, so it is kept for another retention period."""
+    origin_run_id: _builtins.str
+    """The released run that put it in stock."""
+    has_left: _builtins.bool
+    """It is consumed, and the ERP has removed it too."""
+    same_as: _builtins.str
+    """It is no item of its own, but the ERP's id for the surplus with this id. Its state is "removed"."""
     @_builtins.property
     def item(self) -> _day_pb2.StockItem:
         """Absent if its removal came first."""
@@ -157,10 +321,13 @@ class ItemRecord(_message.Message):
         release_run_id: _builtins.str = ...,
         update_time: _timestamp_pb2.Timestamp | None = ...,
         resent: _builtins.bool = ...,
+        origin_run_id: _builtins.str = ...,
+        has_left: _builtins.bool = ...,
+        same_as: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "item_id", b"item_id", "release_run_id", b"release_run_id", "resent", b"resent", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["has_left", b"has_left", "item", b"item", "item_id", b"item_id", "origin_run_id", b"origin_run_id", "release_run_id", b"release_run_id", "resent", b"resent", "same_as", b"same_as", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -345,7 +512,7 @@ class OrderQuery(_message.Message):
     text: _builtins.str
     """Words that must each occur, in any case, in the order's id, grade, condition, size, due date or own columns."""
     group: _builtins.str
-    """"open" (if absent), "rush", "late", "at_risk", "unplanned", "must", "hold" or "closed"."""
+    """"open" (if absent), "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict" or "closed"."""
     sort: _builtins.str
     """"due_date" (if absent), "order_id", "grade", "thickness_mm", "width_mm", "length_mm" or "open_t"."""
     descending: _builtins.bool
@@ -493,11 +660,56 @@ class ExportPreview(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class QuestionsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class ItemIdsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NEW_ORDER_IDS_FIELD_NUMBER: _builtins.int
     CHANGED_ORDERS_FIELD_NUMBER: _builtins.int
     NEW_ITEM_IDS_FIELD_NUMBER: _builtins.int
     CHANGED_ITEMS_FIELD_NUMBER: _builtins.int
     REFUSALS_FIELD_NUMBER: _builtins.int
+    HABITS_FIELD_NUMBER: _builtins.int
+    QUESTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    ITEM_IDS_FIELD_NUMBER: _builtins.int
+    LEFT_ITEM_IDS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def new_order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Orders that the book lacks, or has as cancelled."""
@@ -518,6 +730,28 @@ class ExportPreview(_message.Message):
     def refusals(self) -> _containers.RepeatedCompositeFieldContainer[_events_pb2.Refusal]:
         """What would be refused. The orders are counted first, and then the items."""
 
+    @_builtins.property
+    def habits(self) -> Global___ErpHabits:
+        """Those that it was read with."""
+
+    @_builtins.property
+    def questions(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """By the name of a habit that must be known before the export is sent, the question with an example."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Where the export and the released plans disagree."""
+
+    @_builtins.property
+    def item_ids(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """By an id of the export, the one to send in its place. Like items that are only numbered, as in "T1#2", move up
+        when one of them is consumed.
+        """
+
+    @_builtins.property
+    def left_item_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Consumed items that such a count no longer has. Send them as removed."""
+
     def __init__(
         self,
         *,
@@ -526,10 +760,15 @@ class ExportPreview(_message.Message):
         new_item_ids: _abc.Iterable[_builtins.str] | None = ...,
         changed_items: _abc.Iterable[Global___ItemRecord] | None = ...,
         refusals: _abc.Iterable[_events_pb2.Refusal] | None = ...,
+        habits: Global___ErpHabits | None = ...,
+        questions: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        item_ids: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        left_item_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["habits", b"habits"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_items", b"changed_items", "changed_orders", b"changed_orders", "new_item_ids", b"new_item_ids", "new_order_ids", b"new_order_ids", "refusals", b"refusals"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_items", b"changed_items", "changed_orders", b"changed_orders", "habits", b"habits", "item_ids", b"item_ids", "left_item_ids", b"left_item_ids", "new_item_ids", b"new_item_ids", "new_order_ids", b"new_order_ids", "questions", b"questions", "refusals", b"refusals", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -28,13 +28,15 @@ from platemill.v1 import events_pb2 as platemill_dot_v1_dot_events__pb2
 from platemill.v1 import plant_pb2 as platemill_dot_v1_dot_plant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16platemill/v1/erp.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\"5\n\x0fSetPlantRequest\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\")\n\x10SetPlantResponse\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\"T\n\x14PublishEventsRequest\x12#\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Event\x12\x17\n\x0f\x61ssign_versions\x18\x02 \x01(\x08\"?\n\x15PublishEventsResponse\x12&\n\x07receipt\x18\x01 \x01(\x0b\x32\x15.platemill.v1.Receipt\"8\n\x11\x46indAbsentRequest\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x10\n\x08item_ids\x18\x02 \x03(\t\"A\n\x12\x46indAbsentResponse\x12+\n\x06\x61\x62sent\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.AbsentRecords\"6\n\x14PreviewExportRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\"E\n\x15PreviewExportResponse\x12,\n\x07preview\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.ExportPreview\"B\n\x12SaveMappingRequest\x12,\n\x07mapping\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.ColumnMapping\"\x15\n\x13SaveMappingResponse\"\x15\n\x13ListMappingsRequest\"E\n\x14ListMappingsResponse\x12-\n\x08mappings\x18\x01 \x03(\x0b\x32\x1b.platemill.v1.ColumnMapping2\x8b\x04\n\nErpService\x12I\n\x08SetPlant\x12\x1d.platemill.v1.SetPlantRequest\x1a\x1e.platemill.v1.SetPlantResponse\x12\\\n\rPublishEvents\x12\".platemill.v1.PublishEventsRequest\x1a#.platemill.v1.PublishEventsResponse(\x01\x30\x01\x12O\n\nFindAbsent\x12\x1f.platemill.v1.FindAbsentRequest\x1a .platemill.v1.FindAbsentResponse\x12X\n\rPreviewExport\x12\".platemill.v1.PreviewExportRequest\x1a#.platemill.v1.PreviewExportResponse\x12R\n\x0bSaveMapping\x12 .platemill.v1.SaveMappingRequest\x1a!.platemill.v1.SaveMappingResponse\x12U\n\x0cListMappings\x12!.platemill.v1.ListMappingsRequest\x1a\".platemill.v1.ListMappingsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16platemill/v1/erp.proto\x12\x0cplatemill.v1\x1a\x17platemill/v1/book.proto\x1a\x16platemill/v1/day.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\"5\n\x0fSetPlantRequest\x12\"\n\x05plant\x18\x01 \x01(\x0b\x32\x13.platemill.v1.Plant\")\n\x10SetPlantResponse\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\"T\n\x14PublishEventsRequest\x12#\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x13.platemill.v1.Event\x12\x17\n\x0f\x61ssign_versions\x18\x02 \x01(\x08\"?\n\x15PublishEventsResponse\x12&\n\x07receipt\x18\x01 \x01(\x0b\x32\x15.platemill.v1.Receipt\"8\n\x11\x46indAbsentRequest\x12\x11\n\torder_ids\x18\x01 \x03(\t\x12\x10\n\x08item_ids\x18\x02 \x03(\t\"A\n\x12\x46indAbsentResponse\x12+\n\x06\x61\x62sent\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.AbsentRecords\"\x83\x02\n\x14PreviewExportRequest\x12\x1e\n\x03\x64\x61y\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Day\x12O\n\x0fopen_quantities\x18\x02 \x03(\x0b\x32\x36.platemill.v1.PreviewExportRequest.OpenQuantitiesEntry\x12\'\n\x06habits\x18\x03 \x01(\x0b\x32\x17.platemill.v1.ErpHabits\x1aQ\n\x13OpenQuantitiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12)\n\x05value\x18\x02 \x01(\x0b\x32\x1a.platemill.v1.OpenQuantity:\x02\x38\x01\"E\n\x15PreviewExportResponse\x12,\n\x07preview\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.ExportPreview\"B\n\x12SaveMappingRequest\x12,\n\x07mapping\x18\x01 \x01(\x0b\x32\x1b.platemill.v1.ColumnMapping\"\x15\n\x13SaveMappingResponse\"\x15\n\x13ListMappingsRequest\"E\n\x14ListMappingsResponse\x12-\n\x08mappings\x18\x01 \x03(\x0b\x32\x1b.platemill.v1.ColumnMapping\">\n\x13SetErpHabitsRequest\x12\'\n\x06habits\x18\x01 \x01(\x0b\x32\x17.platemill.v1.ErpHabits\"?\n\x14SetErpHabitsResponse\x12\'\n\x06habits\x18\x01 \x01(\x0b\x32\x17.platemill.v1.ErpHabits2\xe2\x04\n\nErpService\x12I\n\x08SetPlant\x12\x1d.platemill.v1.SetPlantRequest\x1a\x1e.platemill.v1.SetPlantResponse\x12\\\n\rPublishEvents\x12\".platemill.v1.PublishEventsRequest\x1a#.platemill.v1.PublishEventsResponse(\x01\x30\x01\x12O\n\nFindAbsent\x12\x1f.platemill.v1.FindAbsentRequest\x1a .platemill.v1.FindAbsentResponse\x12X\n\rPreviewExport\x12\".platemill.v1.PreviewExportRequest\x1a#.platemill.v1.PreviewExportResponse\x12U\n\x0cSetErpHabits\x12!.platemill.v1.SetErpHabitsRequest\x1a\".platemill.v1.SetErpHabitsResponse\x12R\n\x0bSaveMapping\x12 .platemill.v1.SaveMappingRequest\x1a!.platemill.v1.SaveMappingResponse\x12U\n\x0cListMappings\x12!.platemill.v1.ListMappingsRequest\x1a\".platemill.v1.ListMappingsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'platemill.v1.erp_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_PREVIEWEXPORTREQUEST_OPENQUANTITIESENTRY']._loaded_options = None
+  _globals['_PREVIEWEXPORTREQUEST_OPENQUANTITIESENTRY']._serialized_options = b'8\001'
   _globals['_SETPLANTREQUEST']._serialized_start=142
   _globals['_SETPLANTREQUEST']._serialized_end=195
   _globals['_SETPLANTRESPONSE']._serialized_start=197
@@ -47,18 +49,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FINDABSENTREQUEST']._serialized_end=447
   _globals['_FINDABSENTRESPONSE']._serialized_start=449
   _globals['_FINDABSENTRESPONSE']._serialized_end=514
-  _globals['_PREVIEWEXPORTREQUEST']._serialized_start=516
-  _globals['_PREVIEWEXPORTREQUEST']._serialized_end=570
-  _globals['_PREVIEWEXPORTRESPONSE']._serialized_start=572
-  _globals['_PREVIEWEXPORTRESPONSE']._serialized_end=641
-  _globals['_SAVEMAPPINGREQUEST']._serialized_start=643
-  _globals['_SAVEMAPPINGREQUEST']._serialized_end=709
-  _globals['_SAVEMAPPINGRESPONSE']._serialized_start=711
-  _globals['_SAVEMAPPINGRESPONSE']._serialized_end=732
-  _globals['_LISTMAPPINGSREQUEST']._serialized_start=734
-  _globals['_LISTMAPPINGSREQUEST']._serialized_end=755
-  _globals['_LISTMAPPINGSRESPONSE']._serialized_start=757
-  _globals['_LISTMAPPINGSRESPONSE']._serialized_end=826
-  _globals['_ERPSERVICE']._serialized_start=829
-  _globals['_ERPSERVICE']._serialized_end=1352
+  _globals['_PREVIEWEXPORTREQUEST']._serialized_start=517
+  _globals['_PREVIEWEXPORTREQUEST']._serialized_end=776
+  _globals['_PREVIEWEXPORTREQUEST_OPENQUANTITIESENTRY']._serialized_start=695
+  _globals['_PREVIEWEXPORTREQUEST_OPENQUANTITIESENTRY']._serialized_end=776
+  _globals['_PREVIEWEXPORTRESPONSE']._serialized_start=778
+  _globals['_PREVIEWEXPORTRESPONSE']._serialized_end=847
+  _globals['_SAVEMAPPINGREQUEST']._serialized_start=849
+  _globals['_SAVEMAPPINGREQUEST']._serialized_end=915
+  _globals['_SAVEMAPPINGRESPONSE']._serialized_start=917
+  _globals['_SAVEMAPPINGRESPONSE']._serialized_end=938
+  _globals['_LISTMAPPINGSREQUEST']._serialized_start=940
+  _globals['_LISTMAPPINGSREQUEST']._serialized_end=961
+  _globals['_LISTMAPPINGSRESPONSE']._serialized_start=963
+  _globals['_LISTMAPPINGSRESPONSE']._serialized_end=1032
+  _globals['_SETERPHABITSREQUEST']._serialized_start=1034
+  _globals['_SETERPHABITSREQUEST']._serialized_end=1096
+  _globals['_SETERPHABITSRESPONSE']._serialized_start=1098
+  _globals['_SETERPHABITSRESPONSE']._serialized_end=1161
+  _globals['_ERPSERVICE']._serialized_start=1164
+  _globals['_ERPSERVICE']._serialized_end=1774
 # @@protoc_insertion_point(module_scope)

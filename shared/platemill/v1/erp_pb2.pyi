@@ -180,19 +180,52 @@ class PreviewExportRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class OpenQuantitiesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> _events_pb2.OpenQuantity: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _events_pb2.OpenQuantity | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     DAY_FIELD_NUMBER: _builtins.int
+    OPEN_QUANTITIES_FIELD_NUMBER: _builtins.int
+    HABITS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def day(self) -> _day_pb2.Day:
         """Its orders and stock, with the plant that the book will have when they are sent."""
+
+    @_builtins.property
+    def open_quantities(self) -> _containers.MessageMap[_builtins.str, _events_pb2.OpenQuantity]:
+        """By order id, for the orders whose quantity is what is still open."""
+
+    @_builtins.property
+    def habits(self) -> _book_pb2.ErpHabits:
+        """Answers to try in place of the remembered ones."""
 
     def __init__(
         self,
         *,
         day: _day_pb2.Day | None = ...,
+        open_quantities: _abc.Mapping[_builtins.str, _events_pb2.OpenQuantity] | None = ...,
+        habits: _book_pb2.ErpHabits | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["day", b"day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "habits", b"habits"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day", b"day", "habits", b"habits", "open_quantities", b"open_quantities"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -303,3 +336,51 @@ class ListMappingsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListMappingsResponse: _TypeAlias = ListMappingsResponse  # noqa: Y015
+
+@_typing.final
+class SetErpHabitsRequest(_message.Message):
+    """The answers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HABITS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def habits(self) -> _book_pb2.ErpHabits:
+        """Those that are not empty are remembered."""
+
+    def __init__(
+        self,
+        *,
+        habits: _book_pb2.ErpHabits | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["habits", b"habits"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["habits", b"habits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetErpHabitsRequest: _TypeAlias = SetErpHabitsRequest  # noqa: Y015
+
+@_typing.final
+class SetErpHabitsResponse(_message.Message):
+    """The answers are on disk."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HABITS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def habits(self) -> _book_pb2.ErpHabits:
+        """All that are known now."""
+
+    def __init__(
+        self,
+        *,
+        habits: _book_pb2.ErpHabits | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["habits", b"habits"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["habits", b"habits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetErpHabitsResponse: _TypeAlias = SetErpHabitsResponse  # noqa: Y015

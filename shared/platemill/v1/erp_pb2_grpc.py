@@ -55,6 +55,11 @@ class ErpServiceStub:
                 request_serializer=platemill_dot_v1_dot_erp__pb2.PreviewExportRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_erp__pb2.PreviewExportResponse.FromString,
                 _registered_method=True)
+        self.SetErpHabits = channel.unary_unary(
+                '/platemill.v1.ErpService/SetErpHabits',
+                request_serializer=platemill_dot_v1_dot_erp__pb2.SetErpHabitsRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_erp__pb2.SetErpHabitsResponse.FromString,
+                _registered_method=True)
         self.SaveMapping = channel.unary_unary(
                 '/platemill.v1.ErpService/SaveMapping',
                 request_serializer=platemill_dot_v1_dot_erp__pb2.SaveMappingRequest.SerializeToString,
@@ -99,6 +104,13 @@ class ErpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetErpHabits(self, request, context):
+        """Remembers what the ERP's exports cannot tell. An empty answer leaves the remembered one.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def SaveMapping(self, request, context):
         """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept.
         """
@@ -135,6 +147,11 @@ def add_ErpServiceServicer_to_server(servicer, server):
                     servicer.PreviewExport,
                     request_deserializer=platemill_dot_v1_dot_erp__pb2.PreviewExportRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_erp__pb2.PreviewExportResponse.SerializeToString,
+            ),
+            'SetErpHabits': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetErpHabits,
+                    request_deserializer=platemill_dot_v1_dot_erp__pb2.SetErpHabitsRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_erp__pb2.SetErpHabitsResponse.SerializeToString,
             ),
             'SaveMapping': grpc.unary_unary_rpc_method_handler(
                     servicer.SaveMapping,
@@ -256,6 +273,33 @@ class ErpService:
             '/platemill.v1.ErpService/PreviewExport',
             platemill_dot_v1_dot_erp__pb2.PreviewExportRequest.SerializeToString,
             platemill_dot_v1_dot_erp__pb2.PreviewExportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetErpHabits(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.ErpService/SetErpHabits',
+            platemill_dot_v1_dot_erp__pb2.SetErpHabitsRequest.SerializeToString,
+            platemill_dot_v1_dot_erp__pb2.SetErpHabitsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,6 +41,8 @@ class ErpServiceStub:
     """Returns the open orders and available items that a full export lacks. It changes nothing."""
     PreviewExport: _grpc.UnaryUnaryMultiCallable[_erp_pb2.PreviewExportRequest, _erp_pb2.PreviewExportResponse]
     """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing."""
+    SetErpHabits: _grpc.UnaryUnaryMultiCallable[_erp_pb2.SetErpHabitsRequest, _erp_pb2.SetErpHabitsResponse]
+    """Remembers what the ERP's exports cannot tell. An empty answer leaves the remembered one."""
     SaveMapping: _grpc.UnaryUnaryMultiCallable[_erp_pb2.SaveMappingRequest, _erp_pb2.SaveMappingResponse]
     """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept."""
     ListMappings: _grpc.UnaryUnaryMultiCallable[_erp_pb2.ListMappingsRequest, _erp_pb2.ListMappingsResponse]
@@ -59,6 +61,8 @@ class ErpServiceAsyncStub(ErpServiceStub):
     """Returns the open orders and available items that a full export lacks. It changes nothing."""
     PreviewExport: _aio.UnaryUnaryMultiCallable[_erp_pb2.PreviewExportRequest, _erp_pb2.PreviewExportResponse]  # type: ignore[assignment]
     """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing."""
+    SetErpHabits: _aio.UnaryUnaryMultiCallable[_erp_pb2.SetErpHabitsRequest, _erp_pb2.SetErpHabitsResponse]  # type: ignore[assignment]
+    """Remembers what the ERP's exports cannot tell. An empty answer leaves the remembered one."""
     SaveMapping: _aio.UnaryUnaryMultiCallable[_erp_pb2.SaveMappingRequest, _erp_pb2.SaveMappingResponse]  # type: ignore[assignment]
     """Remembers a mapping, in place of one for the same table and headers. The newest 20 are kept."""
     ListMappings: _aio.UnaryUnaryMultiCallable[_erp_pb2.ListMappingsRequest, _erp_pb2.ListMappingsResponse]  # type: ignore[assignment]
@@ -98,6 +102,14 @@ class ErpServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_erp_pb2.PreviewExportResponse, _abc.Awaitable[_erp_pb2.PreviewExportResponse]]:
         """Says what an export's orders and items would change, if they were sent with `assign_versions`. It changes nothing."""
+
+    @_abc_1.abstractmethod
+    def SetErpHabits(
+        self,
+        request: _erp_pb2.SetErpHabitsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_erp_pb2.SetErpHabitsResponse, _abc.Awaitable[_erp_pb2.SetErpHabitsResponse]]:
+        """Remembers what the ERP's exports cannot tell. An empty answer leaves the remembered one."""
 
     @_abc_1.abstractmethod
     def SaveMapping(

@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from platemill.v1 import day_pb2 as platemill_dot_v1_dot_day__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19platemill/v1/events.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16platemill/v1/day.proto\"\"\n\x0eOrderCancelled\x12\x10\n\x08order_id\x18\x01 \x01(\t\"\x1f\n\x0cStockRemoved\x12\x0f\n\x07item_id\x18\x01 \x01(\t\"t\n\x0ePlatesReported\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x13\n\x0bmade_plates\x18\x02 \x01(\x05\x12\x17\n\x0fscrapped_plates\x18\x03 \x01(\x05\x12\x0e\n\x06made_t\x18\x04 \x01(\x01\x12\x12\n\nscrapped_t\x18\x05 \x01(\x01\"\xa6\x02\n\x05\x45vent\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12+\n\x0corder_placed\x18\x02 \x01(\x0b\x32\x13.platemill.v1.OrderH\x00\x12\x37\n\x0forder_cancelled\x18\x03 \x01(\x0b\x32\x1c.platemill.v1.OrderCancelledH\x00\x12.\n\x0bstock_added\x18\x04 \x01(\x0b\x32\x17.platemill.v1.StockItemH\x00\x12\x33\n\rstock_removed\x18\x05 \x01(\x0b\x32\x1a.platemill.v1.StockRemovedH\x00\x12\x37\n\x0fplates_reported\x18\x06 \x01(\x0b\x32\x1c.platemill.v1.PlatesReportedH\x00\x42\x08\n\x06\x63hange\"h\n\x07Refusal\x12/\n\x0brefuse_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05index\x18\x02 \x01(\x05\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\r\n\x05\x65vent\x18\x04 \x01(\t\"T\n\x07Receipt\x12\x0f\n\x07\x61pplied\x18\x01 \x01(\x05\x12\x0f\n\x07ignored\x18\x02 \x01(\x05\x12\'\n\x08refusals\x18\x03 \x03(\x0b\x32\x15.platemill.v1.Refusalb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19platemill/v1/events.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16platemill/v1/day.proto\"\"\n\x0eOrderCancelled\x12\x10\n\x08order_id\x18\x01 \x01(\t\"\x1f\n\x0cStockRemoved\x12\x0f\n\x07item_id\x18\x01 \x01(\t\"t\n\x0ePlatesReported\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x13\n\x0bmade_plates\x18\x02 \x01(\x05\x12\x17\n\x0fscrapped_plates\x18\x03 \x01(\x05\x12\x0e\n\x06made_t\x18\x04 \x01(\x01\x12\x12\n\nscrapped_t\x18\x05 \x01(\x01\"4\n\x06\x41\x63tual\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07outcome\x18\x02 \x01(\t\x12\r\n\x05grade\x18\x03 \x01(\t\"4\n\x0cOpenQuantity\x12\x16\n\ttaken_off\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_taken_off\"\x8a\x03\n\x05\x45vent\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12+\n\x0corder_placed\x18\x02 \x01(\x0b\x32\x13.platemill.v1.OrderH\x00\x12\x37\n\x0forder_cancelled\x18\x03 \x01(\x0b\x32\x1c.platemill.v1.OrderCancelledH\x00\x12.\n\x0bstock_added\x18\x04 \x01(\x0b\x32\x17.platemill.v1.StockItemH\x00\x12\x33\n\rstock_removed\x18\x05 \x01(\x0b\x32\x1a.platemill.v1.StockRemovedH\x00\x12\x37\n\x0fplates_reported\x18\x06 \x01(\x0b\x32\x1c.platemill.v1.PlatesReportedH\x00\x12/\n\x0f\x61\x63tual_reported\x18\x07 \x01(\x0b\x32\x14.platemill.v1.ActualH\x00\x12\x31\n\ropen_quantity\x18\x08 \x01(\x0b\x32\x1a.platemill.v1.OpenQuantityB\x08\n\x06\x63hange\"h\n\x07Refusal\x12/\n\x0brefuse_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05index\x18\x02 \x01(\x05\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\r\n\x05\x65vent\x18\x04 \x01(\t\"T\n\x07Receipt\x12\x0f\n\x07\x61pplied\x18\x01 \x01(\x05\x12\x0f\n\x07ignored\x18\x02 \x01(\x05\x12\'\n\x08refusals\x18\x03 \x03(\x0b\x32\x15.platemill.v1.Refusalb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,10 +39,14 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STOCKREMOVED']._serialized_end=167
   _globals['_PLATESREPORTED']._serialized_start=169
   _globals['_PLATESREPORTED']._serialized_end=285
-  _globals['_EVENT']._serialized_start=288
-  _globals['_EVENT']._serialized_end=582
-  _globals['_REFUSAL']._serialized_start=584
-  _globals['_REFUSAL']._serialized_end=688
-  _globals['_RECEIPT']._serialized_start=690
-  _globals['_RECEIPT']._serialized_end=774
+  _globals['_ACTUAL']._serialized_start=287
+  _globals['_ACTUAL']._serialized_end=339
+  _globals['_OPENQUANTITY']._serialized_start=341
+  _globals['_OPENQUANTITY']._serialized_end=393
+  _globals['_EVENT']._serialized_start=396
+  _globals['_EVENT']._serialized_end=790
+  _globals['_REFUSAL']._serialized_start=792
+  _globals['_REFUSAL']._serialized_end=896
+  _globals['_RECEIPT']._serialized_start=898
+  _globals['_RECEIPT']._serialized_end=982
 # @@protoc_insertion_point(module_scope)

@@ -78,7 +78,7 @@ class PlatesReported(_message.Message):
     order_id: _builtins.str
     """The order."""
     made_plates: _builtins.int
-    """Plates made. They only confirm a release."""
+    """Plates made. They confirm a release, and any beyond those released count for the order too."""
     scrapped_plates: _builtins.int
     """Released plates that were lost. They become open demand again."""
     made_t: _builtins.float
@@ -103,6 +103,62 @@ class PlatesReported(_message.Message):
 Global___PlatesReported: _TypeAlias = PlatesReported  # noqa: Y015
 
 @_typing.final
+class Actual(_message.Message):
+    """What became of a released thing, and of all its parts that have no report of their own."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    GRADE_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Of a cast, charge, slab, mother plate, stock use or plate. A consumed stock item's id names its use, and a run's
+    id names its whole release.
+    """
+    outcome: _builtins.str
+    """"made", "scrapped", "not_made" or "stock". "planned" takes an earlier report back."""
+    grade: _builtins.str
+    """With "stock", the grade that the steel has turned out to be; empty if it is the planned one."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        outcome: _builtins.str = ...,
+        grade: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grade", b"grade", "id", b"id", "outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Actual: _TypeAlias = Actual  # noqa: Y015
+
+@_typing.final
+class OpenQuantity(_message.Message):
+    """Says that an order's quantity is what the ERP still has open, and not what was ordered."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TAKEN_OFF_FIELD_NUMBER: _builtins.int
+    taken_off: _builtins.float
+    """Ordered less open: in plates, or in tonnes for an order by weight. Absent if the ERP gives no total."""
+    def __init__(
+        self,
+        *,
+        taken_off: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_taken_off", b"_taken_off", "taken_off", b"taken_off"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_taken_off", b"_taken_off", "taken_off", b"taken_off"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__taken_off: _TypeAlias = _typing.Literal["taken_off"]  # noqa: Y015
+    _WhichOneofArgType__taken_off: _TypeAlias = _typing.Literal["_taken_off", b"_taken_off"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__taken_off) -> _WhichOneofReturnType__taken_off | None: ...
+
+Global___OpenQuantity: _TypeAlias = OpenQuantity  # noqa: Y015
+
+@_typing.final
 class Event(_message.Message):
     """One change. It counts only if its version is above the last one seen for its entity."""
 
@@ -114,8 +170,10 @@ class Event(_message.Message):
     STOCK_ADDED_FIELD_NUMBER: _builtins.int
     STOCK_REMOVED_FIELD_NUMBER: _builtins.int
     PLATES_REPORTED_FIELD_NUMBER: _builtins.int
+    ACTUAL_REPORTED_FIELD_NUMBER: _builtins.int
+    OPEN_QUANTITY_FIELD_NUMBER: _builtins.int
     version: _builtins.int
-    """From 1. An order, a stock item and an order's report each have their own."""
+    """From 1. An order, a stock item, an order's report and the actual of an id each have their own."""
     @_builtins.property
     def order_placed(self) -> _day_pb2.Order:
         """An order was placed or changed; this is the whole of it."""
@@ -136,6 +194,14 @@ class Event(_message.Message):
     def plates_reported(self) -> Global___PlatesReported:
         """Plates were made or scrapped."""
 
+    @_builtins.property
+    def actual_reported(self) -> Global___Actual:
+        """The shop reports on a released thing by its id."""
+
+    @_builtins.property
+    def open_quantity(self) -> Global___OpenQuantity:
+        """With `order_placed`, present if its quantity is what is still open."""
+
     def __init__(
         self,
         *,
@@ -145,12 +211,14 @@ class Event(_message.Message):
         stock_added: _day_pb2.StockItem | None = ...,
         stock_removed: Global___StockRemoved | None = ...,
         plates_reported: Global___PlatesReported | None = ...,
+        actual_reported: Global___Actual | None = ...,
+        open_quantity: Global___OpenQuantity | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "order_cancelled", b"order_cancelled", "order_placed", b"order_placed", "plates_reported", b"plates_reported", "stock_added", b"stock_added", "stock_removed", b"stock_removed"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["actual_reported", b"actual_reported", "change", b"change", "open_quantity", b"open_quantity", "order_cancelled", b"order_cancelled", "order_placed", b"order_placed", "plates_reported", b"plates_reported", "stock_added", b"stock_added", "stock_removed", b"stock_removed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "order_cancelled", b"order_cancelled", "order_placed", b"order_placed", "plates_reported", b"plates_reported", "stock_added", b"stock_added", "stock_removed", b"stock_removed", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actual_reported", b"actual_reported", "change", b"change", "open_quantity", b"open_quantity", "order_cancelled", b"order_cancelled", "order_placed", b"order_placed", "plates_reported", b"plates_reported", "stock_added", b"stock_added", "stock_removed", b"stock_removed", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_change: _TypeAlias = _typing.Literal["order_placed", "order_cancelled", "stock_added", "stock_removed", "plates_reported"]  # noqa: Y015
+    _WhichOneofReturnType_change: _TypeAlias = _typing.Literal["order_placed", "order_cancelled", "stock_added", "stock_removed", "plates_reported", "actual_reported"]  # noqa: Y015
     _WhichOneofArgType_change: _TypeAlias = _typing.Literal["change", b"change"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_change) -> _WhichOneofReturnType_change | None: ...
 
@@ -204,7 +272,7 @@ class Receipt(_message.Message):
     applied: _builtins.int
     """Events that changed the book."""
     ignored: _builtins.int
-    """Duplicates and late arrivals."""
+    """Duplicates, late arrivals, and all else that changes nothing."""
     @_builtins.property
     def refusals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Refusal]:
         """Bad events. They do not stop the others."""

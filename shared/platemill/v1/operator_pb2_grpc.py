@@ -26,8 +26,8 @@ if _version_not_supported:
 
 
 class OperatorServiceStub:
-    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
-    the reader's or the operator's.
+    """Runs and the order book. A call that changes either needs the operator role; the rest, the reader's or the
+    operator's.
     """
 
     def __init__(self, channel):
@@ -75,6 +75,41 @@ class OperatorServiceStub:
                 '/platemill.v1.OperatorService/ReleaseRun',
                 request_serializer=platemill_dot_v1_dot_operator__pb2.ReleaseRunRequest.SerializeToString,
                 response_deserializer=platemill_dot_v1_dot_operator__pb2.ReleaseRunResponse.FromString,
+                _registered_method=True)
+        self.WithdrawRun = channel.unary_unary(
+                '/platemill.v1.OperatorService/WithdrawRun',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.WithdrawRunRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.WithdrawRunResponse.FromString,
+                _registered_method=True)
+        self.GetReleasePreview = channel.unary_unary(
+                '/platemill.v1.OperatorService/GetReleasePreview',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.GetReleasePreviewRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.GetReleasePreviewResponse.FromString,
+                _registered_method=True)
+        self.GetRelease = channel.unary_unary(
+                '/platemill.v1.OperatorService/GetRelease',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.GetReleaseRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.GetReleaseResponse.FromString,
+                _registered_method=True)
+        self.ReportActuals = channel.unary_unary(
+                '/platemill.v1.OperatorService/ReportActuals',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.ReportActualsRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.ReportActualsResponse.FromString,
+                _registered_method=True)
+        self.SettleConflict = channel.unary_unary(
+                '/platemill.v1.OperatorService/SettleConflict',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.SettleConflictRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.SettleConflictResponse.FromString,
+                _registered_method=True)
+        self.GetHistory = channel.unary_unary(
+                '/platemill.v1.OperatorService/GetHistory',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.GetHistoryRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.GetHistoryResponse.FromString,
+                _registered_method=True)
+        self.GetItem = channel.unary_unary(
+                '/platemill.v1.OperatorService/GetItem',
+                request_serializer=platemill_dot_v1_dot_operator__pb2.GetItemRequest.SerializeToString,
+                response_deserializer=platemill_dot_v1_dot_operator__pb2.GetItemResponse.FromString,
                 _registered_method=True)
         self.GetOrder = channel.unary_unary(
                 '/platemill.v1.OperatorService/GetOrder',
@@ -134,8 +169,8 @@ class OperatorServiceStub:
 
 
 class OperatorServiceServicer:
-    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
-    the reader's or the operator's.
+    """Runs and the order book. A call that changes either needs the operator role; the rest, the reader's or the
+    operator's.
     """
 
     def StartRun(self, request, context):
@@ -147,6 +182,7 @@ class OperatorServiceServicer:
 
     def ReplanRun(self, request, context):
         """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid.
+        The replan of a released run plans the book as if that run had made only what has happened, and can be released.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -189,7 +225,56 @@ class OperatorServiceServicer:
 
     def ReleaseRun(self, request, context):
         """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
-        already released for its date.
+        already released for its date. A replan supersedes the release of its earlier plan, and books the difference.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WithdrawRun(self, request, context):
+        """Takes a release back, as if it had never been. FAILED_PRECONDITION names what depends on it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetReleasePreview(self, request, context):
+        """Says what ReleaseRun or WithdrawRun would do, and what speaks against it. It changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRelease(self, request, context):
+        """Returns what a release has booked, and the shop's reports on it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReportActuals(self, request, context):
+        """Takes the shop's reports: all of them, or none if any is refused.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SettleConflict(self, request, context):
+        """Decides on the released plates of an order that has changed since.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetHistory(self, request, context):
+        """Returns what has happened to an order, a stock item or a release.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetItem(self, request, context):
+        """Returns a stock item.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -315,6 +400,41 @@ def add_OperatorServiceServicer_to_server(servicer, server):
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.ReleaseRunRequest.FromString,
                     response_serializer=platemill_dot_v1_dot_operator__pb2.ReleaseRunResponse.SerializeToString,
             ),
+            'WithdrawRun': grpc.unary_unary_rpc_method_handler(
+                    servicer.WithdrawRun,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.WithdrawRunRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.WithdrawRunResponse.SerializeToString,
+            ),
+            'GetReleasePreview': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetReleasePreview,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.GetReleasePreviewRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.GetReleasePreviewResponse.SerializeToString,
+            ),
+            'GetRelease': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRelease,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.GetReleaseRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.GetReleaseResponse.SerializeToString,
+            ),
+            'ReportActuals': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportActuals,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.ReportActualsRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.ReportActualsResponse.SerializeToString,
+            ),
+            'SettleConflict': grpc.unary_unary_rpc_method_handler(
+                    servicer.SettleConflict,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.SettleConflictRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.SettleConflictResponse.SerializeToString,
+            ),
+            'GetHistory': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetHistory,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.GetHistoryRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.GetHistoryResponse.SerializeToString,
+            ),
+            'GetItem': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetItem,
+                    request_deserializer=platemill_dot_v1_dot_operator__pb2.GetItemRequest.FromString,
+                    response_serializer=platemill_dot_v1_dot_operator__pb2.GetItemResponse.SerializeToString,
+            ),
             'GetOrder': grpc.unary_unary_rpc_method_handler(
                     servicer.GetOrder,
                     request_deserializer=platemill_dot_v1_dot_operator__pb2.GetOrderRequest.FromString,
@@ -379,8 +499,8 @@ def add_OperatorServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class OperatorService:
-    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
-    the reader's or the operator's.
+    """Runs and the order book. A call that changes either needs the operator role; the rest, the reader's or the
+    operator's.
     """
 
     @staticmethod
@@ -589,6 +709,195 @@ class OperatorService:
             '/platemill.v1.OperatorService/ReleaseRun',
             platemill_dot_v1_dot_operator__pb2.ReleaseRunRequest.SerializeToString,
             platemill_dot_v1_dot_operator__pb2.ReleaseRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WithdrawRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/WithdrawRun',
+            platemill_dot_v1_dot_operator__pb2.WithdrawRunRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.WithdrawRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetReleasePreview(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/GetReleasePreview',
+            platemill_dot_v1_dot_operator__pb2.GetReleasePreviewRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.GetReleasePreviewResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRelease(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/GetRelease',
+            platemill_dot_v1_dot_operator__pb2.GetReleaseRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.GetReleaseResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportActuals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/ReportActuals',
+            platemill_dot_v1_dot_operator__pb2.ReportActualsRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.ReportActualsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SettleConflict(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/SettleConflict',
+            platemill_dot_v1_dot_operator__pb2.SettleConflictRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.SettleConflictResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetHistory(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/GetHistory',
+            platemill_dot_v1_dot_operator__pb2.GetHistoryRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.GetHistoryResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetItem(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/platemill.v1.OperatorService/GetItem',
+            platemill_dot_v1_dot_operator__pb2.GetItemRequest.SerializeToString,
+            platemill_dot_v1_dot_operator__pb2.GetItemResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -27,8 +27,8 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class OperatorServiceStub:
-    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
-    the reader's or the operator's.
+    """Runs and the order book. A call that changes either needs the operator role; the rest, the reader's or the
+    operator's.
     """
 
     @_typing.overload
@@ -38,7 +38,9 @@ class OperatorServiceStub:
     StartRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.StartRunRequest, _operator_pb2.StartRunResponse]
     """Queues a run on a snapshot of the book."""
     ReplanRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ReplanRunRequest, _operator_pb2.ReplanRunResponse]
-    """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid."""
+    """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid.
+    The replan of a released run plans the book as if that run had made only what has happened, and can be released.
+    """
     GetRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetRunRequest, _operator_pb2.GetRunResponse]
     """Returns a run as it is now."""
     ListRuns: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ListRunsRequest, _operator_pb2.ListRunsResponse]
@@ -51,8 +53,22 @@ class OperatorServiceStub:
     """Returns a run's plan: the last saved one while it runs."""
     ReleaseRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ReleaseRunRequest, _operator_pb2.ReleaseRunResponse]
     """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
-    already released for its date.
+    already released for its date. A replan supersedes the release of its earlier plan, and books the difference.
     """
+    WithdrawRun: _grpc.UnaryUnaryMultiCallable[_operator_pb2.WithdrawRunRequest, _operator_pb2.WithdrawRunResponse]
+    """Takes a release back, as if it had never been. FAILED_PRECONDITION names what depends on it."""
+    GetReleasePreview: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetReleasePreviewRequest, _operator_pb2.GetReleasePreviewResponse]
+    """Says what ReleaseRun or WithdrawRun would do, and what speaks against it. It changes nothing."""
+    GetRelease: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetReleaseRequest, _operator_pb2.GetReleaseResponse]
+    """Returns what a release has booked, and the shop's reports on it."""
+    ReportActuals: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ReportActualsRequest, _operator_pb2.ReportActualsResponse]
+    """Takes the shop's reports: all of them, or none if any is refused."""
+    SettleConflict: _grpc.UnaryUnaryMultiCallable[_operator_pb2.SettleConflictRequest, _operator_pb2.SettleConflictResponse]
+    """Decides on the released plates of an order that has changed since."""
+    GetHistory: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetHistoryRequest, _operator_pb2.GetHistoryResponse]
+    """Returns what has happened to an order, a stock item or a release."""
+    GetItem: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetItemRequest, _operator_pb2.GetItemResponse]
+    """Returns a stock item."""
     GetOrder: _grpc.UnaryUnaryMultiCallable[_operator_pb2.GetOrderRequest, _operator_pb2.GetOrderResponse]
     """Says where an order's plates are, or why it is not planned."""
     ExplainOrder: _grpc.UnaryUnaryMultiCallable[_operator_pb2.ExplainOrderRequest, _operator_pb2.ExplainOrderResponse]
@@ -78,15 +94,17 @@ class OperatorServiceStub:
 
 @_typing.type_check_only
 class OperatorServiceAsyncStub(OperatorServiceStub):
-    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
-    the reader's or the operator's.
+    """Runs and the order book. A call that changes either needs the operator role; the rest, the reader's or the
+    operator's.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     StartRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.StartRunRequest, _operator_pb2.StartRunResponse]  # type: ignore[assignment]
     """Queues a run on a snapshot of the book."""
     ReplanRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.ReplanRunRequest, _operator_pb2.ReplanRunResponse]  # type: ignore[assignment]
-    """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid."""
+    """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid.
+    The replan of a released run plans the book as if that run had made only what has happened, and can be released.
+    """
     GetRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetRunRequest, _operator_pb2.GetRunResponse]  # type: ignore[assignment]
     """Returns a run as it is now."""
     ListRuns: _aio.UnaryUnaryMultiCallable[_operator_pb2.ListRunsRequest, _operator_pb2.ListRunsResponse]  # type: ignore[assignment]
@@ -99,8 +117,22 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     """Returns a run's plan: the last saved one while it runs."""
     ReleaseRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.ReleaseRunRequest, _operator_pb2.ReleaseRunResponse]  # type: ignore[assignment]
     """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
-    already released for its date.
+    already released for its date. A replan supersedes the release of its earlier plan, and books the difference.
     """
+    WithdrawRun: _aio.UnaryUnaryMultiCallable[_operator_pb2.WithdrawRunRequest, _operator_pb2.WithdrawRunResponse]  # type: ignore[assignment]
+    """Takes a release back, as if it had never been. FAILED_PRECONDITION names what depends on it."""
+    GetReleasePreview: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetReleasePreviewRequest, _operator_pb2.GetReleasePreviewResponse]  # type: ignore[assignment]
+    """Says what ReleaseRun or WithdrawRun would do, and what speaks against it. It changes nothing."""
+    GetRelease: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetReleaseRequest, _operator_pb2.GetReleaseResponse]  # type: ignore[assignment]
+    """Returns what a release has booked, and the shop's reports on it."""
+    ReportActuals: _aio.UnaryUnaryMultiCallable[_operator_pb2.ReportActualsRequest, _operator_pb2.ReportActualsResponse]  # type: ignore[assignment]
+    """Takes the shop's reports: all of them, or none if any is refused."""
+    SettleConflict: _aio.UnaryUnaryMultiCallable[_operator_pb2.SettleConflictRequest, _operator_pb2.SettleConflictResponse]  # type: ignore[assignment]
+    """Decides on the released plates of an order that has changed since."""
+    GetHistory: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetHistoryRequest, _operator_pb2.GetHistoryResponse]  # type: ignore[assignment]
+    """Returns what has happened to an order, a stock item or a release."""
+    GetItem: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetItemRequest, _operator_pb2.GetItemResponse]  # type: ignore[assignment]
+    """Returns a stock item."""
     GetOrder: _aio.UnaryUnaryMultiCallable[_operator_pb2.GetOrderRequest, _operator_pb2.GetOrderResponse]  # type: ignore[assignment]
     """Says where an order's plates are, or why it is not planned."""
     ExplainOrder: _aio.UnaryUnaryMultiCallable[_operator_pb2.ExplainOrderRequest, _operator_pb2.ExplainOrderResponse]  # type: ignore[assignment]
@@ -125,8 +157,8 @@ class OperatorServiceAsyncStub(OperatorServiceStub):
     """Describes the system."""
 
 class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Runs and the order book. Starting, replanning, cancelling, releasing and marking need the operator role; the rest,
-    the reader's or the operator's.
+    """Runs and the order book. A call that changes either needs the operator role; the rest, the reader's or the
+    operator's.
     """
 
     @_abc_1.abstractmethod
@@ -143,7 +175,9 @@ class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operator_pb2.ReplanRunRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_operator_pb2.ReplanRunResponse, _abc.Awaitable[_operator_pb2.ReplanRunResponse]]:
-        """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid."""
+        """Queues a run that starts from an earlier plan. FAILED_PRECONDITION names a kept cast that the day makes invalid.
+        The replan of a released run plans the book as if that run had made only what has happened, and can be released.
+        """
 
     @_abc_1.abstractmethod
     def GetRun(
@@ -192,8 +226,64 @@ class OperatorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operator_pb2.ReleaseRunResponse, _abc.Awaitable[_operator_pb2.ReleaseRunResponse]]:
         """Commits a plan to the book, wholly and once. FAILED_PRECONDITION names what made it stale, or the run that is
-        already released for its date.
+        already released for its date. A replan supersedes the release of its earlier plan, and books the difference.
         """
+
+    @_abc_1.abstractmethod
+    def WithdrawRun(
+        self,
+        request: _operator_pb2.WithdrawRunRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.WithdrawRunResponse, _abc.Awaitable[_operator_pb2.WithdrawRunResponse]]:
+        """Takes a release back, as if it had never been. FAILED_PRECONDITION names what depends on it."""
+
+    @_abc_1.abstractmethod
+    def GetReleasePreview(
+        self,
+        request: _operator_pb2.GetReleasePreviewRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.GetReleasePreviewResponse, _abc.Awaitable[_operator_pb2.GetReleasePreviewResponse]]:
+        """Says what ReleaseRun or WithdrawRun would do, and what speaks against it. It changes nothing."""
+
+    @_abc_1.abstractmethod
+    def GetRelease(
+        self,
+        request: _operator_pb2.GetReleaseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.GetReleaseResponse, _abc.Awaitable[_operator_pb2.GetReleaseResponse]]:
+        """Returns what a release has booked, and the shop's reports on it."""
+
+    @_abc_1.abstractmethod
+    def ReportActuals(
+        self,
+        request: _operator_pb2.ReportActualsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.ReportActualsResponse, _abc.Awaitable[_operator_pb2.ReportActualsResponse]]:
+        """Takes the shop's reports: all of them, or none if any is refused."""
+
+    @_abc_1.abstractmethod
+    def SettleConflict(
+        self,
+        request: _operator_pb2.SettleConflictRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.SettleConflictResponse, _abc.Awaitable[_operator_pb2.SettleConflictResponse]]:
+        """Decides on the released plates of an order that has changed since."""
+
+    @_abc_1.abstractmethod
+    def GetHistory(
+        self,
+        request: _operator_pb2.GetHistoryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.GetHistoryResponse, _abc.Awaitable[_operator_pb2.GetHistoryResponse]]:
+        """Returns what has happened to an order, a stock item or a release."""
+
+    @_abc_1.abstractmethod
+    def GetItem(
+        self,
+        request: _operator_pb2.GetItemRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operator_pb2.GetItemResponse, _abc.Awaitable[_operator_pb2.GetItemResponse]]:
+        """Returns a stock item."""
 
     @_abc_1.abstractmethod
     def GetOrder(

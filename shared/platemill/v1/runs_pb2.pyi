@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from platemill.v1 import amounts_pb2 as _amounts_pb2
 from platemill.v1 import objective_pb2 as _objective_pb2
 from platemill.v1 import plan_pb2 as _plan_pb2
 from platemill.v1 import plant_pb2 as _plant_pb2
@@ -345,6 +346,7 @@ class Run(_message.Message):
     EARLIER_RUN_ID_FIELD_NUMBER: _builtins.int
     SUPERSEDES_RUN_ID_FIELD_NUMBER: _builtins.int
     RELEASE_STATE_FIELD_NUMBER: _builtins.int
+    PRODUCTION_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """Given by the coordinator."""
     state: _builtins.str
@@ -427,6 +429,10 @@ class Run(_message.Message):
     def progress(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.ValuePoint]:
         """While it runs: how the best value has risen, thinned to about 100 points. The plan has them all."""
 
+    @_builtins.property
+    def production(self) -> _amounts_pb2.Production:
+        """Its order plates and what has become of them, while its release is in force."""
+
     def __init__(
         self,
         *,
@@ -459,10 +465,11 @@ class Run(_message.Message):
         earlier_run_id: _builtins.str = ...,
         supersedes_run_id: _builtins.str = ...,
         release_state: _builtins.str = ...,
+        production: _amounts_pb2.Production | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "metrics", b"metrics", "options", b"options", "production", b"production", "release_time", b"release_time", "start_time", b"start_time", "statistics", b"statistics", "steadiness", b"steadiness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "bound", b"bound", "create_time", b"create_time", "degraded", b"degraded", "earlier_run_id", b"earlier_run_id", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "progress", b"progress", "release_state", b"release_state", "release_time", b"release_time", "revision", b"revision", "run_id", b"run_id", "series", b"series", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "supersedes_run_id", b"supersedes_run_id", "time_left_s", b"time_left_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "bound", b"bound", "create_time", b"create_time", "degraded", b"degraded", "earlier_run_id", b"earlier_run_id", "end_time", b"end_time", "idempotency_key", b"idempotency_key", "left_out", b"left_out", "metrics", b"metrics", "options", b"options", "orders", b"orders", "pattern_checker", b"pattern_checker", "phase", b"phase", "plan_date", b"plan_date", "problems", b"problems", "production", b"production", "progress", b"progress", "release_state", b"release_state", "release_time", b"release_time", "revision", b"revision", "run_id", b"run_id", "series", b"series", "start_time", b"start_time", "state", b"state", "statistics", b"statistics", "steadiness", b"steadiness", "stock_items", b"stock_items", "stop_reason", b"stop_reason", "supersedes_run_id", b"supersedes_run_id", "time_left_s", b"time_left_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

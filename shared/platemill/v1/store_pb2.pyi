@@ -6,10 +6,12 @@ What the coordinator keeps in JetStream. Not a public interface, but every later
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from platemill.v1 import book_pb2 as _book_pb2
 from platemill.v1 import events_pb2 as _events_pb2
 from platemill.v1 import plant_pb2 as _plant_pb2
+from platemill.v1 import releases_pb2 as _releases_pb2
 from platemill.v1 import runs_pb2 as _runs_pb2
 import builtins as _builtins
 import sys
@@ -32,12 +34,15 @@ class StoredRun(_message.Message):
     DAY_KEY_FIELD_NUMBER: _builtins.int
     PLAN_KEY_FIELD_NUMBER: _builtins.int
     EARLIER_KEY_FIELD_NUMBER: _builtins.int
+    REQUEST_DIGEST_FIELD_NUMBER: _builtins.int
     day_key: _builtins.str
     """Its input in the object store."""
     plan_key: _builtins.str
     """Its best saved plan in the object store; empty if it has none."""
     earlier_key: _builtins.str
     """The plan that a replan starts from, in the object store."""
+    request_digest: _builtins.str
+    """Of the request's day and earlier plan, to tell a repeat from another request with the same key."""
     @_builtins.property
     def run(self) -> _runs_pb2.Run:
         """As last saved."""
@@ -49,20 +54,177 @@ class StoredRun(_message.Message):
         day_key: _builtins.str = ...,
         plan_key: _builtins.str = ...,
         earlier_key: _builtins.str = ...,
+        request_digest: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["run", b"run"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["day_key", b"day_key", "earlier_key", b"earlier_key", "plan_key", b"plan_key", "run", b"run"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["day_key", b"day_key", "earlier_key", b"earlier_key", "plan_key", b"plan_key", "request_digest", b"request_digest", "run", b"run"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StoredRun: _TypeAlias = StoredRun  # noqa: Y015
 
 @_typing.final
+class StoredActual(_message.Message):
+    """The last report on one id."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ACTUAL_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    version: _builtins.int
+    """Of its event."""
+    @_builtins.property
+    def actual(self) -> _events_pb2.Actual:
+        """The report."""
+
+    def __init__(
+        self,
+        *,
+        actual: _events_pb2.Actual | None = ...,
+        version: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["actual", b"actual"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actual", b"actual", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StoredActual: _TypeAlias = StoredActual  # noqa: Y015
+
+@_typing.final
+class StoredRelease(_message.Message):
+    """What the book needs of a release besides its stored day and plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ItemIdsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    RUN_ID_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    ACTUALS_FIELD_NUMBER: _builtins.int
+    ITEM_IDS_FIELD_NUMBER: _builtins.int
+    RELEASE_TIME_FIELD_NUMBER: _builtins.int
+    run_id: _builtins.str
+    """The run."""
+    @_builtins.property
+    def series(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those that the ids of its plan are in."""
+
+    @_builtins.property
+    def actuals(self) -> _containers.RepeatedCompositeFieldContainer[Global___StoredActual]:
+        """The newest last."""
+
+    @_builtins.property
+    def item_ids(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """By its id in the plan, the stock id of surplus that was released before 0.3.0."""
+
+    @_builtins.property
+    def release_time(self) -> _timestamp_pb2.Timestamp:
+        """When it was last released."""
+
+    def __init__(
+        self,
+        *,
+        run_id: _builtins.str = ...,
+        series: _abc.Iterable[_builtins.str] | None = ...,
+        actuals: _abc.Iterable[Global___StoredActual] | None = ...,
+        item_ids: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        release_time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["release_time", b"release_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actuals", b"actuals", "item_ids", b"item_ids", "release_time", b"release_time", "run_id", b"run_id", "series", b"series"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StoredRelease: _TypeAlias = StoredRelease  # noqa: Y015
+
+@_typing.final
+class StoredEntry(_message.Message):
+    """A history entry, and all that it is about."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ENTRY_FIELD_NUMBER: _builtins.int
+    ORDER_IDS_FIELD_NUMBER: _builtins.int
+    ITEM_IDS_FIELD_NUMBER: _builtins.int
+    RUN_IDS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def entry(self) -> _releases_pb2.HistoryEntry:
+        """The entry."""
+
+    @_builtins.property
+    def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Orders."""
+
+    @_builtins.property
+    def item_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Stock items."""
+
+    @_builtins.property
+    def run_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Releases."""
+
+    def __init__(
+        self,
+        *,
+        entry: _releases_pb2.HistoryEntry | None = ...,
+        order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        item_ids: _abc.Iterable[_builtins.str] | None = ...,
+        run_ids: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry", "item_ids", b"item_ids", "order_ids", b"order_ids", "run_ids", b"run_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StoredEntry: _TypeAlias = StoredEntry  # noqa: Y015
+
+@_typing.final
 class Change(_message.Message):
     """One entry of the journal, which takes effect wholly or not at all. A snapshot is a change that holds everything."""
 
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class LastSeriesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     BOOK_REVISION_FIELD_NUMBER: _builtins.int
     EVENT_SEQUENCE_FIELD_NUMBER: _builtins.int
@@ -75,6 +237,10 @@ class Change(_message.Message):
     EXPIRED_ITEM_IDS_FIELD_NUMBER: _builtins.int
     EXPIRED_RUN_IDS_FIELD_NUMBER: _builtins.int
     MAPPINGS_FIELD_NUMBER: _builtins.int
+    RELEASES_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    HABITS_FIELD_NUMBER: _builtins.int
+    LAST_SERIES_FIELD_NUMBER: _builtins.int
     book_revision: _builtins.int
     """The book's revision after the change; 0 leaves it."""
     event_sequence: _builtins.int
@@ -115,6 +281,22 @@ class Change(_message.Message):
     def mappings(self) -> _containers.RepeatedCompositeFieldContainer[_book_pb2.ColumnMapping]:
         """Replace those with the same table and headers. The oldest first."""
 
+    @_builtins.property
+    def releases(self) -> _containers.RepeatedCompositeFieldContainer[Global___StoredRelease]:
+        """Replace those of the same run."""
+
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___StoredEntry]:
+        """Join the histories, the oldest first."""
+
+    @_builtins.property
+    def habits(self) -> _book_pb2.ErpHabits:
+        """Replace the ERP's habits."""
+
+    @_builtins.property
+    def last_series(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """By the code of a date, the last series that a run of that date took."""
+
     def __init__(
         self,
         *,
@@ -129,10 +311,14 @@ class Change(_message.Message):
         expired_item_ids: _abc.Iterable[_builtins.str] | None = ...,
         expired_run_ids: _abc.Iterable[_builtins.str] | None = ...,
         mappings: _abc.Iterable[_book_pb2.ColumnMapping] | None = ...,
+        releases: _abc.Iterable[Global___StoredRelease] | None = ...,
+        history: _abc.Iterable[Global___StoredEntry] | None = ...,
+        habits: _book_pb2.ErpHabits | None = ...,
+        last_series: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plant", b"plant"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["habits", b"habits", "plant", b"plant"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "event_sequence", b"event_sequence", "expired_item_ids", b"expired_item_ids", "expired_order_ids", b"expired_order_ids", "expired_run_ids", b"expired_run_ids", "items", b"items", "mappings", b"mappings", "orders", b"orders", "plant", b"plant", "refusals", b"refusals", "runs", b"runs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["book_revision", b"book_revision", "event_sequence", b"event_sequence", "expired_item_ids", b"expired_item_ids", "expired_order_ids", b"expired_order_ids", "expired_run_ids", b"expired_run_ids", "habits", b"habits", "history", b"history", "items", b"items", "last_series", b"last_series", "mappings", b"mappings", "orders", b"orders", "plant", b"plant", "refusals", b"refusals", "releases", b"releases", "runs", b"runs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -106,8 +106,10 @@ def test_a_resumed_replan_keeps_its_casts_its_steadiness_and_its_checker(system,
     assert plan.vetting.checker == run.pattern_checker
 
 
-def test_a_replan_of_the_book_can_be_released_and_then_needs_a_day(client, run_id):
+def test_a_replan_of_the_book_can_be_released_and_then_replanned(client, run_id):
     run = ended(client, client.replan_run(run_id, replace(QUICK, wishes=Wishes(held=("R1",)))))
     assert [each.order_id for each in client.compare_plans(run_id, run.run_id).lost] == ["R1"]
     client.release_run(run.run_id)
-    assert refusal(client.replan_run, run.run_id).startswith(f"FAILED_PRECONDITION run {run.run_id} is released")
+    again = ended(client, client.replan_run(run.run_id, QUICK))
+    assert (again.supersedes_run_id, again.revision) == (run.run_id, 2)
+    assert [each.order_id for each in client.compare_plans(run.run_id, again.run_id).gained] == ["R1"]

@@ -22,7 +22,10 @@ def test_a_preview_counts_what_the_send_then_does_and_changes_nothing():
     receipt = send(state, *export_events(export), assign_versions=True)
     assert receipt.applied == 4
     assert [each.index for each in preview.refusals] == [each.index for each in receipt.refusals] == [4]
-    assert preview_export(state.copy_of_book(), replace(export, orders=orders[:4])) == ExportPreview()
+    again = preview_export(state.copy_of_book(), replace(export, orders=orders[:4]))
+    (warning,) = again.warnings
+    assert again == ExportPreview(warnings=(warning,))
+    assert warning.endswith("a release has taken them, so they are not stock: USED")
 
 
 def test_the_newest_mappings_are_kept_through_a_restart():

@@ -7,17 +7,16 @@ from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.expiry import expire
 from platemill.coordinator.book.exports import find_absent
 from platemill.coordinator.book.intake import Batch, take_events, take_plant
-from platemill.coordinator.book.release import release
-from platemill.coordinator.book.state import Change, State, StoredRun, now
+from platemill.coordinator.book.state import Change, State, now
 from platemill.coordinator.runs.saved_plans import SavedPlan
 from platemill.model.book import Placement
 from platemill.model.plan import StockUse
 from platemill.model.plant import Facility
-from platemill.model.runs import Retention, Run
+from platemill.model.runs import Retention
 from platemill.planning.errors import RefusedError
 from platemill.rpc import codec
 from tests import builders as b
-from tests.coordinator.books import added, book_of, cancelled, placed, removed, reported, send
+from tests.coordinator.books import added, book_of, cancelled, ended, placed, released, removed, reported, send
 
 # The plan completes DONE with 2 plates of at most 4, and gives PART 3 of its 5, one of them from stock.
 DONE, PART = b.order("DONE", 2, max_plates=4), b.order("PART", 5)
@@ -28,14 +27,8 @@ FROM_STOCK = StockUse(item_id="USED", pieces=(b.piece("PART"), b.piece("", x_mm=
 PLAN = b.plan(DAY, [b.cast(b.charge(STRAND))], [FROM_STOCK])
 
 
-def ended(run_id):
-    return StoredRun(
-        run=Run(run_id=run_id, state="finished", plan_date=b.TODAY, create_time=now(), end_time=now()), day_key="d"
-    )
-
-
 def commit(state, run_id="r1"):
-    state.apply(release(state, ended(run_id), DAY, PLAN))
+    released(state, run_id, DAY, PLAN)
     return state
 
 
@@ -48,9 +41,9 @@ def test_plates_come_off_the_demand_and_surplus_becomes_stock():
     assert demand(state) == {"PART": (2, 2), "IDLE": (1, 1)}
     assert open_day(state).stock == (
         b.item("SPARE"),
-        b.item("r1-1", "slab", length_mm=2500),
-        b.item("r1-2", length_mm=4000),
-        b.item("r1-3", length_mm=5000),
+        b.item("6061A-S1-2", length_mm=4000),
+        b.item("6061A-S4", "slab", length_mm=2500),
+        b.item("6061A-U1-2", length_mm=5000),
     )
 
 
@@ -159,16 +152,16 @@ def test_without_versions_a_consumed_item_stays_as_it_is():
 
 def test_surplus_is_absent_from_an_export_only_once_the_erp_has_sent_it():
     state = commit(book_of(DAY))
-    send(state, added(state.items["r1-2"].item), assign_versions=True)
+    send(state, added(state.items["6061A-S4"].item), assign_versions=True)
     absent = find_absent(state, {"PART"}, {"SPARE"})
-    assert ([r.order_id for r in absent.orders], [r.item_id for r in absent.items]) == (["IDLE"], ["r1-2"])
+    assert ([r.order_id for r in absent.orders], [r.item_id for r in absent.items]) == (["IDLE"], ["6061A-S4"])
 
 
 def test_surplus_takes_no_id_that_is_in_use():
     state = book_of(DAY)
-    send(state, added(b.item("r1-1")))
-    assert commit(state).items["r1-1"].item == b.item("r1-1")
-    assert "r1-4" in state.items
+    send(state, added(b.item("6061A-S4")))
+    assert commit(state).items["6061A-S4"].item == b.item("6061A-S4")
+    assert "6061B-S4" in state.items
 
 
 def test_a_plan_is_stale_once_a_facility_of_its_orders_has_gone():
@@ -177,17 +170,18 @@ def test_a_plan_is_stale_once_a_facility_of_its_orders_has_gone():
     state = book_of(day)
     state.apply(take_plant(state, DAY.plant))
     with pytest.raises(RefusedError, match=r"the plant has changed: order DONE.*KILN"):
-        release(state, ended("r1"), day, PLAN)
+        released(state, "r1", day, PLAN)
 
 
 def test_a_date_stays_booked_after_expiry_and_a_restart():
     state, restarted = commit(book_of(DAY)), State()
     state.apply(expire(state, Retention(), now() + timedelta(days=9999)))
     restarted.apply(codec.decode(Change, codec.encode(state.snapshot())))
-    day, second = open_day(restarted), ended("r2")
+    day = open_day(restarted)
     plan = b.plan(day, [b.cast(b.charge(b.strand([b.slab("IDLE")])))])
     with pytest.raises(RefusedError, match=rf"a plan for {b.TODAY} is already released \(r1\).*--allow-same-date"):
-        release(restarted, second, day, plan)
-    assert release(restarted, second, day, plan, allow_same_date=True).runs[0].run.release_time
-    tomorrow = replace(second, run=replace(second.run, plan_date=b.TODAY + timedelta(days=1)))
-    assert release(restarted, tomorrow, day, plan).runs[0].run.release_time
+        released(restarted, "r2", day, plan)
+    released(same_day := restarted.copy_of_book(), "r2", day, plan, allow_same_date=True)
+    assert same_day.runs["r2"].run.release_time
+    released(restarted, "r3", replace(day, plant=day.plant.dated(b.TODAY + timedelta(days=1))), plan)
+    assert restarted.runs["r3"].run.release_time

@@ -9,7 +9,6 @@ import pytest
 from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.event_forms import from_binary, from_json
 from platemill.coordinator.book.plannable import count_left_out, plannable_day
-from platemill.coordinator.book.release import release
 from platemill.coordinator.book.state import Change, State
 from platemill.model.book import OrderRecord
 from platemill.model.objective import Wishes
@@ -21,7 +20,7 @@ from platemill.rules.checker import check_plan
 from platemill.rules.validation.day import day_problems
 from platemill.v1.erp_pb2 import PublishEventsRequest
 from tests import builders as b
-from tests.coordinator.book.test_release import ended
+from tests.coordinator import books
 from tests.coordinator.books import book_of, placed, reported, send
 from tests.tiny_plans import by_weight
 
@@ -49,7 +48,7 @@ def released(order=WEIGHT, amended=None):
     state = book_of(day)
     if amended:
         assert send(state, placed(amended, 2)).applied
-    state.apply(release(state, ended("r1"), day, plan))
+    books.released(state, "r1", day, plan)
     return state
 
 
@@ -75,7 +74,7 @@ def test_a_release_takes_off_the_real_weight_and_its_surplus_keeps_the_condition
     assert (record.released_plates, record.released_t, record.open_plates, record.open_t) == pytest.approx(
         (2, 6.72, 3, 9.28)
     )
-    assert open_day(state).stock == (b.item("r1-1", length_mm=4000, condition="TMCP"),)
+    assert open_day(state).stock == (b.item("6061A-S2-2", length_mm=4000, condition="TMCP"),)
 
 
 @pytest.mark.parametrize("order", [WEIGHT, COUNT, replace(WEIGHT, min_t=6.72)])

@@ -24,6 +24,7 @@ def _parse_date(text: str) -> date:
     return day
 
 
+RunId = Annotated[str, typer.Argument(metavar="ID", help="The run's id.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the plan and its report.")]
 PlanDate = Annotated[

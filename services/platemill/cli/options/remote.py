@@ -1,5 +1,6 @@
 """The flags and the error handling of every command that talks to a coordinator."""
 
+import getpass
 import os
 from functools import wraps
 from pathlib import Path
@@ -17,13 +18,23 @@ def connect(
     server: Annotated[str, setting("--server", "The coordinator.", metavar="HOST:PORT")] = DEFAULT_ADDRESS,
     tls: Annotated[bool, setting("--tls", "Use TLS, and trust the public authorities.", "Access")] = False,
     tls_ca: Annotated[Path | None, pem_file("--tls-ca", "Use TLS, and trust this authority.")] = None,
+    name: Annotated[
+        str, setting("--by", "Who you are, for the book's history. Otherwise your login name.", "Access")
+    ] = "",
 ) -> Client:
     if not server.startswith("unix:"):
         split_address(server)
     token = os.environ.get("PLATEMILL_TOKEN", "").strip()
     if not (token.isascii() and token.isprintable()):
         raise InputError("PLATEMILL_TOKEN has characters that no token has: set it to one of the server's tokens")
-    return Client(server, token=token, tls=tls, tls_ca=tls_ca)
+    return Client(server, token=token, tls=tls, tls_ca=tls_ca, name=name or _login_name())
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return ""
 
 
 def with_client(command: Command) -> Command:

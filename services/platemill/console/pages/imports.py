@@ -1,7 +1,7 @@
 """Importing exports. The browser keeps the files and sends them with each step, so the console need not keep them."""
 
 from io import BytesIO
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
@@ -15,10 +15,10 @@ from platemill.console.visit import Visit
 from platemill.files.errors import InputError
 from platemill.files.folder import example_files
 from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES, MIB
-from platemill.model.book import OrderQuery
+from platemill.model.book import ErpHabits, OrderQuery
 from platemill.model.day import Day
 from platemill.model.plant import Plant
-from platemill.sending.export import send_export
+from platemill.sending.export import ANSWERS, compare_export, send_export
 
 KINDS = ("orders", "stock", "plant")
 TOO_LARGE = f"a table may have {MAX_TABLE_BYTES // MIB} MiB, and a plant {MAX_DOCUMENT_BYTES // MIB} MiB"
@@ -48,7 +48,8 @@ def read(visit: Visit) -> Response:
     reading, changes = read_apart(contents, upload), None
     if day := reading.day:
         whole_book = bool(visit.text("whole_book")) and not upload.skip_bad_rows  # a bad row is not an absent one
-        changes = find_changes(client, day, visit.plant, set(contents), whole_book=whole_book)
+        export = compare_export(client, day, reading.findings.deliveries, _answers(visit))
+        changes = find_changes(export, visit.plant, set(contents), whole_book=whole_book)
         if _is_confirmed(visit, changes):
             return _send(visit, upload, reading, day, changes)
     return visit.page(
@@ -63,6 +64,7 @@ def read(visit: Visit) -> Response:
         lists=change_listings(changes, _next_day(visit, changes.day.plant)) if changes else {},
         unused_mappings=unused_mappings(upload, reading),
         controls=corrections.CONTROLS,
+        answers=ANSWERS,
         in_console_words=in_console_words,
         names_an_option=names_an_option,
     )
@@ -80,14 +82,24 @@ def load_example(visit: Visit) -> Response:
     client.set_plant(reading.day.plant)
     if not visit.text("with_orders"):
         return visit.go("/import")
-    send_export(client, reading.day, None)
+    send_export(client, compare_export(client, reading.day, {}), None)
     return visit.go("/")
+
+
+def _answers(visit: Visit) -> ErpHabits:
+    """What the user has said of the ERP. The coordinator refuses an answer that it does not know."""
+    answers: dict[str, Any] = {habit: visit.text(habit) for habit in ANSWERS}
+    return ErpHabits(**answers)
 
 
 def _is_confirmed(visit: Visit, changes: BookChanges) -> bool:
     """Cancelling an order that somebody has marked takes a tick as well as the button."""
     is_ticked = visit.text("checked") == changes.fingerprint or not changes.cancelled_marked
-    return visit.text("confirm") == changes.fingerprint and is_ticked and not changes.doubles
+    return (
+        visit.text("confirm") == changes.fingerprint
+        and is_ticked
+        and not (changes.doubles or changes.preview.questions)
+    )
 
 
 def _next_day(visit: Visit, plant: Plant) -> Day:
@@ -106,5 +118,5 @@ def _send(visit: Visit, upload: Upload, reading: UploadReading, day: Day, change
             client.save_mapping(mapping)
     if day.plant != upload.plant:
         client.set_plant(day.plant)
-    receipt, closed = send_export(client, day, changes.absent if changes.closes_absent else None)
+    receipt, closed = send_export(client, changes.export, changes.absent if changes.closes_absent else None)
     return visit.page("sent.html", receipt=receipt, closed=closed, has_new_plant=day.plant != upload.plant)

@@ -11,20 +11,26 @@ from platemill.model.book import AbsentRecords, ExportPreview, OrderRecord
 from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
 from platemill.report.tables import OutputTable
-from platemill.rpc.client import Client
-from platemill.sending.export import plant_remarks
+from platemill.sending.export import Export, plant_remarks
 from platemill.sending.renamed_orders import judge_renamings
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BookChanges:
-    day: Day
-    preview: ExportPreview
+    export: Export
     absent: AbsentRecords  # of the tables that were uploaded
     closes_absent: bool
     plant_changes: list[str] | None  # the plant's parts that differ; None for a first plant
     doubles: list[str]  # orders that would be made twice
     warnings: list[str]
+
+    @property
+    def day(self) -> Day:
+        return self.export.day
+
+    @property
+    def preview(self) -> ExportPreview:
+        return self.export.preview
 
     @property
     def fingerprint(self) -> str:
@@ -34,7 +40,9 @@ class BookChanges:
         orders = [(each.order_id, each.version, each.mark) for each in (*preview.changed_orders, *closed.orders)]
         items = [(record.item_id, record.version) for record in (*preview.changed_items, *closed.items)]
         said = (preview.new_order_ids, preview.new_item_ids, orders, items, self.plant_changes, self.closes_absent)
-        return hashlib.sha256(repr((self.day, said)).encode()).hexdigest()
+        return hashlib.sha256(
+            repr((self.day, self.export.open_quantities, self.export.answers, said)).encode()
+        ).hexdigest()
 
     @property
     def cancelled_marked(self) -> list[OrderRecord]:
@@ -42,21 +50,20 @@ class BookChanges:
         return [record for record in self.absent.orders if record.mark and self.closes_absent]
 
 
-def find_changes(client: Client, day: Day, plant: Plant | None, kinds: set[str], *, whole_book: bool) -> BookChanges:
+def find_changes(export: Export, plant: Plant | None, kinds: set[str], *, whole_book: bool) -> BookChanges:
     """`plant` is the book's, and `kinds` are those of the uploaded files."""
-    absent = client.find_absent(day.order_by_id, day.item_by_id)
+    day, absent = export.day, export.absent
     absent = replace(
         absent, orders=absent.orders if "orders" in kinds else (), items=absent.items if "stock" in kinds else ()
     )
     renamed = judge_renamings(absent.orders, day.orders, whole_book=whole_book)
     return BookChanges(
-        day=day,
-        preview=client.preview_export(day),
+        export=export,
         absent=absent,
         closes_absent=whole_book,
         plant_changes=[name for name, _, _ in _differences(plant, day.plant)] if plant else None,
         doubles=renamed.doubles,
-        warnings=[*renamed.warnings, *(plant_remarks(day.plant) if "plant" in kinds else ())],
+        warnings=[*renamed.warnings, *export.preview.warnings, *(plant_remarks(day.plant) if "plant" in kinds else ())],
     )
 
 

@@ -2,11 +2,12 @@
 
 import heapq
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 
 from platemill.planning.errors import RefusedError
+from platemill.rpc.access import actor
 from platemill.rpc.codec import from_message
 from platemill.rules.validation.flaws import MAX_RECORDS
 
@@ -22,6 +23,11 @@ def read_argument(kind: type[Value], message: Message) -> Value:
         return from_message(kind, message)
     except ValueError as error:
         raise RefusedError("INVALID_ARGUMENT", str(error)[:500]) from None
+
+
+def actor_of(context: Any) -> str:
+    """Who makes the call, for the history."""
+    return actor(dict(context.invocation_metadata()))
 
 
 def check_lengths(message: Message) -> None:

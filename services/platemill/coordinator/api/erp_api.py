@@ -9,18 +9,18 @@ import grpc
 from google.protobuf.message import DecodeError
 
 from platemill.coordinator import gauges
-from platemill.coordinator.api.arguments import check_lengths, read_argument
+from platemill.coordinator.api.arguments import actor_of, check_lengths, read_argument
 from platemill.coordinator.book import event_forms
 from platemill.coordinator.book.exports import find_absent, preview_export
-from platemill.coordinator.book.intake import take_events, take_plant
+from platemill.coordinator.book.intake import take_habits, take_plant
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.cluster.leadership import Leadership
-from platemill.model.book import ColumnMapping
+from platemill.model.book import ColumnMapping, ErpHabits
 from platemill.model.day import Day
-from platemill.model.events import Receipt
+from platemill.model.events import OpenQuantity
 from platemill.model.plant import Plant
 from platemill.planning.errors import RefusedError
-from platemill.rpc.codec import to_message
+from platemill.rpc.codec import from_message, to_message
 from platemill.v1 import erp_pb2 as pb
 
 MAX_BATCH_BYTES = 8 * 2**20
@@ -39,7 +39,7 @@ class ErpApi:
                 getattr(pb, f"{name}Request").FromString,
                 getattr(pb, f"{name}Response").SerializeToString,
             )
-            for name in ("SetPlant", "FindAbsent", "PreviewExport", "SaveMapping", "ListMappings")
+            for name in ("SetPlant", "FindAbsent", "PreviewExport", "SetErpHabits", "SaveMapping", "ListMappings")
         }
         handlers["PublishEvents"] = grpc.stream_stream_rpc_method_handler(
             self.PublishEvents, None, pb.PublishEventsResponse.SerializeToString
@@ -61,7 +61,9 @@ class ErpApi:
             async with self._answering(context) as leader:
                 request = _read_batch(data)
                 await leader.feed.catch_up()  # what came over NATS came first
-                receipt = await leader.store.transact_in_thread(partial(_decide, request))
+                batch = await asyncio.to_thread(event_forms.from_request, request)
+                take = partial(leader.releases.take_events, batches=[batch], actor=actor_of(context))
+                receipt = await leader.store.transact(take)
             gauges.count_events(receipt)
             yield pb.PublishEventsResponse(receipt=to_message(receipt))
 
@@ -75,9 +77,21 @@ class ErpApi:
     async def PreviewExport(self, request: pb.PreviewExportRequest, context: Any) -> pb.PreviewExportResponse:
         async with self._answering(context) as leader:
             day = await asyncio.to_thread(read_argument, Day, request.day)
+            check_lengths(request)
+            given = request.open_quantities
+            still_open = await asyncio.to_thread(
+                lambda: {name: from_message(OpenQuantity, given[name]) for name in given}
+            )
             await leader.feed.catch_up()
-            preview = await asyncio.to_thread(preview_export, leader.store.state.copy_of_book(), day)
+            book, habits = leader.store.state.copy_of_book(), read_argument(ErpHabits, request.habits)
+            preview = await asyncio.to_thread(preview_export, book, day, still_open, habits)
             return pb.PreviewExportResponse(preview=await asyncio.to_thread(to_message, preview))
+
+    async def SetErpHabits(self, request: pb.SetErpHabitsRequest, context: Any) -> pb.SetErpHabitsResponse:
+        async with self._answering(context) as leader:
+            given = read_argument(ErpHabits, request.habits)
+            await leader.store.transact_in_thread(lambda state: (take_habits(state, given), None))
+            return pb.SetErpHabitsResponse(habits=to_message(leader.store.state.habits))
 
     async def SaveMapping(self, request: pb.SaveMappingRequest, context: Any) -> pb.SaveMappingResponse:
         async with self._answering(context) as leader:
@@ -103,7 +117,3 @@ def _read_batch(data: bytes) -> pb.PublishEventsRequest:
     if fault := event_forms.size_fault(len(request.events)):
         raise RefusedError("INVALID_ARGUMENT", fault)
     return request
-
-
-def _decide(request: pb.PublishEventsRequest, state: State) -> tuple[Change, Receipt]:
-    return take_events(state, [event_forms.from_request(request)])

@@ -4,32 +4,32 @@ import asyncio
 import time
 from collections.abc import AsyncIterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from google.protobuf.message import Message
 
-from platemill.coordinator.api.arguments import check_lengths, page_of, read_argument
+from platemill.coordinator.api.arguments import actor_of, check_lengths, page_of, read_argument
 from platemill.coordinator.api.order_search import search_orders
-from platemill.coordinator.book.demand import open_day
+from platemill.coordinator.api.release_api import ReleaseApi
 from platemill.coordinator.book.marks import mark
 from platemill.coordinator.book.plannable import count_left_out, with_problem
 from platemill.coordinator.book.state import State, now
 from platemill.coordinator.cluster.leadership import Leadership
-from platemill.coordinator.runs.full_patterns import as_vetted_for
+from platemill.coordinator.runs.requests import Earlier, RunRequest
 from platemill.model.book import OrderQuery
 from platemill.model.day import Day, Order
 from platemill.model.questions import PlanSource, QuestionOptions
-from platemill.model.runs import RunOptions, Steadiness
+from platemill.model.runs import RunOptions, Steadiness, current_run
 from platemill.planning.errors import RefusedError
-from platemill.planning.replan.start import Replan
 from platemill.rpc.codec import to_message
 from platemill.v1 import operator_pb2 as pb
 from platemill.v1.operator_pb2_grpc import OperatorServiceServicer
 
 
-class OperatorApi(OperatorServiceServicer):
+class OperatorApi(ReleaseApi, OperatorServiceServicer):
     def __init__(self, leadership: Leadership) -> None:
-        self._answering = leadership.answering
+        super().__init__(leadership)
         self._left_out = (0, 0)  # a revision of the book, and the orders that runs leave out of it
 
     async def StartRun(self, request: pb.StartRunRequest, context: Any) -> pb.StartRunResponse:
@@ -43,23 +43,24 @@ class OperatorApi(OperatorServiceServicer):
                     raise RefusedError("INVALID_ARGUMENT", "give a day or an after_run_id, not both")
                 day, left_out = await leader.runs.day_after(request.after_run_id)
             await leader.feed.catch_up()
-            run = await leader.runs.start(options, request.idempotency_key, day, arrival, not_given=left_out)
-            return pb.StartRunResponse(run=to_message(run))
+            asked = RunRequest(
+                options=options, key=request.idempotency_key, arrival=arrival, day=day, not_given=left_out
+            )
+            return pb.StartRunResponse(run=to_message(await leader.runs.start(asked)))
 
     async def ReplanRun(self, request: pb.ReplanRunRequest, context: Any) -> pb.ReplanRunResponse:
         arrival = now()
         async with self._answering(context) as leader:
             options, source = read_argument(RunOptions, request.options), await _source(request.earlier)
             day = await asyncio.to_thread(read_argument, Day, request.day) if request.HasField("day") else None
-            earlier_day, earlier = await leader.questions.plan_of(source)
-            if source.run_id and leader.runs.get(source.run_id).release_time and not day:
-                fault = f"run {source.run_id} is released, so the book lacks its plates: give the day to replan"
-                raise RefusedError("FAILED_PRECONDITION", fault)
+            await leader.releases.upgrade()
+            earlier_day, plan = await leader.questions.plan_of(source)
+            steadiness = read_argument(Steadiness, request.steadiness)
+            earlier = Earlier(run_id=source.run_id, day=earlier_day, plan=plan, steadiness=steadiness)
+            options = replace(options, plan_date=options.plan_date or plan.plan_date)
             await leader.feed.catch_up()
-            earlier = await asyncio.to_thread(as_vetted_for, day or open_day(leader.store.state), earlier_day, earlier)
-            replan = Replan(earlier, read_argument(Steadiness, request.steadiness))
-            run = await leader.runs.start(options, request.idempotency_key, day, arrival, replan)
-            return pb.ReplanRunResponse(run=to_message(run))
+            asked = RunRequest(options=options, key=request.idempotency_key, arrival=arrival, day=day, earlier=earlier)
+            return pb.ReplanRunResponse(run=to_message(await leader.runs.start(asked)))
 
     async def GetRun(self, request: pb.GetRunRequest, context: Any) -> pb.GetRunResponse:
         async with self._answering(context) as leader:
@@ -91,12 +92,6 @@ class OperatorApi(OperatorServiceServicer):
             if request.include_day:
                 response.day.ParseFromString(await leader.store.objects.get(stored.day_key))
             return response
-
-    async def ReleaseRun(self, request: pb.ReleaseRunRequest, context: Any) -> pb.ReleaseRunResponse:
-        async with self._answering(context) as leader:
-            await leader.feed.catch_up()  # a cancellation that is acknowledged must count
-            run = await leader.runs.release(request.run_id, allow_same_date=request.allow_same_date)
-            return pb.ReleaseRunResponse(run=to_message(run))
 
     async def GetOrder(self, request: pb.GetOrderRequest, context: Any) -> pb.GetOrderResponse:
         async with self._answering(context) as leader:
@@ -138,17 +133,18 @@ class OperatorApi(OperatorServiceServicer):
     async def SearchOrders(self, request: pb.SearchOrdersRequest, context: Any) -> pb.SearchOrdersResponse:
         async with self._answering(context) as leader:
             query, book = read_argument(OrderQuery, request.query), leader.store.state.copy_of_book()
-            newest = next((s for s in reversed(book.runs.values()) if s.plan_key and s.run.book_revision), None)
-            saved = await leader.runs.plans.plan(newest) if newest else None
+            current = current_run(stored.run for stored in book.runs.values())
+            saved = await leader.runs.plans.plan(book.runs[current.run_id]) if current else None
             found = await asyncio.to_thread(search_orders, book, query, saved)
-            found = replace(found, run_id=newest.run.run_id if newest else "")
+            found = replace(found, run_id=current.run_id if current else "")
             return pb.SearchOrdersResponse(matches=to_message(found))
 
     async def MarkOrders(self, request: pb.MarkOrdersRequest, context: Any) -> pb.MarkOrdersResponse:
         async with self._answering(context) as leader:
             check_lengths(request)
             await leader.feed.catch_up()
-            await leader.store.transact_in_thread(lambda state: (mark(state, request.order_ids, request.mark), None))
+            marking = partial(mark, order_ids=request.order_ids, word=request.mark, actor=actor_of(context))
+            await leader.store.transact_in_thread(lambda state: (marking(state), None))
             return pb.MarkOrdersResponse()
 
     async def GetPlant(self, request: pb.GetPlantRequest, context: Any) -> pb.GetPlantResponse:

@@ -35,6 +35,8 @@ def search_orders(book: State, query: OrderQuery, newest: SavedPlan | None) -> O
             yield "rush"
         if record.order_id in unplanned:
             yield "unplanned"
+        if record.conflict:
+            yield "conflict"
         if record.mark:
             yield record.mark
 

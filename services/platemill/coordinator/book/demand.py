@@ -1,38 +1,129 @@
-"""Open demand: what was ordered, less what was released, plus what was scrapped."""
+"""Open demand: what was ordered, less the plates that count for the order.
 
+A plate counts from its release until it is scrapped, reported not made or sent to stock, and only while it is what the
+order asks for. The shop reports on plates by id and the ERP by totals. Both may tell of the same plates, so the larger
+figure stands.
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
 from platemill.coordinator.book.state import State
-from platemill.model.book import OrderRecord
+from platemill.model.amounts import NOTHING, Amount, Production
+from platemill.model.book import Lot, OrderRecord
 from platemill.model.day import Day, Order
-from platemill.model.plant import Plant
-from platemill.planning.remainders import Amount, remainder
+from platemill.planning.remainders import remainder
 
 
-def recounted(record: OrderRecord, plant: Plant, time: datetime) -> OrderRecord:
-    """The record after a change at this time, with its state and what it lacks worked out from its totals."""
-    record = replace(record, update_time=time, resent=False, open_plates=0, open_t=0)
+def recounted(day: Day, record: OrderRecord, time: datetime) -> OrderRecord:
+    """The record after a change at this time, with its totals, its state and what it lacks worked out anew."""
+    if record.lots or record.report or record.released_plates:
+        record = _with_totals(record)
     if record.state == "cancelled" or record.order is None:
-        return replace(record, state="cancelled")
-    if not (rest := remainder(record.order, _covered(record))):
-        return replace(record, state="complete")
-    day = Day(plant=plant)
-    return replace(record, state="open", open_plates=day.fewest_plates(rest), open_t=day.owed_t(rest))
+        return replace(record, update_time=time, resent=False, state="cancelled", open_plates=0, open_t=0, conflict="")
+    rest = remainder(day, record.order, covered(record))
+    return replace(
+        record,
+        update_time=time,
+        resent=False,
+        state="open" if rest else "complete",
+        open_plates=day.fewest_plates(rest) if rest else 0,
+        open_t=day.owed_t(rest) if rest else 0,
+        conflict="; ".join(map(_describe_conflict, conflicting_lots(record))),
+    )
 
 
-def open_order(record: OrderRecord) -> Order | None:
+def covered(record: OrderRecord) -> Amount:
+    """The plates that count for the order."""
+    if not (record.released_plates or record.report):
+        return NOTHING
+    unwanted = _total(conflicting_lots(record)).good
+    return (standing(record) + credited(record)).beyond(unwanted)
+
+
+def standing(record: OrderRecord) -> Amount:
+    """The released plates that are not lost."""
+    return Amount(record.released_plates, record.released_t) - Amount(record.scrapped_plates, record.scrapped_t)
+
+
+def made_unreleased(record: OrderRecord) -> Amount:
+    """What the ERP's totals say was made outside every release."""
+    if not (report := record.report):
+        return NOTHING
+    production = _total(record.lots)
+    released = record.untraced + production.planned - production.not_made
+    excess = Amount(report.made_plates, report.made_t).beyond(released)
+    return max(record.unreleased, excess if excess.plates else NOTHING)  # plates may weigh a little more than planned
+
+
+def credited(record: OrderRecord) -> Amount:
+    """The plates made outside every release that count, since the ERP has not taken them off the order itself."""
+    made = made_unreleased(record)
+    if not (made and record.order and record.open_figure and record.open_figure.delivered):
+        return made
+    share = max(0, 1 - record.open_figure.delivered / in_unit_of(record.order, made))
+    return Amount(round(share * made.plates), share * made.tonnes)
+
+
+def conflicting_lots(record: OrderRecord) -> list[Lot]:
+    """The lots with plates that the order no longer asks for, and on which no planner has decided."""
+    order = record.order
+    return [lot for lot in record.lots if order and not (lot.kept or lot.fits(order)) and lot.production.good.plates]
+
+
+def in_unit_of(order: Order, amount: Amount) -> float:
+    """The amount in the order's own unit: tonnes for an order by weight, and otherwise plates."""
+    return amount.tonnes if order.is_by_weight else amount.plates
+
+
+def open_order(day: Day, record: OrderRecord) -> Order | None:
     """What is left of the order to plan."""
-    return remainder(record.order, _covered(record)) if record.state == "open" and record.order else None
-
-
-def _covered(record: OrderRecord) -> Amount:
-    return Amount(record.released_plates - record.scrapped_plates, record.released_t - record.scrapped_t)
+    return remainder(day, record.order, covered(record)) if record.state == "open" and record.order else None
 
 
 def open_day(state: State) -> Day:
-    return Day(
-        plant=state.require_plant(),
-        orders=tuple(order for record in state.orders.values() if (order := open_order(record))),
+    """The open demand and the available stock, as a day."""
+    day = Day(plant=state.require_plant())
+    return replace(
+        day,
+        orders=tuple(order for record in state.orders.values() if (order := open_order(day, record))),
         stock=tuple(record.item for record in state.items.values() if record.item and record.state == "available"),
     )
+
+
+def _with_totals(record: OrderRecord) -> OrderRecord:
+    by_id, report = _total(record.lots), record.report
+    released = record.untraced + by_id.planned - by_id.not_made - by_id.stocked
+    made = _larger(by_id.made, Amount(report.made_plates, report.made_t) if report else NOTHING)
+    scrapped = _larger(by_id.scrapped, Amount(report.scrapped_plates, report.scrapped_t) if report else NOTHING)
+    counted = replace(
+        record,
+        released_plates=released.plates,
+        released_t=released.tonnes,
+        made_plates=made.plates,
+        made_t=made.tonnes,
+        scrapped_plates=min(scrapped.plates, released.plates),
+        scrapped_t=min(scrapped.tonnes, released.tonnes),
+        release_run_id=record.lots[-1].run_id if record.lots else record.release_run_id if record.untraced else "",
+    )
+    if record.order and (figure := record.open_figure):
+        reopened = figure.reopened + in_unit_of(record.order, standing(record).beyond(standing(counted)))
+        return replace(counted, open_figure=replace(figure, reopened=reopened))
+    return counted
+
+
+def _larger(by_id: Amount, by_totals: Amount) -> Amount:
+    """Of as many plates, those that are known by id have the exact weight."""
+    return by_id if by_id.plates >= by_totals.plates else by_totals
+
+
+def _total(lots: Iterable[Lot]) -> Production:
+    return sum((lot.production for lot in lots), Production())
+
+
+def _describe_conflict(lot: Lot) -> str:
+    lengths = " to ".join(dict.fromkeys(f"{length_mm:,}" for length_mm in (lot.length_mm, lot.max_length_mm)))
+    kind = f"{lot.grade} {lot.condition}".strip()
+    size = f"{lot.thickness_mm:g} × {lot.width_mm:,} × {lengths} mm"
+    return f"{lot.run_id} released {lot.production.good} of {kind}, {size}, which the order no longer asks for"

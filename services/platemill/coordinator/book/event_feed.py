@@ -12,15 +12,17 @@ from platemill.bus.connection import NATS_FAULTS, Bus, BusError, honouring_cance
 from platemill.bus.streams import Stored, ensure_stream, holds, last_sequence, read_from
 from platemill.coordinator import gauges
 from platemill.coordinator.book import event_forms
-from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, UnreadableEvent, take_events
+from platemill.coordinator.book.intake import MAX_BATCH_EVENTS, Batch, UnreadableEvent
 from platemill.coordinator.book.state import Change, State, now
 from platemill.coordinator.book.store import Store
+from platemill.coordinator.releases.operations import Releases
 from platemill.model.events import Receipt
 
 STREAM = "PLATEMILL_EVENTS"
 JSON_SUBJECT = "platemill.v1.events.json"
 PROTO_SUBJECT = "platemill.v1.events.proto"
 
+_ACTOR = "the ERP, over NATS"
 _POLL_S = 0.25
 _LAG_S = 0.05  # for a replica to catch up
 
@@ -34,7 +36,8 @@ async def provision_events(bus: Bus, replicas: int, applied: int = 0) -> None:
 
 
 class EventFeed:
-    def __init__(self, bus: Bus, store: Store) -> None:
+    def __init__(self, bus: Bus, store: Store, releases: Releases) -> None:
+        self._releases = releases
         self._bus = bus
         self._store = store
         self._lock = asyncio.Lock()
@@ -78,18 +81,23 @@ class EventFeed:
     async def _apply(self, batches: Iterable[Batch]) -> None:
         """The batches of the next messages, or as many of them as make one change of a bounded size."""
 
-        def decide(state: State) -> tuple[Change, Receipt]:
-            taken, events = [], 0
-            for batch in batches:
-                taken.append(batch)
-                if (events := events + len(batch.events)) >= MAX_BATCH_EVENTS:
-                    break
-            change, receipt = take_events(state, taken)
+        async def decide(state: State) -> tuple[Change, Receipt]:
+            taken = await asyncio.to_thread(_first_of, batches)
+            change, receipt = await self._releases.take_events(state, taken, _ACTOR)
             return replace(change, event_sequence=state.event_sequence + len(taken)), receipt
 
-        gauges.count_events(await self._store.transact_in_thread(decide))
+        gauges.count_events(await self._store.transact(decide))
         with suppress(*NATS_FAULTS), honouring_cancel():  # the next purge takes these too
             await self._bus.js.purge_stream(STREAM, seq=self._store.state.event_sequence + 1)
+
+
+def _first_of(batches: Iterable[Batch]) -> list[Batch]:
+    taken, events = [], 0
+    for batch in batches:
+        taken.append(batch)
+        if (events := events + len(batch.events)) >= MAX_BATCH_EVENTS:
+            break
+    return taken
 
 
 def _batch(message: Stored) -> Batch:

@@ -19,16 +19,18 @@ def expire(state: State, retention: Retention, time: datetime) -> Change:
 
     days = retention.closed_days
     orders = [order for order in state.orders.values() if order.state != "open" and older(order.update_time, days)]
-    items = [item for item in state.items.values() if item.state != "available" and older(item.update_time, days)]
+    closed = (item for item in state.items.values() if item.state != "available" and item.same_as not in state.items)
+    items = [item for item in closed if older(item.update_time, days)]
     return Change(
         orders=tuple(replace(order, resent=False, update_time=time) for order in orders if order.resent),
         items=tuple(replace(item, resent=False, update_time=time) for item in items if item.resent),
         expired_order_ids=tuple(order.order_id for order in orders if not order.resent),
         expired_item_ids=tuple(item.item_id for item in items if not item.resent),
-        # A released run is kept for ever: it is also the record that its date is booked.
+        # A run that was ever released is kept for ever: its plan is the record of what the shop was told.
         expired_run_ids=tuple(
             key
             for key, stored in state.runs.items()
-            if stored.run.release_time is None and older(stored.run.end_time, retention.run_days)
+            if not (stored.run.release_time or stored.run.release_state)
+            and older(stored.run.end_time, retention.run_days)
         ),
     )

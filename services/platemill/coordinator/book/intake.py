@@ -1,23 +1,29 @@
-"""What the ERP's events do to the book. Each counts only if its version is above the last one of its entity."""
+"""Taking the ERP's plant and events. An event counts only if its version is above the last one of its entity."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from typing import TypeVar, get_args, get_type_hints
 
-from platemill.coordinator.book.demand import recounted
-from platemill.coordinator.book.reports import report_fault, with_report
-from platemill.coordinator.book.state import Change, State, now
-from platemill.model.book import ItemRecord, OrderRecord
+from platemill.coordinator.book.order_events import OrderEvents
+from platemill.coordinator.book.pending import BadEventError, PendingChange
+from platemill.coordinator.book.state import Change, State
+from platemill.coordinator.book.stock_events import StockEvents
+from platemill.coordinator.releases.actuals import ActualEvents
+from platemill.coordinator.releases.contents import Contents
+from platemill.model.book import ErpHabits
 from platemill.model.day import Order, StockItem
-from platemill.model.events import Event, PlatesReported, Receipt, Refusal
+from platemill.model.events import Event, Receipt, Refusal
 from platemill.model.plant import Plant
 from platemill.planning.errors import RefusedError, listed
-from platemill.rules.validation.day import item_problems, order_problems, plant_problems
+from platemill.rules.grades import GradeNames
+from platemill.rules.validation.day import plant_problems
+
+Record = TypeVar("Record", Order, StockItem)
 
 MAX_BATCH_EVENTS = 10_000
 
-_KINDS = ("order_placed", "order_cancelled", "stock_added", "stock_removed", "plates_reported")
-_MAX_ID_CHARACTERS = 200
+_KINDS = ("order_placed", "order_cancelled", "stock_added", "stock_removed", "plates_reported", "actual_reported")
 _MAX_KEPT_CHARACTERS = 500
 
 
@@ -34,9 +40,9 @@ class Batch:
     events: Sequence[Event | UnreadableEvent]
     assign_versions: bool = False
 
-
-class _BadEventError(Exception):
-    pass
+    @property
+    def readable(self) -> list[Event]:
+        return [event for event in self.events if isinstance(event, Event)]
 
 
 def take_plant(state: State, plant: Plant) -> Change:
@@ -46,121 +52,75 @@ def take_plant(state: State, plant: Plant) -> Change:
     return Change(plant=plant, book_revision=state.book_revision + (plant != state.plant))
 
 
-def take_events(state: State, batches: Iterable[Batch]) -> tuple[Change, Receipt]:
-    """Work out the change without making it."""
-    pending = _PendingChange(state)
-    applied, ignored, refusals = 0, 0, []
-    for batch in batches:
-        for index, event in enumerate(batch.events):
-            try:
-                changed = pending.take(event, batch.assign_versions)
-            except _BadEventError as error:
-                reason, text = str(error)[:_MAX_KEPT_CHARACTERS], _as_text(event)[:_MAX_KEPT_CHARACTERS]
-                refusals.append(Refusal(refuse_time=pending.time, index=index, reason=reason, event=text))
-            else:
-                applied += changed
-                ignored += not changed
-    change = Change(
-        book_revision=state.book_revision + bool(applied),
-        orders=tuple(pending.orders.values()),
-        items=tuple(pending.items.values()),
-        refusals=tuple(refusals),
-    )
-    return change, Receipt(applied=applied, ignored=ignored, refusals=tuple(refusals))
+def take_habits(state: State, given: ErpHabits) -> Change:
+    """The answers that are given replace those that are remembered."""
+    answers = {name: answer for name, answer in asdict(given).items() if answer}
+    for name, answer in answers.items():
+        if answer not in (choices := get_args(get_type_hints(ErpHabits)[name])):
+            raise RefusedError("INVALID_ARGUMENT", f"{name} is {answer[:50]!r}: give {' or '.join(choices[1:])}")
+    return Change(habits=replace(state.habits, **answers))
 
 
-class _PendingChange:
-    """The records to write. Each method returns whether its event counted. A version of None is to be assigned."""
+def take_events(
+    state: State, batches: Iterable[Batch], actor: str = "", contents: Mapping[str, Contents] | None = None
+) -> tuple[Change, Receipt]:
+    """Work out the change without making it. `contents` are those of the releases that the actuals name."""
+    return Intake(state, actor, contents).take(batches)
 
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._plant = state.require_plant()
-        self.time = now()
-        self.orders: dict[str, OrderRecord] = {}
-        self.items: dict[str, ItemRecord] = {}
 
-    def take(self, event: Event | UnreadableEvent, assign_version: bool) -> bool:
+class Intake:
+    """One change of the book by events."""
+
+    def __init__(self, state: State, actor: str = "", contents: Mapping[str, Contents] | None = None) -> None:
+        self._pending = PendingChange(state, actor)
+        self._grades = GradeNames(state.require_plant())
+        self.orders = OrderEvents(self._pending)
+        self.stock = StockEvents(self._pending)
+        self._actuals = ActualEvents(self._pending, contents or {})
+
+    def take(self, batches: Iterable[Batch]) -> tuple[Change, Receipt]:
+        applied, ignored, refusals = 0, 0, []
+        for batch in batches:
+            self.orders.look_ahead(batch.readable)
+            for index, event in enumerate(batch.events):
+                try:
+                    changed = self._take(event, batch.assign_versions)
+                except BadEventError as error:
+                    reason, text = str(error)[:_MAX_KEPT_CHARACTERS], _as_text(event)[:_MAX_KEPT_CHARACTERS]
+                    refusals.append(Refusal(refuse_time=self._pending.time, index=index, reason=reason, event=text))
+                else:
+                    applied += changed
+                    ignored += not changed
+        self._actuals.finish()
+        change = replace(self._pending.change(changes_book=bool(applied)), refusals=tuple(refusals))
+        return change, Receipt(applied=applied, ignored=ignored, refusals=tuple(refusals))
+
+    def _take(self, event: Event | UnreadableEvent, assign_version: bool) -> bool:
+        """Return whether the event changed the book."""
         if isinstance(event, UnreadableEvent):
-            raise _BadEventError(event.reason)
+            raise BadEventError(event.reason)
         if not assign_version and not 1 <= event.version < 2**62:
-            raise _BadEventError(f"version is {event.version}: give the entity's version, from 1 up")
+            raise BadEventError(f"version is {event.version}: give the entity's version, from 1 up")
         version = None if assign_version else event.version
         if event.order_placed:
-            return self._set_order(event.order_placed.order_id, event.order_placed, version)
+            return self.orders.place(self._resolved(event.order_placed), event.open_quantity, version)
         if event.order_cancelled:
-            return self._set_order(event.order_cancelled.order_id, None, version)
+            return self.orders.cancel(event.order_cancelled.order_id, version)
         if event.stock_added:
-            return self._set_item(event.stock_added.item_id, event.stock_added, version)
+            return self.stock.add(self._resolved(event.stock_added), version)
         if event.stock_removed:
-            return self._set_item(event.stock_removed.item_id, None, version)
+            return self.stock.remove(event.stock_removed.item_id, version)
         if event.plates_reported:
-            return self._report(event.plates_reported, version)
-        raise _BadEventError(f"the event is empty: give one of {', '.join(_KINDS)}")
+            return self.orders.report(event.plates_reported, version)
+        if event.actual_reported:
+            return self._actuals.report(event.actual_reported, version)
+        raise BadEventError(f"the event is empty: give one of {', '.join(_KINDS)}")
 
-    def _order(self, order_id: str) -> OrderRecord:
-        """The record that an event names. A closed one is marked, so that it does not expire while it is sent."""
-        _check_id("order_id", order_id)
-        record = self.orders.get(order_id) or self._state.orders.get(order_id) or OrderRecord(order_id=order_id)
-        if record.state != "open" and not record.resent:
-            self.orders[order_id] = replace(record, resent=True)
-        return record
-
-    def _item(self, item_id: str) -> ItemRecord:
-        """As `_order`, for a stock item."""
-        _check_id("item_id", item_id)
-        record = self.items.get(item_id) or self._state.items.get(item_id) or ItemRecord(item_id=item_id)
-        if record.state != "available" and not record.resent:
-            self.items[item_id] = replace(record, resent=True)
-        return record
-
-    def _set_order(self, order_id: str, order: Order | None, version: int | None) -> bool:
-        record = self._order(order_id)
-        if version is None:
-            current = None if record.state == "cancelled" else record.order
-            version = record.version + (not record.version or order != current)
-        if version <= record.version:
-            return False
-        if order and (problems := order_problems(self._plant, order)):
-            raise _BadEventError(f"order {order_id}: {listed(problems)}")
-        record = replace(record, version=version, order=order or record.order, state="open" if order else "cancelled")
-        self.orders[order_id] = recounted(record, self._plant, self.time)
-        return True
-
-    def _set_item(self, item_id: str, item: StockItem | None, version: int | None) -> bool:
-        record = self._item(item_id)
-        if version is None:
-            current = None if record.state == "removed" or (record.state == "consumed" and not item) else record.item
-            version = record.version + (not record.version or item != current)
-        if version <= record.version:
-            return False
-        if item and (problems := item_problems(item)):
-            raise _BadEventError(f"item {item_id}: {listed(problems)}")
-        if record.state != "consumed":  # no event undoes a release
-            record = replace(record, state="available" if item else "removed")
-        self.items[item_id] = replace(
-            record, version=version, item=item or record.item, update_time=self.time, resent=False
-        )
-        return True
-
-    def _report(self, report: PlatesReported, version: int | None) -> bool:
-        record = self._order(report.order_id)
-        if not record.version:
-            raise _BadEventError(f"order {report.order_id} is not in the book: place it first")
-        if version is not None and version <= record.report_version:
-            return False
-        if fault := report_fault(record, report):
-            raise _BadEventError(f"order {report.order_id}: {fault}")
-        reported = with_report(record, report, self._plant)
-        if version is None and reported == record:
-            return False
-        reported = replace(reported, report_version=version or record.report_version + 1)
-        self.orders[report.order_id] = recounted(reported, self._plant, self.time)
-        return True
-
-
-def _check_id(name: str, text: str) -> None:
-    if not text.strip() or len(text) > _MAX_ID_CHARACTERS:
-        raise _BadEventError(f"{name} has {len(text.strip())} characters: give 1 to {_MAX_ID_CHARACTERS}")
+    def _resolved(self, record: Record) -> Record:
+        try:
+            return self._grades.resolved(record)
+        except ValueError as error:
+            raise BadEventError(str(error)) from None
 
 
 def _as_text(event: Event | UnreadableEvent) -> str:

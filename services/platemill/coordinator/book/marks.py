@@ -4,20 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast, get_args
 
+from platemill.coordinator.book.pending import PendingChange
 from platemill.coordinator.book.state import Change, State
 from platemill.model.book import Mark
 from platemill.model.objective import Wishes
 from platemill.planning.errors import RefusedError, listed
 
 
-def mark(state: State, order_ids: Sequence[str], word: str) -> Change:
+def mark(state: State, order_ids: Sequence[str], word: str, actor: str = "") -> Change:
     if word not in get_args(Mark):
         raise RefusedError("INVALID_ARGUMENT", f"mark is {word[:50]!r}: give must or hold, or none to take it away")
     if unknown := [order_id for order_id in order_ids if order_id not in state.orders]:
         raise RefusedError("NOT_FOUND", f"nothing was marked, since the book lacks these orders: {listed(unknown)}")
-    records = (state.orders[order_id] for order_id in dict.fromkeys(order_ids))
-    changed = tuple(replace(record, mark=cast(Mark, word)) for record in records if record.mark != word)
-    return Change(book_revision=state.book_revision + bool(changed), orders=changed)
+    pending = PendingChange(state, actor)
+    for record in (state.orders[order_id] for order_id in dict.fromkeys(order_ids)):
+        if record.mark != word:
+            pending.orders[record.order_id] = replace(record, mark=cast(Mark, word))
+            pending.note("order", record.order_id, "marked", word or "no mark")
+    return pending.change(changes_book=bool(pending.orders))
 
 
 def with_marks(state: State, wishes: Wishes) -> Wishes:

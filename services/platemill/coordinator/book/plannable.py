@@ -20,14 +20,16 @@ _MAX_REPORTED = 20  # a run is stored with each saved plan, and sent whole to th
 _MAX_REASON_CHARACTERS = 500
 
 
-def plannable_day(state: State, wishes: Wishes, plan_date: date | None = None) -> tuple[Day, tuple[str, ...]]:
+def plannable_day(
+    state: State, wishes: Wishes, plan_date: date | None = None, not_taken: Sequence[str] = ()
+) -> tuple[Day, tuple[str, ...]]:
     """The day, and a sentence for each thing left out. A wish for an unknown id stays, so that it is refused."""
     book, asked, wishes = open_day(state), {*wishes.must_make, *wishes.held}, with_marks(state, wishes)
     bad_orders = {key: problem for key, record in state.orders.items() if (problem := _problem(book.plant, record))}
     bad_items = {each.item_id: _reason(flaws) for each in book.stock if (flaws := item_problems(each))}
     orders = [order for order in book.orders if order.order_id not in bad_orders]
     stock = [item for item in book.stock if item.item_id not in bad_items]
-    left_out = list(_other_days_downtimes(book.plant, plan_date))
+    left_out = [*not_taken, *_other_days_downtimes(book.plant, plan_date)]
     if (excess := len(orders) - MAX_RECORDS) > 0:
         must_make = set(wishes.must_make)
         orders = sorted(orders, key=lambda order: (order.order_id not in must_make, order.due_date))[:MAX_RECORDS]
@@ -78,7 +80,7 @@ def with_problem(state: State, record: OrderRecord) -> OrderRecord:
 
 
 def _problem(plant: Plant, record: OrderRecord) -> str:
-    if not (record.order and (rest := open_order(record)) and (flaws := order_problems(plant, rest))):
+    if not (record.order and (rest := open_order(Day(plant=plant), record)) and (flaws := order_problems(plant, rest))):
         return ""
     # If the order as placed has no flaw, the flaw is in its remainder, whose figures the ERP never sent.
     return _reason(flaws) if order_problems(plant, record.order) else why_unmet(plant, rest)

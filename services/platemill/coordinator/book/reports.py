@@ -3,13 +3,11 @@
 import math
 from dataclasses import replace
 
+from platemill.model.amounts import ROUNDING_T, Amount
 from platemill.model.book import OrderRecord
 from platemill.model.day import Day
 from platemill.model.events import PlatesReported
-from platemill.model.plant import Plant
-from platemill.planning.remainders import Amount
 
-_ROUNDING_T = 0.001  # for each plate, since an ERP keeps weights to the kilogram
 _MAX_COUNT = 2**31 - 1  # that a record can store
 
 
@@ -19,7 +17,7 @@ def report_fault(record: OrderRecord, report: PlatesReported) -> str:
     made, scrapped, released = report.made_plates, report.scrapped_plates, record.released_plates
     if made < 0 or not 0 <= scrapped <= released:
         return f"{made} plates made and {scrapped} scrapped, of {released} released: {fix}"
-    if not (0 <= report.made_t < math.inf and 0 <= report.scrapped_t <= record.released_t + _ROUNDING_T * released):
+    if not (0 <= report.made_t < math.inf and 0 <= report.scrapped_t <= record.released_t + ROUNDING_T * released):
         return (
             f"{report.made_t:g} t made and {report.scrapped_t:g} t scrapped, of {record.released_t:g} t released: {fix}"
         )
@@ -28,21 +26,26 @@ def report_fault(record: OrderRecord, report: PlatesReported) -> str:
     return ""
 
 
-def with_report(record: OrderRecord, report: PlatesReported, plant: Plant) -> OrderRecord:
+def with_report(day: Day, record: OrderRecord, report: PlatesReported) -> OrderRecord:
+    """The record with these totals, in both units, in place of its last ones. It has yet to be recounted."""
     if record.released_plates:
         mean_t = record.released_t / record.released_plates
     else:
-        mean_t = Day(plant=plant).plate_t(record.order) if record.order else 0
-    made = _weighed(Amount(report.made_plates, report.made_t), Amount(record.made_plates, record.made_t), mean_t)
+        mean_t = day.plate_t(record.order) if record.order else 0
+    last = record.report or PlatesReported(order_id=record.order_id)
+    last_made = Amount(last.made_plates, last.made_t)
+    made = _weighed(Amount(report.made_plates, report.made_t), last_made, mean_t)
     scrapped = Amount(report.scrapped_plates, report.scrapped_t)
-    scrapped = _weighed(scrapped, Amount(record.scrapped_plates, record.scrapped_t), mean_t)
-    return replace(
-        record,
+    scrapped = _weighed(scrapped, Amount(last.scrapped_plates, last.scrapped_t), mean_t)
+    weighed = replace(
+        last,
         made_plates=made.plates,
         made_t=made.tonnes,
         scrapped_plates=min(scrapped.plates, record.released_plates),
         scrapped_t=min(scrapped.tonnes, record.released_t),
     )
+    corrected = last_made.beyond(made)  # a lower total takes back first what no release accounts for
+    return replace(record, report=weighed, unreleased=record.unreleased.beyond(corrected))
 
 
 def _weighed(given: Amount, known: Amount, mean_t: float) -> Amount:
@@ -53,5 +56,5 @@ def _weighed(given: Amount, known: Amount, mean_t: float) -> Amount:
     # A total that is repeated keeps its weight, though a later release may have changed the mean.
     likely_t = known.tonnes if plates and plates == known.plates else plates * mean_t
     # The exact weight is kept in place of a rounded one, which no whole plates might meet.
-    is_likely = not given.tonnes or abs(given.tonnes - likely_t) <= _ROUNDING_T * plates
+    is_likely = not given.tonnes or abs(given.tonnes - likely_t) <= ROUNDING_T * plates
     return Amount(plates, likely_t if is_likely else given.tonnes)

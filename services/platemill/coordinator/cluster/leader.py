@@ -18,8 +18,7 @@ from platemill.coordinator.book.state import Change, State, now
 from platemill.coordinator.book.store import Store
 from platemill.coordinator.runs.lifecycle import Runs
 from platemill.model.book import OrderLookup
-from platemill.model.runs import Retention, SystemStatus
-from platemill.planning.errors import RefusedError
+from platemill.model.runs import Retention, SystemStatus, current_run
 from platemill.rpc.binding import SOLVER_SERVICES
 
 _GAUGE_GAP_S = 2
@@ -34,8 +33,9 @@ class Leader:
         self._bus, self._name, self._replicas, self._retention = bus, name, replicas, retention
         self._dispatcher = Dispatcher(bus, replicas)
         self.store = Store(bus)
-        self.feed = EventFeed(bus, self.store)
         self.runs = Runs(self.store, self._dispatcher, pattern_checker)
+        self.releases = self.runs.releases
+        self.feed = EventFeed(bus, self.store, self.releases)
         self.questions = QuestionHandler(self.store, self._dispatcher, self.runs)
 
     async def serve(self, on_ready: Callable[[], Awaitable[None]]) -> None:
@@ -43,6 +43,8 @@ class Leader:
         try:
             await self.store.take_over(self._replicas)
             await provision_events(self._bus, self._replicas, self.store.state.event_sequence)
+            with suppress(StoreFullError):  # reads must still be answered, and the first release tries again
+                await self.releases.upgrade()
             await self._note_missed_deadlines()
             async with self._dispatcher.opened(), asyncio.TaskGroup() as group:
                 loops = (self.runs.carry_out(), self.feed.follow(), self._measure(), self._expire())
@@ -76,17 +78,17 @@ class Leader:
         if run_id:
             candidates = [state.require_run(run_id)]
         else:
-            candidates = [stored for stored in reversed(state.runs.values()) if stored.plan_key][:1]
+            current = current_run(stored.run for stored in state.runs.values())
+            candidates = [state.runs[current.run_id]] if current else []
             candidates += [state.runs[record.release_run_id]] if record and record.release_run_id else []
         for stored in candidates:
             saved = await self.runs.plans.plan(stored)
             placements, unplanned = saved.placements.of(order_id), saved.unplanned.get(order_id)
             if placements or unplanned:
                 return OrderLookup(record=record, run_id=stored.run.run_id, placements=placements, unplanned=unplanned)
-        if record is None:
-            raise RefusedError("NOT_FOUND", f"there is no order {order_id[:200]!r}: `platemill orders list` shows them")
+        record = state.require_order(order_id)
         if not candidates:
-            return OrderLookup(record=record, note="No run has a plan yet.")
+            return OrderLookup(record=record, note="No run of the book has finished with a plan yet.")
         note = "The order was not open when the run took its snapshot."
         return OrderLookup(record=record, run_id=candidates[0].run.run_id, note=note)
 

@@ -1,32 +1,35 @@
-"""The lifecycle of runs: they queue, run one at a time with every worker, end, and may be released."""
+"""The lifecycle of runs: they queue, run one at a time with every worker, and end."""
 
 import asyncio
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from functools import partial
 
 import structlog
 
 from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher
-from platemill.coordinator.book.demand import open_day
-from platemill.coordinator.book.plannable import cut_short, plannable_day
-from platemill.coordinator.book.release import release
+from platemill.coordinator.book.plannable import cut_short
 from platemill.coordinator.book.state import Change, State, StoredRun, now
 from platemill.coordinator.book.store import Store
-from platemill.coordinator.runs.replanning import check_replan
+from platemill.coordinator.releases.booked import release_behind
+from platemill.coordinator.releases.operations import Releases
+from platemill.coordinator.releases.series import free_series
+from platemill.coordinator.runs.replanning import vet_kept_casts
+from platemill.coordinator.runs.requests import RunInput, RunRequest, run_input, with_own_ids
 from platemill.coordinator.runs.runner import Runner
 from platemill.coordinator.runs.saved_plans import SavedPlans
 from platemill.model.day import Day
-from platemill.model.runs import Run, RunOptions
-from platemill.planning.errors import Code, RefusedError, listed
+from platemill.model.names import date_code
+from platemill.model.runs import Run
+from platemill.planning.errors import RefusedError
 from platemill.planning.horizon import left_out_after, next_day
-from platemill.planning.replan.start import Replan, check_kept
-from platemill.planning.runs.options import as_planned, check_options, looking_ahead
+from platemill.planning.naming import next_revision
+from platemill.planning.replan.start import Replan, check_kept, check_steadiness
+from platemill.planning.runs.options import check_options, looking_ahead
 from platemill.rpc import codec
-from platemill.rules.validation.day import day_problems, wish_problems
 
 MAX_ACTIVE_RUNS = 16
 
@@ -40,6 +43,7 @@ class Runs:
     def __init__(self, store: Store, dispatcher: Dispatcher, pattern_checker: str) -> None:
         self.pattern_checker = pattern_checker  # its address, if the plant has one
         self.plans = SavedPlans(store.objects)
+        self.releases = Releases(store, self.plans)
         self._store = store
         self._dispatcher = dispatcher
         self._runner: Runner | None = None
@@ -83,67 +87,65 @@ class Runs:
         day = await asyncio.to_thread(next_day, saved.day, saved.plan)
         return day, cut_short(left_out, "see the earlier runs and the notes of their plans")
 
-    async def start(
-        self,
-        options: RunOptions,
-        key: str,
-        given: Day | None,
-        arrival: datetime,
-        replan: Replan | None = None,
-        *,
-        not_given: tuple[str, ...] = (),
-    ) -> Run:
-        """Plan the day given, or else the book as it is now. `not_given` is what the given day has left out."""
-        _check(options, key)
-        steadiness = replan.steadiness if replan else None
+    async def start(self, request: RunRequest) -> Run:
+        """Queue a run of the day given, or else of the book as it is now."""
+        _check(request)
+        digest = await asyncio.to_thread(request.digest) if request.key else ""
+        if earlier := request.earlier:
+            check_steadiness(earlier.plan, earlier.steadiness)
+        if earlier and self.pattern_checker and not _repeated(self._store.state, request, digest):
+            # The checker may take long, so it is asked before the run's own snapshot of the book.
+            day, _, replan = await self._input(self._store.state.copy_of_book(), request)
+            seconds = request.options.deadline_s - request.options.reserved_s
+            await vet_kept_casts(replan or Replan(earlier.plan, earlier.steadiness), day, self.pattern_checker, seconds)
+        return self.get(await self._store.transact(partial(self._queue, request, digest)))
+
+    async def _queue(self, request: RunRequest, digest: str, state: State) -> tuple[Change | None, str]:
+        if repeated := _repeated(state, request, digest):
+            return None, repeated.run_id
+        if (ahead := len(self.active())) >= MAX_ACTIVE_RUNS:
+            raise RefusedError("RESOURCE_EXHAUSTED", f"{ahead} runs are running or queued: wait, or cancel some")
+        day, left_out, replan = await self._input(state, request)
+        day = await asyncio.to_thread(looking_ahead, day, request.options)
+        earlier_run_id = request.earlier.run_id if request.earlier else ""
+        series = free_series(state, day.plan_date, replan.earlier if replan else None)
         if replan:
-            options = replace(options, plan_date=options.plan_date or replan.earlier.plan_date)
-            await check_replan(
-                replan,
-                given or open_day(self._store.state),
-                self.pattern_checker,
-                options.deadline_s - options.reserved_s,
-            )
+            await asyncio.to_thread(check_kept, day, replan)
+            if not (request.day or (earlier_run_id and state.runs[earlier_run_id].run.book_revision)):
+                replan = await asyncio.to_thread(with_own_ids, replan, series)
+        behind = None if request.day else release_behind(state, earlier_run_id)
+        run = Run(
+            run_id=f"run-{request.arrival:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
+            state="queued" if ahead else "running",
+            options=request.options,
+            idempotency_key=request.key,
+            plan_date=day.plan_date,
+            book_revision=0 if request.day else state.book_revision,
+            orders=len(day.orders),
+            stock_items=len(day.stock),
+            create_time=request.arrival,
+            start_time=None if ahead else request.arrival,
+            steadiness=replan.steadiness if replan else None,
+            pattern_checker=self.pattern_checker,
+            left_out=left_out,
+            series=await asyncio.to_thread(next, series, ""),
+            revision=next_revision(day.plan_date, replan.earlier if replan else None),
+            earlier_run_id=earlier_run_id,
+            supersedes_run_id=behind.run_id if behind else "",
+        )
+        stored = StoredRun(
+            run=run,
+            day_key=await self._put(f"{run.run_id}-day", day),
+            earlier_key=await self._put(f"{run.run_id}-earlier", replan.earlier) if replan else "",
+            request_digest=digest,
+        )
+        self._fresh_days = {} if ahead else {run.run_id: day}
+        return Change(runs=(stored,), last_series={date_code(run.plan_date): run.series}), run.run_id
 
-        async def decide(state: State) -> tuple[Change | None, str]:
-            if earlier := next((s.run for s in state.runs.values() if key and s.run.idempotency_key == key), None):
-                if (earlier.options, earlier.steadiness) != (options, steadiness):
-                    raise RefusedError("ALREADY_EXISTS", f"run {earlier.run_id} has this key, and other options")
-                return None, earlier.run_id
-            if (ahead := len(self.active())) >= MAX_ACTIVE_RUNS:
-                raise RefusedError("RESOURCE_EXHAUSTED", f"{ahead} runs are running or queued: wait, or cancel some")
-            if given:
-                day, left_out = as_planned(given, options), not_given
-            else:
-                book, left_out = await asyncio.to_thread(plannable_day, state, options.wishes, options.plan_date)
-                day = as_planned(book, replace(options, wishes=book.wishes))
-            if problems := await asyncio.to_thread(day_problems, day):
-                code: Code = "INVALID_ARGUMENT" if given or wish_problems(day) else "FAILED_PRECONDITION"
-                raise RefusedError(code, f"the day has faults: {listed(problems)}")
-            day = await asyncio.to_thread(looking_ahead, day, options)
-            if replan:
-                await asyncio.to_thread(check_kept, day, replan)
-            run = Run(
-                run_id=f"run-{arrival:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
-                state="queued" if ahead else "running",
-                options=options,
-                idempotency_key=key,
-                plan_date=day.plan_date,
-                book_revision=0 if given else state.book_revision,
-                orders=len(day.orders),
-                stock_items=len(day.stock),
-                create_time=arrival,
-                start_time=None if ahead else arrival,
-                steadiness=steadiness,
-                pattern_checker=self.pattern_checker,
-                left_out=left_out,
-            )
-            day_key = await self._put(f"{run.run_id}-day", day)
-            earlier_key = await self._put(f"{run.run_id}-earlier", replan.earlier) if replan else ""
-            self._fresh_days = {} if ahead else {run.run_id: day}
-            return Change(runs=(StoredRun(run=run, day_key=day_key, earlier_key=earlier_key),)), run.run_id
-
-        return self.get(await self._store.transact(decide))
+    async def _input(self, state: State, request: RunRequest) -> RunInput:
+        earlier_run_id = request.earlier.run_id if request.earlier and not request.day else ""
+        released = await self.releases.to_supersede(state, earlier_run_id)
+        return await asyncio.to_thread(run_input, state, request, released)
 
     async def watch(self, run_id: str) -> AsyncIterator[Run]:
         while not self._store.fenced.is_set():
@@ -171,25 +173,6 @@ class Runs:
                 self._runner.cancelled.set()
         return self.get(run_id)
 
-    async def release(self, run_id: str, *, allow_same_date: bool) -> Run:
-        async def decide(state: State) -> tuple[Change | None, None]:
-            stored = state.require_run(run_id)
-            if stored.run.release_time:
-                return None, None
-            if not stored.run.ended:
-                raise RefusedError("FAILED_PRECONDITION", f"run {run_id} is {stored.run.state}: wait, or cancel it")
-            if not stored.run.book_revision:
-                raise RefusedError("FAILED_PRECONDITION", f"run {run_id} planned a day of its own, not the book")
-            saved = await self.plans.plan(stored)
-            change = await asyncio.to_thread(
-                release, state, stored, saved.day, saved.plan, allow_same_date=allow_same_date
-            )
-            return change, None
-
-        await self._store.transact(decide)
-        log.info("run_released", run_id=run_id)
-        return self.get(run_id)
-
     async def _put(self, label: str, value: object) -> str:
         return await self._store.objects.put(label, await asyncio.to_thread(codec.encode, value))
 
@@ -198,8 +181,19 @@ class Runs:
         self._changed = asyncio.Event()
 
 
-def _check(options: RunOptions, key: str) -> None:
-    check_options(options)
-    if len(key) > _MAX_KEY_CHARACTERS:
-        fault = f"the idempotency key has {len(key)} characters: give at most {_MAX_KEY_CHARACTERS}"
+def _check(request: RunRequest) -> None:
+    check_options(request.options)
+    if len(request.key) > _MAX_KEY_CHARACTERS:
+        fault = f"the idempotency key has {len(request.key)} characters: give at most {_MAX_KEY_CHARACTERS}"
         raise RefusedError("INVALID_ARGUMENT", fault)
+
+
+def _repeated(state: State, request: RunRequest, digest: str) -> Run | None:
+    """The run that has the request's key. It must have been asked for in the same way."""
+    for stored in state.runs.values() if request.key else ():
+        if stored.run.idempotency_key == request.key:
+            if request.is_repeat_of(stored, digest):
+                return stored.run
+            fault = f"run {stored.run.run_id} has this key, and other options, another day or another earlier plan"
+            raise RefusedError("ALREADY_EXISTS", fault)
+    return None

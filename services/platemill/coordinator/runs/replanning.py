@@ -1,4 +1,4 @@
-"""The checks before a replan is accepted, among them the pattern checker's approval of the casts that it keeps."""
+"""The pattern checker's approval of the casts that a replan keeps."""
 
 import time
 
@@ -8,17 +8,16 @@ from platemill.model.day import Day
 from platemill.model.plan import Cast
 from platemill.planning.errors import RefusedError, listed
 from platemill.planning.replan.preferences import Preferences
-from platemill.planning.replan.start import Replan, check_steadiness, is_vetted
+from platemill.planning.replan.start import Replan, is_vetted
 from platemill.planning.search.approvals import Approvals
 from platemill.rules.geometry.mother_plates import patterns_of
 
 _MAX_VETTING_S = 45  # a client waits a minute for its call
 
 
-async def check_replan(replan: Replan, day: Day, pattern_checker: str, seconds: float) -> None:
-    """The checks that come before the run's snapshot of the book, since the checker may take long."""
-    check_steadiness(*replan)
-    if pattern_checker and not is_vetted(replan.earlier, pattern_checker):
+async def vet_kept_casts(replan: Replan, day: Day, pattern_checker: str, seconds: float) -> None:
+    """Refuse the replan unless the checker approves what it keeps, or has approved the earlier plan."""
+    if not is_vetted(replan.earlier, pattern_checker):
         async with PlantChecker(pattern_checker) as checker:
             approvals = Approvals(FullPatternChecker(checker, day))
             await _vet(Preferences.to(*replan).kept, approvals, min(_MAX_VETTING_S, seconds / 2))

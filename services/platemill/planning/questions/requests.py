@@ -50,6 +50,7 @@ class Question:
         flaws = [f"{name[:60]!r} is in the book already; give it another id, or ask `explain`" for name in taken]
         if flaws := flaws or list(map(str, day_problems(Day(plant=self.day.plant, orders=tuple(enquiries))))):
             raise RefusedError("INVALID_ARGUMENT", f"the enquiries have faults: {listed(flaws)}")
+        enquiries = list(map(self.day.within_rounding, enquiries))
         return await run_in_thread(quote(self.context, self.day, self.plan, enquiries, days, self._seconds_left))
 
     def _seconds_left(self) -> float:
@@ -63,6 +64,7 @@ def require_valid(day: Day, plan: Plan) -> tuple[Day, Plan]:
     day = replace(day, plant=plant, wishes=plan.wishes or Wishes())
     if flaws := day_problems(day):
         raise RefusedError("INVALID_ARGUMENT", f"the plan's day has faults: {listed(flaws)}")
+    day = day.with_whole_plates()
     if breaches := check_plan(day, plan):
         raise RefusedError("INVALID_ARGUMENT", f"the plan is not valid for its day: {listed(breaches)}")
     if not all(1 <= number <= len(plan.casts) for number in plan.kept_casts):

@@ -25,7 +25,8 @@ def quantity_flaws(plant: Plant, order: Order, *, has_size: bool) -> Iterator[Fl
     elif order.max_t < order.min_t:
         yield Flaw("min_t", f"is over the maximum of {order.max_t:,g} t; lower it, or raise that")
     elif has_size and plant.density_t_m3 > 0:
-        yield from _whole_plate_flaws(Day(plant=plant), order)
+        day = Day(plant=plant)
+        yield from _whole_plate_flaws(day, day.within_rounding(order))
 
 
 def _whole_plate_flaws(day: Day, order: Order) -> Iterator[Flaw]:

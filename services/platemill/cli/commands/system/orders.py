@@ -1,18 +1,22 @@
 """`platemill orders`: the order book."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from platemill.cli.display import print_json, print_placements, print_table, printable, warn
+from platemill.cli.display import print_history, print_json, print_placements, print_table, printable, say, warn
 from platemill.cli.options.flags import AsJson
 from platemill.cli.options.remote import with_client
 from platemill.model.book import OrderRecord
 from platemill.model.day import Order
 from platemill.rpc.client import Client
 
-orders = typer.Typer(help="Look at the order book.", no_args_is_help=True)
+orders = typer.Typer(
+    help="Look at the order book, and settle an order that has changed since its release.", no_args_is_help=True
+)
+
+OrderId = Annotated[str, typer.Argument(metavar="ORDER_ID", help="The order's id in the book.")]
 
 _COLUMNS = ("order", "state", "version", "grade", "size_mm", "due", "ordered", "released", "made", "scrapped", "open")
 
@@ -32,26 +36,30 @@ def list_orders(
     else:
         _print_records(records)
         warn(f"runs leave out order {record.order_id}: {record.problem}" for record in records if record.problem)
+        warn(_conflict(record) for record in records if record.conflict)
 
 
 @orders.command()
 @with_client
 def show(
-    order_id: Annotated[str, typer.Argument(metavar="ORDER_ID", help="The order's id in the book.")],
+    order_id: OrderId,
     *,
     run_id: Annotated[
-        str, typer.Option("--run", metavar="ID", help="The run to look in. Otherwise the newest with a plan.")
+        str, typer.Option("--run", metavar="ID", help="The run to look in. Otherwise that of the current plan.")
     ] = "",
     as_json: AsJson = False,
     client: Client,
 ) -> None:
-    """Show where an order's plates are, or why it is not planned."""
+    """Show where an order's plates are, or why it is not planned, and what has happened to it."""
     found = client.get_order(order_id, run_id=run_id)
     if as_json:
         print_json(found)
         return
     if found.record:
         _print_records([found.record])
+        for sentence in found.record.account():
+            say(sentence)
+        warn([_conflict(found.record)] if found.record.conflict else [])
     if found.run_id:
         typer.echo(f"\nIn {found.run_id}:")
     if found.placements:
@@ -61,6 +69,32 @@ def show(
         typer.echo(printable(f"Plates missing: {missing.missing_plates}{weight}. {missing.code}: {missing.detail}"))
     if found.note:
         typer.echo(printable(found.note))
+    if found.record:
+        print_history(client.get_history(order_id=order_id))
+
+
+@orders.command()
+@with_client
+def settle(
+    order_id: OrderId,
+    choice: Annotated[
+        Literal["keep", "stock"],
+        typer.Argument(metavar="keep|stock", help="Let the plates count for the order, or send them to stock."),
+    ],
+    *,
+    as_json: AsJson = False,
+    client: Client,
+) -> None:
+    """Decide on plates that were released before their order's grade or size changed."""
+    record = client.settle_conflict(order_id, choice)
+    if as_json:
+        print_json(record)
+    else:
+        _print_records([record])
+
+
+def _conflict(record: OrderRecord) -> str:
+    return f"order {record.order_id}: {record.conflict}; decide with `platemill orders settle`"
 
 
 def _print_records(records: Sequence[OrderRecord]) -> None:

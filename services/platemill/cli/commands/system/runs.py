@@ -1,4 +1,4 @@
-"""`platemill runs`: start, follow and release runs."""
+"""`platemill runs`: start, follow, replan and release runs."""
 
 import time
 from collections.abc import Callable
@@ -7,20 +7,23 @@ from typing import Annotated
 
 import typer
 
+from platemill.cli.commands.system import releases
 from platemill.cli.display import print_json, print_table, warn
 from platemill.cli.errors import CommandError
 from platemill.cli.options.days_flag import Days, check_deadline_for
-from platemill.cli.options.flags import AsJson, OutFolder, PlanDate, with_groups
+from platemill.cli.options.flags import AsJson, OutFolder, PlanDate, RunId, with_groups
 from platemill.cli.options.remote import with_client
+from platemill.cli.options.replan_flags import ReplanFlags, replan_flags
 from platemill.cli.options.run_flags import run_options
 from platemill.cli.progress import Progress, summary
 from platemill.model.objective import Wishes
 from platemill.model.runs import Run, RunOptions
 from platemill.rpc.client import Client, ServerError
 
-runs = typer.Typer(help="Start, follow and release runs.", no_args_is_help=True)
+runs = typer.Typer(help="Start, follow, replan and release runs.", no_args_is_help=True)
 
-RunId = Annotated[str, typer.Argument(metavar="ID", help="The run's id.")]
+Key = Annotated[str, typer.Option("--idempotency-key", help="A repeat with this key starts no second run.")]
+Wait = Annotated[bool, typer.Option("--wait", help="Show progress until the run ends.")]
 
 _TAKEOVER_S = 30  # how long after its last message a watch keeps trying, since another coordinator may take over
 
@@ -32,8 +35,8 @@ def start(
     *,
     plan_date: PlanDate = None,
     days: Days = 1,
-    key: Annotated[str, typer.Option("--idempotency-key", help="A repeat with this key starts no second run.")] = "",
-    wait: Annotated[bool, typer.Option("--wait", help="Show progress until the run ends.")] = False,
+    key: Key = "",
+    wait: Wait = False,
     as_json: AsJson = False,
     client: Client,
     options: RunOptions,
@@ -48,15 +51,39 @@ def start(
                 raise CommandError(f"{run.run_id} was cancelled, so the days after {run.plan_date} are not planned")
             later = replace(options, plan_date=None, wishes=Wishes())  # the day carries both on
             run = client.start_run(later, idempotency_key=key and f"{key}/{number}", after_run_id=run.run_id)
-        if not as_json:
-            typer.echo(run.run_id)
-        _warn_of_left_out(run)
-        if wait or days > 1:
-            with Progress() as progress:
-                run = _follow(client, run.run_id, progress.show)
-        if as_json:
-            print_json(run)
-        _report_problems(run)
+        run = _announce(client, run, wait=wait or days > 1, as_json=as_json)
+
+
+@runs.command()
+@with_groups(flags=replan_flags, options=run_options)
+@with_client
+def replan(
+    run_id: RunId,
+    *,
+    key: Key = "",
+    wait: Wait = False,
+    as_json: AsJson = False,
+    client: Client,
+    flags: ReplanFlags,
+    options: RunOptions,
+) -> None:
+    """Plan a run's day again, with the book as it is now. Prints the new run's id alone.
+
+    The replan of a released run needs --now, and takes that run's place when it is released. The earlier run's
+    downtimes, preset and wishes still hold.
+    """
+    earlier = client.get_run(run_id)
+    day, plan = client.get_day_and_plan(run_id)
+    plant = (client.get_plant() if earlier.book_revision else None) or day.plant
+    options = _carried_over(earlier.options, replace(options, downtimes=flags.downtimes(plant)))
+    own_day = (
+        None
+        if earlier.book_revision
+        else replace(day, plant=day.plant.with_downtimes(removed=earlier.options.downtimes))
+    )
+    steadiness = flags.steadiness(plant, plan)
+    run = client.replan_run(run_id, options, steadiness=steadiness, idempotency_key=key, day=own_day)
+    _announce(client, run, wait=wait, as_json=as_json)
 
 
 @runs.command("list")
@@ -111,27 +138,45 @@ def fetch(
     day, plan = client.get_day_and_plan(run_id)
     plan = replace(plan, notes=(*plan.notes, *(f"Left out of the run: {each}" for each in run.left_out)))
     prepare_output(out)
-    deliver(day, run, plan, out, as_json=as_json)
+    earlier = client.get_day_and_plan(run.supersedes_run_id) if run.supersedes_run_id else None
+    deliver(day, run, plan, out, as_json=as_json, earlier=earlier)
 
 
-@runs.command()
-@with_client
-def release(
-    run_id: RunId,
-    *,
-    allow_same_date: Annotated[
-        bool, typer.Option("--allow-same-date", help="Release it even if another plan is released for its date.")
-    ] = False,
-    as_json: AsJson = False,
-    client: Client,
-) -> None:
-    """Commit a plan: its plates come off the demand, its stock is consumed, and its surplus becomes stock."""
-    run = client.release_run(run_id, allow_same_date=allow_same_date)
+runs.command()(releases.release)
+runs.command()(releases.withdraw)
+runs.command()(releases.show)
+
+
+def _carried_over(earlier: RunOptions, given: RunOptions) -> RunOptions:
+    """The options given, over the earlier run's. A unit's new downtime replaces one that begins at the same time."""
+    starts = {(each.unit, each.start_min) for each in given.downtimes}
+    asked = {*given.wishes.must_make, *given.wishes.held}
+    return replace(
+        given,
+        preset=earlier.preset if given.preset == RunOptions().preset else given.preset,
+        downtimes=(
+            *(each for each in earlier.downtimes if (each.unit, each.start_min) not in starts),
+            *given.downtimes,
+        ),
+        wishes=Wishes(
+            must_make=(*(name for name in earlier.wishes.must_make if name not in asked), *given.wishes.must_make),
+            held=(*(name for name in earlier.wishes.held if name not in asked), *given.wishes.held),
+        ),
+    )
+
+
+def _announce(client: Client, run: Run, *, wait: bool, as_json: bool) -> Run:
+    """Print a new run's id, or the run itself once any waiting is over."""
+    if not as_json:
+        typer.echo(run.run_id)
     _warn_of_left_out(run)
+    if wait:
+        with Progress() as progress:
+            run = _follow(client, run.run_id, progress.show)
     if as_json:
         print_json(run)
-    else:
-        typer.echo(f"{run_id} is released: {run.metrics.order_t:,.1f} t of order plates for {run.plan_date}")
+    _report_problems(run)
+    return run
 
 
 def _follow(client: Client, run_id: str, show: Callable[[Run], None]) -> Run:
@@ -150,7 +195,12 @@ def _follow(client: Client, run_id: str, show: Callable[[Run], None]) -> Run:
 
 
 def _remarks(run: Run) -> str:
-    remarks = {"released": run.release_time, "degraded": run.degraded, "part of the book left out": run.left_out}
+    remarks = {
+        run.release_state: run.release_state,
+        f"revision {run.revision}": run.revision,
+        "degraded": run.degraded,
+        "part of the book left out": run.left_out,
+    }
     return ", ".join(remark for remark, holds in remarks.items() if holds)
 
 

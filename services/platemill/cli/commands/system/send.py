@@ -1,31 +1,41 @@
 """`platemill send`: load a day's files into a running system."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from platemill.cli.display import print_json, printable, warn
+from platemill.cli.display import confirmed, print_json, printable, warn
 from platemill.cli.errors import CommandError
 from platemill.cli.options.day_options import DayFolder, load_and_warn, with_day_options
 from platemill.cli.options.flags import AsJson
 from platemill.cli.options.remote import with_client
-from platemill.files.errors import InputError
+from platemill.files.day import Reading
+from platemill.files.errors import InputError, first_few
 from platemill.files.findings import Findings
 from platemill.files.folder import find_files
 from platemill.files.options import ReadOptions
 from platemill.files.plant import examine_plant
-from platemill.model.book import AbsentRecords
+from platemill.model.book import AbsentRecords, ErpHabits
 from platemill.model.day import Day
 from platemill.rpc.client import Client
-from platemill.sending.export import plant_remarks, send_export
-from platemill.sending.renamed_orders import first_few, judge_renamings
+from platemill.sending.export import ANSWERS, Export, compare_export, plant_remarks, send_export
+from platemill.sending.renamed_orders import judge_renamings
 
 WholeBook = Annotated[
     bool, typer.Option("--whole-book", help="Also cancel the orders and remove the stock that the files lack.")
 ]
 Yes = Annotated[bool, typer.Option("--yes", help="With --whole-book: do not ask before closing what is absent.")]
+OpenFallsAt = Annotated[
+    Literal["release", "shipment"] | None,
+    typer.Option("--open-falls-at", help="When the ERP lowers an order's open quantity. It is remembered."),
+]
+SurplusIds = Annotated[
+    Literal["ours", "own"] | None,
+    typer.Option("--surplus-ids", help="own, if the ERP lists our surplus under ids of its own. It is remembered."),
+]
 
 
 @with_day_options
@@ -35,6 +45,8 @@ def send(
     *,
     whole_book: WholeBook = False,
     yes: Yes = False,
+    open_falls_at: OpenFallsAt = None,
+    surplus_ids: SurplusIds = None,
     as_json: AsJson = False,
     client: Client,
     options: ReadOptions,
@@ -43,10 +55,11 @@ def send(
     if whole_book and options.skip_bad_rows:
         raise InputError("--whole-book would close the rows that --skip-bad-rows leaves out; give only one of them")
     reading = load_and_warn(folder, options)
-    day, files = reading.day, find_files(folder, options, Findings())
+    files = find_files(folder, options, Findings())
     if whole_book and reading.notes:
         warn(["a row that was left out in reading counts as absent; see the notes above"])
-    absent = client.find_absent(day.order_by_id, day.item_by_id)
+    export = _with_answers(client, reading, ErpHabits(open_falls_at=open_falls_at or "", surplus_ids=surplus_ids or ""))
+    day, absent = export.day, export.absent
     renamed = judge_renamings(absent.orders, day.orders, whole_book=whole_book)
     if renamed.doubles:
         raise CommandError(
@@ -54,7 +67,7 @@ def send(
             f"{first_few(renamed.doubles)}. Cancel the old id, or give --whole-book with a full export; "
             "if they are different orders, have both in the file"
         )
-    warn(renamed.warnings)
+    warn((*renamed.warnings, *export.preview.warnings))
     to_close = _to_close(absent, day, has_stock_file=files.stock is not None, ask=not yes) if whole_book else None
 
     # Reading gives an undated plant today's date. Stored with that date, it would plan the same day for ever.
@@ -63,7 +76,7 @@ def send(
     warn(plant_remarks(plant))
     client.set_plant(plant)
 
-    receipt, closed = send_export(client, day, to_close)
+    receipt, closed = send_export(client, export, to_close)
     if closed:
         changed = f"; {closed.ignored:,} had changed meanwhile, and were left alone" if closed.ignored else ""
         typer.echo(f"Closed {closed.applied:,}{changed}.", err=True)
@@ -86,7 +99,7 @@ def _to_close(absent: AbsentRecords, day: Day, *, has_stock_file: bool, ask: boo
     if not (absent.orders or absent.items):
         return absent
     if ask:
-        if not _confirmed():
+        if not confirmed("Close them?"):
             raise CommandError("nothing was sent; to close these, answer y, or give --yes in a script")
     elif (absent.orders and not day.orders) or (absent.items and not day.stock):
         raise CommandError("nothing was sent: a table has no rows, as after a failed export; confirm it without --yes")
@@ -105,9 +118,16 @@ def _show(absent: AbsentRecords, day: Day) -> None:
     line("To remove:", [item.item_id for item in items], f"{absent.stock_items:,} stock items", stock_t)
 
 
-def _confirmed() -> bool:
-    try:
-        return typer.confirm("Close them?", err=True)
-    except typer.Abort:  # as when a script has no standard input
-        typer.echo(err=True)
-        return False
+def _with_answers(client: Client, reading: Reading, answers: ErpHabits) -> Export:
+    """The export, once all that its files cannot tell is known. Only a terminal is asked."""
+    export = compare_export(client, reading.day, reading.deliveries, answers)
+    for habit, question in export.preview.questions.items():
+        if not sys.stdin.isatty():
+            flags = " or ".join(f"--{habit.replace('_', '-')} {answer}" for answer in ANSWERS[habit])
+            raise CommandError(printable(f"nothing was sent. {question} Answer once with {flags}"))
+        typer.echo(printable(question), err=True)
+        choices = "; ".join(f"{answer}: {words.lower()}" for answer, words in ANSWERS[habit].items())
+        while (answer := typer.prompt(f"({choices})", err=True).strip().lower()) not in ANSWERS[habit]:
+            typer.echo(f"Answer {' or '.join(ANSWERS[habit])}.", err=True)
+        return _with_answers(client, reading, replace(answers, **{habit: answer}))
+    return export
