@@ -58,7 +58,7 @@ def test_a_breakdown_ends_the_running_cast_and_moves_the_next(earlier):
     assert plan.kept_casts == (1,) and plan.casts[0].charges == earlier.casts[0].charges[:2]
     assert [charge.strands for charge in plan.casts[1].charges] == [each.strands for each in earlier.casts[1].charges]
     assert plan.casts[1].charges[0].steps[-1].start_min >= now + 300
-    assert "ends after 2 of its 4 charges" in plan.notes[0]
+    assert "is cut short after 2 of its 4 charges" in plan.notes[0]
 
 
 def test_a_running_cast_goes_on_from_another_converter(earlier):

@@ -21,6 +21,7 @@ from platemill.model.objective import Wishes
 from platemill.model.runs import Run, RunOptions, Steadiness
 from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 from platemill.planning.errors import RefusedError
+from platemill.planning.replan.limits import day_of
 from platemill.planning.replan.start import Replan, check_kept, check_steadiness
 from platemill.planning.runs.job_log import JobLog
 from platemill.planning.runs.options import as_planned, check_options, looking_ahead, not_carried_over
@@ -66,6 +67,7 @@ def replan(
     day: Day,
     *,
     keep_casts: Sequence[int] = (),
+    keep_ids: Sequence[str] = (),
     change_weight: float = Steadiness().change_weight,
     now_min: int = 0,
     deadline_s: float = DEFAULT_DEADLINE_S,
@@ -80,9 +82,10 @@ def replan(
 ) -> PlanResult:
     """Plan a changed day for the earlier plan's date, starting from that plan. The other options are those of `plan`.
 
-    The casts whose numbers, from 1, are in `keep_casts` stay as they are. Each mother plate of the earlier plan that is
-    given up costs `change_weight`. With a melt shop, `now_min` is the minute of the plan's day that has come: the
-    casts that have begun stay, and no other begins before it.
+    The casts whose numbers, from 1, are in `keep_casts` stay as they are, and so do the casts, charges, slabs and stock
+    items in `keep_ids`. Each mother plate of the earlier plan that is given up costs `change_weight`. With a melt shop,
+    `now_min` is the minute of the plan's day that has come: poured charges and the use of stock stay, and nothing
+    begins before it.
     """
     started = time.monotonic()
     earlier_day, earlier_plan = valid_contents(earlier)
@@ -91,6 +94,7 @@ def replan(
     )
     steadiness = Steadiness(
         keep_casts=tuple(sorted(set(typed(tuple[int, ...], keep_casts, "keep_casts")))),
+        keep_ids=tuple(dict.fromkeys(typed(tuple[str, ...], keep_ids, "keep_ids"))),
         change_weight=typed(float, change_weight, "change_weight"),
         now_min=typed(int, now_min, "now_min"),
     )
@@ -183,6 +187,7 @@ class _LocalRun:
         if timed.has_failed(best):
             raise PlanningError(f"the run has no plan: {'; '.join(run.problems)}")
         planned = replace(self.day, plant=replace(self.day.plant, objective=day.plant.objective))
+        planned = day_of(planned, best)
         return PlanResult(day=planned, plan=replace(best, notes=(*best.notes, *self._notes)), run=run)
 
     def _report_soon(self) -> None:

@@ -8,7 +8,6 @@ from random import Random
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
 from platemill.planning.context import SearchContext
-from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.phases.bounding import prove_bound, tighten_bound
 from platemill.planning.phases.cast_design import design_casts_quickly
@@ -105,7 +104,7 @@ async def _first_plan(context: SearchContext) -> None:
     by_paper = context.settings.paper_pass or filling_work(context.day) <= _SMALL_DAY_WORK
 
     async def design() -> None:
-        draft = empty = Draft.empty(context.day, context.incumbent.draft.preferences)
+        draft = empty = context.incumbent.draft.cleared()
         if not by_paper:
             draft = await design_from_nothing(replace(context, busy_slots=1), empty)
         if not draft.casts:

@@ -1,6 +1,6 @@
 """The best plan of a run so far. It is valid from the first moment, and gives way only to a checked, better one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
@@ -9,6 +9,7 @@ from platemill.planning.draft import Draft
 from platemill.planning.logs import log
 from platemill.planning.look_ahead.forecast import late_orders
 from platemill.planning.notes import notes_on
+from platemill.planning.replan.limits import allowing_surplus, raised_limits
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from platemill.planning.search.approvals import Approvals
 from platemill.planning.timing import unplanned_of
@@ -28,7 +29,9 @@ class Incumbent:
         approvals: Approvals | None = None, on_change: Callable[[], None] = lambda: None,
     ) -> None:  # fmt: skip
         """A search begins at `draft`, or else with nothing. One that resumes takes up the plan `start`."""
-        self.day, self.phase, self.approvals = day, "starting", approvals
+        self.day = draft.day if draft else day  # a replan's may have limits that have given way
+        self.phase = "starting"
+        self.approvals = approvals
         self._elapsed_s, self._on_change = elapsed_s, on_change
         self.draft = draft or Draft.empty(day)
         if start:
@@ -113,14 +116,19 @@ class Incumbent:
             phases=self._phases,
             progress=self.progress,
             stop_reason=stop_reason,
-            notes=(*draft.preferences.notes, *notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound)),
+            notes=(*_notes_on_kept(draft), *notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound)),
             wishes=day.wishes if day.wishes != Wishes() else None,
             kept_casts=kept_casts,
+            kept_item_ids=tuple(draft.preferences.kept_stock),
             vetting=vetting,
             late_orders=late,
             looks_ahead=bool(day.urgencies),
             now_min=draft.preferences.now_min,
         )
+
+    def day_for(self, plan: Plan) -> Day:
+        """The day against which one of its plans must be valid. It differs only where kept surplus is excused."""
+        return allowing_surplus(self.day, plan.metrics) if self.best.preferences.excused_t else self.day
 
     def _vetting(self, *, has_ended: bool) -> Vetting | None:
         if not (approvals := self.approvals):
@@ -129,6 +137,14 @@ class Incumbent:
         return approvals.vetting(
             approvals.problem(patterns_of(self.draft.casts, self.draft.stock)) if fell_behind else ""
         )
+
+
+def _notes_on_kept(draft: Draft) -> Iterator[str]:
+    yield from draft.preferences.notes
+    if draft.preferences.excused_t:
+        yield from raised_limits(draft.day, allowing_surplus(draft.day, draft.metrics))
+    if not draft.preferences.is_ordinary:
+        yield "The plan has no upper bound, since what it keeps needs an exception to the rules that a bound assumes."
 
 
 def _meets(bound: float, value: float) -> bool:

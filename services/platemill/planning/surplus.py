@@ -119,14 +119,7 @@ def _routed_slabs(day: Day, production: Production) -> Iterator[tuple[Slab, Rout
 
 
 def _cut_back(cast: Cast, cutback: _Cutback) -> Cast:
-    charges = []
-    for charge in cast.charges:
-        strands = []
-        for strand in charge.strands:
-            cast_slabs = tuple(replace(each, slabs=_swapped(each.slabs, cutback)) for each in strand.cast_slabs)
-            strands.append(replace(strand, cast_slabs=cast_slabs))
-        charges.append(replace(charge, strands=tuple(strands)))
-    return replace(cast, charges=tuple(charges))
+    return cast.with_slabs(lambda slab: cutback.new if slab is cutback.old else slab)
 
 
 def _swapped(slabs: Sequence[Slab], cutback: _Cutback) -> tuple[Slab, ...]:

@@ -3,8 +3,8 @@
 An `id` takes no part in comparisons: the search works on designs, and a plan is named only when it leaves the search.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
@@ -102,6 +102,19 @@ class Cast:
     strand_widths_mm: tuple[int, ...] = ()
     charges: tuple[Charge, ...] = ()
     cut_short: bool = False  # a breakdown has ended it (rule C9)
+
+    def has_begun(self, now_min: int) -> bool:
+        return any(charge.has_begun(now_min) for charge in self.charges)
+
+    def with_slabs(self, change: Callable[[Slab], Slab]) -> "Cast":
+        """The cast with what the function makes of each slab, in casting order."""
+
+        def strand(old: Strand) -> Strand:
+            cast_slabs = (replace(each, slabs=tuple(map(change, each.slabs))) for each in old.cast_slabs)
+            return Strand(cast_slabs=tuple(cast_slabs))
+
+        charges = (replace(charge, strands=tuple(map(strand, charge.strands))) for charge in self.charges)
+        return replace(self, charges=tuple(charges))
 
     def ids(self) -> set[str]:
         """Its own id and those of its charges and slabs."""
@@ -225,6 +238,7 @@ class Plan:
     notes: tuple[str, ...] = ()  # sentences for the planner, such as that the order book is empty
     wishes: Wishes | None = None
     kept_casts: tuple[int, ...] = ()  # the numbers, from 1, of those that a replan had to keep
+    kept_item_ids: tuple[str, ...] = ()  # the stock items whose uses it had to keep
     vetting: Vetting | None = None
     late_orders: tuple[LateOrder, ...] = ()
     looks_ahead: bool = False  # whether the search had penalties for the orders that cannot wait

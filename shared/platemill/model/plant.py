@@ -215,6 +215,10 @@ class MeltShop:
         days, minutes = divmod(self.day_start_min + minute, DAY_MIN)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
 
+    def clock_times(self, start_min: int, end_min: int) -> str:
+        """A stretch of time in words, such as "from 14:30 to 15:10"."""
+        return f"from {self.clock_time(start_min)} to {self.clock_time(end_min)}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plant:
@@ -250,6 +254,12 @@ class Plant:
     @cached_property
     def mill_by_id(self) -> dict[str, Mill]:
         return {mill.id: mill for mill in self.mills}
+
+    @property
+    def unit_ids(self) -> list[str]:
+        """The ids of the converters, refiners and casters, by which steps and downtimes name them."""
+        converters = self.melt_shop.converters if self.melt_shop else ()
+        return [each.id for each in converters] + [each.id for each in self.refiners] + list(self.caster_by_id)
 
     def with_downtimes(self, added: Sequence[Downtime] = (), *, removed: Sequence[Downtime] = ()) -> "Plant":
         """A plant without a melt shop has no downtimes, and stays as it is."""

@@ -701,6 +701,7 @@ class Plan(_message.Message):
     LOOKS_AHEAD_FIELD_NUMBER: _builtins.int
     SERIES_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
+    KEPT_ITEM_IDS_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
     """As YYYY-MM-DD."""
     stop_reason: _builtins.str
@@ -769,6 +770,10 @@ class Plan(_message.Message):
     def late_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___LateOrder]:
         """The orders that are expected to be late after this plan, the earliest due first."""
 
+    @_builtins.property
+    def kept_item_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The stock items whose uses a replan had to keep."""
+
     def __init__(
         self,
         *,
@@ -792,10 +797,11 @@ class Plan(_message.Message):
         looks_ahead: _builtins.bool = ...,
         series: _builtins.str = ...,
         revision: _builtins.int = ...,
+        kept_item_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "metrics", b"metrics", "objective", b"objective", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "late_orders", b"late_orders", "looks_ahead", b"looks_ahead", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "revision", b"revision", "series", b"series", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "casts", b"casts", "kept_casts", b"kept_casts", "kept_item_ids", b"kept_item_ids", "late_orders", b"late_orders", "looks_ahead", b"looks_ahead", "metrics", b"metrics", "notes", b"notes", "now_min", b"now_min", "objective", b"objective", "penalties", b"penalties", "phases", b"phases", "plan_date", b"plan_date", "progress", b"progress", "revision", b"revision", "series", b"series", "stock", b"stock", "stop_reason", b"stop_reason", "unplanned", b"unplanned", "vetting", b"vetting", "wishes", b"wishes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

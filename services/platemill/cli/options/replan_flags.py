@@ -106,7 +106,7 @@ def _downtime(plant: Plant, text: str) -> Downtime:
     if not equals:
         raise InputError(f"--down is {text[:60]!r}: write UNIT=12:00-15:30, or UNIT=12:00- for the rest of the day")
     start, _, end = times.partition("-")
-    units = [each.id for each in shop.converters] + [each.id for each in plant.refiners] + list(plant.caster_by_id)
+    units = plant.unit_ids
     if unit.strip() not in units:
         raise InputError(f"--down: there is no converter, refiner or caster {unit[:60]!r}; {suggestion(unit, units)}")
     try:

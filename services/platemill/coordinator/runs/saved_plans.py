@@ -9,6 +9,7 @@ from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.planning.errors import RefusedError
 from platemill.planning.naming import named
+from platemill.planning.replan.limits import day_of
 from platemill.report.placements import Placements
 from platemill.rpc import codec
 
@@ -19,7 +20,8 @@ class SavedPlan:
     """A plan with its day and its indexes. Building one is slow for a large plan, so do it in a thread."""
 
     def __init__(self, day: Day, plan: Plan) -> None:
-        self.day, self.plan = day, plan
+        self.day = day = day_of(day, plan)
+        self.plan = plan
         self.data = codec.encode(plan)
         self.unplanned = {entry.order_id: entry for entry in plan.unplanned}
         self.late = {entry.order_id: entry for entry in plan.late_orders}

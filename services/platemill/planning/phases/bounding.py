@@ -13,8 +13,8 @@ _ONE_ROUND = 1e-3  # less work than any round takes
 
 
 async def prove_bound(context: SearchContext) -> None:
-    """Unless the run has a bound already."""
-    if context.incumbent.bound is None:
+    """Unless the run has a bound already, or can have none."""
+    if context.incumbent.bound is None and context.incumbent.draft.preferences.is_ordinary:
         seconds = context.clock.budget(_QUICK_SHARE * context.clock.left, seed=0).seconds
         if proven := await context.ask(BoundValueRequest(budget=Budget(work=_QUICK_WORK, seconds=seconds))):
             context.incumbent.offer_bound(proven.value)
@@ -25,7 +25,7 @@ async def tighten_bound(context: SearchContext, search: Improvement) -> None:
     clock, orders, is_beside = context.clock, len(context.day.orders), context.slots > 1
     most = (_SHARE_BESIDE if is_beside else _SHARE_ALONE) * clock.left
     work = min(_TIGHT_WORK + _TIGHT_WORK_PER_ORDER * orders, most)
-    if work <= _LEAST_WORK_PER_ORDER * orders:
+    if work <= _LEAST_WORK_PER_ORDER * orders or not context.incumbent.draft.preferences.is_ordinary:
         return
     proving = asyncio.create_task(context.ask(BoundValueRequest(budget=clock.budget(work, seed=0))))
     pauses_at, context.busy_slots = clock.spent + work, 1

@@ -14,7 +14,7 @@ from platemill.model.plant import Caster
 from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.phases.order_lists import offer_orders
-from platemill.planning.shares import combine, open_orders, rest_of_day
+from platemill.planning.shares import combine, open_orders
 from platemill.planning.timing import spare_time, with_bookings
 from platemill.rules.geometry.rolling import Route, slab_limit
 from platemill.timetable.casts import SpareTime
@@ -75,11 +75,11 @@ async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: i
     offered = await asyncio.to_thread(offer_orders, day, open_orders(day, draft.ledger), len(moulds), size, clock.rng)
     if not any(offered):
         return None
-    shares = [rest_of_day(day, draft.ledger, orders) for orders in offered]
+    shares = [draft.share_left(orders) for orders in offered]
     found = await asyncio.gather(
         *(_candidates(context, mould, share, work, clock.seed()) for mould, share in zip(moulds, shares, strict=True))
     )
-    share, seed = rest_of_day(day, draft.ledger, dict.fromkeys(chain(*offered))), clock.seed()
+    share, seed = draft.share_left(dict.fromkeys(chain(*offered))), clock.seed()
     share, budget = with_bookings(share, draft), clock.budget(work, seed)
     budget = replace(budget, work=max(budget.work, _MIN_SELECTION_WORK))
     selected = await context.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))

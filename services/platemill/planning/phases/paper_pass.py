@@ -7,7 +7,6 @@ from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.phases.cast_design import design_casts
 from platemill.planning.search.improvement import fill_templates, filling_work
-from platemill.planning.shares import rest_of_day
 
 # The most that each phase takes: as a share of what is left when it starts, and in fillings of the whole day.
 _STOCK_SHARE, _STOCK_FILLINGS = 0.05, 0.25
@@ -34,15 +33,16 @@ async def paper_pass(context: SearchContext) -> Draft:
 
 
 async def _allocate_stock(context: SearchContext) -> Draft:
-    """A draft that uses only stock."""
+    """A draft that adds only stock to what is kept."""
     day, clock = context.day, context.clock
-    draft = Draft.empty(day, context.incumbent.draft.preferences)
+    draft = context.incumbent.draft.cleared()
     if not day.stock:
         return draft
-    share = replace(rest_of_day(day, draft.ledger, day.orders), item_ids=tuple(item.item_id for item in day.stock))
+    item_ids = tuple(item.item_id for item in day.stock if item.item_id not in draft.ledger.item_ids)
+    share = replace(draft.share_left(day.orders), item_ids=item_ids)
     clock.spend(work := min(_STOCK_SHARE * clock.left, _STOCK_FILLINGS * filling_work(day)))
     allocated = await context.ask(AllocateStockRequest(share=share, budget=clock.budget(work, clock.seed())))
-    draft = await context.check(draft, (), allocated.stock if allocated else ()) or draft
+    draft = await context.check(draft, draft.casts, (*draft.stock, *(allocated.stock if allocated else ()))) or draft
     context.incumbent.offer(draft)
     return draft
 

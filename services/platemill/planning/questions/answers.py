@@ -11,7 +11,6 @@ from platemill.planning.incumbent import Incumbent
 from platemill.planning.naming import named, next_series, with_earlier_ids
 from platemill.planning.questions.trials import Insertion, QuestionContext
 from platemill.planning.remainders import amount_made
-from platemill.planning.replan.preferences import Preferences
 from platemill.report.placements import Placements
 from platemill.rules.checker import check_plan
 
@@ -34,9 +33,7 @@ def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order,
         return trial
     must_make = tuple(dict.fromkeys((*wishes.must_make, order.order_id)))
     day = replace(day, wishes=Wishes(must_make=must_make, held=day.wishes.held))
-    plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, Preferences(kept=draft.preferences.kept))).plan(
-        "trial"
-    )
+    plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, draft.preferences.only_kept())).plan("trial")
     plan = named(plan, next_series(day.plan_date, before), before)
     if breaches := check_plan(day, plan):
         raise BrokenDraftError(str(breaches[0]))

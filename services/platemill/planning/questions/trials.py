@@ -12,7 +12,6 @@ from platemill.model.jobs import AllocateStockRequest
 from platemill.model.objective import Wishes
 from platemill.model.plan import Plan
 from platemill.model.questions import OrderChange, QuestionOptions
-from platemill.model.runs import Steadiness
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
 from platemill.planning.context import SearchContext
@@ -63,9 +62,8 @@ class Insertion:
 
 
 def draft_to_change(day: Day, plan: Plan) -> Draft:
-    """The plan as a draft in which each change has a penalty. The casts that it had to keep stay kept."""
-    preferences = Preferences.to(plan, Steadiness(keep_casts=plan.kept_casts, change_weight=_CHANGE_WEIGHT))
-    return Draft.empty(day, preferences).changed(plan.casts, plan.stock)
+    """The plan as a draft in which each change has a penalty. What it had to keep stays kept."""
+    return Draft.empty(day, Preferences.of(plan, _CHANGE_WEIGHT)).changed(plan.casts, plan.stock)
 
 
 class InsertionSearch:

@@ -1,14 +1,16 @@
 """A search's preferences beyond the day's value: to stay close to an earlier plan, and to avoid rejected patterns."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.patterns import Pattern
 from platemill.model.plan import Cast, MotherPlate, Plan, StockUse
 from platemill.model.runs import Steadiness
 from platemill.rules.geometry.mother_plates import PlateKey, patterns_of, plate_keys
+from platemill.rules.scoring.ledger import Ledger, tally
 
 _REJECTED_PENALTY = 1000  # far more than a mother plate earns, so that any replacement is a gain
 
@@ -18,13 +20,16 @@ class Preferences:
     """They only ever lower a draft's score, so the bound on the value bounds the score too."""
 
     kept: dict[int, Cast] = field(default_factory=dict)  # by their index in the earlier plan
+    kept_stock: dict[str, StockUse] = field(default_factory=dict)  # by item id
     earlier: Counter[PlateKey] = field(default_factory=Counter)
     change_weight: float = 0
     rejected: frozenset[Pattern] = frozenset()
     favoured: frozenset[MotherPlate] = frozenset()
     favour: float = 0
     now_min: int = 0  # only kept casts may have steps before this minute
-    notes: tuple[str, ...] = ()  # on casts that were under way and could not stay as they were
+    notes: tuple[str, ...] = ()  # on what was under way and could not stay as it was
+    excused_t: Mapping[str, float] = field(default_factory=dict)  # the kept surplus beyond the limits of K3, by ratio
+    is_ordinary: bool = True  # False if what is kept needs an exception to the rules, which no bound allows for
 
     @classmethod
     def to(cls, earlier: Plan, steadiness: Steadiness) -> "Preferences":
@@ -37,8 +42,25 @@ class Preferences:
             now_min=steadiness.now_min or earlier.now_min,
         )
 
-    def has_begun(self, cast: Cast) -> bool:
-        return any(step.start_min < self.now_min for charge in cast.charges for step in charge.steps)
+    @classmethod
+    def of(cls, plan: Plan, change_weight: float) -> "Preferences":
+        """Those of a change to a valid plan, in which what has begun, or had to be kept, stays."""
+        begun = (number for number, cast in enumerate(plan.casts, 1) if cast.has_begun(plan.now_min))
+        steadiness = Steadiness(keep_casts=(*plan.kept_casts, *begun), change_weight=change_weight)
+        item_ids = set(plan.kept_item_ids)
+        kept_stock = {use.item_id: use for use in plan.stock if use.item_id in item_ids}
+        return replace(cls.to(plan, steadiness), kept_stock=kept_stock)
+
+    def only_kept(self) -> "Preferences":
+        """Without any penalty."""
+        return Preferences(kept=self.kept, kept_stock=self.kept_stock, now_min=self.now_min)
+
+    def kept_ledger(self, day: Day) -> Ledger:
+        return tally(day, self.kept.values(), self.kept_stock.values())
+
+    def with_excused(self, slack: Mapping[str, float]) -> dict[str, float]:
+        """The slack of a plan that holds what is kept, as if the surplus that is excused were not there."""
+        return {name: margin + self.excused_t.get(name, 0) for name, margin in slack.items()}
 
     def kept_indexes(self, casts: Sequence[Cast]) -> list[int]:
         """Where the kept casts are among these. A cast may have a twin that is not kept."""

@@ -5,7 +5,7 @@ A cast whose times no longer fit is moved, and if it finds no room, it loses its
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ from platemill.rules.checker.slabs import slab_faults
 from platemill.rules.geometry.mother_plates import mother_t, patterns_of
 from platemill.rules.geometry.rolling import EPS, Route
 from platemill.rules.scoring.capacity import capacities
-from platemill.rules.scoring.ledger import tally
+from platemill.rules.scoring.ledger import Ledger, tally
 from platemill.rules.scoring.potential import surplus_plate_t
 from platemill.rules.scoring.value import surplus_slack_t
 from platemill.timetable.casts import first_without_time, limits_beside, timed
@@ -30,24 +30,27 @@ from platemill.timetable.posing import all_steps
 def salvage(
     base: Draft, casts: Sequence[Cast], stock: Sequence[StockUse], may_use: Callable[[Pattern], bool] = lambda _: True
 ) -> Draft:
-    """A draft under the base's day and preferences. Raises BrokenDraftError if the kept casts allow none."""
+    """A draft under the base's day and preferences. Raises BrokenDraftError if what is kept allows none."""
     day, kept, at_kept = base.day, list(base.preferences.kept.values()), base.preferences.kept_indexes(casts)
     free, unwanted = [cast for at, cast in enumerate(casts) if at not in at_kept], set[Pattern]()
     now_min = base.preferences.now_min
+    kept_stock = base.preferences.kept_stock
+    kept_ledger = base.preferences.kept_ledger(day)
+    stock = [use for use in stock if use.item_id not in kept_stock]
     while True:
-        sieve = Sieve(day, kept, lambda pattern: pattern not in unwanted and may_use(pattern))
+        sieve = Sieve(day, kept_ledger, lambda pattern: pattern not in unwanted and may_use(pattern))
         free = [cast for cast in map(sieve.cast, free) if cast]
         stock = [use for use in map(sieve.stock_use, stock) if use]
         # What is taken out shifts both ratios of rule K3.
-        slack_t = surplus_slack_t(day, tally(day, [*kept, *free], stock))
+        slack_t = base.preferences.with_excused(surplus_slack_t(day, kept_ledger + tally(day, free, stock)))
         if worst := _most_surplus(day, patterns_of(free, stock), -slack_t["surplus_ratio"]):
             unwanted.update(worst)
         elif free and slack_t["surplus_slab_ratio"] < -EPS:
             free.remove(min(free, key=lambda cast: surplus_slack_t(day, tally(day, [cast], ()))["surplus_slab_ratio"]))
         elif not day.plant.melt_shop:
-            return base.changed([*kept, *map(_without_steps, free)], stock)
+            return base.changed([*kept, *map(_without_steps, free)], [*kept_stock.values(), *stock])
         elif (in_time := timed(day.plant, shop := limits_beside(day.plant, kept, now_min), free)) is not None:
-            return base.changed([*kept, *in_time], stock)
+            return base.changed([*kept, *in_time], [*kept_stock.values(), *stock])
         else:
             late = first_without_time(day.plant, shop, free)
             free[late] = replace(free[late], charges=free[late].charges[:-1])
@@ -82,10 +85,15 @@ def _most_surplus(day: Day, patterns: Iterable[Pattern], excess_t: float) -> lis
 
 
 class Sieve:
-    """Passes what breaks no rule, for as long as the orders and the capacities that the kept casts leave last."""
+    """Passes what breaks no rule, for as long as the orders and the capacities that a ledger leaves last."""
 
-    def __init__(self, day: Day, kept: Sequence[Cast], may_use: Callable[[Pattern], bool] = lambda _: True) -> None:
-        self._day, self._may_use, ledger = day, may_use, tally(day, kept, ())
+    def __init__(
+        self, day: Day, ledger: Ledger, may_use: Callable[[Pattern], bool] = lambda _: True, made: Container[str] = ()
+    ) -> None:
+        """The slabs whose ids are in `made` are in the ledger already, and pass as they are."""
+        self._day = day
+        self._may_use = may_use
+        self._made = made
         room = less(capacities(day.plant), ledger.used)
         self._left: dict[tuple[str, str], float] = {
             **{("order", order.order_id): day.quantity(order).most - ledger.quantity(order) for order in day.orders},
@@ -98,24 +106,45 @@ class Sieve:
     def cast(self, cast: Cast) -> Cast | None:
         """With as many of its first charges as there is room for."""
         for count in range(len(cast.charges), 0, -1):
-            left, charges = dict(self._left), cast.charges[:count]
-            refiners = Counter(("refiner", charge.refiner) for charge in charges if charge.refiner)
-            if self._take({("caster", cast.caster): count, **refiners}):
-                sifted = replace(cast, charges=tuple(self._charge(cast, charge) for charge in charges))
-                if not check_cast_design(self._day, sifted):
-                    return cast if sifted == cast else sifted
+            left = dict(self._left)
+            sifted = self.charges_from(replace(cast, charges=cast.charges[:count]), 0)
+            if sifted and not check_cast_design(self._day, sifted):
+                return cast if sifted == cast else sifted
             self._left = left
         return None
+
+    def charges_from(self, cast: Cast, first: int) -> Cast | None:
+        """The cast, if there is room for its charges from this index on. Those before it are in the ledger."""
+        charges = cast.charges[first:]
+        refiners = Counter(("refiner", charge.refiner) for charge in charges if charge.refiner)
+        has_room = self._take({("caster", cast.caster): len(charges), **refiners})
+        return self.mother_plates(cast, first) if has_room else None
+
+    def mother_plates(self, cast: Cast, first: int = 0) -> Cast:
+        """The cast with all its slabs, and from the charge at this index on, with the mother plates that pass."""
+        sifted = (self._charge(cast, charge) for charge in cast.charges[first:])
+        return replace(cast, charges=(*cast.charges[:first], *sifted))
 
     def stock_use(self, use: StockUse) -> StockUse | None:
         day, item, mill = self._day, self._day.item_by_id.get(use.item_id), self._day.plant.mill_by_id.get(use.mill)
         if not use.slabs:
-            return use if not check_stock_use(day, use) and self._take(self._needs(use.pieces)) else None
+            return self._stock_plate(use)
         if not (item and mill):
             return None
         route, grades = Route(mill, item.thickness_mm, item.width_mm), day.plant.grades_served(item.grade)
         sifted = replace(use, slabs=tuple(self._slab(slab, route, grades) for slab in use.slabs))
         return None if check_stock_use(day, sifted) else sifted
+
+    def _stock_plate(self, use: StockUse) -> StockUse | None:
+        """With all its pieces, or else with those that pass one by one."""
+        if not check_stock_use(self._day, use) and self._take(self._needs(use.pieces)):
+            return use
+        passed = replace(use, pieces=())
+        for piece in sorted(use.pieces, key=lambda piece: not piece.order_id):  # a surplus plate cannot stand alone
+            more = replace(use, pieces=tuple(each for each in use.pieces if each == piece or each in passed.pieces))
+            if not check_stock_use(self._day, more) and self._take(self._needs([piece])):
+                passed = more
+        return passed if passed.pieces else None
 
     def _charge(self, cast: Cast, charge: Charge) -> Charge:
         strands = []
@@ -131,7 +160,7 @@ class Sieve:
 
     def _slab(self, slab: Slab, route: Route, grades: tuple[str, ...]) -> Slab:
         plate = slab.mother_plate
-        if plate is None:
+        if plate is None or slab.id in self._made:
             return slab
         pattern = Pattern(grade=slab.grade, mother_plate=plate)
         is_valid = self._may_use(pattern) and not any(slab_faults(self._day, slab, route, grades))

@@ -131,7 +131,7 @@ class TimedSearch:
         """The best plan, checked whole, since the method checks only what it changes. Slow for a large plan."""
         drop_ids = self._run.steadiness.drop_ids if self._run.steadiness else ()
         plan = named(incumbent.plan(reason), self._run.series, self._earlier, drop_ids)
-        if breaches := check_plan(incumbent.day, plan):
+        if breaches := check_plan(incumbent.day_for(plan), plan):
             raise BrokenPlanError(f"the best plan was withheld, since it breaks a rule: {breaches[0]}")
         if plan.vetting and plan.vetting.problem:
             self._problems.append(plan.vetting.problem)

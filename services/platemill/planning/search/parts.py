@@ -26,7 +26,7 @@ class Part:
 
 
 def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[Part]:
-    """At most `count` parts that cover all but the kept casts. Charges with grades in common tend to stay together."""
+    """At most `count` parts that cover all but what is kept. Charges with grades in common tend to stay together."""
     day = draft.day
     units = [[(number, at) for at in range(len(draft.casts[number].charges))] for number in draft.free_casts]
     groups = _group(draft, units if whole_casts else [[place] for unit in units for place in unit], count, rng)
@@ -34,11 +34,11 @@ def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[P
 
     use_of = {use.item_id: use for use in draft.stock}
     item_ids: list[list[str]] = [[] for _ in groups]
-    for item in day.stock:
+    for item in (each for each in day.stock if each.item_id not in draft.preferences.kept_stock):
         item_ids[allocator.part_for(item.grade, item.thickness_mm)].append(item.item_id)
     stock = [tuple(use_of[item_id] for item_id in own if item_id in use_of) for own in item_ids]
     ledgers = [_ledger(draft, places, uses) for places, uses in zip(groups, stock, strict=True)]
-    kept = tally(day, draft.preferences.kept.values(), ())
+    kept = draft.preferences.kept_ledger(day)
     orders = _split_orders(draft, ledgers, allocator, rng)
     sizes = [len(places) + 1 for places in groups]
     spare_charges = _split_spare_charges(draft, ledgers, rng)
@@ -54,7 +54,7 @@ def split(draft: Draft, count: int, rng: Random, *, whole_casts: bool) -> list[P
 
 def sole_part(draft: Draft, places: Sequence[Place], item_ids: Iterable[str], order_ids: Iterable[str]) -> Part:
     """These charges and items, with the orders that they hold and those given, and all that the plan has to spare."""
-    items = dict.fromkeys(item_ids)
+    items = dict.fromkeys(item_id for item_id in item_ids if item_id not in draft.preferences.kept_stock)
     stock = tuple(use for use in draft.stock if use.item_id in items)
     everywhere = ((number, at) for number, cast in enumerate(draft.casts) for at in range(len(cast.charges)))
     own = _ledger(draft, places, stock)
@@ -186,11 +186,12 @@ def _share(
         mill_t=wanted_t.mill_t,
         facility_t=wanted_t.facility_t,
     )
-    margins = slack(day, rest)
+    margins = draft.preferences.with_excused(slack(day, rest))
+    spare = draft.preferences.with_excused(slack(day, draft.ledger))
     share = Share(
         order_ids=tuple(order_ids),
         room=room,
         wanted=wanted,
-        slack={name: margins[name] - (1 - fraction) * whole for name, whole in slack(day, draft.ledger).items()},
+        slack={name: margins[name] - (1 - fraction) * whole for name, whole in spare.items()},
     )
     return with_made(day, share, quantities(day, rest, order_ids))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from platemill.model.plan import Cast
 from platemill.model.plant import MeltShop, Plant
 from platemill.rules.checker.breach import Breach, Fault
-from platemill.rules.geometry.timing import cast_length_mm, casting_minutes, waits_min
+from platemill.rules.geometry.timing import cast_length_mm, casting_minutes, downtimes_in, waits_min
 
 
 class _Booking(NamedTuple):
@@ -25,16 +25,18 @@ def step_breaches(plant: Plant, cast: Cast, place: str) -> Iterator[Breach]:
         yield from (Breach(rule, f"{place}, charge {at + 1}", text) for rule, text in _faults(plant, shop, cast, at))
     for number, (first, second) in enumerate(pairwise(charge.steps for charge in cast.charges), 2):
         if first and second and (end := first[-1].end_min) != (start := second[-1].start_min):
-            message = f"it begins casting at minute {start}, and the charge before it ends at {end}"
+            message = f"it is cast from {shop.clock_time(start)}, and the one before ends at {shop.clock_time(end)}"
             yield Breach("T3", f"{place}, charge {number}", message)
     yield from overlaps(plant, [cast], [place])
 
 
 def overlaps(plant: Plant, casts: Sequence[Cast], places: Sequence[str] = ()) -> Iterator[Breach]:
     """Where these casts need a unit at the same time, or lack the setup time between them (T4)."""
+    if not (shop := plant.melt_shop):
+        return
     places = places or [f"cast {number + 1}" for number in range(len(casts))]
     bookings: dict[str, list[_Booking]] = defaultdict(list)
-    for place, cast in zip(places, casts, strict=True) if plant.melt_shop else ():
+    for place, cast in zip(places, casts, strict=True):
         timed = {number: charge.steps for number, charge in enumerate(cast.charges, 1) if charge.steps}
         for number, steps in timed.items():
             for step in steps[:-1]:
@@ -48,7 +50,8 @@ def overlaps(plant: Plant, casts: Sequence[Cast], places: Sequence[str] = ()) ->
         for first, second in pairwise(sorted(own)):
             if second.start_min < first.end_min + setup_min:
                 setup = f", and then needs {setup_min} minutes of setup" if setup_min else ""
-                message = f"it takes {unit} at minute {second.start_min}, which has {first.place} until {first.end_min}"
+                holder = f"{first.place} until {shop.clock_time(first.end_min)}"
+                message = f"it takes {unit} at {shop.clock_time(second.start_min)}, which has {holder}"
                 yield Breach("T4", second.place, message + setup)
 
 
@@ -65,16 +68,15 @@ def _faults(plant: Plant, shop: MeltShop, cast: Cast, at: int) -> Iterator[Fault
     allowed |= {each.id: range(each.process_min, each.process_min + 1) for each in plant.refiners}
     allowed[caster.id] = casting_minutes(caster, cast.thickness_mm, cast_length_mm(caster, cast, at))
     for step in charge.steps:
-        during = f"it is on {step.unit} from minute {step.start_min} to {step.end_min}"
+        during = f"it is on {step.unit} {shop.clock_times(step.start_min, step.end_min)}"
         # An unknown refiner or mould has no minutes, and breaks C4 or C1.
         if (minutes := allowed.get(step.unit)) and step.end_min - step.start_min not in minutes:
             takes = f"{minutes[0]} to {minutes[-1]}" if len(minutes) > 1 else minutes[0]
             yield "T1", f"{during}, and takes {takes} minutes there"
         if step.start_min < 0 or step.end_min > shop.horizon_min:
-            yield "T1", f"{during}, outside 0 to {shop.horizon_min}"
-        for down in shop.downtimes:
-            if down.unit == step.unit and down.start_min < step.end_min and step.start_min < down.end_min:
-                yield "T4", f"{during}, which is down from {down.start_min} to {down.end_min}"
+            yield "T1", f"{during}, and the day runs {shop.clock_times(0, shop.horizon_min)}"
+        for down in downtimes_in(shop, step):
+            yield "T4", f"{during}, which is down {shop.clock_times(down.start_min, down.end_min)}"
     for step, wait_min in zip(charge.steps[1:], waits_min(charge.steps, shop.transfer_min), strict=True):
         if wait_min < 0:
             yield "T2", f"it begins on {step.unit} {-wait_min} minute(s) before its transfer can end"

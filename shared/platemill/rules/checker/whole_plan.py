@@ -1,7 +1,7 @@
 """What holds for the plan as a whole: rules K1 to K3, C9, I1, T4, N1 and M1."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from platemill.model.day import Day
@@ -40,9 +40,12 @@ def check_plan(day: Day, plan: Plan) -> list[Breach]:
     return [*breaches, *_misstated(plan.metrics, metrics(day, ledger))]
 
 
-def check_totals(day: Day, ledger: Ledger) -> list[Breach]:
-    """The rules on a whole plan's sums. It cannot see a stock item that is used twice."""
-    return [*_over_ordered(day, ledger), *_over_capacity(day, ledger), *_over_surplus(day, ledger)]
+def check_totals(day: Day, ledger: Ledger, excused_t: Mapping[str, float] | None = None) -> list[Breach]:
+    """The rules on a whole plan's sums. It cannot see a stock item that is used twice.
+
+    `excused_t` is the surplus, by ratio, that a replan may have beyond the limits of K3.
+    """
+    return [*_over_ordered(day, ledger), *_over_capacity(day, ledger), *_over_surplus(day, ledger, excused_t or {})]
 
 
 def _shared_ids(plan: Plan) -> Iterator[Breach]:
@@ -79,9 +82,9 @@ def _over_capacity(day: Day, ledger: Ledger) -> Iterator[Breach]:
                 yield Breach("K2", f"{kind} {name}", f"it takes {amount:g} {unit}, over its capacity of {capacity:g}")
 
 
-def _over_surplus(day: Day, ledger: Ledger) -> Iterator[Breach]:
+def _over_surplus(day: Day, ledger: Ledger, excused_t: Mapping[str, float]) -> Iterator[Breach]:
     for name, margin_t in surplus_slack_t(day, ledger).items():
-        if margin_t < -EPS:
+        if margin_t + excused_t.get(name, 0) < -EPS:
             limit = getattr(day.plant, f"max_{name}")
             yield Breach("K3", name, f"the surplus is {-margin_t:g} t more than max_{name} of {limit:g} allows")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from platemill.model.plan import Cast, Step
-from platemill.model.plant import Caster, CastingSpeed, MeltShop, Plant
+from platemill.model.plant import Caster, CastingSpeed, Downtime, MeltShop, Plant
 from platemill.rules.geometry.casting import lost_lengths_mm
 from platemill.rules.geometry.rolling import EPS
 
@@ -41,6 +41,13 @@ def length_limits_mm(
 def waits_min(steps: Sequence[Step], transfer_min: int) -> list[int]:
     """How long a charge waits before each step but its first (T2)."""
     return [second.start_min - first.end_min - transfer_min for first, second in pairwise(steps)]
+
+
+def downtimes_in(shop: MeltShop, step: Step) -> list[Downtime]:
+    """The downtimes of the step's unit that overlap it (T4), the earliest first."""
+    own = (each for each in shop.downtimes if each.unit == step.unit)
+    met = (each for each in own if each.start_min < step.end_min and step.start_min < each.end_min)
+    return sorted(met, key=lambda each: each.start_min)
 
 
 def open_stretches_min(shop: MeltShop, unit: str, start_min: int, end_min: int) -> Iterator[int]:

@@ -39,6 +39,7 @@ def replan(
         from platemill.cli.commands.day.delivery import deliver
         from platemill.cli.commands.day.follow import following
         from platemill.cli.display import warn
+        from platemill.planning.replan.limits import day_of
         from platemill.planning.runs.options import as_planned, not_carried_over
         from platemill.report.output import prepare_output
 
@@ -53,7 +54,7 @@ def replan(
         prepare_output(out)
         with following(private, run.deadline_s) as follower:
             day, ended, best = follower.run(reading.day, run, (PlanSource(day=earlier_day, plan=earlier), steadiness))
-    day = as_planned(day, run) if run.downtimes else day
+    day = day_of(replace(day, plant=day.plant.with_downtimes(run.downtimes).dated(best.plan_date)), best)
     deliver(
         day,
         ended,
