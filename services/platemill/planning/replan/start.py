@@ -104,7 +104,8 @@ def _kept_faults(taken: Takeover, steadiness: Steadiness) -> Iterator[object]:
         place = f"cast {at + 1}"
         if breaches := [*check_cut_short(cast, preferences.now_min, place), *check_cast(day, cast, place)]:
             more = f" (and {len(breaches) - 1:,} more in this cast)" if breaches[1:] else ""
-            faults.append(in_ids(breaches[0], cast) + more)
+            # A fault in a slab or a charge also ends its cast early, so the deepest one is the cause.
+            faults.append(in_ids(max(breaches, key=lambda breach: breach.place.count(",")), cast) + more)
     for use in preferences.kept_stock.values():
         faults += (f"{breach.place}: {breach.message} (rule {breach.rule})" for breach in check_stock_use(day, use)[:1])
     names = [cast.id or str(at + 1) for at, cast in preferences.kept.items()]
