@@ -5,13 +5,13 @@ import http.client
 import re
 import ssl
 import subprocess
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from types import SimpleNamespace
 from urllib.parse import urlencode, urlsplit
 
 import psutil
 
-from tests.system import PLATEMILL, environment, running
+from tests.system import PLATEMILL, child_named, environment, running
 
 
 @contextmanager
@@ -21,6 +21,20 @@ def up_with_console(data, *arguments, **variables):
         server = re.fullmatch(r"platemill is up at (\S+), with NATS at \S+\n", process.stdout.readline())[1]
         url = re.fullmatch(r"The console is at (\S+)\n", process.stdout.readline())[1]
         yield SimpleNamespace(server=server, url=url, process=psutil.Process(process.pid))
+
+
+@contextmanager
+def solvers_held(stack):
+    """A test's day is so small that a run would otherwise end before it is stopped."""
+    solvers = child_named(stack.process, "worker-1").children(recursive=True)
+    for process in solvers:
+        process.suspend()
+    try:
+        yield
+    finally:
+        for process in solvers:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
 
 
 def connect(url, ca=None):

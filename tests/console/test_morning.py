@@ -3,11 +3,9 @@
 import csv
 import io
 import re
-from contextlib import contextmanager, suppress
 from datetime import date
 
 import openpyxl
-import psutil
 import pytest
 from playwright.async_api import expect
 
@@ -16,8 +14,8 @@ from platemill.model.plant import Downtime
 from platemill.rpc.client import Client
 from platemill.rules.checker import check_plan
 from tests.browser import chromium
-from tests.console.stack import up_with_console
-from tests.system import child_named, eventually
+from tests.console.stack import solvers_held, up_with_console
+from tests.system import child_named, eventually, run_to_end
 
 MARKUP = '<img src=x onerror="alert(1)">&amp;'
 ODD_ID = "<b>7/8</b>&x=#1"
@@ -70,19 +68,6 @@ class Planner:
     async def opens(self, section):
         async with self.page.expect_navigation():
             await self.presses(section, "link", self.page.locator("#top"))
-
-    @contextmanager
-    def solver_held(self):
-        """The day is so small that a run would otherwise end before it is stopped."""
-        solvers = child_named(self.stack.process, "worker-1").children(recursive=True)
-        for process in solvers:
-            process.suspend()
-        try:
-            yield
-        finally:
-            for process in solvers:
-                with suppress(psutil.NoSuchProcess):
-                    process.resume()
 
     async def stops_the_run(self):
         """Once the page, which is not loaded again, has caught up with the run."""
@@ -211,12 +196,17 @@ async def a_run_is_watched_and_its_plan_read(planner):
     await planner.presses("Start the run")
     run_id = eventually(lambda: next(planner.client.list_runs(), None)).run_id
     eventually(lambda: planner.client.get_run(run_id).metrics.casts, PATIENCE_MS / 1000)
-    with planner.solver_held():
+    with solvers_held(planner.stack):
         await planner.sees("Value over time")
         await expect(page.locator("#chart")).to_be_visible()
         await planner.stops_the_run()
         await page.wait_for_selector("#overview")
     assert planner.client.get_run(run_id).state == "cancelled"
+    await planner.sees("This is not the current plan")
+    await planner.opens("Plan")
+    await planner.sees("No plan is current", "plan-stopped")
+    run_id = run_to_end(planner.client).run_id
+    await planner.opens("Plan")
     await planner.sees("Plan for Monday, 2 March 2026", "plan")
     day, plan = planner.client.get_day_and_plan(run_id)
     assert (day.wishes.must_make, day.wishes.held) == (("SO-1058",), ("SO-1054",))
@@ -230,7 +220,7 @@ async def a_run_is_watched_and_its_plan_read(planner):
     await planner.presses("See it in the book", "link")
     await planner.sees("See its plates drawn", "order-planned")
     await planner.opens("Book")
-    await planner.sees("and the plan of run", "book")
+    await planner.sees("and the plan for 2026-03-02", "book")
     await page.get_by_role("searchbox").fill("onerror")
     await planner.presses("Search")
     await expect(page.locator("#orders .id")).to_have_text([ODD_ID + MARKUP])
@@ -279,7 +269,7 @@ async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
     await planner.sees("'noon' is no time of day", "replan")
     await page.get_by_label("From").first.fill("10:00")
     await page.get_by_label("Until").first.fill("15:30")
-    with planner.solver_held():
+    with solvers_held(planner.stack):
         await planner.presses("Replan and compare")
         await planner.stops_the_run()
         await planner.sees("What changes from A to B", "compare")

@@ -15,7 +15,7 @@ from starlette.types import ASGIApp
 
 from platemill.console.cache import Cache, NotReadyError
 from platemill.console.guard import Guard
-from platemill.console.pages import book, imports, questions, release, replan, runs, sign_in, trends
+from platemill.console.pages import book, compare, imports, questions, release, replan, runs, sign_in, trends
 from platemill.console.patience import never_silent
 from platemill.console.visit import NoPlantError, Site, Visit
 from platemill.files.errors import InputError
@@ -44,7 +44,7 @@ PAGES: tuple[tuple[str, str, Role | None, Handler], ...] = (
     ("GET", "/order", "reader", book.order),
     ("POST", "/marks", "operator", book.mark),
     ("POST", "/runs", "operator", runs.start),
-    ("GET", "/plan", "reader", runs.newest),
+    ("GET", "/plan", "reader", runs.current),
     ("GET", "/runs/{run}", "reader", runs.show),
     ("POST", "/runs/{run}/stop", "operator", runs.stop),
     ("POST", "/runs/{run}/explain", "reader", questions.explain),
@@ -55,7 +55,7 @@ PAGES: tuple[tuple[str, str, Role | None, Handler], ...] = (
     ("GET", "/runs/{run}/files/{name}", "reader", release.download),
     ("GET", "/quote", "reader", questions.quote_form),
     ("POST", "/quote", "reader", questions.quote),
-    ("GET", "/compare", "reader", replan.compare),
+    ("GET", "/compare", "reader", compare.show),
     ("GET", "/trends", "reader", trends.show),
 )
 

@@ -50,5 +50,5 @@ def has_plan(run: Run) -> bool:
 
 
 def runs_with_plans(visit: Visit) -> list[Run]:
-    """The newest first."""
-    return list(filter(has_plan, visit.client().list_runs()))
+    """The newest first, and none whose plan is empty."""
+    return [run for run in visit.client().list_runs() if has_plan(run) and run.metrics.order_t]

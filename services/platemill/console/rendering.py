@@ -17,7 +17,9 @@ from platemill.files.errors import plural
 from platemill.model.book import Placement
 from platemill.model.day import Order, StockItem
 from platemill.model.plant import Plant
+from platemill.model.runs import Run
 from platemill.report.page import template_environment
+from platemill.report.placements import source_of
 
 
 def _address(path: str, **query: object) -> str:
@@ -50,10 +52,11 @@ def order_amount(order: Order) -> str:
     return f"{order.min_plates:,} to " * (order.min_plates != order.max_plates) + plural(order.max_plates, "plate")
 
 
-def _source(plate: Placement) -> str:
-    return (
-        f"cast {plate.cast} on {plate.caster}, charge {plate.charge}" if plate.cast else f"stock item {plate.item_id}"
-    )
+def _standing(run: Run) -> str:
+    """Its release state, and whether its search was cut short."""
+    if run.release_time or run.release_state:
+        return run.release_state or "released"
+    return {"finished": "not released", "cancelled": "stopped early, not released"}.get(run.state, run.state)
 
 
 def _grouped(key: Callable[[Placement], object], plates: Iterable[Placement]) -> list[list[Placement]]:
@@ -76,11 +79,13 @@ TEMPLATES.filters |= {
     "duration": _duration,
     "size": size_text,
     "amount": order_amount,
-    "source": _source,
-    "by_source": partial(_grouped, _source),
+    "source": source_of,
+    "by_source": partial(_grouped, attrgetter("cast", "charge", "item_id")),
     "by_sheet": partial(_grouped, attrgetter("mother_plate", "item_id")),
     "sentence": _sentence,
     "plural": plural,
+    "standing": _standing,
+    "field_name": lambda name: name.removesuffix("_mm").replace("_", " "),
     "listing_csv": listing_csv,
     "lines_csv": lines_csv,
     "spelt": lambda code: code.replace("_", " ").capitalize(),

@@ -154,6 +154,7 @@ class Placement:
     charge_id: str = ""
     slab_id: str = ""
     plate_id: str = ""  # of the order's plate itself
+    charge_times: tuple[str, ...] = ()  # its charge on each unit of the melt shop, as in "CC1 08:10–09:00"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -163,6 +164,7 @@ class OrderLookup:
     placements: tuple[Placement, ...] = ()
     unplanned: Unplanned | None = None
     note: str = ""  # why there is neither a placement nor a reason
+    changed_fields: tuple[str, ...] = ()  # in which the open order now differs from the one that the run planned
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -184,6 +186,7 @@ class OrderEntry:
     planned_plates: int = 0
     unplanned: Unplanned | None = None
     late: LateOrder | None = None
+    changed_fields: tuple[str, ...] = ()  # in which the open order now differs from the one that was planned
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

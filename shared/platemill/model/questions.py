@@ -82,6 +82,7 @@ class DayQuote:
     verdict: QuoteVerdict
     detail: str = ""
     trial: Trial | None = None
+    cause: Literal["", "unproducible", "too_early", "too_large", "no_plan_found"] = ""  # of `not_today`
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

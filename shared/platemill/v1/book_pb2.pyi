@@ -393,6 +393,7 @@ class Placement(_message.Message):
     CHARGE_ID_FIELD_NUMBER: _builtins.int
     SLAB_ID_FIELD_NUMBER: _builtins.int
     PLATE_ID_FIELD_NUMBER: _builtins.int
+    CHARGE_TIMES_FIELD_NUMBER: _builtins.int
     cast: _builtins.int
     """In the plan."""
     caster: _builtins.str
@@ -425,6 +426,10 @@ class Placement(_message.Message):
     """The slab's id. Its mother plate has the same, with an M at the end."""
     plate_id: _builtins.str
     """The id of the order's plate itself."""
+    @_builtins.property
+    def charge_times(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """If the plant has a melt shop, its charge's clock times on each unit, as in "CC1 08:10–09:00"."""
+
     def __init__(
         self,
         *,
@@ -444,10 +449,11 @@ class Placement(_message.Message):
         charge_id: _builtins.str = ...,
         slab_id: _builtins.str = ...,
         plate_id: _builtins.str = ...,
+        charge_times: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cast", b"cast", "cast_id", b"cast_id", "cast_slab", b"cast_slab", "caster", b"caster", "charge", b"charge", "charge_id", b"charge_id", "item_id", b"item_id", "length_mm", b"length_mm", "mill", b"mill", "mother_plate", b"mother_plate", "plate_id", b"plate_id", "slab", b"slab", "slab_id", b"slab_id", "strand", b"strand", "x_mm", b"x_mm", "y_mm", b"y_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cast", b"cast", "cast_id", b"cast_id", "cast_slab", b"cast_slab", "caster", b"caster", "charge", b"charge", "charge_id", b"charge_id", "charge_times", b"charge_times", "item_id", b"item_id", "length_mm", b"length_mm", "mill", b"mill", "mother_plate", b"mother_plate", "plate_id", b"plate_id", "slab", b"slab", "slab_id", b"slab_id", "strand", b"strand", "x_mm", b"x_mm", "y_mm", b"y_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -464,6 +470,7 @@ class OrderLookup(_message.Message):
     PLACEMENTS_FIELD_NUMBER: _builtins.int
     UNPLANNED_FIELD_NUMBER: _builtins.int
     NOTE_FIELD_NUMBER: _builtins.int
+    CHANGED_FIELDS_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """The run that was consulted; empty if none has a plan."""
     note: _builtins.str
@@ -480,6 +487,10 @@ class OrderLookup(_message.Message):
     def unplanned(self) -> _plan_pb2.Unplanned:
         """Present if the plan does not complete it."""
 
+    @_builtins.property
+    def changed_fields(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The fields of Order in which the open order now differs from the one that the run planned, or "quantity"."""
+
     def __init__(
         self,
         *,
@@ -488,10 +499,11 @@ class OrderLookup(_message.Message):
         placements: _abc.Iterable[Global___Placement] | None = ...,
         unplanned: _plan_pb2.Unplanned | None = ...,
         note: _builtins.str = ...,
+        changed_fields: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["record", b"record", "unplanned", b"unplanned"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["note", b"note", "placements", b"placements", "record", b"record", "run_id", b"run_id", "unplanned", b"unplanned"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_fields", b"changed_fields", "note", b"note", "placements", b"placements", "record", b"record", "run_id", b"run_id", "unplanned", b"unplanned"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -510,7 +522,9 @@ class OrderQuery(_message.Message):
     OFFSET_FIELD_NUMBER: _builtins.int
     LIMIT_FIELD_NUMBER: _builtins.int
     text: _builtins.str
-    """Words that must each occur, in any case, in the order's id, grade, condition, size, due date or own columns."""
+    """Words that must each occur, in any case, in the order's id, grade, condition, size, due date, facilities, marks,
+    cause or own columns. The id of a cast, charge, slab or plate of the current plan finds the orders on it.
+    """
     group: _builtins.str
     """"open" (if absent), "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict" or "closed"."""
     sort: _builtins.str
@@ -561,6 +575,7 @@ class OrderEntry(_message.Message):
     PLANNED_PLATES_FIELD_NUMBER: _builtins.int
     UNPLANNED_FIELD_NUMBER: _builtins.int
     LATE_FIELD_NUMBER: _builtins.int
+    CHANGED_FIELDS_FIELD_NUMBER: _builtins.int
     planned_plates: _builtins.int
     """Its plates in the newest plan of the book."""
     @_builtins.property
@@ -579,6 +594,10 @@ class OrderEntry(_message.Message):
     def late(self) -> _plan_pb2.LateOrder:
         """Present if it is open, and that plan expects it to be late."""
 
+    @_builtins.property
+    def changed_fields(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """As in OrderLookup."""
+
     def __init__(
         self,
         *,
@@ -587,10 +606,11 @@ class OrderEntry(_message.Message):
         planned_plates: _builtins.int = ...,
         unplanned: _plan_pb2.Unplanned | None = ...,
         late: _plan_pb2.LateOrder | None = ...,
+        changed_fields: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["late", b"late", "record", b"record", "unplanned", b"unplanned"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["groups", b"groups", "late", b"late", "planned_plates", b"planned_plates", "record", b"record", "unplanned", b"unplanned"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_fields", b"changed_fields", "groups", b"groups", "late", b"late", "planned_plates", b"planned_plates", "record", b"record", "unplanned", b"unplanned"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

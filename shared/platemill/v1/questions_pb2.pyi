@@ -305,12 +305,15 @@ class DayQuote(_message.Message):
     VERDICT_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     TRIAL_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
     plan_date: _builtins.str
     """As YYYY-MM-DD."""
     verdict: _builtins.str
     """"from_stock", "fits", "displaces", "not_today" or "undecided"."""
     detail: _builtins.str
     """For the last two, why."""
+    cause: _builtins.str
+    """For "not_today": "unproducible", "too_early", "too_large" (for one day) or "no_plan_found"."""
     @_builtins.property
     def trial(self) -> Global___Trial:
         """For the first three, the plan that proves it."""
@@ -322,10 +325,11 @@ class DayQuote(_message.Message):
         verdict: _builtins.str = ...,
         detail: _builtins.str = ...,
         trial: Global___Trial | None = ...,
+        cause: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["trial", b"trial"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "plan_date", b"plan_date", "trial", b"trial", "verdict", b"verdict"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "detail", b"detail", "plan_date", b"plan_date", "trial", b"trial", "verdict", b"verdict"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -8,19 +8,20 @@ from platemill.coordinator.book.state import Change, now
 from platemill.coordinator.runs.saved_plans import SavedPlan
 from platemill.model.book import OrderQuery
 from platemill.model.plan import LateOrder, Plan, Unplanned
+from platemill.model.plant import Facility
 from platemill.planning.errors import RefusedError
 from tests import builders as b
 from tests.coordinator.book.test_release import ended
 from tests.coordinator.books import book_of, cancelled, send
 
 ORDERS = [
-    b.order("LATER", 3, due_in_days=30, attributes={"customer": "Großwerft Nord"}),
+    b.order("LATER", 3, due_in_days=30, attributes={"customer": "Großwerft Nord"}, facilities=("NORMALIZE",)),
     b.order("RISKY", 2, due_in_days=30, width_mm=1850),
     b.order("TODAY"),
     b.order("OVERDUE", due_in_days=-1),
     b.order("GONE"),
 ]
-DAY = b.day(ORDERS)
+DAY = b.day(ORDERS, facilities=[Facility(id="NORMALIZE", capacity_t=100)])
 PLAN = Plan(
     plan_date=b.TODAY,
     unplanned=tuple(Unplanned(order_id=name, missing_plates=1, reason="OUTRANKED") for name in ("RISKY", "OVERDUE")),
@@ -48,6 +49,11 @@ def book():
         ({"text": "nord GROSSWERFT"}, "LATER"),
         ({"text": "x1850x"}, "RISKY"),
         ({"text": "nord risky"}, ""),
+        ({"text": "20 × 1,850 × 10,000"}, "RISKY"),
+        ({"text": "20 x 1850 mm"}, "RISKY"),
+        ({"text": "0x1850"}, ""),
+        ({"text": "normalize"}, "LATER"),
+        ({"text": "outranked rush"}, "OVERDUE"),
     ],
 )
 def test_orders_are_found_and_sorted(query, expected):

@@ -1,14 +1,18 @@
 """The orders and the stock."""
 
+from operator import attrgetter
 from typing import cast
 
 from starlette.responses import Response
 
 from platemill.console.visit import Visit
-from platemill.files.errors import InputError
+from platemill.files.errors import InputError, quoted
 from platemill.model.book import Mark, OrderGroup, OrderQuery, OrderSort
+from platemill.model.day import StockItem
+from platemill.report.searching import Search, size_key
 
 _PAGE_SIZE = 50
+_STOCK_SORTS = ("item_id", "kind", "grade", "thickness_mm", "width_mm", "length_mm", "weight_t")
 
 
 def orders(visit: Visit) -> Response:
@@ -21,23 +25,30 @@ def orders(visit: Visit) -> Response:
         offset=visit.whole_number("offset", "0"),
         limit=_PAGE_SIZE,
     )
-    return visit.page("book.html", query=query, found=visit.client().search_orders(query))
+    found = visit.client().search_orders(query)
+    run = visit.client().get_run(found.run_id) if found.run_id else None
+    return visit.page("book.html", query=query, found=found, run=run)
 
 
 def stock(visit: Visit) -> Response:
-    plant, words, offset = (
-        visit.require_plant(),
-        visit.text("text").casefold().split(),
-        visit.whole_number("offset", "0"),
+    plant = visit.require_plant()
+    search = Search(visit.text("text"))
+    if (sort := visit.text("sort", "item_id")) not in _STOCK_SORTS:
+        raise InputError(f"the stock cannot be sorted by {quoted(sort)}: choose a column's heading")
+
+    def weight_t(item: StockItem) -> float:
+        return plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
+
+    items = [item for record in visit.client().list_stock() if (item := record.item) and search.matches(_text(item))]
+    items.sort(key=weight_t if sort == "weight_t" else attrgetter(sort), reverse=bool(visit.text("descending")))
+    return visit.page(
+        "stock.html",
+        items=items,
+        weight_t=sum(map(weight_t, items)),
+        sort=sort,
+        offset=visit.whole_number("offset", "0"),
+        limit=_PAGE_SIZE,
     )
-    items = [
-        item
-        for record in visit.client().list_stock()
-        if (item := record.item)
-        and all(word in f"{item.item_id} {item.kind} {item.grade} {item.condition}".casefold() for word in words)
-    ]
-    weight_t = sum(plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm) for item in items)
-    return visit.page("stock.html", items=items, weight_t=weight_t, offset=offset, limit=_PAGE_SIZE)
 
 
 def order(visit: Visit) -> Response:
@@ -52,3 +63,8 @@ def mark(visit: Visit) -> Response:
         raise InputError("no order is ticked: tick some, and then choose their mark")
     visit.client("operator").mark_orders(order_ids, cast(Mark, visit.text("mark")))
     return visit.go_back()
+
+
+def _text(item: StockItem) -> str:
+    size = size_key(item.thickness_mm, item.width_mm, item.length_mm)
+    return f"{item.item_id} {item.kind} {item.kind.replace('_', ' ')} {item.grade} {item.condition} {size}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from starlette.responses import Response
 
-from platemill.console.plans import laid_out, runs_with_plans
+from platemill.console.plans import laid_out
 from platemill.console.visit import Visit, whole_number
 from platemill.files.errors import InputError, quoted
 from platemill.model.plant import DAY_MIN, Downtime, MeltShop
@@ -43,28 +43,6 @@ def start(visit: Visit) -> Response:
         day=None if _plans_the_book(earlier) else own_day,
     )
     return visit.go(f"/runs/{run.run_id}", earlier=earlier.run_id)
-
-
-def compare(visit: Visit) -> Response:
-    visit.require_plant()
-    client, runs = visit.client(), runs_with_plans(visit)
-    if len(runs) < 2:
-        return visit.page("no_plan.html", section="compare")
-    after = client.get_run(visit.text("after", runs[0].run_id))
-    ahead = next((run for run in runs if run.create_time < after.create_time), runs[0])
-    before = client.get_run(visit.text("before", ahead.run_id))
-    first, second = laid_out(visit, before), laid_out(visit, after)
-    ids = before.run_id, after.run_id
-    found = visit.site.cache.get(ids, lambda: client.compare_plans(*ids))
-    orders = first.day.order_by_id | second.day.order_by_id
-    return visit.page(
-        "compare.html",
-        runs=runs,
-        sides=[(before, first), (after, second)],
-        found=found,
-        by_due=lambda changes: sorted(changes, key=lambda change: orders[change.order_id].due_date),
-        rush_ids={order_id for order_id, order in orders.items() if second.day.is_rush(order)},
-    )
 
 
 def _plans_the_book(earlier: Run) -> bool:

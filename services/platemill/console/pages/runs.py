@@ -1,5 +1,7 @@
 """The first page, and a run from its start to its plan."""
 
+import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 
@@ -10,32 +12,42 @@ from platemill.console.visit import Visit
 from platemill.model.book import OrderQuery
 from platemill.model.objective import PRESETS
 from platemill.model.plan import Plan
-from platemill.model.runs import Run, RunOptions
+from platemill.model.runs import Run, RunOptions, SystemStatus, current_run
 from platemill.report.chart import value_chart
 from platemill.report.tables import COLUMNS
 
 _SHOWN_RUNS = 15
+_OFFERED_RUNS = 5
 _PULSE_S = 5
 
 
 def today(visit: Visit) -> Response:
     visit.require_plant()
-    client, limit = visit.client(), None if visit.text("all") else _SHOWN_RUNS
-    runs = list(islice(client.list_runs(), limit and limit + 1))
+    client = visit.client()
+    runs = list(client.list_runs())
+    status = client.get_status()
+    shown = runs if visit.text("all") else runs[:_SHOWN_RUNS]
     return visit.page(
         "today.html",
         book=client.search_orders(OrderQuery(limit=0)),
-        status=client.get_status(),
-        runs=runs[:limit],
-        has_more=len(runs) > len(runs[:limit]),
+        status=status,
+        state=_state(status, runs),
+        current=current_run(runs),
+        runs=shown,
+        has_more=len(runs) > len(shown),
         presets=PRESETS,
     )
 
 
 def pulse(visit: Visit) -> Response:
-    """Every page asks this now and then, to notice a lost coordinator and its return."""
+    """Every page asks this now and then, to notice a lost coordinator and its return.
+
+    The first page also asks for the state that it shows, and is drawn again when that has changed.
+    """
     client = visit.client()
     client.timeout_s = _PULSE_S
+    if visit.text("state"):
+        return Response(status_code=204, headers={"X-State": _state(client.get_status(), client.list_runs())})
     client.get_plant()
     return Response(status_code=204)
 
@@ -51,11 +63,12 @@ def stop(visit: Visit) -> Response:
     return _go_to_end(visit, run)
 
 
-def newest(visit: Visit) -> Response:
-    """The newest plan, or the run that is making the next."""
+def current(visit: Visit) -> Response:
     visit.require_plant()
-    run = next((run for run in visit.client().list_runs() if has_plan(run) or run.state == "running"), None)
-    return visit.go(f"/runs/{run.run_id}") if run else visit.page("no_plan.html", section="plan")
+    runs = list(visit.client().list_runs())
+    if run := current_run(runs):
+        return visit.go(f"/runs/{run.run_id}")
+    return visit.page("no_plan.html", section="plan", runs=runs[:_OFFERED_RUNS])
 
 
 def show(visit: Visit) -> Response:
@@ -64,12 +77,20 @@ def show(visit: Visit) -> Response:
     if run.ended and (visit.is_fetch or earlier):
         return _go_to_end(visit, run)
     if has_plan(run):
-        return visit.page("plan.html", run=run, lists=COLUMNS, **laid_out(visit, run).values)
+        values = laid_out(visit, run).values
+        return visit.page(
+            "plan.html", run=run, current=current_run(visit.client().list_runs()), lists=COLUMNS, **values
+        )
     # The line goes on to this moment, so that it is seen to flatten.
     elapsed_s = run.options.deadline_s - run.time_left_s
     now = [replace(last, elapsed_s=max(last.elapsed_s, elapsed_s)) for last in run.progress[-1:]]
     so_far = Plan(plan_date=run.plan_date, metrics=run.metrics, progress=(*run.progress, *now), bound=run.bound)
     return visit.page("run.html", run=run, earlier=earlier, so_far=so_far, chart=value_chart(so_far))
+
+
+def _state(status: SystemStatus, runs: Iterable[Run]) -> str:
+    newest = [(run.run_id, run.state, run.release_time) for run in islice(runs, _SHOWN_RUNS)]
+    return hashlib.sha256(repr((status.book_revision, status.missing_services, newest)).encode()).hexdigest()
 
 
 def _go_to_end(visit: Visit, run: Run) -> Response:

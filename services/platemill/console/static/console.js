@@ -36,6 +36,8 @@
     const fields = new FormData(form, button);
     const body = form.enctype === "multipart/form-data" ? fields : new URLSearchParams(fields);
     part.querySelectorAll(":scope > .busy, :scope > .refusal").forEach((old) => old.remove());
+    if ("question" in form.dataset) part.replaceChildren();
+    delete form.dataset.outdated;
     const busy = paragraph("busy", form.dataset.busy ?? "One moment.");
     part.prepend(busy);
     form.ariaBusy = "true";
@@ -45,6 +47,7 @@
       if (next) return go(next);
       if (status === 401) return location.reload();
       if (form.dataset.again) return; // the answer is to fields that have changed since
+      if (form.dataset.outdated) return part.replaceChildren(paragraph("notice", "The form has changed meanwhile. Ask again."));
       if (isOurs && status < 300) return show(form, part, text);
       if (isOurs && isPage) refusal.innerHTML = text;
       else refusal.append(paragraph("notice bad", isOurs ? text : proxyRefusal(status)));
@@ -79,7 +82,7 @@
     event.preventDefault();
     if (form.ariaBusy) {
       // A second click does nothing. A change that the script submits waits for its turn.
-      if (!event.submitter) form.dataset.again = "yes";
+      if (!event.submitter || form.dataset.outdated) form.dataset.again = "yes";
       return;
     }
     await submit(form, event.submitter);
@@ -87,6 +90,21 @@
       delete form.dataset.again;
       form.requestSubmit();
     }
+  });
+
+  // An answer must not stand under a question that has changed since.
+  addEventListener("input", ({ target: { form } }) => {
+    if (!form || !("question" in form.dataset)) return;
+    if (form.ariaBusy) form.dataset.outdated = "yes";
+    else document.getElementById(form.dataset.part).replaceChildren();
+  });
+
+  addEventListener("focusin", ({ target: { form } }) => form?.toggleAttribute("data-used", true));
+
+  // After Back, the browser restores choices that the page was not drawn for, or a page that is out of date.
+  addEventListener("pageshow", ({ persisted }) => {
+    for (const form of document.forms) if (form.method === "get") form.reset();
+    if (persisted && !document.querySelector("[method=post][data-used] :is(select, input:not([type=hidden]))")) location.reload();
   });
 
   addEventListener("change", ({ target }) => {
@@ -109,13 +127,30 @@
     search.focus();
   });
 
+  // The page as it is now. A form that the visitor has begun to use stays as it is.
+  async function redraw() {
+    const answer = await ask(location.href);
+    const text = await answer.text();
+    if (!answer.ok) return;
+    const main = document.getElementById("main");
+    const used = main.querySelector("[data-used]")?.closest("section");
+    const focused = document.activeElement;
+    main.innerHTML = text;
+    if (!used) return;
+    document.getElementById(used.id)?.replaceWith(used);
+    if (used.contains(focused)) focused.focus();
+  }
+
   async function watchCoordinator() {
     const banner = document.getElementById("lost");
     const isLostPage = document.querySelector("[data-lost]");
     for (;;) {
       await sleep(PULSE_MS);
       if (document.hidden) continue;
-      const status = await ask("/pulse").then((answer) => answer.status, () => 0);
+      const shown = document.querySelector("[data-state]")?.dataset.state;
+      const answer = await ask(shown ? "/pulse?state=1" : "/pulse").catch(() => null);
+      const status = answer?.status ?? 0;
+      if (shown && status === 204 && answer.headers.get("X-State") !== shown) await redraw().catch(() => null);
       if (status === 401 || (isLostPage && status === 204)) return location.reload();
       const text = `The ${status ? "coordinator" : "console"} does not answer, so this page may be out of date. It goes on by itself when the answer comes.`;
       if (banner.textContent !== text) banner.textContent = text;

@@ -100,5 +100,5 @@
     }
     if (taken.length) read(taken);
   });
-  showSlots();
+  addEventListener("pageshow", () => preview.children.length || read([])); // Back may bring the files again
 }

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from platemill.console.listings import ListedOrder, item_listing, listed_order, order_listing
+from platemill.console.listings import item_listing
 from platemill.console.rendering import order_amount, size_text
 from platemill.model.book import AbsentRecords, ExportPreview, OrderRecord
 from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
+from platemill.report.order_lists import ListedOrder, listed_order, order_listing
 from platemill.report.tables import OutputTable
 from platemill.sending.export import Export, plant_remarks
 from platemill.sending.renamed_orders import judge_renamings

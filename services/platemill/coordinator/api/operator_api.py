@@ -10,7 +10,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from platemill.coordinator.api.arguments import actor_of, check_lengths, page_of, read_argument
-from platemill.coordinator.api.order_search import search_orders
+from platemill.coordinator.api.order_search import changed_fields, search_orders
 from platemill.coordinator.api.release_api import ReleaseApi
 from platemill.coordinator.book.marks import mark
 from platemill.coordinator.book.plannable import count_left_out, with_problem
@@ -100,6 +100,9 @@ class OperatorApi(ReleaseApi, OperatorServiceServicer):
                 found = replace(found, record=(record := with_problem(leader.store.state, found.record)))
                 if record.problem:
                     found = replace(found, note=f"Runs leave this order out. {record.problem}")
+            if found.record and found.run_id:
+                saved = await leader.runs.plans.plan(leader.store.state.require_run(found.run_id))
+                found = replace(found, changed_fields=changed_fields(leader.store.state, found.record, saved))
             return pb.GetOrderResponse(lookup=to_message(found))
 
     async def ExplainOrder(self, request: pb.ExplainOrderRequest, context: Any) -> pb.ExplainOrderResponse:

@@ -61,7 +61,10 @@ async def quote(
 async def _quote(question: QuestionContext, plan: Plan, base: Draft, order: Order, seconds: float) -> DayQuote:
     today = base.day.plan_date
     if detail := await asyncio.to_thread(obstacle, base.day, order):
-        return DayQuote(plan_date=today, verdict="not_today", detail=detail)
+        refused = DayQuote(plan_date=today, verdict="not_today", detail=detail, cause="too_large")
+        if await asyncio.to_thread(why_unproducible, base.day, order):
+            return replace(refused, cause="unproducible")
+        return replace(refused, cause="too_early") if order.earliest_date and order.earliest_date > today else refused
     if seconds > 0:
         search = await asyncio.to_thread(InsertionSearch, question, base, order, seconds, avoid_displacing=True)
         if found := await search.run(tries=1):
@@ -69,7 +72,8 @@ async def _quote(question: QuestionContext, plan: Plan, base: Draft, order: Orde
             trial = await asyncio.to_thread(trial_of, question, plan, base, order, found)
             return DayQuote(plan_date=today, verdict=verdict, trial=trial)
         if search.is_exhaustive:
-            return DayQuote(plan_date=today, verdict="not_today", detail="The search found no plan that completes it.")
+            detail = "The search found no plan that completes it."
+            return DayQuote(plan_date=today, verdict="not_today", detail=detail, cause="no_plan_found")
     return DayQuote(plan_date=today, verdict="undecided", detail="The search was cut short before it found a plan.")
 
 

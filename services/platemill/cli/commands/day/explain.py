@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.commands.day.questions import list_changes, question_client, question_options, save
+from platemill.cli.commands.day.questions import print_displaced, question_client, question_options, save
 from platemill.cli.folders import SavedFolder, check_writable, protect_saved_plan
 from platemill.cli.options.flags import AsJson, with_groups
 from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.errors import plural
-from platemill.model.day import Order
+from platemill.model.day import Day, Order
 from platemill.model.questions import Explanation, PlanSource, QuestionOptions
 from platemill.report.saved import read_output
 
@@ -51,7 +51,7 @@ def explain(
     if as_json:
         print_json(found)
     else:
-        _show(day.order_by_id[order_id], found, out)
+        _show(day, day.order_by_id[order_id], found, out)
 
 
 def _described(order: Order) -> str:
@@ -61,7 +61,7 @@ def _described(order: Order) -> str:
     return f"{quantity} of {steel}, {order.thickness_mm:g} × {order.width_mm:,} × {length} mm"
 
 
-def _show(order: Order, found: Explanation, out: Path | None) -> None:
+def _show(day: Day, order: Order, found: Explanation, out: Path | None) -> None:
     from platemill.cli.display import print_placements, say
     from platemill.planning.notes import shortfall
 
@@ -84,11 +84,10 @@ def _show(order: Order, found: Explanation, out: Path | None) -> None:
             say("\nNo one capacity binds: the plant has room for its tonnes.")
         terms = f"it earns {trial.order_value:,.1f} and costs {trial.order_value - trial.value_change:z,.1f}"
         say(f"\nForcing it in changes the value by {trial.value_change:+z,.1f}: {terms}.")
-        say(
-            f"Pushed out (plates, or tonnes): {list_changes(trial.displaced)}."
-            if trial.displaced
-            else "No order is pushed out."
-        )
+        say(f"It pushes out {plural(len(trial.displaced), 'order')}:" if trial.displaced else "No order is pushed out.")
+        if trial.displaced:
+            print_displaced(day, day.plan_date, trial)
+        say("Its plates would lie here:")
         print_placements(trial.placements)
         say("This is the best plan found with it, which need not be the best there is.")
         if out:

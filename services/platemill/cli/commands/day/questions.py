@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from platemill.cli import STARTED
 from platemill.cli.errors import refusal
 from platemill.cli.options.run_flags import parse_deadline
 from platemill.cli.stack.private_stack import PrivateStack
+from platemill.model.day import Day
 from platemill.model.questions import MAX_QUESTION_S, OrderChange, QuestionOptions, Trial
 
 if TYPE_CHECKING:
@@ -69,6 +71,16 @@ def save(trial: Trial, folder: Path) -> Trial:
         stamp = Stamp(revision=trial.plan.revision, release_state=NOT_RELEASED)
         warn(write_output(trial.day, trial.plan, folder, stamp))
     return replace(trial, day=None, plan=None)
+
+
+def print_displaced(day: Day, plan_date: date, trial: Trial) -> None:
+    """Every order that the trial pushes out, with the rush ones first."""
+    from platemill.cli.display import print_table
+    from platemill.report.order_lists import displaced_listing
+
+    table = displaced_listing(day, plan_date, trial.displaced)
+    rows = ([f"{cell:,.1f}" if isinstance(cell, float) else cell or "-" for cell in row] for row in table.rows)
+    print_table([column.lower() for column in table.columns], rows)
 
 
 def list_changes(changes: Sequence[OrderChange]) -> str:

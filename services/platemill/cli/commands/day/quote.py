@@ -7,14 +7,16 @@ from typing import Annotated
 
 import typer
 
-from platemill.cli.commands.day.questions import list_changes, question_client, question_options, save
+from platemill.cli.commands.day.questions import print_displaced, question_client, question_options, save
 from platemill.cli.folders import SavedFolder, check_writable, protect_saved_plan
 from platemill.cli.options.day_options import warn_of, with_table_options
 from platemill.cli.options.flags import AsJson, with_groups
 from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.day import load_orders
 from platemill.files.options import ReadOptions
+from platemill.model.plan import Plan
 from platemill.model.questions import MAX_DAYS, DayQuote, PlanSource, QuestionOptions, Quote
+from platemill.report.placements import source_of
 from platemill.report.saved import read_output
 
 _COLUMNS = ("enquiry", "day", "answer", "earns", "costs", "value change", "remarks")
@@ -54,7 +56,12 @@ def quote(
     if as_json:
         print_json(quotes)
         return
-    print_table(_COLUMNS, (_row(each, answer) for each in quotes for answer in each.days))
+    print_table(_COLUMNS, (_row(plan, each, answer) for each in quotes for answer in each.days))
+    for each in quotes:
+        for answer in each.days:
+            if answer.trial and answer.trial.displaced:
+                say(f"\n{each.order_id} on {answer.plan_date} pushes out:")
+                print_displaced(day, answer.plan_date, answer.trial)
     if days > 1:
         say(f"\nEarliest production day: {'; '.join(map(_earliest, quotes))}.")
     say("\nEach enquiry is quoted alone. A cost is that of the best plan found, which need not be the best there is.")
@@ -72,12 +79,16 @@ def _saved(found: Quote, number: int, out: Path, saved: Path) -> Quote:
     return replace(found, days=tuple(answers()))
 
 
-def _row(found: Quote, answer: DayQuote) -> tuple[object, ...]:
-    start = found.order_id, answer.plan_date, answer.verdict.replace("_", " ")
+def _row(plan: Plan, found: Quote, answer: DayQuote) -> tuple[object, ...]:
+    start = (
+        found.order_id,
+        answer.plan_date,
+        ("too_large" if answer.cause == "too_large" else answer.verdict).replace("_", " "),
+    )
     if not (trial := answer.trial):
         return (*start, "", "", "", answer.detail)
-    sources = dict.fromkeys(each.item_id or f"cast {each.cast}" for each in trial.placements)
-    remarks = f"from {', '.join(sources)}" + (f"; displaces {list_changes(trial.displaced)}" if trial.displaced else "")
+    has_ids = bool(plan.series) and answer.plan_date == plan.plan_date  # a forecast has none
+    remarks = f"from {'; '.join(dict.fromkeys(source_of(each, has_ids) for each in trial.placements))}"
     cost = trial.order_value - trial.value_change
     return (*start, f"{trial.order_value:,.1f}", f"{cost:z,.1f}", f"{trial.value_change:+z,.1f}", remarks)
 
