@@ -275,6 +275,7 @@ async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
         await planner.sees("What changes from A to B", "compare")
     second = page.url.rpartition("=")[2]
     await expect(page.locator(".gantt")).to_have_count(2)
+    await expect(planner.main).not_to_contain_text("(100%)")
 
     day, plan = planner.client.get_day_and_plan(second)
     breakdown = Downtime(unit=other_caster, start_min=240, end_min=570)

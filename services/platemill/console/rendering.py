@@ -73,6 +73,7 @@ def _sentence(text: object) -> str:
 TEMPLATES = template_environment(jinja2.PackageLoader("platemill.console"))
 TEMPLATES.auto_reload = False
 TEMPLATES.globals |= {"address": _address, "new_key": token_urlsafe}
+TEMPLATES.tests["starting"] = str.startswith
 TEMPLATES.filters |= {
     "long_date": _long_date,
     "local_time": _local_time,
