@@ -102,7 +102,8 @@ class Incumbent:
         day, draft = self.day, self.best
         casts, kept_casts = draft.preferences.in_place(draft.casts)
         change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
-        unplanned, vetting = unplanned_of(draft), self._vetting(has_ended=bool(stop_reason))
+        unplanned = unplanned_of(draft, is_cut_short=stop_reason not in ("converged", "optimal"))
+        vetting = self._vetting(has_ended=bool(stop_reason))
         late = late_orders(day, unplanned)
         return Plan(
             plan_date=day.plan_date,

@@ -8,12 +8,25 @@ from platemill.model.plan import Unplanned, Vetting
 from platemill.planning.draft import Draft
 from platemill.planning.errors import listed
 from platemill.planning.remainders import unmet_remainders
+from platemill.rules.diagnosis.unplanned import CUT_SHORT
+
+_CUT_SHORT_BY = {
+    "": "saved this plan",
+    "deadline": "ran out of time",
+    "effort": "used up its effort",
+    "cancelled": "was stopped",
+}
 
 
 def notes_on(
     draft: Draft, unplanned: Sequence[Unplanned], vetting: Vetting | None, stop_reason: str, dropped_bound: float | None
 ) -> tuple[str, ...]:
     notes = list(_why_no_cast(draft, stop_reason if not vetting else ""))
+    if open_orders := sum(entry.cause == CUT_SHORT for entry in unplanned):
+        notes.append(
+            f"The search {_CUT_SHORT_BY.get(stop_reason, 'could not go on')} before it had placed or ruled out "
+            f"{plural(open_orders, 'order')} for which there may be room. A longer search may make more."
+        )
     orders = draft.day.order_by_id
     notes += (
         f"Order {entry.order_id} must be made, but lacks {shortfall(orders[entry.order_id], entry)}. {entry.detail}"

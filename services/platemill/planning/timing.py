@@ -42,8 +42,9 @@ def retimed(base: Draft, casts: Sequence[Cast]) -> list[Cast] | None:
     return None if free is None else with_free(base, casts, free)
 
 
-def unplanned_of(draft: Draft) -> tuple[Unplanned, ...]:
+def unplanned_of(draft: Draft, *, is_cut_short: bool = False) -> tuple[Unplanned, ...]:
     """Why each order is not complete, with the reasons that the clock gives."""
     spare = spare_time(draft)
     kept = draft.preferences.kept_indexes(draft.casts)
-    return list_unplanned(draft.day, draft.ledger, draft.casts, kept, spare.on_caster if spare else None)
+    has_time = spare.on_caster if spare else None
+    return list_unplanned(draft.day, draft.ledger, draft.casts, kept, has_time, is_cut_short=is_cut_short)

@@ -13,6 +13,7 @@ from tests import builders as b
 MADE = [b.order("SOON", 4), b.order("FAR", 1, due_in_days=20)]
 CAST = b.cast(b.charge(b.strand([b.slab("SOON")] * 2, [b.slab("SOON"), b.slab("SOON"), b.slab("FAR")])))
 FULL = {"casters": [b.caster(max_charge_t=16, capacity_charges=1)]}
+A_CHARGE_LEFT = {"casters": [b.caster(max_charge_t=16, capacity_charges=2)]}
 NO_MOSAIC = {"cutting": b.cutting(max_abreast=1)}
 
 
@@ -45,9 +46,11 @@ def test_an_order_that_can_wait_says_who_got_its_steel():
         ("HIGH_WASTE", "width of 690 mm, at least 30% of", [order(10, width_mm=690)], NO_MOSAIC),
         ("OUTRANKED", "", [order(10, width_mm=690)], {}),
         ("SMALL_ORDER", "only 1.6 t, so at least 50% of", [order(1, length_mm=4000, thickness_mm=25)], {}),
-        ("SMALL_ORDER", "No other order", [order(1, length_mm=5000, width_mm=1699, due_in_days=9)], FULL),
-        ("DUE_LATER", "", [order(1, length_mm=5000, width_mm=1700, due_in_days=9)], FULL),
-        ("SMALL_ORDER", "2 other orders", [order(1, length_mm=5000, width_mm=1700)], FULL),
+        ("SMALL_ORDER", "No other order", [order(1, length_mm=5000, width_mm=1699, due_in_days=9)], A_CHARGE_LEFT),
+        ("DUE_LATER", "No other order", [order(1, length_mm=5000, width_mm=1699, due_in_days=9)], FULL),
+        ("DUE_LATER", "", [order(1, length_mm=5000, width_mm=1700, due_in_days=9)], A_CHARGE_LEFT),
+        ("SMALL_ORDER", "2 other orders", [order(1, length_mm=5000, width_mm=1700)], A_CHARGE_LEFT),
+        ("RARE_GRADE", "2 other orders", [order(1, length_mm=5000, width_mm=1700)], FULL),
         ("MILLS_FULL", "it has room for 15.0 of the 16.0 t", [order()], {"mills": [b.mill(capacity_t=31)]}),
         ("OUTRANKED", "", [order()], {"mills": [b.mill(capacity_t=32)]}),
         ("OUTRANKED", "", [order()], {"mills": [b.mill(capacity_t=31), b.mill("PM2")]}),

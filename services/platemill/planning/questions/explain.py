@@ -15,6 +15,7 @@ from platemill.planning.timing import unplanned_of
 from platemill.report.placements import Placements
 from platemill.rules.diagnosis.obstacles import obstacle
 from platemill.rules.diagnosis.producible import blocks_by_mill
+from platemill.rules.diagnosis.unplanned import CUT_SHORT
 
 _TRIES = 2
 
@@ -41,7 +42,8 @@ def _facts(base: Draft, plan: Plan, order: Order) -> Explanation:
     facts = Explanation(order_id=order_id, status="planned", placements=Placements(day, plan).of(order_id))
     if not base.ledger.lacks(day, order):
         return facts
-    unplanned = next(entry for entry in unplanned_of(base) if entry.order_id == order_id)
+    is_cut_short = any(entry.cause == CUT_SHORT for entry in plan.unplanned)
+    unplanned = next(entry for entry in unplanned_of(base, is_cut_short=is_cut_short) if entry.order_id == order_id)
     facts = replace(facts, unplanned=unplanned)
     if unplanned.reason == "UNPRODUCIBLE":
         return replace(facts, status="unproducible", mill_limits=blocks_by_mill(day, order))

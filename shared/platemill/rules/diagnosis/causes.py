@@ -18,6 +18,8 @@ from platemill.rules.geometry.rolling import EPS
 from platemill.rules.per_day import once_per_day
 from platemill.rules.scoring.capacity import FULL_SHARE
 
+WASTE_CAUSES = ("HIGH_WASTE", "SMALL_ORDER")
+
 _FULL_CHARGES = 0.97  # whole slabs seldom fill a charge further
 # The yield by which an order must fall short of the charges that suit it: to tell that first, and to tell it at all.
 _FAR_LESS_YIELD, _LESS_YIELD = 0.08, 0.04
@@ -64,8 +66,15 @@ class Causes:
         if mills := self._full_mills(order, charges):
             return Cause("MILLS_FULL", f"{mills} {self._lost(order, charges, is_full=True).detail}")
         is_full, scarce = self._room(order, charges)
-        code, detail = self._lost(order, charges, is_full=is_full)
-        return Cause(code, f"{detail} {scarce}")
+        lost = self._lost(order, charges, is_full=is_full)
+        if not is_full or self._has_charge_left(order):
+            return Cause(lost.code, f"{lost.detail} {scarce}.")
+        scarce += ", and no caster that could make it has a charge left."
+        if lost.code not in WASTE_CAUSES:
+            return Cause(lost.code, f"{lost.detail} {scarce}")
+        # With no steel left, an order of better yield would be left out too. The waste is only a handicap.
+        code, detail = self._outranked(order, charges)
+        return Cause(code, f"{detail} {scarce} {lost.detail}")
 
     def _full_mills(self, order: Order, charges: SuitableCharges) -> str:
         """A sentence on the mills that can roll the order, if they lack room for it."""
@@ -82,7 +91,7 @@ class Causes:
         return f"{only}, and {they_are} {_at_least(filled)} full." if filled >= FULL_SHARE else ""
 
     def _room(self, order: Order, charges: SuitableCharges) -> tuple[bool, str]:
-        """Whether the charges lack room for the order, and a sentence on that."""
+        """Whether the charges lack room for the order, and a sentence on that, without its full stop."""
         lacking_t, filled = self._lacking_t[order.order_id], 1 - charges.spare_t / charges.capacity_t
         those, are, have = (
             ("The one charge that suits it", "is", "has")
@@ -94,37 +103,41 @@ class Causes:
         elif charges.room_t + EPS < lacking_t:
             state = f"{have} room for {charges.room_t:,.1f} of the {lacking_t:,.1f} t that it lacks"
         else:
-            return False, f"{those} {have} room for {charges.room_t:,.1f} t more."
+            return False, f"{those} {have} room for {charges.room_t:,.1f} t more"
+        return True, f"{those} {state}"
+
+    def _has_charge_left(self, order: Order) -> bool:
+        """Whether a caster that could make the order has."""
         index, left = grade_index(self._day), self._left.caster_charges
         with_room = tuple([name for name in index.casters[order.grade] if left[name] >= 1])
-        if with_room and index.cast_reach(with_room).covers(Size.of(order)):
-            return True, f"{those} {state}."
-        return True, f"{those} {state}, and no caster that could make it has a charge left."
+        return bool(with_room) and index.cast_reach(with_room).covers(Size.of(order))
 
     def _lost(self, order: Order, charges: SuitableCharges, *, is_full: bool) -> Cause:
         """The first that applies, from what would keep the order out on any day to what no figure here explains."""
         usual_yield = charges.order_t / charges.slab_t if charges.slab_t else 1
-        sooner = charges.sooner_t / charges.order_t if charges.order_t else 0
         shortfall = usual_yield - charges.best_yield
         waste = self._waste(order, charges, usual_yield) if shortfall >= _LESS_YIELD else None
         # An order that is only too short for a mother plate of its own may well share one.
         if waste and shortfall >= _FAR_LESS_YIELD and (waste.code == "HIGH_WASTE" or not _peers(self._day, order)):
             return waste
-        if is_full and sooner >= _MOSTLY and (not_due := self.not_due(order)):
+        if not is_full:
+            return waste or Cause("", "The search found no better plan with it.")
+        outranked = self._outranked(order, charges)
+        return outranked if outranked.code in ("DUE_LATER", "LOW_PRIORITY") else waste or outranked
+
+    def _outranked(self, order: Order, charges: SuitableCharges) -> Cause:
+        """Why other orders got the steel of charges that are full."""
+        sooner = charges.sooner_t / charges.order_t if charges.order_t else 0
+        not_due = self.not_due(order)
+        if not_due and sooner >= _MOSTLY:
             return Cause(
                 "DUE_LATER", f"{not_due} Orders due sooner take {_at_least(sooner)} of the steel it could use."
             )
-        if is_full and order.priority < 1:
+        if order.priority < 1:
             return Cause("LOW_PRIORITY", f"Its priority is {order.priority:g}, so it earns less than a usual order.")
-        if waste:
-            return waste
-        if not is_full:
-            return Cause("", "The search found no better plan with it.")
         if (rare := self.of_grade(order)).code:
             return rare
-        return Cause(
-            "CHARGES_FULL", f"{self.not_due(order)} The search found no orders worth giving up for it.".lstrip()
-        )
+        return Cause("CHARGES_FULL", f"{not_due} The search found no orders worth giving up for it.".lstrip())
 
     def _waste(self, order: Order, charges: SuitableCharges, usual_yield: float) -> Cause:
         lost = (

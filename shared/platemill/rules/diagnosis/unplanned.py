@@ -13,15 +13,23 @@ from platemill.model.day import Day, Order
 from platemill.model.design import Resources
 from platemill.model.plan import Cast, LateOrder, Unplanned
 from platemill.model.plant import Caster
-from platemill.rules.diagnosis.causes import Causes
+from platemill.rules.diagnosis.causes import WASTE_CAUSES, Causes
+from platemill.rules.diagnosis.free_stock import free_stock
 from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.diagnosis.reach import Reach, Size
+from platemill.rules.diagnosis.spare_casts import SpareCasts
 from platemill.rules.diagnosis.suitable_charges import suitable_charges
 from platemill.rules.diagnosis.supply import cast_supplies
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import Ledger
+
+CUT_SHORT = "SEARCH_CUT_SHORT"
+
+_UNDECIDED = "The search had not yet placed it or ruled it out."
+_NAMED_ITEMS = 3
+_AGAINST_ANOTHER_CAST = ("MILLS_FULL", *WASTE_CAUSES)  # causes that more charges would not remove
 
 HasTime = Callable[[Caster, str], bool]  # whether the timetable has room on a caster for another cast of a grade
 
@@ -33,11 +41,15 @@ class _Why(NamedTuple):
 
 
 def list_unplanned(
-    day: Day, ledger: Ledger, casts: Sequence[Cast] = (), kept: Container[int] = (), has_time: HasTime | None = None
-) -> tuple[Unplanned, ...]:
-    """One entry for each order that is not complete, in the book's order. `kept` holds indexes of the plan's casts."""
+    day: Day, ledger: Ledger, casts: Sequence[Cast] = (), kept: Container[int] = (), has_time: HasTime | None = None,
+    *, is_cut_short: bool = False,
+) -> tuple[Unplanned, ...]:  # fmt: skip
+    """One entry for each order that is not complete, in the book's order.
+
+    `kept` holds indexes of the plan's casts. A search `is_cut_short` unless it went on until it found nothing better.
+    """
     lacking_t = {order.order_id: tonnes for order in day.orders if (tonnes := ledger.lacks_t(day, order))}
-    reasons, entries = _Reasons(day, ledger, lacking_t, casts, kept, has_time), []
+    reasons, entries = _Reasons(day, ledger, lacking_t, casts, kept, has_time, is_cut_short), []
     for order_id, tonnes in lacking_t.items():
         order = day.order_by_id[order_id]
         reason, sentences, cause = reasons.of(order, tonnes)
@@ -69,7 +81,7 @@ def urgent_first(day: Day, unplanned: Sequence[Unplanned], late_orders: Iterable
 class _Reasons:
     def __init__(
         self, day: Day, ledger: Ledger, lacking_t: Mapping[str, float], casts: Sequence[Cast], kept: Container[int],
-        has_time: HasTime | None,
+        has_time: HasTime | None, is_cut_short: bool,
     ) -> None:  # fmt: skip
         self._day, self._ledger, self._index, self._blocked = day, ledger, grade_index(day), unproducible(day)
         plant, limits, used = day.plant, capacities(day.plant), ledger.used
@@ -89,12 +101,16 @@ class _Reasons:
         }
         self._has_time = has_time and cache(lambda caster, grade: has_time(plant.caster_by_id[caster], grade))
         self._uncast: dict[str, _Why] = {}
+        self._has_casts = bool(casts)
+        self._spare_casts = SpareCasts(day, self._left, self._has_time)
 
         orders = (day.order_by_id[name] for name in lacking_t if name not in self._blocked)
         waiting = [order for order in orders if day.may_start(order)]
-        self._causes = Causes(day, self._left, {order.order_id: lacking_t[order.order_id] for order in waiting})
+        waiting_t = {order.order_id: lacking_t[order.order_id] for order in waiting}
+        self._causes = Causes(day, self._left, waiting_t)
         surveyed = [order for order in waiting if self._sections[order.grade]]
         self._charges = suitable_charges(day, surveyed, casts, kept)
+        self._steel = self._steel_reasons(waiting_t, is_cut_short)
 
     def of(self, order: Order, missing_t: float) -> _Why:
         """The first reason that holds, from those that no search could change to those that one might."""
@@ -108,13 +124,44 @@ class _Reasons:
             if (room_t := self._left.facility_t[facility]) + EPS < missing_t:
                 full = f"{facility} has {room_t:,.2f} t left, and the order lacks {missing_t:,.2f} t."
                 return _Why("FACILITY_FULL", (full, self._causes.not_due(order)))
-        why = self._steel_reason(order, self._day.plate_t(order))
+        why = self._steel[order.order_id]
         if not (plates := self._ledger.made[order.order_id]):
             return why
         made = f"{plates:,} of its {order.min_plates:,} plates"
         if order.is_by_weight:
             made = f"{self._day.order_t(order, self._ledger.length_mm(order)):,.2f} of its {order.min_t:,.2f} t"
         return _Why("PARTLY_MADE", (f"The plan makes {made}.", *why.sentences), why.cause or why.reason)
+
+    def _steel_reasons(self, waiting_t: Mapping[str, float], is_cut_short: bool) -> dict[str, _Why]:
+        """By order id. Where the plan leaves room for an order, the cause lies with the search, not with the plant."""
+        day, whys, without_room_t = self._day, dict[str, _Why](), dict[str, float]()
+        for order_id, tonnes in waiting_t.items():
+            order = day.order_by_id[order_id]
+            whys[order_id] = why = self._steel_reason(order, day.plate_t(order))
+            if is_cut_short and (room := self._room_in_casts(order, tonnes, why.cause or why.reason)):
+                whys[order_id] = _Why(why.reason, (_UNDECIDED, room), CUT_SHORT)
+            else:
+                without_room_t[order_id] = tonnes
+        for order_id, item_ids in free_stock(day, without_room_t, self._ledger.item_ids, self._left.mill_t).items():
+            why = whys[order_id]
+            more = f" and {len(item_ids) - _NAMED_ITEMS:,} more" if len(item_ids) > _NAMED_ITEMS else ""
+            room = f"Free stock could give what it lacks: {', '.join(item_ids[:_NAMED_ITEMS])}{more}."
+            if is_cut_short:
+                whys[order_id] = _Why(why.reason, (_UNDECIDED, room), CUT_SHORT)
+            elif why.cause != "ONLY_STOCK":
+                unused = "The search found no better plan that uses that stock for it."
+                whys[order_id] = _Why(why.reason, (room, unused, *why.sentences), "FREE_STOCK")
+        return whys
+
+    def _room_in_casts(self, order: Order, missing_t: float, code: str) -> str:
+        """A sentence on the room for the order in the plan's charges or in another cast, unless a cause stands."""
+        if code == "OUTRANKED":
+            return f"The charges that suit it have room for {self._charges[order.order_id].room_t:,.1f} t more."
+        # Before its first cast, the search has not weighed even a rare grade.
+        if self._has_casts and (code in _AGAINST_ANOTHER_CAST or self._causes.of_grade(order).code):
+            return ""
+        casters = self._spare_casts.casters_for(order, missing_t)
+        return f"There is room for another cast of {order.grade} on {', '.join(casters)}." if casters else ""
 
     def _steel_reason(self, order: Order, plate_t: float) -> _Why:
         index, not_due = self._index, self._causes.not_due(order)
