@@ -84,7 +84,7 @@ def search_orders(book: State, query: OrderQuery, newest: SavedPlan | None) -> O
 def changed_fields(book: State, record: OrderRecord, saved: SavedPlan) -> tuple[str, ...]:
     """In what an open order now differs from the one that a plan was made for."""
     planned = saved.day.order_by_id.get(record.order_id)
-    if not (planned and (rest := open_order(record))):
+    if not (planned and (rest := open_order(Day(plant=book.require_plant()), record))):
         return ()
     changed = [each.name for each in fields(Order) if getattr(planned, each.name) != getattr(rest, each.name)]
     last_release = book.runs.get(record.release_run_id)
