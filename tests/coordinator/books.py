@@ -8,7 +8,7 @@ from platemill.coordinator.releases.contents import Contents
 from platemill.coordinator.releases.release import release
 from platemill.coordinator.releases.series import free_series
 from platemill.model.day import Day
-from platemill.model.events import Event, OrderCancelled, PlatesReported, Receipt, StockRemoved
+from platemill.model.events import Actual, Event, OrderCancelled, PlatesReported, Receipt, StockRemoved
 from platemill.model.names import date_code
 from platemill.model.runs import Run
 from platemill.planning.naming import named
@@ -66,3 +66,7 @@ def removed(item_id, version=2) -> Event:
 def reported(order_id, version=1, made=0, scrapped=0, **tonnes) -> Event:
     report = PlatesReported(order_id=order_id, made_plates=made, scrapped_plates=scrapped, **tonnes)
     return Event(version=version, plates_reported=report)
+
+
+def actual(thing_id, outcome, grade="", version=1) -> Event:
+    return Event(version=version, actual_reported=Actual(id=thing_id, outcome=outcome, grade=grade))

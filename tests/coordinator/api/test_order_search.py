@@ -11,8 +11,8 @@ from platemill.model.plan import LateOrder, Plan, Unplanned
 from platemill.model.plant import Facility
 from platemill.planning.errors import RefusedError
 from tests import builders as b
-from tests.coordinator.book.test_release import ended
 from tests.coordinator.books import book_of, cancelled, send
+from tests.coordinator.releases.test_release import ended
 
 ORDERS = [
     b.order("LATER", 3, due_in_days=30, attributes={"customer": "Großwerft Nord"}, facilities=("NORMALIZE",)),

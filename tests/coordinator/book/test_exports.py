@@ -6,8 +6,8 @@ from platemill.model.book import ColumnMapping, ExportPreview
 from platemill.model.events import export_events
 from platemill.rpc import codec
 from tests import builders as b
-from tests.coordinator.book.test_release import DAY, DONE, PART, commit
 from tests.coordinator.books import book_of, cancelled, removed, send
+from tests.coordinator.releases.test_release import DAY, DONE, PART, commit
 
 
 def test_a_preview_counts_what_the_send_then_does_and_changes_nothing():

@@ -8,8 +8,8 @@ from platemill.coordinator.book.state import Change, State
 from platemill.model.objective import Wishes
 from platemill.planning.errors import RefusedError
 from platemill.rpc import codec
-from tests.coordinator.book.test_release import DAY, PART, commit
 from tests.coordinator.books import book_of, cancelled, placed, send
+from tests.coordinator.releases.test_release import DAY, PART, commit
 
 
 def marked(**marks):

@@ -177,3 +177,23 @@ def test_a_remainder_that_no_whole_plates_can_meet_is_reported_until_the_order_i
 
     send(state, placed(replace(order, max_t=10), 2))
     assert (demand(state), count_left_out(day.plant, state.orders.values())) == ((0.28, 3.28), 0)
+
+
+def test_an_order_that_is_lowered_to_the_released_weight_as_shown_is_complete():
+    order = by_weight("W", 9, 10, width_mm=2001)  # a plate weighs 3.2016 t
+    day = b.day([order], [b.item(width_mm=2001)])
+    state = book_of(day)
+    books.released(state, "r1", day, b.plan(day, stock=[StockUse(item_id="S1", pieces=(b.piece("W", width_mm=2001),))]))
+    send(state, placed(replace(order, min_t=6.404, max_t=20), 2))
+    assert state.orders["W"].open_plates == 1
+    send(state, placed(replace(order, min_t=3.202, max_t=20), 3))
+    assert state.orders["W"].state == "complete"
+
+
+@pytest.mark.parametrize(("weight_t", "is_met"), [(6.403, True), (6.404, True), (6.402, True), (6.41, False)])
+def test_an_exact_weight_is_met_within_its_rounding(weight_t, is_met):
+    day = b.day([by_weight("W", weight_t, weight_t, width_mm=2001)])
+    assert (day_problems(day) == []) == is_met
+    if is_met:
+        (order,) = day.with_whole_plates().orders
+        assert (day.quantity(order), order.min_t <= 6.4032 <= order.max_t) == ((20000, 20000), True)

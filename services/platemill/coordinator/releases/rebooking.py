@@ -112,7 +112,5 @@ class Rebooking:
 def _describe(before: Production | None, after: Production | None) -> str:
     was, now = (each.good if each else NOTHING for each in (before, after))
     if was == now:
-        return f"the release still gives it {now}"
-    if not before:
-        return f"the release gives it {now}"
-    return f"the release gives it {now} in place of {was}" if after else f"{was} taken back"
+        return "its open demand stays as it is"
+    return f"{now - was} off the open demand" if now > was else f"{was - now} open again"

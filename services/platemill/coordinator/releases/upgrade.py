@@ -42,7 +42,7 @@ def trace_release(state: State, contents: Contents) -> Change:
             pending.orders[order_id] = replace(
                 record, lots=(*record.lots, lot), untraced=untraced if untraced.plates else NOTHING
             )
-            pending.note("order", order_id, "released", f"the release gives it {production.planned}", run_id)
+            pending.note("order", order_id, "released", f"{production.planned} off the open demand", run_id)
     for item in filter(None, map(state.items.get, booked.booking.added)):
         pending.items[item.item_id] = replace(item, origin_run_id=run_id)
         pending.note("item", item.item_id, "released", "in stock as surplus", run_id)
