@@ -13,7 +13,7 @@ import pytest
 from platemill.files.day import load_day, write_day
 from platemill.model.book import ErpHabits
 from platemill.model.day import Day
-from platemill.model.events import Actual, Event, OrderCancelled
+from platemill.model.events import Actual, Event, OrderCancelled, PlatesReported
 from platemill.model.plant import Converter, Downtime
 from platemill.model.runs import Steadiness
 from platemill.rpc.client import Client, ServerError
@@ -237,6 +237,25 @@ class Shop:
             each.fates |= dict.fromkeys(unreported, ("made", ""))
             self.write(Client.report_actuals, [Actual(id=name, outcome="made") for name in unreported])
         self.erp.ship()
+        if self.rng.random() < 0.5:
+            self.report_totals()
+
+    def report_totals(self) -> None:
+        """The ERP tells by totals of plates that the shop has reported by id. It takes them back before they change."""
+        counts = Counter((order_id, fate) for each in self.ledger.plans for _, order_id, _, fate in each.order_plates())
+        order_ids = [order_id for order_id, fate in counts if fate in ("made", "scrapped")]
+        for share in (1, 0):
+            totals = (
+                PlatesReported(
+                    order_id=name,
+                    made_plates=share * counts[name, "made"],
+                    scrapped_plates=share * counts[name, "scrapped"],
+                )
+                for name in order_ids
+            )
+            events = [Event(plates_reported=each) for each in totals]
+            assert self.write(Client.publish_events, events, assign_versions=True).refusals == ()
+            self.check()
 
     def _settle(self, order_id: str, choice: str) -> None:
         unwanted = {name for name, *_, is_wanted in self.ledger.plates(order_id) if not is_wanted}

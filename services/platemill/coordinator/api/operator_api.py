@@ -87,9 +87,12 @@ class OperatorApi(ReleaseApi, OperatorServiceServicer):
 
     async def GetPlan(self, request: pb.GetPlanRequest, context: Any) -> pb.GetPlanResponse:
         async with self._answering(context) as leader:
-            stored, response = leader.store.state.require_run(request.run_id), pb.GetPlanResponse()
-            response.plan.ParseFromString((await leader.runs.plans.plan(stored)).data)
-            if request.include_day:
+            stored = leader.store.state.require_run(request.run_id)
+            saved, response = await leader.runs.plans.plan(stored), pb.GetPlanResponse()
+            response.plan.ParseFromString(saved.data)
+            if request.include_day and stored.run.steadiness:  # a replan's limits may have given way to what is made
+                response.day.CopyFrom(await asyncio.to_thread(to_message, saved.day))
+            elif request.include_day:
                 response.day.ParseFromString(await leader.store.objects.get(stored.day_key))
             return response
 

@@ -9,6 +9,7 @@ from platemill.coordinator.releases.replan_book import open_without
 from platemill.files.errors import first_few
 from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
+from platemill.planning.replan.limits import day_of
 from platemill.rules.checker import check_plan
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.validation.day import order_problems
@@ -81,6 +82,6 @@ def _stale_items(state: State, new: Booked, superseded: Booked | None) -> Iterat
 def _stale_plant(state: State, day: Day, plan: Plan) -> Iterator[str]:
     plant = replace(state.require_plant().as_of(day.plan_date), objective=day.plant.objective)
     if plant != day.plant:
-        for breach in check_plan(replace(day, plant=plant), plan):
+        for breach in check_plan(day_of(replace(day, plant=plant), plan), plan):
             if breach.rule != "M1":  # new targets change the metrics, but the plan can still be made
                 yield f"the plant has changed: {breach}"
