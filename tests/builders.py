@@ -220,6 +220,27 @@ def with_mill_features(day: Day, seed: int) -> Day:
     return Day(plant=site, orders=tuple(orders), stock=tuple(stock))
 
 
+def with_orders_by_weight(day: Day, seed: int) -> Day:
+    """The day with every order by weight, within a range of lengths and a tolerance so narrow that lengths matter."""
+    rng, orders = random.Random(f"by weight {seed}"), []
+    for plain in day.orders:
+        longest_mm = plain.length_mm + rng.choice([200, 600, 1500])
+        tonnes = day.order_t(plain, rng.randint(2, 8) * rng.randint(plain.length_mm, longest_mm))
+        limits_t = {"min_t": round(tonnes - 0.001, 3), "max_t": round(tonnes * rng.choice([1, 1.02]) + 0.001, 3)}
+        orders.append(replace(plain, max_length_mm=longest_mm, min_plates=0, max_plates=0, **limits_t))
+    return replace(day, orders=tuple(orders))
+
+
+def with_short_cast_slabs(day: Day, seed: int) -> Day:
+    """The day with cast slabs so short that a mill's longest slabs fit only beside shorter ones."""
+    rng = random.Random(f"short cast slabs {seed}")
+    limits = {"min_slabs_per_cast_slab": 2, "max_slabs_per_cast_slab": 3}
+    casters = (
+        replace(each, **limits, max_cast_slab_length_mm=rng.choice([5600, 6500, 7500])) for each in day.plant.casters
+    )
+    return replace(day, plant=replace(day.plant, casters=tuple(casters)))
+
+
 def melt_shop(**overrides) -> MeltShop:
     """One converter, BOF1, of 20 minutes, in a day of 24 hours. A transfer takes 5 minutes, and a wait at most 10."""
     converters = (Converter(id="BOF1", process_min=20),)

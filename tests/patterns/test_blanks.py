@@ -10,7 +10,9 @@ from tests import builders as b
 
 def sheet(plant, blank, longest_mm, thickness_mm, content_mm, condition=""):
     specs = Specs.of(plant.cutting, [b.order(thickness_mm=thickness_mm, condition=condition)])
-    return Blanks.of(plant, [(blank, longest_mm)], specs).sheets(np.array([0]), np.array([0]), np.array([content_mm]))
+    return Blanks.of(plant, [(blank, 1, longest_mm)], specs).sheets(
+        np.array([0]), np.array([0]), np.array([content_mm])
+    )
 
 
 def test_a_sheet_is_the_narrowest_that_the_route_and_the_allowances_allow():

@@ -76,7 +76,8 @@ def _pack(problem: MasterProblem, meter: Meter, seed: int) -> tuple[Columns, Sel
     mills = np.searchsorted(np.cumsum(room_t), draws_t)
     most = problem.demand.most
     patterns = packed_patterns(problem, routing, Prices.guessed(problem), most, most, mills, meter)
-    pattern, source = routing.pairs(patterns.component, np.ones(len(sources.rows), bool))
+    # Nothing here sees to it that there are short slabs, so a long one is padded.
+    pattern, source = routing.pairs(patterns.component, sources.spare_short_t >= 0)
     columns, pair = make_columns(problem, patterns, pattern, source)
     pattern = pattern[pair]
     on_own_mill = sources.mill[columns.source] == mills[patterns.component[pattern]]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab
 from platemill.model.plant import Caster, Mill
+from platemill.rules.geometry.cast_slabs import castable_lengths_mm
 from platemill.rules.geometry.mother_plates import condition_of, rolled_thickness_mm
 from platemill.rules.geometry.rolling import EPS, Route, slab_limit
 
@@ -35,18 +36,20 @@ def _at_mill(day: Day, mill: Mill, caster: Caster, thickness_mm: float, designed
     limit = route.plate_limit(plate.thickness_mm, plate.width_mm)
     if not (limit and limit.min_length_mm <= plate.length_mm <= limit.max_length_mm):
         return None
-    if not (route.reduces_to(plate.thickness_mm) and mill.max_broadening and row.max_length_mm):
+    if not (
+        route.reduces_to(plate.thickness_mm) and mill.max_broadening and (spans := castable_lengths_mm(caster, row))
+    ):
         return None
     if not route.rolls(condition_of(day, plate.pieces)):
         return None
     # The slab's width times its length is fixed by the plate, so the limits on its length bound its width too.
     area_mm2 = designed.width_mm * plate.length_mm / route.elongation(rolled_thickness_mm(day, plate), plate.width_mm)
-    low = max(caster.min_width_mm, row.min_width_mm, plate.width_mm / mill.max_broadening, area_mm2 / row.max_length_mm)
+    low = max(caster.min_width_mm, row.min_width_mm, plate.width_mm / mill.max_broadening, area_mm2 / spans[-1][1])
     high = min(
         caster.max_width_mm,
         row.max_width_mm,
         plate.width_mm / max(mill.min_broadening, EPS),
-        area_mm2 / max(row.min_length_mm - 1, EPS),  # a slab's length is rounded up
+        area_mm2 / max(spans[0][0] - 1, EPS),  # a slab's length is rounded up
     )
     low, high = math.ceil(low - EPS), math.floor(high + EPS)
     return (low, high) if low <= high else None

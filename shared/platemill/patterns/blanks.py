@@ -92,11 +92,11 @@ class Blanks:
     plate_rows: Floats  # [blank, row, (max thickness, max width, min length, max length)], padded with zeros
 
     @classmethod
-    def of(cls, plant: Plant, blanks: Sequence[tuple[Route | StockItem, int]], specs: Specs) -> "Blanks":
-        """Each blank is a route that its mill takes, or a stock plate, with the most length that it may have."""
+    def of(cls, plant: Plant, blanks: Sequence[tuple[Route | StockItem, int, int]], specs: Specs) -> "Blanks":
+        """Each blank is a route that its mill takes, or a stock plate, with its least and its most length."""
         plate_rows = np.zeros((len(blanks), max([1, *(len(mill.plate_limits) for mill in plant.mills)]), 4))
         numbers, gives = np.zeros((len(blanks), 9)), np.zeros((len(blanks), len(specs.conditions)), bool)
-        for index, (blank, longest_mm) in enumerate(blanks):
+        for index, (blank, shortest_mm, longest_mm) in enumerate(blanks):
             thickness, width = blank.thickness_mm, blank.width_mm
             if isinstance(blank, StockItem):
                 plate_rows[index, 0] = thickness + EPS, width, longest_mm, longest_mm
@@ -110,7 +110,7 @@ class Blanks:
                 plate_rows[index, at] = row.max_thickness_mm, row.max_width_mm, row.min_length_mm, row.max_length_mm
             numbers[index] = (
                 *(thickness * width, 1 - mill.scale_loss),
-                *(max(1, slab.min_length_mm), min(slab.max_length_mm, longest_mm)),
+                *(max(shortest_mm, slab.min_length_mm), min(slab.max_length_mm, longest_mm)),
                 *(0, thickness / max(mill.min_reduction - EPS / 2, EPS)),
                 *(blank.narrowest_plate_mm(), math.floor((mill.max_broadening + EPS / 2) * width)),
                 True,

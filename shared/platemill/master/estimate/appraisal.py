@@ -12,8 +12,9 @@ from platemill.master.model.demand import Demand
 from platemill.model.day import Order
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints, Ints2D
-from platemill.patterns.blanks import Blanks, Specs
+from platemill.patterns.blanks import Blanks, Sheets, Specs
 from platemill.patterns.compiled import inner, kernel
+from platemill.rules.geometry.cast_slabs import SlabLengths, slab_lengths
 from platemill.rules.geometry.rolling import Route
 
 # The share of a plate's value that a tonne of casting capacity is taken to cost. It only steers which plates pair up.
@@ -78,12 +79,10 @@ class Appraiser:
     def appraise(self, route: Route) -> tuple[Floats, Floats]:
         """Each order's value and slab tonnes. An order that the route cannot make has no tonnes."""
         plant, demand, size = self._plant, self._demand, len(self._demand)
-        if not route.slab_limit():
+        caster, limit = plant.caster_by_id[route.caster], route.slab_limit()
+        if not (limit and (lengths := slab_lengths(caster, limit))):
             return np.zeros(size), np.zeros(size)
-        caster = plant.caster_by_id[route.caster]
-        longest_mm = caster.max_cast_slab_length_mm // max(1, caster.min_slabs_per_cast_slab)
-        blanks = Blanks.of(plant, [(route, longest_mm)], self._specs)
-        found = blanks.sheets(np.zeros(size, np.int64), np.arange(size), demand.width_mm)
+        found, shorts_needed = self._sheets(route, lengths)
         t_per_mm = plant.tonnes(route.thickness_mm, route.width_mm, 1)
         sheets = _SheetLengths(
             min_length_mm=found.length_mm(found.min_slab_mm),
@@ -100,8 +99,27 @@ class Appraiser:
         value = made * demand.plate_value + demand.bonus * (made >= demand.need)
         value -= weights.sheet_cost(mother_plates=slabs)
         value -= weights.sheet_cost(steel_t=slab_t, kept_t=made * demand.plate_t)
+        # A long slab is taken to lie beside surplus slabs, for which its charge must have room.
+        padding_t = slabs * shorts_needed * t_per_mm * limit.min_length_mm
+        value -= weights.cast_cost(surplus_slab_t=1) * padding_t
         back = np.argsort(self._by_component)
-        return value[back], slab_t[back]
+        return value[back], (slab_t + padding_t)[back]
+
+    def _sheets(self, route: Route, lengths: Sequence[SlabLengths]) -> tuple[Sheets, Ints]:
+        """Each order's sheet, and the short slabs that it needs: it is from a long slab only if no other will do."""
+        demand, orders = self._demand, np.arange(len(self._demand))
+        longest = lengths[-1]
+        even_mm = max((each.max_length_mm for each in lengths if not each.shorts_needed), default=0)
+        ranges = [(route, lengths[0].min_length_mm, most_mm) for most_mm in (even_mm, longest.max_length_mm)]
+        blanks = Blanks.of(self._plant, ranges[: 1 + bool(longest.shorts_needed)], self._specs)
+        needs_long = np.zeros_like(orders)
+        sheets = blanks.sheets(needs_long, orders, demand.width_mm)
+        if longest.shorts_needed:
+            needs_long += (
+                sheets.length_mm(sheets.max_slab_mm) < demand.length_mm + demand.coupon_mm + 2 * sheets.crop_mm
+            )
+            sheets = blanks.sheets(needs_long, orders, demand.width_mm)
+        return sheets, needs_long * longest.shorts_needed
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.keys import multiset_keys, sheet_keys
-from platemill.master.model.limits import Feature
+from platemill.master.model.limits import Feature, first_short_balance
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
 from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
@@ -138,10 +138,11 @@ def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
     order_t = (problem.demand.plate_t[patterns.orders] * _shortest_plates(problem, patterns)).sum(axis=1)[cuts.pattern]
     slab_t = t_per_mm3 * problem.sources.blanks.section_mm2[cuts.source] * slab_mm
     surplus_t = t_per_mm2 * _surplus_width_mm(cuts) * cuts.surplus_mm
+    beside_t = (problem.sources.kerf_t + problem.sources.padding_t)[cuts.source]
     return _Weights(
         rolled=kind != SourceKind.PLATE,
         slab_t=slab_t,
-        cast_t=slab_t * (kind == SourceKind.STRAND) + problem.sources.kerf_t[cuts.source],
+        cast_t=slab_t * (kind == SourceKind.STRAND) + beside_t,
         mother_t=t_per_mm3
         * sheets.rolled_mm
         * sheets.width_mm
@@ -159,6 +160,7 @@ def _value(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _We
     steel_t = np.maximum(weights.slab_t, problem.sources.whole_t[cuts.source]) + problem.sources.kerf_t[cuts.source]
     value -= objective.sheet_cost(steel_t=steel_t, kept_t=weights.kept_t)
     value -= objective.sheet_cost(mother_plates=1, surplus_plate_t=weights.surplus_t) * weights.rolled
+    value -= problem.sources.padding_cost[cuts.source]
     return value
 
 
@@ -172,6 +174,9 @@ def _use(problem: MasterProblem, patterns: Patterns, cuts: _Cuts, weights: _Weig
     features[:, Feature.SLAB_T] = weights.slab_t * rolled
     features[:, Feature.CAST_T] = weights.cast_t
     features[rolled, len(Feature) + problem.sources.mill[cuts.source[rolled]]] = weights.mother_t[rolled]
+    counted = np.flatnonzero(problem.sources.short_balance[cuts.source] >= 0)
+    balance = first_short_balance(problem.plant) + problem.sources.short_balance[cuts.source[counted]]
+    features[counted, balance] = problem.sources.spare_short_t[cuts.source[counted]]
     per_pattern = np.einsum("pe,per->pr", _shortest_plates(problem, patterns), limits.per_plate[patterns.orders])
     use: Floats = features @ limits.per_feature + per_pattern[cuts.pattern]
     return use

@@ -31,7 +31,7 @@ class _CutSheet(NamedTuple):
 
 def encode(problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> Start:
     """Each slab comes with its pool. What the problem no longer has the orders or the steel for is left out."""
-    sheets = list(_wanted(problem, _sheets(problem, slabs, stock)))
+    sheets = list(_padded_where_needed(problem, list(_wanted(problem, _sheets(problem, slabs, stock)))))
     layouts = [(-1, Layout.of_pieces(sheet.pieces, problem.plant.cutting)) for sheet in sheets]
     source = np.array([sheet.source for sheet in sheets], np.int64)
     columns, pair = make_columns(problem, Patterns.of_layouts(problem, layouts), np.arange(len(sheets)), source)
@@ -49,24 +49,41 @@ def encode(problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], st
 def _sheets(
     problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]
 ) -> list[_CutSheet]:
-    strands, items = {}, {}
+    strands = defaultdict(list)
+    items = {}
     for index, row in enumerate(problem.sources.rows):
         if row.item:
             items[row.item.item_id, row.route.mill.id if row.route else ""] = index
         elif row.route:
-            strands[row.supply, row.route.width_mm, row.route.mill.id] = index
+            strands[row.supply, row.route.width_mm, row.route.mill.id].append(index)
     supply_pools = zip(problem.feeds.supply.tolist(), problem.feeds.pool.tolist(), strict=True)
     feeds = {(pool, problem.supplies[supply].grade): (feed, supply) for feed, (supply, pool) in enumerate(supply_pools)}
     sheets = []
     for pool, designed in slabs:
         feed, supply = feeds.get((pool, designed.slab.grade), (-1, -1))
-        if (plate := designed.slab.mother_plate) and (key := (supply, designed.width_mm, designed.mill)) in strands:
-            sheets.append(_CutSheet(strands[key], feed, plate.pieces))
+        source = _source_of(problem, strands[supply, designed.width_mm, designed.mill], designed.slab.length_mm)
+        if (plate := designed.slab.mother_plate) and source is not None:
+            sheets.append(_CutSheet(source, feed, plate.pieces))
     for use in stock:
         if (source := items.get((use.item_id, use.mill))) is not None:
             contents = [slab.mother_plate.pieces for slab in use.slabs if slab.mother_plate] or [use.pieces]
             sheets += (_CutSheet(source, -1, pieces) for pieces in contents)
     return sheets
+
+
+def _source_of(problem: MasterProblem, sources: Iterable[int], slab_mm: int) -> int | None:
+    """The first of a strand's sources that gives a slab this long."""
+    return next((source for source in sources if slab_mm <= problem.sources.rows[source].longest_mm), None)
+
+
+def _padded_where_needed(problem: MasterProblem, sheets: Sequence[_CutSheet]) -> Iterator[_CutSheet]:
+    """The long slabs take the short ones while those last. The others move to the next source, which is padded."""
+    rows, balances = problem.sources.rows, problem.sources.short_balance
+    shorts = Counter(balances[sheet.source] for sheet in sheets if rows[sheet.source].lengths.is_short)
+    for sheet in sheets:
+        needed = rows[sheet.source].lengths.shorts_needed
+        shorts[balances[sheet.source]] -= needed
+        yield sheet._replace(source=sheet.source + 1) if needed and shorts[balances[sheet.source]] < 0 else sheet
 
 
 def _wanted(problem: MasterProblem, sheets: Iterable[_CutSheet]) -> Iterator[_CutSheet]:

@@ -1,4 +1,4 @@
-"""The master's rows other than demand: capacities, usage targets, the surplus ratio, soft bounds and charges."""
+"""The master's rows other than demand: capacities, targets, the surplus ratio, short slabs and charges."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,6 +9,7 @@ import numpy as np
 from platemill.master.model.demand import Demand
 from platemill.model.day import Day, Order
 from platemill.model.design import Share
+from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats
 from platemill.rules.geometry.rolling import EPS
 
@@ -16,11 +17,14 @@ from platemill.rules.geometry.rolling import EPS
 HARD = 1e6
 _NO_LIMIT = 1e9
 # For a tonne of surplus slab over its limit. Finite, since the orders may be too few to fill the charges.
-_EXCESS_COST_T = 10
+EXCESS_COST_T = 10
 
 
 class Feature(IntEnum):
-    """The totals of a column from which its loads follow. After these come its mother-plate tonnes on each mill."""
+    """The totals of a column from which its loads follow.
+
+    After these come its mother-plate tonnes on each mill, and then its spare short slabs in each balance of those.
+    """
 
     MOTHER_PLATES = 0
     MOTHER_T = 1
@@ -73,20 +77,29 @@ class Limits:
 
     @classmethod
     def of(
-        cls, day: Day, share: Share, orders: Sequence[Order], demand: Demand, pools: Sequence[Pool], max_cast_t: float
+        cls,
+        day: Day,
+        share: Share,
+        orders: Sequence[Order],
+        demand: Demand,
+        pools: Sequence[Pool],
+        max_cast_t: float,
+        short_balances: int,
     ) -> "Limits":
         shared = [*_capacity_rows(day, share, orders, demand), *_ratio_rows(day, share, demand)]
+        balances = range(first_balance := first_short_balance(day.plant), first_balance + short_balances)
+        shared += (_Limit(high=0, features={feature: -1}) for feature in balances)
         if max_cast_t < sum(pool.max_t for pool in pools):
             shared.append(_Limit(high=max_cast_t, features={Feature.CAST_T: 1}))
         min_t, allowed_t = sum(pool.min_t for pool in pools), _allowed_surplus_slab_t(day, share, pools)
         if 0 < allowed_t < min_t:
-            shared.append(_Limit(low=min_t - allowed_t, low_penalty=_EXCESS_COST_T, features={Feature.CAST_T: 1}))
-        light_cost_t = day.plant.objective.cast_cost(surplus_slab_t=1) + _EXCESS_COST_T * (allowed_t <= 0)
+            shared.append(_Limit(low=min_t - allowed_t, low_penalty=EXCESS_COST_T, features={Feature.CAST_T: 1}))
+        light_cost_t = day.plant.objective.cast_cost(surplus_slab_t=1) + EXCESS_COST_T * (allowed_t <= 0)
         rows = list(shared)
         for pool in pools:
             rows.append(_Limit(low=pool.min_t, high=pool.max_t, low_penalty=light_cost_t))
             rows.append(_Limit(high=max(0, pool.max_t - pool.boundary_t)))
-        per_feature = np.zeros((len(Feature) + len(day.plant.mills), len(shared)))
+        per_feature = np.zeros((balances.stop, len(shared)))
         per_demand = np.zeros((3, len(demand), len(shared)))
         for index, row in enumerate(shared):
             per_feature[list(row.features), index] = list(row.features.values())
@@ -115,6 +128,11 @@ class Limits:
 
     def penalty(self, load: Floats) -> float:
         return float(self.low_penalty @ np.maximum(0, self.low - load))
+
+
+def first_short_balance(plant: Plant) -> int:
+    """The number of the first feature that counts spare short slabs."""
+    return len(Feature) + len(plant.mills)
 
 
 def _allowed_surplus_slab_t(day: Day, share: Share, pools: Sequence[Pool]) -> float:

@@ -45,10 +45,13 @@ class MasterProblem:
         self.plates = [Plate(order.order_id, order.width_mm, order.length_mm) for order in self.orders]
         self.banned, self.favoured = self._keys(share.banned), self._keys(share.favoured)
         self.demand = Demand.of(day, share, self.orders, len(items))
-        self.limits = Limits.of(day, share, self.orders, self.demand, pools, max_cast_t)
-        self.supplies, self.feeds = self._feeds()
+        pools_fed = self._pools_fed()
+        self.supplies = list(pools_fed)
+        self.sources = Sources.of(self.plant, pools_fed, items, Specs.of(self.plant.cutting, self.orders))
+        short_balances = int(self.sources.short_balance.max(initial=-1)) + 1
+        self.limits = Limits.of(day, share, self.orders, self.demand, pools, max_cast_t, short_balances)
+        self.feeds = self._feeds(pools_fed)
         self.feed_starts = np.searchsorted(self.feeds.supply, np.arange(len(self.supplies) + 1))
-        self.sources = Sources.of(self.plant, self.supplies, items, Specs.of(self.plant.cutting, self.orders))
         self.has_ranges = bool((self.demand.longest_mm > self.demand.length_mm).any())
         self.components = components_of(self.orders, self.sources, seed)
         self.max_orders = self._max_orders()
@@ -69,19 +72,23 @@ class MasterProblem:
         is_known = np.array([-1 not in content for content in contents], bool)
         return np.unique(sheet_keys(multiset_keys(orders, 1 * (orders >= 0)), width_mm, length_mm)[is_known])
 
-    def _feeds(self) -> tuple[list[SlabSupply], Feeds]:
+    def _pools_fed(self) -> dict[SlabSupply, list[int]]:
+        """Each supply that some order can use, with the pools that can take its slabs."""
         grades = {order.grade for order in self.orders}
         fed: dict[SlabSupply, list[int]] = defaultdict(list)
         for index, pool in enumerate(self.pools):
             for supply in supplies_of(pool):
                 if supply.grade in grades:
                     fed[supply].append(index)
+        return fed
+
+    def _feeds(self, pools_fed: dict[SlabSupply, list[int]]) -> Feeds:
         rows = []
-        for number, (supply, pools) in enumerate(fed.items()):
+        for number, (supply, pools) in enumerate(pools_fed.items()):
             for index in pools:
                 row = self.limits.pool_row(index)
                 rows.append((number, index, row, row + 1 if supply.grade in self.plant.sensitive_grades else -1))
-        return list(fed), Feeds(*np.array(rows, np.int64).reshape(-1, 4).T.copy())
+        return Feeds(*np.array(rows, np.int64).reshape(-1, 4).T.copy())
 
     def _max_orders(self) -> int:
         """The most orders that one sheet can hold, which sizes the tables of patterns."""

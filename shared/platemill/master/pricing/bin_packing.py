@@ -1,5 +1,7 @@
 """Simple patterns by BFD, component by component. It needs no compiled code, so it also serves the first plan."""
 
+from itertools import product
+
 import numpy as np
 
 from platemill.master.meter import Meter
@@ -20,7 +22,10 @@ _WORK_PER_PLATE = 1.2e-5
 def packed_patterns(
     problem: MasterProblem, routing: Routing, prices: Prices, wanted: Ints, left: Ints, mills: Ints, meter: Meter
 ) -> Patterns:
-    """Pack the wanted part of what is left, on the longest sheets of each component's mill, or else of any mill."""
+    """Pack the wanted part of what is left, on the longest sheets of each component's mill, or else of any mill.
+
+    A long slab needs short ones beside it, so it is used only for the plates that no other slab can give.
+    """
     demand, sources, cutting = problem.demand, problem.sources, problem.plant.cutting
     cast = [
         number for number, each in enumerate(problem.components) if sources.kind[each.sources[0]] == SourceKind.STRAND
@@ -30,10 +35,14 @@ def packed_patterns(
     member, source = routing.pairs(component, sources.kind == SourceKind.STRAND)
     sheets = sources.blanks.sheets(source, order[member], demand.width_mm[order[member]])
     usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sheets.crop_mm
-    on_any_mm, on_own_mm = np.zeros((2, len(demand)), np.int64)
+    on_long_mm, on_any_mm, on_own_mm = np.zeros((3, len(demand)), np.int64)
+    np.maximum.at(on_long_mm, order[member], usable_mm * sources.is_long[source])
+    usable_mm *= ~sources.is_long[source]
     np.maximum.at(on_any_mm, order[member], usable_mm)
     np.maximum.at(on_own_mm, order[member], usable_mm * (sources.mill[source] == mills[component[member]]))
-    longest_mm = np.where(on_own_mm >= demand.length_mm + demand.coupon_mm, on_own_mm, on_any_mm)
+    needed_mm = demand.length_mm + demand.coupon_mm
+    needs_long = (on_any_mm < needed_mm) & (needed_mm <= on_long_mm)
+    longest_mm = np.select([needs_long, on_own_mm >= needed_mm], [on_long_mm, on_own_mm], on_any_mm)
 
     plates, length_mm = demand.equal_plates(wanted, left, longest_mm - demand.coupon_mm)
     # An order may allow far more plates than the pools could hold.
@@ -41,8 +50,9 @@ def packed_patterns(
     plates = np.minimum(plates, np.ceil(castable_t / np.maximum(demand.plate_t, EPS))).astype(np.int64)
     offered, longest = offers_at(problem, items_at(problem, prices, left), plates, length_mm), longest_mm.tolist()
     layouts: list[tuple[int, Layout]] = []
-    for number in cast:
-        offers = {order: offer for order in problem.components[number].orders if (offer := offered(order))}
+    for number, is_long in product(cast, (False, True)):
+        alike = (order for order in problem.components[number].orders if needs_long[order] == is_long)
+        offers = {order: offer for order in alike if (offer := offered(order))}
         by_width = {offer.plate.width_mm: longest[order] for order, offer in offers.items()}
         layouts += ((number, layout) for layout in best_fit_decreasing(offers.values(), cutting, by_width.__getitem__))
     meter.spend(_WORK_PER_PLATE * plates[order].sum())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from platemill.master.model.limits import Feature
+from platemill.master.model.limits import Feature, first_short_balance
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.prices import Prices
@@ -64,6 +64,8 @@ def sheet_costs(problem: MasterProblem, prices: Prices) -> tuple[Floats, Floats,
     per_cast_t = (prices.supply[sources.supply] + price[Feature.CAST_T]) * from_strand
     fixed = (cost(mother_plates=1) + price[Feature.MOTHER_PLATES]) * rolled + cost(steel_t=sources.whole_t)
     fixed += prices.demand[sources.claim] * (sources.whole_t > 0) + (cost(steel_t=1) + per_cast_t) * sources.kerf_t
+    fixed += sources.padding_cost + per_cast_t * sources.padding_t
+    fixed += price[first_short_balance(problem.plant) + sources.short_balance] * sources.spare_short_t
     per_slab_t = cost(steel_t=1) * (sources.whole_t == 0) + price[Feature.SLAB_T] + per_cast_t
     per_sheet_t = per_slab_t / sources.blanks.kept + price[Feature.MOTHER_T] + price[len(Feature) + sources.mill]
     per_surplus_t = cost(surplus_plate_t=1) + price[Feature.SURPLUS_T] + price[Feature.KEPT_T]

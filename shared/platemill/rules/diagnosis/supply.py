@@ -1,6 +1,5 @@
 """The slabs that a day can bring to its mills, from casters and from stock, and the mother plates that they give."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from platemill.model.day import StockItem
 from platemill.model.plant import Caster, Cutting, GradeSet, Mill, Plant
 from platemill.rules.checker.slabs import ROUNDING_MM
 from platemill.rules.geometry.allowances import Allowance, allowance_bands
+from platemill.rules.geometry.cast_slabs import castable_lengths_mm
 from platemill.rules.geometry.casting import charge_counts, may_touch_boundary
 from platemill.rules.geometry.rolling import EPS, Route, slab_limit
 
@@ -98,7 +98,7 @@ def cast_supplies(plant: Plant, caster: Caster, section: tuple[float, int] | Non
         for mill in plant.mills:
             if row := slab_limit(mill, thickness_mm):
                 low, high = max(1, narrowest, row.min_width_mm), min(widest, row.max_width_mm)
-                for shortest, longest in _within_cast_slabs(caster, max(1, row.min_length_mm), row.max_length_mm):
+                for shortest, longest in castable_lengths_mm(caster, row):
                     # No slab outweighs a charge.
                     most_mm, longest = min(high, int(charge_mm2 / shortest)), min(longest, int(charge_mm2 / low))
                     if low <= most_mm:
@@ -111,15 +111,3 @@ def stock_supplies(plant: Plant, item: StockItem) -> Iterator[Supply]:
         row = Route(mill, item.thickness_mm, item.width_mm).slab_limit()
         if row and (shortest := max(1, row.min_length_mm)) <= (longest := min(row.max_length_mm, item.length_mm)):
             yield Supply(plant.cutting, mill, "", item.thickness_mm, item.width_mm, item.width_mm, shortest, longest)
-
-
-def _within_cast_slabs(caster: Caster, shortest: int, longest: int) -> list[tuple[int, int]]:
-    """Of a mill's slab lengths, the spans that some companions make up to a valid cast slab (C5)."""
-    spans: list[tuple[int, int]] = []
-    most = min(caster.max_slabs_per_cast_slab, math.floor(caster.max_cast_slab_length_mm / shortest))
-    for companions in reversed(range(max(1, caster.min_slabs_per_cast_slab) - 1, most)):
-        low = max(shortest, caster.min_cast_slab_length_mm - companions * longest)
-        high = min(longest, caster.max_cast_slab_length_mm - companions * shortest)
-        if low <= high:
-            spans.append((spans.pop()[0] if spans and low <= spans[-1][1] + 1 else low, high))
-    return spans
