@@ -14,6 +14,7 @@ from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.logs import log
 from platemill.planning.solvers import JobFailedError, Solvers
+from platemill.planning.stranding.mending import without_stranding
 from platemill.planning.surplus import Production, within_surplus_limits
 from platemill.planning.templates import cast_of, spare_mill_t
 from platemill.planning.timing import free_of, retimed, with_free
@@ -54,7 +55,10 @@ class SearchContext:
         return response
 
     async def check(self, base: Draft, casts: Iterable[Cast], stock: Iterable[StockUse]) -> Draft | None:
-        """The draft of these casts and stock uses, or None if they break a rule or find no timetable."""
+        """The draft of these casts and stock uses, or None if they break a rule or find no timetable.
+
+        It is mended if it strands an order by weight, so that the search ranks drafts as they would be made.
+        """
         if base.day.plant.melt_shop:
             casts = tuple(casts)
             timed = await asyncio.to_thread(retimed, base, casts)
@@ -63,10 +67,11 @@ class SearchContext:
                 return None
             casts = timed
         try:
-            return await asyncio.to_thread(base.changed, casts, stock)
+            draft = await asyncio.to_thread(base.changed, casts, stock)
         except BrokenDraftError as error:
             log.debug("draft_refused", breach=str(error))
             return None
+        return await asyncio.to_thread(without_stranding, draft, base=base)
 
     async def schedule(self, base: Draft, casts: Sequence[Cast], work: float) -> list[Cast] | None:
         """The casts with the scheduler's timetable, or None if it finds none."""

@@ -12,6 +12,7 @@ from platemill.planning.notes import notes_on
 from platemill.planning.replan.limits import allowing_surplus, raised_limits
 from platemill.planning.replan.salvage import salvage, without_losing_casts
 from platemill.planning.search.approvals import Approvals
+from platemill.planning.stranding.mending import without_stranding
 from platemill.planning.timing import unplanned_of
 from platemill.rules.diagnosis.unplanned import urgent_first
 from platemill.rules.geometry.mother_plates import patterns_of
@@ -80,7 +81,8 @@ class Incumbent:
         """Slow for a large draft."""
         if not self.approvals or self.approvals.approves(draft):
             return draft
-        return without_losing_casts(salvage(draft, draft.casts, draft.stock, self.approvals.is_approved))
+        approved = without_losing_casts(salvage(draft, draft.casts, draft.stock, self.approvals.is_approved))
+        return without_stranding(approved, may_use=self.approvals.is_approved)
 
     def publish(self, approved: Draft) -> None:
         self._test_bound(approved)
