@@ -171,10 +171,10 @@ async def test_the_timetable_is_drawn_to_scale_with_clock_times(show):
         [
             "Set-up: 00:10+1 to 01:10+1 (60 min)",
             "LD is down: 06:30+1 to 13:30+1 (420 min)",
-            "Cast 1, charge 1 (GA) on LD: 22:30 to 23:00 (30 min)",
-            "Cast 1, charge 1 (GA) on LF: 23:05 to 23:25 (20 min)",
-            "Cast 1, charge 1 (GA) on CC1: 23:40 to 00:10+1 (30 min)",
-            "Cast 1, charge 1 (GA) waits for CC1: 23:30 to 23:40 (10 min)",
+            "Cast 1, charge 1 (GA), done, on LD: 22:30 to 23:00 (30 min)",
+            "Cast 1, charge 1 (GA), done, on LF: 23:05 to 23:25 (20 min)",
+            "Cast 1, charge 1 (GA), done, on CC1: 23:40 to 00:10+1 (30 min)",
+            "Cast 1, charge 1 (GA), done, waits for CC1: 23:30 to 23:40 (10 min)",
             "Cast 2, charge 1 (GB) on LD: 02:55+1 to 03:25+1 (30 min)",
             "Cast 2, charge 1 (GB) on CC1: 03:30+1 to 04:10+1 (40 min)",
         ]

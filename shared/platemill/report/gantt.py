@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from platemill.model.plan import Plan
+from platemill.model.plan import ChargeStatus, Plan
 from platemill.model.plant import DAY_MIN, Caster, Converter, MeltShop, Plant, Refiner
 from platemill.report.places import id_prefix
 from platemill.rules.geometry.timing import waits_min
@@ -35,6 +35,7 @@ class GanttCharge(NamedTuple):
     cast: int
     colour: int
     bars: list[GanttBar]
+    status: ChargeStatus  # at the time of a replan
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +111,9 @@ def _charges(plan: Plan, axes: _Axes) -> Iterator[GanttCharge]:
     for c, cast in enumerate(plan.casts, 1):
         for h, charge in enumerate(cast.charges, 1):
             name = f"Cast {cast.id or c}, charge {charge.id or h} ({charge.grade_set})"
+            status = charge.status(plan.now_min)
+            if status != "planned":
+                name += f", {status},"
             label = charge.id.removeprefix(id_prefix(plan)) or f"{c}.{h}"
             bars = [
                 axes.bar("step", step.unit, step.start_min, step.end_min, label, f"{name} on {step.unit}")
@@ -119,7 +123,7 @@ def _charges(plan: Plan, axes: _Axes) -> Iterator[GanttCharge]:
                 if wait_min:
                     title = f"{name} waits for {step.unit}"
                     bars.append(axes.bar("waiting", step.unit, step.start_min - wait_min, step.start_min, "", title))
-            yield GanttCharge(c, (c - 1) % _COLOURS, bars)
+            yield GanttCharge(c, (c - 1) % _COLOURS, bars, status)
 
 
 def _pauses(plant: Plant, plan: Plan, axes: _Axes) -> Iterator[GanttBar]:
