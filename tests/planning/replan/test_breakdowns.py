@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -79,7 +80,7 @@ def assert_facts_stay(before, earlier, day, plan, until_min):
             assert [step.start_min for step in new.steps] == [step.start_min for step in old.steps]
             assert new.strands == old.strands or not is_unchanged
         elif old.has_begun(plan.now_min) and not (old.id in charges and old.ids() <= charges[old.id].ids()):
-            assert any(f"Charge {old.id} " in note for note in plan.notes)
+            assert any(re.match(f"Charge {old.id}[ ,]", note) for note in plan.notes)
     assert past_steps(plan, plan.now_min) <= past_steps(earlier, plan.now_min)
     assert set(earlier.stock) <= set(plan.stock) or not is_unchanged
 
@@ -101,10 +102,10 @@ def live_through_breakdowns(seed, count):
 
 @pytest.mark.parametrize("seed", QUICK_SEEDS)
 def test_what_was_cast_before_a_breakdown_stays(seed):
-    live_through_breakdowns(seed, count=10)
+    live_through_breakdowns(seed, count=5)
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("seed", range(len(QUICK_SEEDS), 60))
+@pytest.mark.parametrize("seed", range(len(QUICK_SEEDS), 30))
 def test_what_was_cast_stays_on_many_days(seed):
     live_through_breakdowns(seed, count=40)

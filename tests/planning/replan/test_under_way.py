@@ -85,8 +85,8 @@ def test_two_poured_charges_stay_though_a_cast_needs_three():
     (cast,) = plan.casts
     assert cast.cut_short and [each.strands for each in cast.charges] == [each.strands for each in CHARGES[:2]]
     assert cast.charges[1].steps[-1].end_min == 91  # a minute more, for the tail crop
-    assert says(plan, "Charge 6061A-H3 was to begin at 00:40, but CC1 is down from 01:32")
-    assert says(plan, "Charge 6061A-H4 was to begin at 01:00")
+    assert says(plan, "Charge 6061A-H3, due in its converter at 00:40, is not cast: CC1 is down from 01:32")
+    assert says(plan, "Charge 6061A-H4, due in its converter at 01:00")
 
 
 def test_the_tail_runs_out_into_the_downtime_and_a_second_replan_loses_nothing():
@@ -118,14 +118,14 @@ def test_a_charge_in_the_converter_takes_another_refiner():
 def test_a_charge_in_a_converter_that_breaks_is_named_and_those_before_it_stay():
     plan = replanned(day_with(("BOF1", 30, 1440)), now_min=30)
     assert [each.id for each in plan.casts[0].charges] == list(ids("H1"))
-    assert says(plan, "Charge 6061A-H2 was to begin at 00:20, but BOF1 is down from 00:30")
+    assert says(plan, "Charge 6061A-H2, due in its converter at 00:20, is not cast: BOF1 is down from 00:30")
 
 
 def test_charges_that_had_not_begun_make_a_later_cast():
     plan = replanned(day_with(("CC1", 50, 200)), now_min=10)
     (cast,) = plan.casts
     assert [each.strands for each in cast.charges] == [each.strands for each in CHARGES[1:]]
-    assert cast.charges[0].steps[-1].start_min >= 200 and says(plan, "Charge 6061A-H1 was to begin")
+    assert cast.charges[0].steps[-1].start_min >= 200 and says(plan, "Charge 6061A-H1, due in")
 
 
 def test_a_charge_that_was_made_overrules_a_downtime():
@@ -253,7 +253,7 @@ def test_time_does_not_run_backwards(cut_short, steadiness):
         ),
         (day_with(("CC1", 120, 200)), {"keep_ids": ids("H4"), "now_min": 10}, "charge 6061A-H4 .* is down from 02:00"),
         (day_with(casters=[b.timed_caster("CC2")]), {"now_min": 100}, "cast 6061A-C1: the plant has no caster 'CC1'"),
-        (day_with(melt_shop=None), {"keep_ids": ids("H1"), "drop_ids": ids("H3", "H4")}, "has 2 charge"),
+        (day_with(melt_shop=None), {"keep_ids": ids("H1"), "drop_ids": ids("H3", "H4")}, "has 2 charge.*can be cut short"),
     ],
 )
 def test_what_cannot_be_kept_or_dropped_is_refused_by_name(day, steadiness, words):

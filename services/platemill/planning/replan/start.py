@@ -72,7 +72,7 @@ def check_kept(day: Day, replan: Replan) -> None:
     """What is kept is never altered, so if the day does not allow it, there is no plan to make."""
     _check_time(day, *replan)
     taken = take_over(day, *replan)
-    if faults := list(_kept_faults(taken, replan.steadiness)):
+    if faults := list(_kept_faults(taken, *replan)):
         fix = "keep fewer casts, or let the day allow what they make"
         if taken.preferences.now_min or replan.steadiness.keep_ids:
             fix = "let the day allow what has been made, or keep less"
@@ -97,13 +97,15 @@ def _check_time(day: Day, earlier: Plan, steadiness: Steadiness) -> None:
         )
 
 
-def _kept_faults(taken: Takeover, steadiness: Steadiness) -> Iterator[object]:
+def _kept_faults(taken: Takeover, earlier: Plan, steadiness: Steadiness) -> Iterator[object]:
     day, preferences = taken.day, taken.preferences
     faults: list[object] = []
     for at, cast in preferences.kept.items():
         place = f"cast {at + 1}"
         if breaches := [*check_cut_short(cast, preferences.now_min, place), *check_cast(day, cast, place)]:
             more = f" (and {len(breaches) - 1:,} more in this cast)" if breaches[1:] else ""
+            if len(cast.charges) < len(earlier.casts[at].charges) and not cast.cut_short:
+                more += "; the cast cannot go on, and only one whose charges have begun by the time can be cut short"
             # A fault in a slab or a charge also ends its cast early, so the deepest one is the cause.
             faults.append(in_ids(max(breaches, key=lambda breach: breach.place.count(",")), cast) + more)
     for use in preferences.kept_stock.values():

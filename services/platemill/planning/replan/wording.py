@@ -35,9 +35,9 @@ def on_cast(day: Day, earlier: Plan, at: int, kept: Cast | None, now_min: int, r
         if index >= len(charges):
             if old.has_begun(now_min) and old.id not in reported.not_made:
                 yield (
-                    f"{charge} was to begin at {_clock(day, old.steps[0].start_min)}, but {_why_lost(day, cast, index)}"
-                    ". This plan counts none of its steel. If it was cast after all, report it as made, or keep it by "
-                    "its id, and replan."
+                    f"{charge}, due in its converter at {_clock(day, old.steps[0].start_min)}, is not cast: "
+                    f"{_why_lost(day, cast, index)}. This plan counts none of its steel. If it was cast after all, "
+                    "report it as made or keep it by its id, and replan."
                 )
         elif old.has_begun(now_min) and (count := len(list(charges[index].slabs()))) < len(slabs := list(old.slabs())):
             lost = [slab for slab in slabs if slab.id not in charges[index].ids()]
