@@ -129,7 +129,7 @@ async def an_empty_system_offers_the_example_plant(planner):
 async def exports_are_dropped_corrected_and_confirmed(planner):
     page = planner.page
     await planner.opens("Import")
-    await page.evaluate(_DROP, {"Lager.csv": example_files()["stock.csv"].decode(), "ZSD_OPEN.csv": export()})
+    await page.evaluate(_DROP, {"Lager.csv": example_files()["stock.csv"].decode(), "Auftragsbestand.csv": export()})
     await planner.sees("has no column for", "import-faults")
     await expect(page.locator("#stock-reading h2")).to_have_text("Stock: Lager.csv")
     await expect(page.get_by_role("row", name="ZZ2")).to_contain_text("S235JR")

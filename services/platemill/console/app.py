@@ -61,7 +61,13 @@ PAGES: tuple[tuple[str, str, Role | None, Handler], ...] = (
 
 _MAX_FIELDS = 5000
 _LOST = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
-_HTTP_STATUS = {"INVALID_ARGUMENT": 400, "PERMISSION_DENIED": 403, "NOT_FOUND": 404, "RESOURCE_EXHAUSTED": 429}
+_HTTP_STATUS = {
+    "INVALID_ARGUMENT": 400,
+    "PERMISSION_DENIED": 403,
+    "NOT_FOUND": 404,
+    "RESOURCE_EXHAUSTED": 429,
+    "UNKNOWN": 500,
+}
 
 log = structlog.get_logger()
 

@@ -66,7 +66,7 @@ def _grouped(key: Callable[[Placement], object], plates: Iterable[Placement]) ->
 
 def _sentence(text: object) -> str:
     """The commands' messages begin in lower case, have no full stop, and may end with a command to look with."""
-    said = re.sub(r": `platemill [^`]*` shows them( all)?$", "", str(text))
+    said = re.sub(r"[:;] `platemill [^`]*` shows [^.;]*$", "", str(text))
     return said[:1].upper() + said[1:] + "." * (not said.endswith((".", "?", "…")))
 
 

@@ -12,7 +12,7 @@ from platemill.model.plan import LateOrder, Unplanned
 
 Mark = Literal["", "must", "hold"]
 ItemState = Literal["available", "consumed", "removed"]
-OrderGroup = Literal["open", "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict", "closed"]
+OrderGroup = Literal["open", "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict", "left_out", "closed"]
 OrderSort = Literal["due_date", "order_id", "grade", "thickness_mm", "width_mm", "length_mm", "open_t"]
 
 

@@ -526,7 +526,9 @@ class OrderQuery(_message.Message):
     cause or own columns. The id of a cast, charge, slab or plate of the current plan finds the orders on it.
     """
     group: _builtins.str
-    """"open" (if absent), "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict" or "closed"."""
+    """"open" (if absent), "rush", "late", "at_risk", "unplanned", "must", "hold", "conflict" or "closed".
+    "left_out" holds those that runs leave out. It is slow to find, so it is counted only when it is asked for.
+    """
     sort: _builtins.str
     """"due_date" (if absent), "order_id", "grade", "thickness_mm", "width_mm", "length_mm" or "open_t"."""
     descending: _builtins.bool

@@ -61,6 +61,14 @@ def test_orders_are_found_and_sorted(query, expected):
     assert [entry.record.order_id for entry in found.entries] == expected.split()
 
 
+def test_the_orders_that_runs_leave_out_are_listed_when_asked_for():
+    state = book()
+    state.plant = replace(state.plant, facilities=())
+    found = search_orders(state, OrderQuery(group="left_out"), None)
+    assert [entry.record.order_id for entry in found.entries] == ["LATER"]
+    assert "left_out" not in search_orders(state, OrderQuery(), None).counts
+
+
 def test_late_is_counted_from_the_day_after_the_last_released_plan():
     state, stored = book(), ended("friday")
     assert search_orders(state, OrderQuery(limit=0), None).counts["late"] == 1

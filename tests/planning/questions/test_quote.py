@@ -70,6 +70,7 @@ async def test_the_earliest_day_respects_the_earliest_date():
 async def test_no_later_day_is_planned_for_what_the_plant_cannot_make():
     found = await quoted(FULL, replace(ENQUIRY, width_mm=9000), days=3)
     assert (verdicts(found), found.earliest_date) == (["not_today"], None)
+    assert found.days[0].cause == "unproducible"
     assert "No mill can roll it" in found.days[0].detail
 
 

@@ -43,6 +43,8 @@ def search_orders(book: State, query: OrderQuery, newest: SavedPlan | None) -> O
             yield "rush"
         if record.order_id in unplanned:
             yield "unplanned"
+        if query.group == "left_out" and with_problem(book, record).problem:  # too slow to do for every search
+            yield "left_out"
         if record.conflict:
             yield "conflict"
         if record.mark:
@@ -72,6 +74,8 @@ def search_orders(book: State, query: OrderQuery, newest: SavedPlan | None) -> O
         if record.order and (not query.text or matches(record, record.order)):
             for group in groups(record):
                 members[group].append(record)
+    if query.group != "left_out":
+        del members["left_out"]
     found = sorted(members[query.group], key=attrgetter("order_id"))  # so that ties keep their place between pages
     found.sort(key=attrgetter("open_t" if query.sort == "open_t" else f"order.{query.sort}"), reverse=query.descending)
     return OrderMatches(
