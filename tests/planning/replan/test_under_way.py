@@ -253,7 +253,11 @@ def test_time_does_not_run_backwards(cut_short, steadiness):
         ),
         (day_with(("CC1", 120, 200)), {"keep_ids": ids("H4"), "now_min": 10}, "charge 6061A-H4 .* is down from 02:00"),
         (day_with(casters=[b.timed_caster("CC2")]), {"now_min": 100}, "cast 6061A-C1: the plant has no caster 'CC1'"),
-        (day_with(melt_shop=None), {"keep_ids": ids("H1"), "drop_ids": ids("H3", "H4")}, "has 2 charge.*can be cut short"),
+        (
+            day_with(melt_shop=None),
+            {"keep_ids": ids("H1"), "drop_ids": ids("H3", "H4")},
+            "has 2 charge.*can be cut short",
+        ),
     ],
 )
 def test_what_cannot_be_kept_or_dropped_is_refused_by_name(day, steadiness, words):
