@@ -55,6 +55,11 @@ class Production:
         """The plates that are made, or still to come."""
         return self.planned - self.lost
 
+    @property
+    def unreported(self) -> Amount:
+        """The plates of which the shop has said nothing yet."""
+        return self.good - self.made
+
     def __str__(self) -> str:
         parts = {"made": self.made, "scrapped": self.scrapped, "not made": self.not_made, "sent to stock": self.stocked}
         reported = ", ".join(f"{amount.plates:,} {words}" for words, amount in parts.items() if amount)

@@ -1,7 +1,7 @@
 """Runs, and the system that carries them out, as operators see them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Literal
 
@@ -34,6 +34,24 @@ class RunOptions:
     settings: Settings = field(default_factory=Settings)
     wishes: Wishes = field(default_factory=Wishes)
     downtimes: tuple[Downtime, ...] = ()  # for this run alone, on top of the plant's
+
+
+def carried_over(earlier: RunOptions, given: RunOptions) -> RunOptions:
+    """A replan's options, over the earlier run's. A unit's new downtime replaces one that begins at the same time."""
+    starts = {(each.unit, each.start_min) for each in given.downtimes}
+    asked = {*given.wishes.must_make, *given.wishes.held}
+    return replace(
+        given,
+        preset=earlier.preset if given.preset == RunOptions().preset else given.preset,
+        downtimes=(
+            *(each for each in earlier.downtimes if (each.unit, each.start_min) not in starts),
+            *given.downtimes,
+        ),
+        wishes=Wishes(
+            must_make=(*(name for name in earlier.wishes.must_make if name not in asked), *given.wishes.must_make),
+            held=(*(name for name in earlier.wishes.held if name not in asked), *given.wishes.held),
+        ),
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

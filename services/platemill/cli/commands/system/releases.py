@@ -87,7 +87,7 @@ def show(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
             "scrapped": production.scrapped,
             "not made": production.not_made,
             "sent to stock": production.stocked,
-            "not reported": production.good - production.made,
+            "not reported": production.unreported,
         }
         typer.echo()
         print_table(

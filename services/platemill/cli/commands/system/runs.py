@@ -17,7 +17,7 @@ from platemill.cli.options.replan_flags import ReplanFlags, replan_flags
 from platemill.cli.options.run_flags import run_options
 from platemill.cli.progress import Progress, summary
 from platemill.model.objective import Wishes
-from platemill.model.runs import Run, RunOptions
+from platemill.model.runs import Run, RunOptions, carried_over
 from platemill.rpc.client import Client, ServerError
 
 runs = typer.Typer(help="Start, follow, replan and release runs.", no_args_is_help=True)
@@ -75,7 +75,7 @@ def replan(
     earlier = client.get_run(run_id)
     day, plan = client.get_day_and_plan(run_id)
     plant = (client.get_plant() if earlier.book_revision else None) or day.plant
-    options = _carried_over(earlier.options, replace(options, downtimes=flags.downtimes(plant)))
+    options = carried_over(earlier.options, replace(options, downtimes=flags.downtimes(plant)))
     own_day = (
         None
         if earlier.book_revision
@@ -145,24 +145,6 @@ def fetch(
 runs.command()(releases.release)
 runs.command()(releases.withdraw)
 runs.command()(releases.show)
-
-
-def _carried_over(earlier: RunOptions, given: RunOptions) -> RunOptions:
-    """The options given, over the earlier run's. A unit's new downtime replaces one that begins at the same time."""
-    starts = {(each.unit, each.start_min) for each in given.downtimes}
-    asked = {*given.wishes.must_make, *given.wishes.held}
-    return replace(
-        given,
-        preset=earlier.preset if given.preset == RunOptions().preset else given.preset,
-        downtimes=(
-            *(each for each in earlier.downtimes if (each.unit, each.start_min) not in starts),
-            *given.downtimes,
-        ),
-        wishes=Wishes(
-            must_make=(*(name for name in earlier.wishes.must_make if name not in asked), *given.wishes.must_make),
-            held=(*(name for name in earlier.wishes.held if name not in asked), *given.wishes.held),
-        ),
-    )
 
 
 def _announce(client: Client, run: Run, *, wait: bool, as_json: bool) -> Run:
