@@ -31,7 +31,8 @@ def platemill(monkeypatch, capsys):
 def test_the_example_is_a_valid_day_with_no_warning(platemill, tmp_path):
     assert platemill("example", tmp_path / "new")[0] == 0
     status, out, err = platemill("validate", tmp_path / "new")
-    (note,) = err.splitlines()
+    note, of_orders, of_stock = err.splitlines()
+    assert "orders.csv: 60 rows, 60 used, 0 left out; " in of_orders and "stock.csv: 7 rows, 7 used" in of_stock
     assert status == 0 and note.startswith("note: ") and "'customer'" in note
     assert "is valid: 60 orders" in out and "0 warnings" in out
     assert {item.kind for item in read_day(tmp_path / "new").stock} == {"plate", "slab", "cast_slab"}
@@ -87,6 +88,27 @@ def test_validate_proposes_a_mapping_that_then_reads_the_day(platemill, tmp_path
     assert mapping.read_text(encoding="utf-8") == written
 
 
+def test_a_question_shows_its_rows_and_choices_and_is_asked_once(platemill, tmp_path):
+    write_sample(tmp_path, orders({"Qty": "2 7 1", "Sets": "2 1 2", "Total Qty": PLATES}))
+    status, _, err = platemill("plan", tmp_path, "--out", tmp_path / "out")
+    question, header, first, _, _, *choices, how = err.splitlines()
+    assert status == 2 and "column 'Total Qty': is 'Qty' × 'Sets'" in question and "--write-mapping" in how
+    assert (header.split()[:2], first.split()[-3:]) == (["row", "Order"], ["2", "2", "4"])
+    assert choices == ["  1. read 'Total Qty' as quantity", "  2. do not read 'Total Qty' or 'Sets'"]
+    assert "3 is not a choice" in platemill("validate", tmp_path, "--answer", 3)[2]
+
+    mapping = tmp_path / "mapping.yaml"
+    assert platemill("validate", tmp_path, "--answer", 1, "--write-mapping", mapping)[0] == 0
+    status, _, err = platemill("validate", tmp_path, "--mapping", mapping)
+    assert status == 0 and "orders.csv: 3 rows, 3 used, 0 left out; 13 plates, 32.7 t." in err
+
+    write_sample(tmp_path, orders({"Qty": "2 7 1", "Sets": "2 1 2", "All": PLATES}))
+    assert "may have been renamed 'All'" in platemill("validate", tmp_path, "--mapping", mapping)[2]
+    newer = tmp_path / "newer.yaml"
+    assert platemill("validate", tmp_path, "--mapping", mapping, "--answer", 1, "--write-mapping", newer)[0] == 0
+    assert understood(load_and_warn(tmp_path, ReadOptions(mapping=newer))) == EXPECTED
+
+
 def test_a_fill_needs_a_value(platemill, tmp_path):
     status, _, err = platemill("validate", write_sample(tmp_path), "--fill", "due_date")
     assert status == 2
@@ -96,9 +118,9 @@ def test_a_fill_needs_a_value(platemill, tmp_path):
 def test_every_command_that_reads_a_day_names_the_ignored_columns(tmp_path, capsys):
     write_sample(tmp_path, orders({"Qty": PLATES, "Customer": "K L M", "Price": "1 2 3"}))
     load_and_warn(tmp_path, ReadOptions())
-    assert capsys.readouterr().err.endswith("'Customer', 'Price' in planning; they are carried to the outputs.\n")
+    assert capsys.readouterr().err.count("'Customer', 'Price' in planning; they are carried to the outputs.\n") == 1
     load_and_warn(tmp_path, ReadOptions(own_columns="leave-out"))
-    assert capsys.readouterr().err.endswith("orders.csv: ignored columns 'Customer', 'Price'.\n")
+    assert capsys.readouterr().err.count("orders.csv: ignored columns 'Customer', 'Price'.\n") == 1
 
 
 def test_check_exits_by_what_it_finds(platemill, tmp_path):

@@ -1,6 +1,6 @@
 """platemill as a library: the coordinator's method on local worker processes. docs/library.md describes it."""
 
-from platemill.api.days import InputWarning, edit, read_day
+from platemill.api.days import InputWarning, edit, examine, read_day
 from platemill.api.questions import check, explain, quote
 from platemill.api.results import PlanResult, read_result
 from platemill.api.runs import PlanningError, plan, replan
@@ -57,6 +57,7 @@ __all__ = [
     "Targets",
     "check",
     "edit",
+    "examine",
     "explain",
     "plan",
     "quote",

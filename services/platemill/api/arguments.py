@@ -47,7 +47,7 @@ def field_types(kind: type) -> dict[str, Any]:
 
 
 def _convert(hint: Any, value: Any, place: str, problems: list[str]) -> Any:
-    if type(value) is hint and hint in (int, str, date):
+    if hint is Any or (type(value) is hint and hint in (int, str, date)):
         return value
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from platemill.api.arguments import FilePath, field_types, typed
-from platemill.files.day import load_day
-from platemill.files.errors import InputError, Problem
+from platemill.files.day import Reading, load_day
+from platemill.files.errors import InputError
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import ReadOptions
 from platemill.model.day import Day
@@ -37,15 +37,9 @@ def read_day(folder: FilePath | None = None, **options: object) -> Day:
 
     Raises InputError with every fault. Each warning and note of the reader is issued as an InputWarning.
     """
-    known = field_types(ReadOptions)
-    _require_known(options, known, "read_day has no option")
-    given = ReadOptions(**{name: typed(known[name], value, name) for name, value in options.items()})
-    try:
-        reading = load_day(typed(Path | None, folder, "folder"), given)
-    except InputError as error:
-        raise InputError(*map(_with_keywords, error.problems)) from None
-    remarks: list[Problem | str] = [remark for layout in reading.layouts for remark in layout.remarks()]
-    for remark in (*map(_with_keywords, [*remarks, *reading.warnings]), *reading.notes):
+    reading = examine(folder, **options)
+    remarks = [remark for layout in reading.layouts for remark in layout.remarks()]
+    for remark in (*map(_with_keywords, remarks), *reading.warnings, *reading.notes):
         warnings.warn(str(remark), InputWarning, stacklevel=2)
     day = reading.day
     return (
@@ -53,6 +47,18 @@ def read_day(folder: FilePath | None = None, **options: object) -> Day:
         if reading.notes
         else day
     )
+
+
+def examine(folder: FilePath | None = None, **options: object) -> Reading:
+    """As `read_day`, but the warnings, the notes and each table's reconciliation are returned beside the day."""
+    known = field_types(ReadOptions)
+    _require_known(options, known, "read_day has no option")
+    given = ReadOptions(**{name: typed(known[name], value, name) for name, value in options.items()})
+    try:
+        reading = load_day(typed(Path | None, folder, "folder"), given)
+    except InputError as error:
+        raise InputError(*map(_with_keywords, error.problems)) from None
+    return replace(reading, warnings=tuple(map(_with_keywords, reading.warnings)))
 
 
 def edit(day: Day, part: object, /, **changes: object) -> Day:
@@ -105,7 +111,7 @@ def _require_known(names: Iterable[str], known: dict[str, Any], complaint: str) 
             raise TypeError(f"{complaint} {name!r}; {suggestion(name, known)}")
 
 
-def _with_keywords(problem: Problem | str) -> Problem | str:
+def _with_keywords(problem: Any) -> Any:
     """The reader's advice names command-line flags. A caller of the library needs the keywords."""
 
     def keyword(flag: re.Match[str]) -> str:

@@ -10,6 +10,7 @@ import sys
 import typer
 
 from platemill.cli.errors import CommandError
+from platemill.cli.questions import show_refusal
 from platemill.files.errors import InputError
 
 # Each is a function, or a group, of that name in the module of that name.
@@ -57,9 +58,12 @@ def main() -> None:
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
         build_app(asked or COMMANDS)(prog_name="platemill")
-    except (InputError, CommandError) as error:
+    except InputError as error:
+        show_refusal(error)
+        sys.exit(2)
+    except CommandError as error:
         typer.echo(str(error), err=True)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -13,14 +13,15 @@ from platemill.files.folder import DayFiles, find_files
 from platemill.files.headers.context import TableContext
 from platemill.files.headers.mapping import Formats, TableFormat, read_formats
 from platemill.files.headers.schema import ORDERS, STOCK, Schema
-from platemill.files.layout import TableLayout
+from platemill.files.layout import Reconciliation, TableLayout
 from platemill.files.options import ReadOptions
 from platemill.files.plant import examine_plant
 from platemill.files.records.builders import OrderBuilder, Spellings, StockBuilder
+from platemill.files.tables.contract import check_meanings
 from platemill.files.tables.opening import open_table
 from platemill.files.tables.plausibility import Placed, plausibility_warnings
+from platemill.files.tables.reconciling import reconcile
 from platemill.files.tables.rows import Builder, read_rows
-from platemill.files.tables.statuses import mark_left_out
 from platemill.files.words.vocabulary import load_vocabulary
 from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Cutting, Plant
@@ -45,6 +46,11 @@ class Reading:
     notes: tuple[str, ...] = ()  # the rows that were left out or rounded, for the plan's own notes
     layouts: tuple[TableLayout, ...] = ()
     deliveries: Mapping[str, float | None] = field(default_factory=dict, hash=False)
+
+    @property
+    def reconciliations(self) -> dict[str, Reconciliation]:
+        """By the table: `orders` or `stock`."""
+        return {layout.table: layout.reconciliation for layout in self.layouts if layout.reconciliation}
 
 
 def read_day(folder: Path | None, options: ReadOptions | None = None) -> Day:
@@ -96,6 +102,7 @@ def examine_tables(
     formats = formats or read_formats(options, findings)
     vocabulary = load_vocabulary([Path(name) for name in formats.words])
     spellings = Spellings()
+    order_ids: set[str] = set()
 
     def read(
         path: Path | None, schema: Schema, given: TableFormat, builder: Callable[..., Builder[R]]
@@ -103,21 +110,30 @@ def examine_tables(
         if path is None:
             return []
         context = TableContext(
-            schema=schema, given=given, vocabulary=vocabulary, plant=plant or _NO_PLANT, plan_date=plan_date
+            schema=schema,
+            given=given,
+            vocabulary=vocabulary,
+            plant=plant or _NO_PLANT,
+            plan_date=plan_date,
+            order_ids=order_ids,
         )
+        earlier_errors = len(findings.errors)
         try:
             table = open_table(path, context, findings)
-            mark_left_out(table, findings)
             build = builder(table, spellings, has_plant=plant is not None)
+            findings.warnings += check_meanings(table)
+            findings.errors += table.questions
             rows = read_rows(table, build, findings, skip_bad_rows=options.skip_bad_rows)
         except InputError as error:
             findings.errors += error.problems
             return []
-        findings.layouts.append(table.layout())
+        is_sound = len(findings.errors) == earlier_errors
+        findings.layouts.append(table.layout(reconcile(table, rows, findings) if is_sound else None))
         return [Placed(table, row, record) for row, record in rows]
 
     orders = read(files.orders, ORDERS, formats.orders, OrderBuilder)
     findings.deliveries |= {placed.record.order_id: placed.row.delivered for placed in orders if placed.row.is_open}
+    order_ids.update(placed.record.order_id for placed in orders if files.stock)
     stock = read(files.stock, STOCK, formats.stock, StockBuilder)
     if plant is None:
         return None

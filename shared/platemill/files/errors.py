@@ -1,7 +1,10 @@
 """What is wrong with an input, said so that its owner can mend it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+P = TypeVar("P", bound="Problem")
 
 _MAX_SHOWN_CHARACTERS = 60
 
@@ -28,12 +31,31 @@ class Problem:
         return f"{', '.join(filter(None, place))}: {self.message}"
 
 
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """One choice of a question. `mapping` has the keys that keep it, as in the table's section of a mapping file."""
+
+    table: str
+    label: str
+    mapping: Mapping[str, Any] = field(hash=False)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Question(Problem):
+    """A doubt that stops the reading until one of its choices is in the mapping."""
+
+    choices: tuple[Answer, ...]
+    headers: tuple[str, ...] = ()
+    rows: tuple[tuple[int, tuple[str, ...]], ...] = ()  # those that raise the doubt: each one's number and cells
+
+
 class InputError(Exception):
     """Input that cannot be used. Its text is the whole message for the user, with one problem on each line."""
 
     def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
         self.problems = problems
+        self.questions = tuple(problem for problem in problems if isinstance(problem, Question))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
@@ -66,7 +88,7 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def counted(first: Problem, rows: int) -> Problem:
+def counted(first: P, rows: int) -> P:
     """One problem that stands for several rows."""
     more = f" (likewise in {plural(rows - 1, 'more row')})" if rows > 1 else ""
     return replace(first, message=first.message + more)

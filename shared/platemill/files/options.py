@@ -6,6 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
+from platemill.files.errors import Answer
+
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Unit = Literal["mm", "cm", "m", "in", "ft"]
@@ -35,3 +37,4 @@ class ReadOptions:
     struck_rows: RowUse | None = None
     words: tuple[Path, ...] = ()  # language files of the user's own
     own_columns: RowUse | None = None  # without a word, the orders carry the columns that are not read
+    answers: tuple[Answer, ...] = ()  # to the questions of an earlier reading

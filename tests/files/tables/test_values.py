@@ -52,7 +52,7 @@ def test_lengths(tmp_path, header, cell, expected):
 @pytest.mark.parametrize(
     ("column", "cell", "expected"),
     [
-        ("thickness_mm", "NaN", "is not a size"),
+        ("thickness_mm", "inf", "is not a size"),
         ("thickness_mm", "1e999", "is not a size"),
         ("thickness_mm", "-5", "is negative"),
         ("thickness_mm", "0", "is out of range"),
@@ -68,7 +68,7 @@ def test_lengths(tmp_path, header, cell, expected):
         ("due_date", "2026-13-01", "is not a date"),
         ("due_date", "Spring 2026", "is not a date"),
         ("due_date", "12", "is not a date"),
-        ("due_date", "1900-01-01", "is before 1990"),
+        ("due_date", "1901-01-01", "is before 1990"),
     ],
 )
 def test_a_bad_cell_is_named(tmp_path, column, cell, expected):

@@ -107,6 +107,12 @@ def tell_layouts(layouts: Iterable[TableLayout]) -> None:
             typer.echo(f"note: {remark}", err=True)
 
 
+def tell_reconciliations(layouts: Iterable[TableLayout]) -> None:
+    """End a reading with one line for each table, to be held against the ERP."""
+    for layout in layouts:
+        typer.echo(f"note: {layout.reconciliation}", err=True)
+
+
 def warn_of(reading: "Reading") -> "Reading":
     tell_layouts(reading.layouts)
     for label, remarks in (("warning", reading.warnings), ("note", reading.notes)):
@@ -114,4 +120,5 @@ def warn_of(reading: "Reading") -> "Reading":
             typer.echo(f"{label}: {remark}", err=True)
         if len(remarks) > _MAX_SHOWN:
             typer.echo(f"… and {len(remarks) - _MAX_SHOWN:,} more; `platemill validate` lists them all.", err=True)
+    tell_reconciliations(reading.layouts)
     return reading

@@ -36,7 +36,8 @@ class ColumnChoice:
 
     def unused(self, column: str = "") -> list[Heading]:
         """Each column that is not taken, not to be ignored and not marked as the user's own, as if it were this one."""
-        return [heading for heading in self.left_over(column) if not heading.text.startswith(OWN_PREFIX)]
+        said = [*self.context.given.unread, *self.context.given.row_kinds]
+        return [h for h in self.left_over(column) if not (h.text.startswith(OWN_PREFIX) or is_named(h.text, said))]
 
     def left_over(self, column: str = "") -> list[Heading]:
         used, ignore = self.used, self.context.given.ignore

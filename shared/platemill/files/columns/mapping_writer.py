@@ -1,4 +1,4 @@
-"""Writing a proposal as a mapping file."""
+"""Writing how the tables were read, and what is proposed, as a mapping file."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ def write_mapping(path: Path, layouts: Sequence[TableLayout], options: ReadOptio
     if path.suffix.lower() == ".json":
         raise InputError(f"{path}: the mapping is written as YAML; end its name with .yaml")
     said = encode(read_formats(options, Findings()))
-    lines = ["# Check each column that is proposed, and then give this file with --mapping."]
+    lines = ["# Check each column, and then give this file with --mapping."]
     for table in ("orders", "stock"):
         layout = next((layout for layout in layouts if layout.table == table), None)
         lines += _section(table, said[table], layout)
@@ -31,18 +31,17 @@ def write_mapping(path: Path, layouts: Sequence[TableLayout], options: ReadOptio
 
 
 def _section(table: str, said: dict[str, Any], layout: TableLayout | None) -> Iterator[str]:
-    yield f"{table}:"
-    yield "  columns:"
     uses = layout.columns if layout else ()
     proposed = {use.proposed: use for use in uses if use.proposed}
-    for column, header in said.pop("columns").items():
-        if column not in proposed:
-            yield f"    {column}: {_yaml(header)}"
-    for column, use in proposed.items():
-        yield f"    {column}: {_yaml(use.header)}  # proposed, as {use.evidence}"
-    for use in uses:
-        if use.read_as:
-            yield f"    # {_yaml(use.header)} is read as {' and '.join(use.read_as)}"
+    yield f"{table}:"
+    yield "  columns:"
+    yield from (f"    {name}: {_yaml(text)}" for name, text in said.pop("columns").items() if name not in proposed)
+    yield from (f"    {name}: {_yaml(use.header)}  # proposed, as {use.evidence}" for name, use in proposed.items())
+    yield "  confirmed:  # how each column is read; a file with other columns is reported"
+    confirmed = said.pop("confirmed")
+    if layout and (layout.reconciliation or not confirmed):  # a file with errors does not replace what was confirmed
+        confirmed = layout.confirmed
+    yield from (f"    {_yaml(header)}: {_yaml(meaning)}" for header, meaning in confirmed.items())
     yield from (f"  {key}: {_yaml(value)}" for key, value in said.items() if value)
 
 

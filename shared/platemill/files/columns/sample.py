@@ -80,6 +80,22 @@ class Sample:
             self.cells(heading), lambda cell: parse_number(least_of(cell, vocabulary), vocabulary, is_balance=True)
         )
 
+    def of_rows(self, rows: list[list[str]]) -> "Sample":
+        other = Sample(self._grid, self._header, self._context)
+        other.rows = rows
+        return other
+
+    def values(self, cells: Sequence[str]) -> list[float]:
+        """The cells as plain numbers for sums and products, with 0 for any that is none."""
+        vocabulary = self._context.vocabulary
+        numbers = _parsed(cells, lambda cell: parse_number(cell, vocabulary, is_balance=True))
+        mark = self._context.given.decimal or decimal_mark(filter(None, numbers))
+        # With no mark in sight, `1.200` is in thousands only beside a number such as `950`.
+        pick = max if any(cell.isdigit() and len(cell) == 3 for cell in cells) else min
+        return [
+            float(n.readings[mark] if mark in n.readings else pick(n.readings.values())) if n else 0 for n in numbers
+        ]
+
     def filled(self, heading: Heading) -> list[str]:
         return [cell for cell in self.cells(heading) if cell]
 

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from platemill.files.columns.choice import ColumnChoice
-from platemill.files.errors import quoted
 from platemill.files.headers.headings import Heading, words_within
 from platemill.files.headers.schema import DATES, DIMENSIONS, OPEN, QUANTITIES, STOCK
 from platemill.files.words.vocabulary import word_key
 
-_MAX_STOCK_COUNT = 1_000
 _MAX_TRIED = 60
 _OPTIONAL = (
     *("facilities", "earliest_date", "min_plates", "max_plates", "quantity", "status", "order_id", "item_id"),
@@ -38,13 +36,11 @@ def _concerns(choice: ColumnChoice, heading: Heading) -> Iterator[str]:
         return
     stages = {stage for stage in _STAGES if stage in senses and f"{stage}_quantity" not in read}
     is_named = any(each.index == heading.index for stage in stages for each in choice.candidates(f"{stage}_quantity"))
-    may_be_amount = is_named or not senses.isdisjoint(_AMOUNT_WORDS) or not _is_unrelated(senses)
+    may_be_amount = is_named or not senses.isdisjoint(_AMOUNT_WORDS) or not is_unrelated(senses)
     is_amount = sample.holds_numbers(heading) and may_be_amount and senses.isdisjoint(["date", *DATES])
     is_settled = any(column in context.given.columns for column in QUANTITIES) or any(c in read for c in OPEN)
     if stages and is_amount and not is_settled:
         yield "if it changes the number of plates, name the open_quantity or the delivered_quantity with --mapping"
-    if is_unknown and not is_settled and _may_be_open(choice, heading, senses):
-        yield f"if it is what is left of {quoted(read['quantity'].text)}, name it as open_quantity with --mapping"
     if not sample.holds_numbers(heading) and context.status_within(heading.text) is False:
         yield "if it marks the rows to leave out, name it as hold with --mapping"
     is_event = not stages.isdisjoint(_STAGES[1:]) and sample.holds_dates(heading) and "" in sample.cells(heading)
@@ -57,19 +53,11 @@ def _concerns(choice: ColumnChoice, heading: Heading) -> Iterator[str]:
             yield "if it asks for a facility, name it under facility_columns in a --mapping file"
         if "treatment" in senses and None not in answers:
             yield "if its yes needs a facility, name it under facility_columns in a --mapping file"
-    if is_unknown and not _is_unrelated(senses) and None not in answers and not sample.holds_numbers(heading):
+    if is_unknown and not is_unrelated(senses) and None not in answers and not sample.holds_numbers(heading):
         yield "if its yes or no bears on the plan, name it as hold, or under facility_columns, with --mapping"
-    if context.schema is not STOCK:
-        return
-    is_order = any(each.index == heading.index for each in choice.candidates("order_id") if not each.is_vague)
-    if is_order and "" in sample.cells(heading):
-        yield "if stock with an order is not free, name it as hold with --mapping"
-    may_count = is_unknown and not _is_unrelated(senses) and _holds_counts(choice, heading)
-    if may_count and read.keys().isdisjoint(QUANTITIES):
-        yield "each row was read as one item; if this is their count, name it as quantity with --mapping"
 
 
-def _is_unrelated(senses: set[str]) -> bool:
+def is_unrelated(senses: set[str]) -> bool:
     """Whether the known words of its header show that the column has no bearing on the plan."""
     return senses.isdisjoint(["quantity", "pieces", "stock_quantity"]) and not senses.isdisjoint(
         ["unrelated", "price", "priority", "tolerance", *DIMENSIONS]
@@ -82,21 +70,3 @@ def _holds_other_statuses(choice: ColumnChoice, heading: Heading) -> bool:
         heading,
         lambda cell: choice.context.is_live(cell) is False,  # such a cell is warned of in its own row
     )
-
-
-def _may_be_open(choice: ColumnChoice, heading: Heading, senses: set[str]) -> bool:
-    """An open quantity is never above the ordered one. In some rows it is less, and in others the same."""
-    ordered = choice.headings.get("quantity")
-    if not ordered or _is_unrelated(senses) or not choice.sample.holds_numbers(heading):
-        return False
-    rows = zip(choice.sample.counts(heading), choice.sample.counts(ordered), strict=True)
-    pairs = [(part, whole) for part, whole in rows if part is not None and whole is not None]
-    is_part = all(part <= whole for part, whole in pairs) and any(part < whole for part, whole in pairs)
-    return is_part and (not senses.isdisjoint(_AMOUNT_WORDS) or any(part == whole > 1 for part, whole in pairs))
-
-
-def _holds_counts(choice: ColumnChoice, heading: Heading) -> bool:
-    counts = [count for count in choice.sample.counts(heading) if count is not None]
-    if len(counts) < len(choice.sample.filled(heading)):
-        return False
-    return 1 < max(counts) <= _MAX_STOCK_COUNT and not choice.sample.is_running_number(heading)

@@ -1,6 +1,7 @@
 """What is known before a table is opened: the plant, the vocabulary and the user's options."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -27,6 +28,7 @@ class TableContext:
     vocabulary: Vocabulary
     plant: Plant
     plan_date: date
+    order_ids: Collection[str] = ()  # of the day's orders, when its stock is read
 
     @cached_property
     def grades(self) -> GradeNames:
@@ -93,7 +95,14 @@ class TableContext:
         verdicts = {self._is_unfinished(part) or self._is_live_word(part) for part in parts}
         if any(self.vocabulary.means(part, "not") for part in parts):
             return None
-        return False if False in verdicts else True if verdicts == {True} else None
+        return False if False in verdicts else True if verdicts == {True} else self._is_to_do(status) or None
+
+    def _is_to_do(self, status: str) -> bool:
+        """An order's status that begins with a phrase for what is open, as `To deliver and bill` does."""
+        words = word_keys(status)
+        starts = ("".join(words[:count]) for count in (2, 3) if len(words) >= count)
+        is_open = any("open" in self.vocabulary.senses("qualifiers", start) for start in starts)
+        return is_open and self.schema.name == "orders" and False not in map(self._is_live_word, words)
 
     def status_within(self, label: str) -> bool | None:
         """As `is_live`, for a header or a group's heading such as `Cancelled flag` or `Closed orders`."""

@@ -115,7 +115,7 @@ def _continues(stack: Sequence[Sequence[str]], below: Sequence[str], context: Ta
 
 
 def _is_known(cell: str, context: TableContext) -> bool:
-    if any(same_header(cell, text) for text in context.given.columns.values()):
+    if is_named(cell, context.given.columns.values()):
         return True
     return len(cell) <= MAX_NAME_CHARACTERS and bool(parses(cell, context.vocabulary))
 
@@ -143,11 +143,11 @@ def _match(row: int, stack: Sequence[Sequence[str]], context: TableContext) -> H
     texts = [" ".join(parts) for parts in columns]
     candidates: dict[str, list[Heading]] = defaultdict(list)
     for index, (parts, text) in enumerate(zip(columns, texts, strict=True)):
-        if not text or len(text) > MAX_NAME_CHARACTERS or is_named(text, given.ignore):
+        if not text or len(text) > MAX_NAME_CHARACTERS or is_named(text, (*given.ignore, *given.unread)):
             continue
         mapped = [column for column, name in given.columns.items() if is_named(name, [text, *parts])]
         headings = [as_mapped(text, column, context.vocabulary) for column in mapped]
-        for heading in headings or (h for h in _meanings(parts, context) if h.column not in given.columns):
+        for heading in headings or (h for h in _confirmed(parts, context) if h.column not in given.columns):
             candidates[heading.column].append(replace(heading, index=index, text=text))
     named = {*candidates, *given.fill, *(DIMENSIONS if "size" in candidates else ())}
     missing = [group for group in (*schema.required, *zip(given.columns)) if named.isdisjoint(group)]
@@ -157,6 +157,26 @@ def _match(row: int, stack: Sequence[Sequence[str]], context: TableContext) -> H
 
 def is_named(header: str, names: Iterable[str]) -> bool:
     return any(same_header(header, name) for name in names)
+
+
+def confirmed_meaning(header: str, context: TableContext) -> str | None:
+    """Letter case matters only where it tells two headers apart, such as `T` and `t`."""
+    confirmed = context.given.confirmed
+    return confirmed.get(header, next((said for name, said in confirmed.items() if same_header(name, header)), None))
+
+
+def _confirmed(parts: Sequence[str], context: TableContext) -> Sequence[Heading]:
+    """A confirmed header has its confirmed meaning, whatever today's cells suggest."""
+    text, usual = " ".join(parts), _meanings(parts, context)
+    names, _, unit = (confirmed_meaning(text, context) or "").partition(" in ")
+    order = tuple(names.split(" x ")) if " x " in names else ()
+    column = "size" if order else names
+    # How ids and our own names are read depends on their rank, and a table may have several columns of some kinds.
+    is_usual = any(h.column == column and (h.rank == Rank.OWN_NAME or column.endswith("_id")) for h in usual)
+    if is_usual or column not in context.schema.columns or column in ("status", "hold", "treatment"):
+        return usual
+    heading = next((h for h in usual if h.column == column), None) or as_mapped(text, column, context.vocabulary)
+    return [replace(heading, rank=Rank.MAPPED, unit=unit or heading.unit, size_order=order, is_revised=False)]
 
 
 def _meanings(parts: Sequence[str], context: TableContext) -> Sequence[Heading]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from platemill.files.cells.numbers import MM_PER, TONNES_PER
-from platemill.files.documents.codec import decode
+from platemill.files.documents.codec import decode, encode
 from platemill.files.documents.parsing import read_document
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
@@ -23,6 +23,8 @@ from platemill.files.headers.schema import (
 from platemill.files.options import DateOrder, DecimalMark, QuantityUnit, ReadOptions, RowUse, Unit
 from platemill.rules.validation.spelling import suggestion
 
+ABSENT = "absent"
+UNCHECKED = "any"  # the meaning of a header that is confirmed, though it is not known how it is read
 FILLABLE = ("grade", *DIMENSIONS, "quantity", *DATES, "facilities", "kind", "condition", "tolerance")
 
 
@@ -45,6 +47,24 @@ class TableFormat:
     encoding: str | None = None
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
+    unread: tuple[str, ...] = ()  # as `ignore`, but they are still carried
+    row_kinds: Mapping[str, Mapping[str, RowUse]] = field(default_factory=dict)  # by header and cell; `*` ends a start
+    sum_rows: RowUse | None = None  # rows that repeat the sum of their neighbours
+    confirmed: Mapping[str, str] = field(default_factory=dict)  # the meaning of every header
+
+    def answered(self, keys: Mapping[str, Any]) -> "TableFormat":
+        """With an answer's keys merged in. A header that it confirms as absent is forgotten."""
+        merged = _merged(encode(self), keys)
+        gone = {header for header, meaning in merged["confirmed"].items() if meaning == ABSENT}
+        for key in ("columns", "facility_columns", "confirmed", "row_kinds"):
+            merged[key] = {name: said for name, said in merged[key].items() if gone.isdisjoint([name, str(said)])}
+        return decode(TableFormat, merged, "the answer")
+
+
+def _merged(old: Any, new: Any) -> Any:
+    if isinstance(old, dict):
+        return old | {key: _merged(old.get(key), entry) for key, entry in new.items()}
+    return list(dict.fromkeys([*old, *new])) if isinstance(old, list) else new
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +86,8 @@ def read_formats(options: ReadOptions, findings: Findings) -> Formats:
     for column in options.fill:
         if column not in FILLABLE:
             raise InputError(f"--fill: {quoted(column)} cannot be filled; {suggestion(column, FILLABLE)}")
+    for answer in options.answers:
+        formats = replace(formats, **{answer.table: getattr(formats, answer.table).answered(answer.mapping)})
     units = {column: unit for column in AMOUNTS if (unit := options.quantity_unit) and _suits(unit, column)}
     orders = replace(
         formats.orders, sheet=options.sheet or formats.orders.sheet, units=units | {**formats.orders.units}

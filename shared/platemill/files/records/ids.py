@@ -2,7 +2,6 @@
 
 from collections import Counter
 from datetime import date
-from itertools import pairwise
 
 from platemill.files.columns.own_columns import own_columns
 from platemill.files.errors import quoted
@@ -42,9 +41,6 @@ class Ids:
 
     def _join_lines(self) -> None:
         table, column = self._table, self._column
-        for above, row in pairwise(table.rows):
-            if not row.cells[column] and row.cells["line"]:  # an order's number may be written on its first line only
-                row.cells[column] = above.cells[column]
         line = table.headings["line"]
         if line.rank != Rank.MAPPED and len({row.cells[column] for row in table.rows}) == len(table.rows):
             self._carry(table.headings.pop("line"))

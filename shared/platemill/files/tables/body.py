@@ -61,7 +61,7 @@ class _Body:
             # In a workbook, a cell beyond the header is a remark in the margin. In a text, the cells have slipped.
             overflow = next(filter(None, cells[width:]), "") if is_text and len(cells) > width else ""
             cells += [""] * (width - len(cells))
-            row = Row(number, {key: get(cells) for key, get in getters}, overflow)
+            row = Row(number, {key: get(cells) for key, get in getters}, cells, overflow)
             values = row.cells
             is_plain = values["width_mm"][:1].isdigit() and values["width_mm"] != values["grade"]
             if not (is_plain and self._marks and all(map(values.get, needed))) and not self._is_record(
@@ -88,7 +88,7 @@ class _Body:
         if not has_sizes and _without_digits(cells) in above:  # the title and the header again, on a new page
             return False
         if self._is_totals(row, cells, has_sizes):
-            table.passed_over["totals"].append(row.number)
+            table.passed_over["totals"].append(row)
             return False
         if has_sizes or row.overflow or any(isinstance(row.cells[column], UnreadableCell) for column in self._sizes):
             return True
@@ -110,8 +110,11 @@ class _Body:
         first = next(filter(None, cells))
         name = row.cells.get(self._table.id_column) or first
         is_whole = has_sizes and all(row.cells[column] for column in self._sizes)
-        labels = [name, row.cells["grade"]] if is_whole else [first, *cells]
+        labels = [name, row.cells["grade"], *filter(self._is_total, cells)] if is_whole else [first, *cells]
         return not labels[0].strip("*") or any(map(self._names_totals, filter(None, labels)))
+
+    def _is_total(self, cell: str) -> bool:
+        return not cell.isdigit() and self._vocabulary.means(cell, "totals")
 
     def _names_totals(self, label: str) -> bool:
         words, key = label.split(), word_key(label)
@@ -137,7 +140,7 @@ class _Body:
             elif not line.label:
                 sums.append(row)
             else:
-                table.passed_over["headings of groups"].append(row.number)
+                table.passed_over["headings of groups"].append(row)
                 if given.keys() & group.keys():  # the next group has its own date, or none
                     group.pop("due_date", None)
                 group = {column: cell for column, cell in group.items() if not below.cells[column]} | given
@@ -152,6 +155,8 @@ class _Body:
                 record.cells |= {column: cell for column, cell in group.items() if not record.cells[column]}
         if faulty:
             records[:] = sorted([*records, *faulty], key=lambda row: row.number)
+        for row in (*sums, *footer):
+            table.passed_over["footers or unlabelled sums"].append(row)
         fix = "and not read; if it is a record, fill in its other cells"
         if sums:
             yield counted(self._at_first_cell(sums[0], f"was taken for a subtotal, {fix}"), len(sums))

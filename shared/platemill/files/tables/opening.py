@@ -1,15 +1,22 @@
 """From a file to a table with its rows."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from platemill.files.cells.nulls import without_nulls
 from platemill.files.columns.choice import ColumnChoice
 from platemill.files.columns.choosers.all_columns import choose_columns
 from platemill.files.columns.own_columns import own_columns
 from platemill.files.columns.proposal import propose, propose_id
 from platemill.files.columns.unread import warn_of_unread
 from platemill.files.decoding.text import guess_warning
+from platemill.files.doubts.evidence import Evidence
+from platemill.files.doubts.kinds import doubt_kinds, mark_kinds
+from platemill.files.doubts.plates import doubt_grade, doubt_sizes
+from platemill.files.doubts.quantities import doubt_quantity
+from platemill.files.doubts.sums import doubt_sums
 from platemill.files.errors import InputError, Problem, either, quoted
 from platemill.files.findings import Findings
 from platemill.files.formats.detect import read_grids
@@ -18,7 +25,10 @@ from platemill.files.headers.header_rows import Header
 from platemill.files.headers.schema import STOCK
 from platemill.files.headers.sheets import choose_grid, names_orders
 from platemill.files.tables.body import read_body
+from platemill.files.tables.continued import continue_orders
+from platemill.files.tables.contract import check_headers
 from platemill.files.tables.split_cells import split_cells
+from platemill.files.tables.statuses import mark_left_out
 from platemill.files.tables.table import Table
 from platemill.rules.validation.spelling import suggestion
 
@@ -38,8 +48,13 @@ def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
             "looks like the orders, with their numbers and due dates; if it is stock, name its item_id with --mapping"
         )
         raise InputError(Problem(file=grid.file, row=header.row, message=message))
-    choice = choose_columns(grid, header, context)
+    deadlines = {heading.index for heading in header.candidates.get("due_date", ())}
+    choice = choose_columns(replace(grid, rows=lambda: without_nulls(grid.rows(), deadlines)), header, context)
     table = Table(choice)
+    check_headers(table)
+    if table.questions:
+        findings.layouts.append(table.layout())
+        raise InputError(*table.questions)
     if missing := list(_missing(choice)):
         table.proposal = propose(choice)
     if missing or choice.errors:
@@ -50,12 +65,19 @@ def open_table(path: Path, context: TableContext, findings: Findings) -> Table:
     for heading in table.proposal:
         choice.warn(heading, f"is not read, so ids are made up; if it is {heading.column}, name it with --mapping")
     warn_of_unread(choice)
-    findings.warnings += choice.warnings
     if context.schema is not STOCK:
         choice.own_columns = own_columns(choice)
-    findings.warnings += read_body(table)
+    choice.warnings += read_body(table)
     if context.schema is not STOCK:
+        continue_orders(table)
         split_cells(table)
+    doubt_sums(table)
+    mark_kinds(table)
+    mark_left_out(table, findings)
+    evidence = Evidence(table)
+    for doubt in (doubt_grade, doubt_sizes, doubt_quantity, doubt_kinds):
+        doubt(evidence)
+    findings.warnings += choice.warnings
     findings.warnings += islice(_code_page_warnings(table), 1)
     return table
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from platemill.files.errors import AmbiguousError, CellError, InputError, Problem, counted, quoted
@@ -87,6 +88,7 @@ def read_rows(table: Table, build: Builder[T], findings: Findings, *, skip_bad_r
     _check_count(table, sum(not row.left_out for row in table.rows))
     values = Values(table)
     findings.warnings += values.warnings
+    clash_advice = cache(partial(_clash_advice, table))
     records: list[tuple[Row, T]] = []
     errors: list[Problem] = []
     first_rows: dict[str, int] = {}
@@ -103,7 +105,7 @@ def read_rows(table: Table, build: Builder[T], findings: Findings, *, skip_bad_r
             continue
         for name in reader.ids:
             if (first := first_rows.setdefault(name, row.number)) != row.number:
-                reader.fault(table.id_column, f"repeats the id of row {first}; give each row its own")
+                reader.fault(table.id_column, f"repeats the id of row {first}; give each row its own{clash_advice()}")
         faults = _faults(reader) if reader.faults or row.overflow else []
         for column in reader.ambiguous:
             ambiguities[column].append(reader.faults[column])
@@ -129,6 +131,15 @@ def read_rows(table: Table, build: Builder[T], findings: Findings, *, skip_bad_r
         )
         findings.warnings += [*listed, counted(last, len(warned) - len(listed))]
     return records
+
+
+def _clash_advice(table: Table) -> str:
+    """Name a column that is not read, and tells all rows of one id apart."""
+    for heading in table.choice.unused() if "line" in table.context.schema.columns else ():
+        ids = {(row.cells.get(table.id_column), row.raw[heading.index]) for row in table.rows if row.raw[heading.index]}
+        if len(ids) == len(table.rows):
+            return f", or if {quoted(heading.text)} tells them apart, name it as line with --mapping"
+    return ""
 
 
 def _check_count(table: Table, records: int) -> None:

@@ -86,8 +86,8 @@ class Vocabulary:
         return sense in self.senses("words", text)
 
     def answer(self, cell: str) -> bool | None:
-        """A cell as yes or no. An empty one, or a dash, is no."""
-        if not cell.strip("-–— ") or self.means(cell, "no"):
+        """A cell as yes or no. An empty one, a dash or a row of zeros is no."""
+        if not cell.strip("-–— 0.") or self.means(cell, "no"):
             return False
         return True if self.means(cell, "yes") or self.means(cell, "circles") else None
 

@@ -86,7 +86,7 @@ def test_the_plates_are_understood_with_no_alarm(tmp_path, columns):
         ({"Qty": PLATES, "New Qty": MORE}, "'New Qty': is not read, as 'Qty' is"),
         ({"Qty": PLATES, "Produced Qty": "1 0 1"}, "'Produced Qty': is not read; if it changes the number"),
         ({"Qty": PLATES, "Qty open at month end": "1 2 1"}, "is not read; if it changes the number"),
-        ({"Qty": PLATES, "Szállított": "1 0 1", "Hátralék": "3 7 1"}, "'Hátralék': is not read; if it is what"),
+        ({"Qty": PLATES, "Hátralék": "3 7 1"}, "'Hátralék': is not read; if it is what"),
         ({"Qty": PLATES, "Xyz Qty": "3 1 1"}, "if it is what is left of 'Qty'"),
     ],
 )
@@ -200,7 +200,7 @@ def test_a_count_of_stock_is_found(tmp_path, columns):
         ({"Weight (kg)": "1900 1600 7100"}, ""),
         ({"Készlet": PLATES}, "if this is their count"),
         ({"Weight (kg)": "1884 1570 3000"}, "is the weight of 0.42 items"),
-        ({"Order No": "|4711|"}, "if stock with an order is not free"),
+        ({"PO": "|4711|"}, "if stock with an order is not free"),
     ],
 )
 def test_stock_without_a_count_is_one_item_a_row(tmp_path, columns, expected):

@@ -94,12 +94,13 @@ def test_a_cell_in_the_far_corner_is_refused(tmp_path):
     ("chunk", "count", "expected"),
     [
         (b" " * MIB, MAX_UNPACKED_BYTES // MIB + 1, "unpacks to over"),
-        (b"<row><c><v>1</v></c></row>" * 1000, 301, "over 300,000 rows"),
-        (b"<c/>" * 1000, 1000, "too large to read"),
+        (b'<row r="299999"/>' + b"<row><c><v>1</v></c></row>" * 2, 1, "over 300,000 rows"),
+        (b"<c/>" * 1000, 10, "too large to read"),
     ],
     ids=["bytes", "rows", "one endless row"],
 )
-def test_a_workbook_that_unpacks_huge_is_refused(tmp_path, chunk, count, expected):
+def test_a_workbook_that_unpacks_huge_is_refused(tmp_path, monkeypatch, chunk, count, expected):
+    monkeypatch.setattr("platemill.files.formats.workbooks.package.MAX_HELD_TAGS", 5_000)
     header = (
         "<row>" + "".join(f'<c t="str"><v>{name}</v></c>' for name in ORDER_COLUMNS.split(",")) + "</row>"
     ).encode()

@@ -1,16 +1,18 @@
 """`platemill validate`: every problem of a day at once."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from platemill.cli.options.day_options import DayFolder, tell_layouts, with_day_options
+from platemill.cli.options.day_options import DayFolder, tell_layouts, tell_reconciliations, with_day_options
+from platemill.cli.questions import answer
 from platemill.files.columns.mapping_writer import write_mapping
 from platemill.files.day import examine_day
 from platemill.files.documents.codec import encode
-from platemill.files.errors import InputError, plural
+from platemill.files.errors import InputError, Question, plural
 from platemill.files.findings import Findings
 from platemill.files.layout import TableLayout
 from platemill.files.options import ReadOptions
@@ -25,13 +27,24 @@ def validate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the day as it was understood.")] = False,
     mapping_path: Annotated[
         Path | None,
-        typer.Option("--write-mapping", metavar="FILE", help="Write the proposed mapping to a new YAML file."),
+        typer.Option("--write-mapping", metavar="FILE", help="Write how the tables are read to a new YAML file."),
+    ] = None,
+    numbers: Annotated[
+        list[int] | None,
+        typer.Option("--answer", metavar="NUMBER", help="The choice for the next question. May be repeated."),
     ] = None,
     options: ReadOptions,
 ) -> None:
     """Read a day as `plan` would, and report every problem in it."""
-    findings = Findings()
-    day = examine_day(folder, options, findings)
+    given = iter(numbers or ())
+    while True:  # an answer may settle later questions, or raise new ones
+        findings = Findings()
+        day = examine_day(folder, options, findings)
+        question = next((error for error in findings.errors if isinstance(error, Question)), None)
+        may_prompt = mapping_path is not None and not mapping_path.exists()
+        if not (question and (chosen := answer(question, given, may_prompt=may_prompt))):
+            break
+        options = replace(options, answers=(*options.answers, chosen))
     if mapping_path and findings.layouts:
         write_mapping(mapping_path, findings.layouts, options)
         typer.echo(f"note: Wrote {mapping_path}. Check it, and then give --mapping {mapping_path}.", err=True)
@@ -45,6 +58,7 @@ def validate(
             _show_proposal(layout)
     if day is None:
         raise InputError(*findings.errors)
+    tell_reconciliations(findings.layouts)
     if as_json:
         document = encode(day)
         del document["wishes"], document["urgencies"]  # they come from a run, not from the files
