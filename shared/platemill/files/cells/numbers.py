@@ -133,8 +133,8 @@ def named_size(text: str, vocabulary: Vocabulary) -> tuple[str, str | None]:
 
 
 def parse_size(cell: str, column: str, column_unit: str, vocabulary: Vocabulary) -> Number:
-    if cell.isascii() and cell.isdigit() and len(cell) <= _MAX_CHARACTERS:  # as most are
-        return Number(dict.fromkeys(_SPELLINGS, Fraction(int(cell))))
+    if whole := _bare_whole(cell):
+        return whole
     text = _plain(cell)
     unnamed, named = named_size(text, vocabulary)
     text = unnamed if named == column else text
@@ -157,6 +157,8 @@ def parse_size(cell: str, column: str, column_unit: str, vocabulary: Vocabulary)
 
 def parse_number(cell: str, vocabulary: Vocabulary, *, is_balance: bool = False) -> Number:
     """A count or a weight, with its unit if it names one. A balance that is a dash, or negative, is 0."""
+    if whole := _bare_whole(cell):
+        return whole
     text = _plain(cell)
     if is_balance and text in ("-", "–", "—"):
         text = "0"
@@ -187,6 +189,12 @@ def thickness_mm(exact_mm: Fraction) -> float:
 def whole_mm(exact_mm: Fraction) -> int:
     """Rounded up, so that no plate is smaller than ordered. A millionth over is a spreadsheet's noise."""
     return math.ceil(round(exact_mm, 6))
+
+
+def _bare_whole(cell: str) -> Number | None:
+    """Most cells are only digits, and are read at once."""
+    is_bare = cell.isascii() and cell.isdigit() and len(cell) <= _MAX_CHARACTERS
+    return Number(dict.fromkeys(_SPELLINGS, Fraction(int(cell)))) if is_bare else None
 
 
 def _plain(cell: str) -> str:

@@ -87,6 +87,8 @@ class Sample:
 
     def values(self, cells: Sequence[str]) -> list[float]:
         """The cells as plain numbers for sums and products, with 0 for any that is none."""
+        if all(map(str.isdecimal, cells)):
+            return list(map(float, cells))
         vocabulary = self._context.vocabulary
         numbers = _parsed(cells, lambda cell: parse_number(cell, vocabulary, is_balance=True))
         mark = self._context.given.decimal or decimal_mark(filter(None, numbers))

@@ -99,8 +99,10 @@ class Quantities:
     def _source(self, row: RowReader, preferred: list[str]) -> str:
         """The first column that is filled in. An empty open quantity is worked out, if the row allows it."""
         columns = self._open if self._open and not self._deductions else self._open + preferred
-        filled = list(filter(row.has, columns))
-        return next(iter([column for column in filled if not is_no_limit(row, column)] or filled or columns), "")
+        for column in columns:
+            if row.has(column) and not is_no_limit(row, column):
+                return column
+        return next(filter(row.has, columns), columns[0] if columns else "")
 
     def _whole(self, row: RowReader, column: str, plate_t: float, *, is_stock: bool = False) -> int:
         value = self.amount(row, column, plate_t) if column else 1

@@ -217,8 +217,7 @@ class _Body:
 
 def _carried(cell: str) -> str:
     """As the file shows it, and cut to the limit: a column that no rule reads never makes a file fail."""
-    text = cell.shown if isinstance(cell, Typed) else cell
-    return text[:MAX_ATTRIBUTE_CHARACTERS].rstrip()
+    return (cell.shown if isinstance(cell, Typed) else cell)[:MAX_ATTRIBUTE_CHARACTERS].rstrip()
 
 
 def _says_closed(remark: str, table: Table) -> bool:

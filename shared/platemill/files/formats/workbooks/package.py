@@ -39,7 +39,7 @@ def xml_events(chunks: Iterable[bytes], file: str, row_tag: str) -> Iterator[tup
         for event, element in parser.read_events():
             tag = element.tag = element.tag.rpartition("}")[2]
             if event == "start":
-                if element.attrib:
+                if "}" in "".join(element.keys()):
                     element.attrib = _without_namespaces(element.attrib)
                 held_before_row = held if tag == row_tag else held_before_row
                 held += 1

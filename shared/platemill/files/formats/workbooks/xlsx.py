@@ -7,7 +7,7 @@ which alone Strict Open XML differs. Of the styles, only number formats and stru
 import posixpath
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -26,7 +26,7 @@ _TRUE = ("1", "true")
 _PLAIN = CellStyle()
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 
-_Runs = list[tuple[str, bool | None]]  # each with whether it is struck through; None if the cell's font says
+_Runs = tuple[tuple[str, bool | None], ...]  # each with whether it is struck through; None if the cell's font says
 
 
 def read_xlsx(package: Package) -> Workbook:
@@ -113,9 +113,10 @@ class _XlsxReader:
         """Its text, and whether it is struck through."""
         style = self._styles.get(cell.get("s", "0"), _PLAIN)
         kind, value = cell.get("t", "n"), cell.findtext("v")
-        if (inline := cell.find("is")) is not None or (kind == "s" and value):
-            runs = self._texts[int(value or 0)] if inline is None else _runs(inline)
-            return cells.text_cell([(run, style.struck if struck is None else struck) for run, struck in runs])
+        if kind == "s" and value:
+            return _text(self._texts[int(value)], style.struck)
+        if not value and (inline := cell.find("is")) is not None:
+            return _text(_runs(inline), style.struck)
         if not value:  # of a formula, only an empty text is a result
             formula = None if kind == "str" and value == "" else cell.findtext("f")
             return "" if formula is None else cells.uncalculated_cell(formula), style.struck
@@ -136,7 +137,12 @@ def _part_key(name: str, folder: str = "") -> str:
 def _runs(text: Element) -> _Runs:
     """The runs of a text, without the phonetic ones that may stand beside them."""
     runs = [run for run in (text, *text.findall("r")) if run.find("t") is not None]
-    return [(_unescaped(run.findtext("t", "")), None if run.find("rPr") is None else _is_struck(run)) for run in runs]
+    return tuple((_unescaped(r.findtext("t", "")), None if r.find("rPr") is None else _is_struck(r)) for r in runs)
+
+
+@lru_cache(maxsize=8192)
+def _text(runs: _Runs, is_cell_struck: bool) -> tuple[str, bool]:
+    return cells.text_cell([(run, is_cell_struck if struck is None else struck) for run, struck in runs])
 
 
 def _unescaped(text: str) -> str:
