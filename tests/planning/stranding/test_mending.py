@@ -11,6 +11,7 @@ from platemill.planning.design_day import design_day
 from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.remainders import unmet_remainders
+from platemill.planning.replan.start import starting_draft
 from platemill.planning.search.approvals import Approvals
 from platemill.planning.stranding.mending import without_stranding
 from platemill.rules.geometry.mother_plates import patterns_of

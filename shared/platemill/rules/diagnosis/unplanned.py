@@ -157,6 +157,8 @@ class _Reasons:
         """A sentence on the room for the order in the plan's charges or in another cast, unless a cause stands."""
         if code == "OUTRANKED":
             return f"The charges that suit it have room for {self._charges[order.order_id].room_t:,.1f} t more."
+        if not self._index.casters[order.grade]:
+            return ""
         # Before its first cast, the search has not weighed even a rare grade.
         if self._has_casts and (code in _AGAINST_ANOTHER_CAST or self._causes.of_grade(order).code):
             return ""
