@@ -6,11 +6,13 @@ import pytest
 
 from platemill.model.objective import Wishes
 from platemill.model.plan import StockUse
+from platemill.model.runs import Steadiness
 from platemill.model.settings import Settings
 from platemill.planning.design_day import design_day
 from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
 from platemill.planning.remainders import unmet_remainders
+from platemill.planning.replan.preferences import Preferences
 from platemill.planning.replan.start import starting_draft
 from platemill.planning.search.approvals import Approvals
 from platemill.planning.stranding.mending import without_stranding
@@ -93,6 +95,20 @@ def test_where_no_steel_gives_a_length_that_helps_the_plate_is_made_and_noted():
     plan = planned(b.day([TWO_LONG], [b.item(length_mm=10500)], casters=[]))
     assert lengths_mm(plan) == [10500]
     assert any("1 order by weight: W" in note for note in plan.notes)
+
+
+def test_a_replan_starts_mended_and_alters_no_kept_cast():
+    day = b.day([THREE_SHORT])
+    earlier = b.plan(day, [cast_with(slab(12000))])
+    assert lengths_mm(starting_draft(day, earlier, Steadiness())) == [11000]
+    assert starting_draft(day, earlier, Steadiness(keep_casts=(1,))).casts == earlier.casts
+
+
+def test_a_kept_stock_use_stays_and_the_free_plate_takes_the_change():
+    day = b.day([THREE_SHORT], [b.item(name, length_mm=12000) for name in ("S1", "S2")])
+    kept, free = (StockUse(item_id=name, pieces=(b.piece("W", length_mm=11000),)) for name in ("S1", "S2"))
+    draft = without_stranding(Draft.empty(day, Preferences(kept_stock={"S1": kept})).changed((), [kept, free]))
+    assert (draft.stock[0], lengths_mm(draft)) == (kept, [10000, 11000])
 
 
 async def test_under_a_pattern_checker_the_mended_plate_is_the_one_approved():

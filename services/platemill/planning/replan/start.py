@@ -14,6 +14,7 @@ from platemill.planning.replan.salvage import salvage
 from platemill.planning.replan.under_way import Takeover, take_over
 from platemill.planning.replan.wording import in_ids
 from platemill.planning.search.approvals import Approvals
+from platemill.planning.stranding.mending import without_stranding
 from platemill.rules.checker import check_cast, check_stock_use, check_totals
 from platemill.rules.checker.casts import check_cut_short
 from platemill.rules.geometry.mother_plates import patterns_of
@@ -34,7 +35,7 @@ def starting_draft(day: Day, earlier: Plan, steadiness: Steadiness, approvals: A
     if approvals:  # what is kept was approved before the run was accepted, or is past approving
         kept = patterns_of(taken.preferences.kept.values(), taken.preferences.kept_stock.values())
         approvals.trust(patterns_of(earlier.casts, earlier.stock) if is_vetted(earlier, approvals.address) else kept)
-    return _salvaged(taken, steadiness)
+    return without_stranding(_salvaged(taken, steadiness))
 
 
 def _salvaged(taken: Takeover, steadiness: Steadiness) -> Draft:

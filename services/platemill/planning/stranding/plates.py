@@ -27,7 +27,8 @@ class PlacedPlate(NamedTuple):
 
 def free_plates(draft: Draft, order: Order) -> list[PlacedPlate]:
     """The order's plates that may change, with those from stock first: their steel is paid for at any length."""
-    parts: list[Cast | StockUse] = [*draft.stock, *(draft.casts[number] for number in draft.free_casts)]
+    uses = (use for use in draft.stock if use.item_id not in draft.preferences.kept_stock)
+    parts: list[Cast | StockUse] = [*uses, *(draft.casts[number] for number in draft.free_casts)]
     return [
         PlacedPlate(part, number, slab, route, slab.mother_plate, piece)
         for part in parts
