@@ -83,6 +83,12 @@ def test_unknown_grades_and_unused_corrections_stand_beside_the_button(console):
     assert re.search("grade that the plant does not cast 1 .* N1 .* 1 plate of Z9", words(answer))
 
 
+def test_every_order_that_may_have_a_new_id_is_named(console):
+    renamed = [b.order(f"{order.order_id}-10", width_mm=2100) for order in BOOK]
+    said = words(console.ask("/import", files={"orders": ("a.csv", orders_csv(renamed, []))}))
+    assert all(f"{order.order_id}-10 (in the book: {order.order_id})" in said for order in BOOK)
+
+
 async def test_no_order_is_cancelled_unseen(console, tmp_path):
     async with chromium() as browser:
         page = await browser.new_page(viewport={"width": 1366, "height": 768})

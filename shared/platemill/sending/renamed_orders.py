@@ -30,6 +30,7 @@ class Renaming(NamedTuple):
 class RenamingVerdict(NamedTuple):
     doubles: list[str]  # these would be made twice, so the export must not be sent
     warnings: list[str]
+    suspects: Sequence[str] = ()  # all of those that a warning names only the first few of
 
 
 def judge_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order], *, whole_book: bool) -> RenamingVerdict:
@@ -46,7 +47,7 @@ def judge_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order], *, w
     if doubles := [str(each) for each in renamings if each.has_same_plates]:
         return RenamingVerdict(doubles, [])
     warning = f"if these are one order, cancel the old id, or both are made: {first_few(list(map(str, renamings)))}"
-    return RenamingVerdict([], [warning] if renamings else [])
+    return RenamingVerdict([], [warning] if renamings else [], list(map(str, renamings)))
 
 
 def _find_renamings(absent: Sequence[OrderRecord], orders: Sequence[Order]) -> list[Renaming]:

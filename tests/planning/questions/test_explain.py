@@ -73,6 +73,17 @@ async def test_a_trial_names_what_the_plan_has_and_only_its_own_plan_names_what_
     assert (trial.plan.ids() - plan.ids(), trial.plan.revision) == ({"6061B-S1"}, 1)
 
 
+async def test_a_cast_that_a_trial_changes_keeps_its_number():
+    others = [replace(order, grade="B") for order in singles("B", 10)]
+    order = b.order("X", due_in_days=13)
+    day = b.day([*RUSH, *others, order], **strict_plant(2))
+    casts = [cast_for(RUSH), cast_for(others, "B")]
+    plan = named(b.plan(day, casts), "6061A")
+    trial = (await explain(question_context(), day, plan, order, lambda: 600)).trial
+    assert [(each.cast, each.cast_id) for each in trial.placements] == [(1, "6061A-C1")]
+    assert [cast.id for cast in trial.plan.casts] == ["6061A-C1", "6061A-C2"]
+
+
 async def test_a_full_facility_binds():
     orders = [replace(RUSH[0], facilities=("HEAT",)), *RUSH[1:8]]
     heat = [Facility(id="HEAT", capacity_t=4)]

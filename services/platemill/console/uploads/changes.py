@@ -1,7 +1,7 @@
 """What sending an upload would change in the book, for the user to confirm."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -23,6 +23,7 @@ class BookChanges:
     closes_absent: bool
     plant_changes: list[str] | None  # the plant's parts that differ; None for a first plant
     doubles: list[str]  # orders that would be made twice
+    suspects: Sequence[str]  # orders that may be the book's under another id
     warnings: list[str]
 
     @property
@@ -64,6 +65,7 @@ def find_changes(export: Export, plant: Plant | None, kinds: set[str], *, whole_
         closes_absent=whole_book,
         plant_changes=[name for name, _, _ in _differences(plant, day.plant)] if plant else None,
         doubles=renamed.doubles,
+        suspects=renamed.suspects,
         warnings=[*renamed.warnings, *export.preview.warnings, *(plant_remarks(day.plant) if "plant" in kinds else ())],
     )
 
