@@ -37,7 +37,7 @@ TOKENS = {role: secrets.token_hex(16) for role in TOKEN_VARIABLES}
 PLANNER = f"{TOKENS['operator']}%2C{TOKENS['erp']}"
 MARKUP = "\"'></script><script>alert(1)</script>"
 HOLD = {"order": "O1", "mark": "hold"}
-CHANGES_NOTHING = {"/sign-in", "/sign-out", "/quote", "/runs/{run}/explain"}
+CHANGES_NOTHING = {"/sign-in", "/sign-out", "/name", "/quote", "/runs/{run}/explain"}
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +69,7 @@ def addresses(system, method):
     paths = {
         path: path.format(run=system.run_id, name="order_status.csv") for verb, path, *_ in PAGES if verb == method
     }
-    return paths | ({"/order": "/order?id=O1"} if method == "GET" else {})
+    return paths | ({"/order": "/order?id=O1", "/item": "/item?id=S1"} if method == "GET" else {})
 
 
 def drawn(system, path, token):
@@ -234,7 +234,7 @@ def test_an_orders_text_stays_text(system):
         ("/runs", {"deadline": "nan"}, "give a number"),
         ("/runs", {"deadline": 30, "date": "2026-02-30"}, "give a date"),
         ("/marks", {"mark": "hold"}, "No order is ticked"),
-        ("/runs/{run}/replan", {"deadline": 30, "change_weight": 1, "keep": 99}, "no cast 99"),
+        ("/runs/{run}/replan", {"deadline": 30, "change_weight": 1, "keep": 99}, "99"),
         ("/import/example", {}, "has a plant already"),
     ],
 )

@@ -13,25 +13,18 @@ from platemill.files.folder import example_files
 from platemill.model.plant import Downtime
 from platemill.rpc.client import Client
 from platemill.rules.checker import check_plan
-from tests.browser import chromium
+from tests.console.planner import PATIENCE_MS, at_the_browser
 from tests.console.stack import solvers_held, up_with_console
 from tests.system import child_named, eventually, run_to_end
 
 MARKUP = '<img src=x onerror="alert(1)">&amp;'
 ODD_ID = "<b>7/8</b>&x=#1"
-PATIENCE_MS = 150_000
 
 _DROP = """files => {
   const dataTransfer = new DataTransfer();
   for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
   document.querySelector("h1").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
-_FLAWS = """() => [
-  ...(document.documentElement.scrollWidth > innerWidth ? ["the page is wider than the screen"] : []),
-  ...[...document.querySelectorAll("input:not([type=hidden]), select")]
-    .filter((field) => !field.labels.length && !field.ariaLabel).map((field) => `no label: ${field.outerHTML}`),
-  ...[...document.querySelectorAll("main img, main b b")].map((tag) => `an order's text became ${tag.outerHTML}`),
-]"""
 
 
 def export(change=lambda rows: rows):
@@ -44,53 +37,11 @@ def export(change=lambda rows: rows):
     return text.getvalue()
 
 
-class Planner:
-    def __init__(self, page, stack, client, folder):
-        self.page, self.stack, self.client, self.folder = page, stack, client, folder
-        self.main, self.looks = page.locator("main"), 0
-
-    async def sees(self, text, name=None):
-        """With a name, the page must also fit the screen and label its fields."""
-        await expect(self.main).to_contain_text(text, timeout=PATIENCE_MS)
-        if name:
-            await self.page.wait_for_load_state()
-            self.looks += 1
-            await self.page.screenshot(path=self.folder / f"{self.looks:02}-{name}.png", full_page=name != "plan")
-            assert await self.page.evaluate(_FLAWS) == []
-
-    async def presses(self, name, role="button", within=None):
-        """By keyboard, so a control that cannot take the focus fails the test."""
-        control = (within or self.main).get_by_role(role, name=name).first
-        await control.focus()
-        await expect(control).to_be_focused()
-        await self.page.keyboard.press("Space" if role == "checkbox" else "Enter")
-
-    async def opens(self, section):
-        async with self.page.expect_navigation():
-            await self.presses(section, "link", self.page.locator("#top"))
-
-    async def stops_the_run(self):
-        """Once the page, which is not loaded again, has caught up with the run."""
-        await expect(self.main.locator(".tile", has_text="Yield")).to_contain_text(
-            re.compile(r"% *[1-9] casts?"), timeout=PATIENCE_MS
-        )
-        await self.sees("When to stop", "run")
-        await self.presses("Stop and keep the best plan")
-
-
 @pytest.fixture
 async def planner(tmp_path):
     with up_with_console(tmp_path / "data", "--console-listen", "127.0.0.1:0") as stack, Client(stack.server) as client:
-        async with chromium() as browser:
-            page, faults = await browser.new_page(viewport={"width": 1366, "height": 768}), []
-            page.set_default_timeout(PATIENCE_MS)
-            page.on("pageerror", faults.append)
-            page.on("dialog", faults.append)
-            page.on("console", lambda said: "Failed to load resource" in said.text or faults.append(said.text))
-            page.on("request", lambda request: request.url.startswith(stack.url) or faults.append(request.url))
-            page.on("response", lambda response: response.status in (404, 500) and faults.append(response.url))
-            yield Planner(page, stack, client, tmp_path)
-            assert faults == []
+        async with at_the_browser(stack, client, tmp_path) as planner:
+            yield planner
 
 
 async def test_from_a_dropped_file_to_a_released_plan(planner):
@@ -262,7 +213,7 @@ async def a_replan_keeps_a_cast_and_avoids_a_downtime(planner, first):
     await planner.presses("Replan", "link")
     await planner.sees("Casts to keep")
     await page.wait_for_load_state()
-    await planner.presses("Cast 1", "checkbox")
+    await planner.presses(earlier.casts[0].id, "checkbox")
     await page.get_by_label("Unit that is down").first.select_option(other_caster)
     await page.get_by_label("From").first.fill("noon")
     await planner.presses("Replan and compare")
@@ -292,8 +243,8 @@ async def the_plan_is_released(planner, run_id, rival_id):
     page, client = planner.page, planner.client
     metrics = client.get_run(run_id).metrics
     await planner.presses("Release plan B", "link")
-    await planner.sees(f"That completes {metrics.orders_completed} orders", "release")
-    plates = int(re.search(r"(\d+) plates", await page.locator("#commitments").inner_text())[1])
+    await planner.sees(f"and completes {metrics.orders_completed} orders", "release")
+    plates = int(re.search(r"(\d+) plates", await page.locator("#effects").inner_text())[1])
     assert not client.get_run(run_id).release_time
     await planner.presses("Release this plan")
     await planner.sees("Released: the plan for Monday", "released")
@@ -311,10 +262,8 @@ async def the_plan_is_released(planner, run_id, rival_id):
     assert sum(bool(row["order_id"]) for row in cuts) == plates
     assert len(openpyxl.load_workbook(await download("one workbook")).sheetnames) == 5
     await page.goto(f"{planner.stack.url}/runs/{rival_id}/release")
-    await planner.sees("is already released for this day")
-    await planner.presses("Release this one as well", "checkbox")
-    await planner.presses("Release this plan")
     await planner.sees("is stale", "release-refused")
+    await expect(page.get_by_role("button", name="Release this plan")).to_have_count(0)
     await planner.opens("Trends")
     await planner.sees("1 released plan", "trends")
     await expect(page.locator("#days")).to_contain_text(f"{metrics.value:,.0f}")

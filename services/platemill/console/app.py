@@ -15,7 +15,19 @@ from starlette.types import ASGIApp
 
 from platemill.console.cache import Cache, NotReadyError
 from platemill.console.guard import Guard
-from platemill.console.pages import book, compare, imports, questions, release, replan, runs, sign_in, trends
+from platemill.console.pages import (
+    actuals,
+    book,
+    compare,
+    imports,
+    lists,
+    questions,
+    release,
+    replan,
+    runs,
+    sign_in,
+    trends,
+)
 from platemill.console.patience import never_silent
 from platemill.console.visit import NoPlantError, Site, Visit
 from platemill.files.errors import InputError
@@ -34,14 +46,19 @@ PAGES: tuple[tuple[str, str, Role | None, Handler], ...] = (
     ("GET", "/sign-in", None, sign_in.form),
     ("POST", "/sign-in", None, sign_in.sign_in),
     ("POST", "/sign-out", None, sign_in.sign_out),
+    ("GET", "/name", "reader", sign_in.name_form),
+    ("POST", "/name", "reader", sign_in.give_name),
     ("GET", "/", "reader", runs.today),
     ("GET", "/pulse", "reader", runs.pulse),
     ("GET", "/import", "reader", imports.form),
     ("POST", "/import", "erp", imports.read),
     ("POST", "/import/example", "erp", imports.load_example),
+    ("POST", "/import/habits", "erp", imports.set_habits),
     ("GET", "/book", "reader", book.orders),
     ("GET", "/stock", "reader", book.stock),
     ("GET", "/order", "reader", book.order),
+    ("GET", "/item", "reader", book.item),
+    ("POST", "/conflicts", "operator", book.settle),
     ("POST", "/marks", "operator", book.mark),
     ("POST", "/runs", "operator", runs.start),
     ("GET", "/plan", "reader", runs.current),
@@ -50,15 +67,27 @@ PAGES: tuple[tuple[str, str, Role | None, Handler], ...] = (
     ("POST", "/runs/{run}/explain", "reader", questions.explain),
     ("GET", "/runs/{run}/replan", "reader", replan.form),
     ("POST", "/runs/{run}/replan", "operator", replan.start),
-    ("GET", "/runs/{run}/release", "reader", release.confirmation),
+    ("GET", "/runs/{run}/release", "reader", release.show),
     ("POST", "/runs/{run}/release", "operator", release.release),
-    ("GET", "/runs/{run}/files/{name}", "reader", release.download),
+    ("GET", "/runs/{run}/withdraw", "reader", release.withdrawal),
+    ("POST", "/runs/{run}/withdraw", "operator", release.withdraw),
+    ("GET", "/runs/{run}/actuals", "reader", actuals.show),
+    ("POST", "/runs/{run}/actuals", "operator", actuals.report),
+    ("POST", "/runs/{run}/actuals/file", "operator", actuals.upload),
+    ("GET", "/runs/{run}/changes", "reader", lists.changes),
+    ("GET", "/runs/{run}/files/{name}", "reader", lists.download),
     ("GET", "/quote", "reader", questions.quote_form),
     ("POST", "/quote", "reader", questions.quote),
     ("GET", "/compare", "reader", compare.show),
     ("GET", "/trends", "reader", trends.show),
 )
 
+# The most files and bytes that a post may have, and what is said of more.
+_FORM_LIMITS = 0, MAX_FORM_BYTES, "the form is too large"
+_UPLOAD_LIMITS: dict[Handler, tuple[int, int, str]] = {
+    imports.read: (len(imports.KINDS), MAX_UPLOAD_BYTES, imports.TOO_LARGE),
+    actuals.upload: (1, MAX_TABLE_BYTES + MAX_FORM_BYTES, actuals.TOO_LARGE),
+}
 _MAX_FIELDS = 5000
 _LOST = ("UNAVAILABLE", "DEADLINE_EXCEEDED")
 _HTTP_STATUS = {
@@ -83,7 +112,7 @@ def build_app(client: Client, security: Security, hosts: Collection[str]) -> ASG
 
 
 def _page_route(site: Site, method: str, path: str, role: Role | None, handler: Handler) -> Route:
-    takes_files = handler is imports.read
+    max_files, max_bytes, too_large = _UPLOAD_LIMITS.get(handler, _FORM_LIMITS)
 
     async def endpoint(request: Request) -> Response:
         visit = Visit(site, request)
@@ -96,10 +125,10 @@ def _page_route(site: Site, method: str, path: str, role: Role | None, handler: 
         length = request.headers.get("content-length", "")  # nothing is read from a visitor who may not post
         if not length.isdecimal() or "transfer-encoding" in request.headers:
             return _problem(visit, 411, "the request does not say how long it is")
-        if int(length) > (MAX_UPLOAD_BYTES if takes_files else MAX_FORM_BYTES):
-            return _problem(visit, 413, imports.TOO_LARGE if takes_files else "the form is too large")
+        if int(length) > max_bytes:
+            return _problem(visit, 413, too_large)
         try:
-            visit.form = await request.form(max_files=len(imports.KINDS) * takes_files, max_fields=_MAX_FIELDS)
+            visit.form = await request.form(max_files=max_files, max_fields=_MAX_FIELDS)
         except (HTTPException, ClientDisconnect):
             return _problem(visit, 400, "the form did not arrive whole: send it again")
         return await never_silent(_answer_form(handler, visit))

@@ -1,12 +1,15 @@
 """An ended run's plan, laid out once as the report lays it out."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from platemill.console.steel import Steel
 from platemill.console.visit import Visit
 from platemill.files.errors import InputError
 from platemill.model.day import Day
 from platemill.model.plan import Plan
+from platemill.model.questions import Comparison
 from platemill.model.runs import Run
 from platemill.report import places
 from platemill.report.page import plan_values, report_data
@@ -22,6 +25,7 @@ class LaidOutPlan:
     sheets: list[places.PlacedSheet]
     tables: dict[str, OutputTable]
     stamp: Stamp
+    steel: Steel
     values: dict[str, Any]  # for the report's templates
 
 
@@ -37,11 +41,18 @@ def laid_out(visit: Visit, run: Run, *, wait: bool = False) -> LaidOutPlan:
         stamp = Stamp.of(plan, run)
         tables = make_tables(day, plan, slabs, sheets, stamp)
         values = plan_values(day, plan, sheets, stamp) | {"data": report_data(day, plan, tables, sheets)}
-        return LaidOutPlan(day, plan, slabs, sheets, tables, stamp, values)
+        return LaidOutPlan(day, plan, slabs, sheets, tables, stamp, Steel(day, plan), values)
 
     cache = visit.site.cache
     key = run.run_id, release_state_of(run)  # all that can change in an ended run's lists
     return cache.get(key, lay_out, None) if wait else cache.get(key, lay_out)
+
+
+def compared(visit: Visit, before_id: str, after_id: str, *, wait: bool = False) -> Comparison:
+    """The comparison of two ended runs. It waits, or does not, as `laid_out` does."""
+    cache = visit.site.cache
+    compare = partial(visit.client().compare_plans, before_id, after_id)
+    return cache.get((before_id, after_id), compare, None) if wait else cache.get((before_id, after_id), compare)
 
 
 def has_plan(run: Run) -> bool:

@@ -12,14 +12,17 @@ from zoneinfo import ZoneInfo
 
 import jinja2
 
-from platemill.console.listings import lines_csv, listing_csv
+from platemill.console.listings import history_csv, lines_csv, listing_csv, size_text
 from platemill.files.errors import plural
 from platemill.model.book import Placement
-from platemill.model.day import Order, StockItem
+from platemill.model.day import Order
+from platemill.model.events import OUTCOME_WORDS
 from platemill.model.plant import Plant
 from platemill.model.runs import Run
 from platemill.report.page import template_environment
 from platemill.report.placements import source_of
+
+_RUN_ID = re.compile(r"\b([Rr]un-\d{8}-\d{6}-[0-9a-f]{6})\b")
 
 
 def _address(path: str, **query: object) -> str:
@@ -39,11 +42,6 @@ def _local_time(moment: datetime, plant: Plant | None) -> str:
 def _duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{round(seconds / 60)} min" if minutes >= 10 else f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
-
-
-def size_text(plate: Order | StockItem) -> str:
-    longest = f" to {plate.longest_mm:,}" if isinstance(plate, Order) and plate.longest_mm > plate.length_mm else ""
-    return f"{plate.thickness_mm:g} × {plate.width_mm:,} × {plate.length_mm:,}{longest}"
 
 
 def order_amount(order: Order) -> str:
@@ -89,6 +87,9 @@ TEMPLATES.filters |= {
     "field_name": lambda name: name.removesuffix("_mm").replace("_", " "),
     "listing_csv": listing_csv,
     "lines_csv": lines_csv,
+    "history_csv": history_csv,
+    "split_at_run_ids": lambda text: _RUN_ID.split(str(text)),
+    "outcome": OUTCOME_WORDS.__getitem__,
     "spelt": lambda code: code.replace("_", " ").capitalize(),
     "short_id": lambda run_id: run_id.rpartition("-")[2],
 }

@@ -19,6 +19,8 @@ from platemill.rpc.access import Role, Security, split_tokens
 from platemill.rpc.client import Client
 
 _MAX_WHOLE_NUMBER = 10**9
+_MAX_NAME_CHARACTERS = 80
+_NAME_KEPT_S = 365 * 24 * 3600
 
 
 class NoPlantError(Exception):
@@ -43,6 +45,7 @@ class Visit:
         self._cookie = f"platemill-{request.url.port or 0}"
         self.tokens = split_tokens(unquote(request.cookies.get(self._cookie, "")))
         self.roles = self.roles_of(self.tokens)
+        self.name = _as_name(unquote(request.cookies.get(f"{self._cookie}-name", "")))
 
     def roles_of(self, tokens: Sequence[str]) -> dict[Role, str]:
         """Each role that the tokens prove, with its token. An operator is a reader too."""
@@ -52,13 +55,20 @@ class Visit:
 
     def remember(self, response: Response, tokens: Sequence[str]) -> Response:
         """Keep the tokens in the browser until it closes. No tokens signs out."""
+        return self._set_cookie(response, self._cookie, ",".join(tokens), None)
+
+    def remember_name(self, response: Response, name: str) -> Response:
+        """Keep the name under which the book's history records this visitor. An empty one is forgotten."""
+        return self._set_cookie(response, f"{self._cookie}-name", _as_name(name), _NAME_KEPT_S)
+
+    def _set_cookie(self, response: Response, key: str, text: str, max_age_s: int | None) -> Response:
         is_secure = self.request.headers.get("origin", "").startswith("https:")
-        value, max_age = quote(",".join(tokens), safe=""), None if tokens else 0
-        response.set_cookie(self._cookie, value, max_age, httponly=True, samesite="lax", secure=is_secure)
+        value = quote(text, safe="")
+        response.set_cookie(key, value, max_age_s if text else 0, httponly=True, samesite="lax", secure=is_secure)
         return response
 
     def client(self, role: Role = "reader") -> Client:
-        return self.site.client.with_token(self.roles.get(role, ""))
+        return self.site.client.with_token(self.roles.get(role, ""), self.name)
 
     @cached_property
     def plant(self) -> Plant | None:
@@ -73,6 +83,14 @@ class Visit:
     def is_fetch(self) -> bool:
         """Whether the page's script asks for a part of a page."""
         return "x-part" in self.request.headers
+
+    @property
+    def address(self) -> str:
+        """That of this page, to come back to. A post or a part of a page has none, and gives the first page's."""
+        url = self.request.url
+        if self.request.method != "GET" or self.is_fetch:
+            return "/"
+        return f"{url.path}?{url.query}" if url.query else url.path
 
     def text(self, name: str, default: str = "") -> str:
         value = self.request.path_params.get(name) or self.form.get(name) or self.request.query_params.get(name)
@@ -90,7 +108,10 @@ class Visit:
         raise InputError(f"{name} is {quoted(text)}: give a number")
 
     def whole_number(self, name: str, default: str = "") -> int:
-        return whole_number(name, self.text(name, default))
+        text = self.text(name, default)
+        if not (text.isdecimal() and len(text) < 12 and int(text) < _MAX_WHOLE_NUMBER):
+            raise InputError(f"{name} is {quoted(text)}: give a whole number under {_MAX_WHOLE_NUMBER:,}")
+        return int(text)
 
     def date(self, name: str) -> date:
         try:
@@ -112,7 +133,5 @@ class Visit:
         return self.go(path if is_ours else "/")
 
 
-def whole_number(name: str, text: str) -> int:
-    if not (text.isdecimal() and len(text) < 12 and int(text) < _MAX_WHOLE_NUMBER):
-        raise InputError(f"{name} is {quoted(text)}: give a whole number under {_MAX_WHOLE_NUMBER:,}")
-    return int(text)
+def _as_name(text: str) -> str:
+    return "".join(filter(str.isprintable, text)).strip()[:_MAX_NAME_CHARACTERS]

@@ -1,7 +1,7 @@
 """The orders and the stock."""
 
 from operator import attrgetter
-from typing import cast
+from typing import Literal, cast
 
 from starlette.responses import Response
 
@@ -55,7 +55,25 @@ def order(visit: Visit) -> Response:
     client = visit.client()
     found = client.get_order(visit.text("id"), run_id=visit.text("run"))
     run = client.get_run(found.run_id) if found.run_id else None
-    return visit.page("order.html", order_id=visit.text("id"), found=found, run=run)
+    history = client.get_history(order_id=visit.text("id")) if found.record else []
+    return visit.page("order.html", order_id=visit.text("id"), found=found, run=run, history=history)
+
+
+def item(visit: Visit) -> Response:
+    visit.require_plant()
+    client = visit.client()
+    record = client.get_item(visit.text("id"))
+    return visit.page("item.html", record=record, history=client.get_history(item_id=record.item_id))
+
+
+def settle(visit: Visit) -> Response:
+    """Keep the released plates of an order that has changed, or send them to stock."""
+    client = visit.client("operator")
+    record = client.get_order(visit.text("order")).record
+    if record and record.conflict and record.version != visit.whole_number("version"):
+        raise InputError("nothing was settled, since the order has changed again: load this page again")
+    client.settle_conflict(visit.text("order"), cast(Literal["keep", "stock"], visit.text("choice")))
+    return visit.go_back()
 
 
 def mark(visit: Visit) -> Response:

@@ -2,11 +2,11 @@
 
 from starlette.responses import Response
 
-from platemill.console.plans import laid_out, runs_with_plans
+from platemill.console.listings import shop_listing
+from platemill.console.plans import compared, laid_out, runs_with_plans
 from platemill.console.visit import Visit
 from platemill.model.runs import Run, current_run
 from platemill.report.order_lists import change_listing
-from platemill.report.tables import OutputTable
 
 
 def show(visit: Visit) -> Response:
@@ -22,13 +22,11 @@ def show(visit: Visit) -> Response:
         return visit.page("compare.html", runs=runs, before=before, after=after, found=None)
     first = laid_out(visit, before)
     second = laid_out(visit, after)
-    ids = before.run_id, after.run_id
-    found = visit.site.cache.get(ids, lambda: client.compare_plans(*ids))
+    found = compared(visit, before.run_id, after.run_id)
     orders = first.day.order_by_id | second.day.order_by_id
     changes = {"lost": found.lost, "gained": found.gained, "moved": found.moved}
     lists = {name: change_listing(f"{name}-orders", second.day, orders, each) for name, each in changes.items()}
-    lines = [(each.id, each.kind, each.change, each.detail) for each in found.shop_changes]
-    lists["shop"] = OutputTable("shop-changes", ["Id", "Kind", "Change", "Details"], [], [*lines])
+    lists["shop"] = shop_listing(found.shop_changes)
     sides = [(before, first), (after, second)]
     return visit.page("compare.html", runs=runs, before=before, after=after, found=found, sides=sides, lists=lists)
 

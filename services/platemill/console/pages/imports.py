@@ -1,5 +1,6 @@
 """Importing exports. The browser keeps the files and sends them with each step, so the console need not keep them."""
 
+from dataclasses import asdict
 from io import BytesIO
 from typing import Any, BinaryIO
 
@@ -10,7 +11,7 @@ from platemill.console.uploads import corrections
 from platemill.console.uploads.changes import BookChanges, change_listings, find_changes
 from platemill.console.uploads.process import read_apart
 from platemill.console.uploads.reading import Upload, UploadReading, unused_mappings
-from platemill.console.uploads.wording import in_console_words, names_an_option
+from platemill.console.uploads.wording import HABIT_WORDS, in_console_words, names_an_option
 from platemill.console.visit import Visit
 from platemill.files.errors import InputError
 from platemill.files.folder import example_files
@@ -26,7 +27,21 @@ TOO_LARGE = f"a table may have {MAX_TABLE_BYTES // MIB} MiB, and a plant {MAX_DO
 
 def form(visit: Visit) -> Response:
     limits = {"orders": MAX_TABLE_BYTES, "stock": MAX_TABLE_BYTES, "plant": MAX_DOCUMENT_BYTES}
-    return visit.page("import.html", has_plant=visit.plant is not None, limits=limits, too_large=TOO_LARGE)
+    plant = visit.plant
+    habits = visit.client("erp").preview_export(Day(plant=plant)).habits if plant and "erp" in visit.roles else None
+    return visit.page(
+        "import.html",
+        has_plant=plant is not None,
+        limits=limits,
+        too_large=TOO_LARGE,
+        habits={habit: answer for habit, answer in asdict(habits or ErpHabits()).items() if answer},
+        habit_words=HABIT_WORDS,
+    )
+
+
+def set_habits(visit: Visit) -> Response:
+    visit.client("erp").set_erp_habits(_answers(visit))
+    return visit.go("/import", saved=1)
 
 
 def read(visit: Visit) -> Response:

@@ -78,9 +78,9 @@ def show(visit: Visit) -> Response:
         return _go_to_end(visit, run)
     if has_plan(run):
         values = laid_out(visit, run).values
-        return visit.page(
-            "plan.html", run=run, current=current_run(visit.client().list_runs()), lists=COLUMNS, **values
-        )
+        current = current_run(visit.client().list_runs())
+        successor = run.release_state == "superseded" and visit.client().get_release(run.run_id).superseded_by_run_id
+        return visit.page("plan.html", run=run, current=current, successor=successor, lists=COLUMNS, **values)
     # The line goes on to this moment, so that it is seen to flatten.
     elapsed_s = run.options.deadline_s - run.time_left_s
     now = [replace(last, elapsed_s=max(last.elapsed_s, elapsed_s)) for last in run.progress[-1:]]

@@ -1,4 +1,4 @@
-"""Signing in with the tokens that the coordinator takes."""
+"""Signing in with the tokens that the coordinator takes, and giving a name for the book's history."""
 
 from starlette.responses import Response
 
@@ -10,9 +10,7 @@ _MAX_CHARACTERS = 1000  # a cookie holds little
 
 def ask(visit: Visit) -> Response:
     """In place of a page that the visitor may not see."""
-    url, is_page = visit.request.url, visit.request.method == "GET" and not visit.is_fetch
-    back = (f"{url.path}?{url.query}" if url.query else url.path) if is_page else "/"
-    return visit.page("sign_in.html", 401, back=back, fault="")
+    return visit.page("sign_in.html", 401, back=visit.address, fault="")
 
 
 def form(visit: Visit) -> Response:
@@ -26,9 +24,17 @@ def sign_in(visit: Visit) -> Response:
     elif "reader" not in visit.roles_of(tokens):
         fault = "The ERP's token alone may see nothing. Add a reader's or an operator's, after a space."
     else:
-        return visit.remember(visit.go_back(), tokens)
+        return visit.remember_name(visit.remember(visit.go_back(), tokens), visit.text("name"))
     return visit.page("sign_in.html", 401, back=visit.text("back"), fault=fault)
 
 
 def sign_out(visit: Visit) -> Response:
-    return visit.remember(visit.go("/sign-in"), ())
+    return visit.remember_name(visit.remember(visit.go("/sign-in"), ()), "")
+
+
+def name_form(visit: Visit) -> Response:
+    return visit.page("name.html")
+
+
+def give_name(visit: Visit) -> Response:
+    return visit.remember_name(visit.go_back(), visit.text("name"))

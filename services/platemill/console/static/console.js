@@ -111,7 +111,18 @@
     if (target.dataset.tick) for (const box of target.form.querySelectorAll(`[name="${target.dataset.tick}"]`)) box.checked = target.checked;
   });
 
+  // The parts of the page with data-follows are drawn again for the value of the field that they name.
+  addEventListener("change", async ({ target }) => {
+    const { name, value } = target;
+    const parts = [...document.querySelectorAll("[data-follows]")].filter(({ dataset }) => dataset.follows === name);
+    const answer = parts.length && (await ask(`${location.pathname}?${new URLSearchParams({ [name]: value })}`).catch(() => null));
+    if (!answer?.ok) return;
+    const page = Object.assign(document.createElement("template"), { innerHTML: await answer.text() }).content;
+    if (target.value === value) for (const part of parts) part.innerHTML = page.getElementById(part.id)?.innerHTML ?? "";
+  });
+
   addEventListener("click", ({ target }) => {
+    if ("print" in target.dataset) print();
     if (!target.matches(".download")) return;
     const href = URL.createObjectURL(new Blob([target.dataset.text], { type: "text/csv" }));
     Object.assign(document.createElement("a"), { href, download: target.dataset.name }).click();

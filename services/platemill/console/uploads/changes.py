@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from platemill.console.listings import item_listing
-from platemill.console.rendering import order_amount, size_text
+from platemill.console.listings import described_item, item_listing, size_text
+from platemill.console.rendering import order_amount
 from platemill.model.book import AbsentRecords, ExportPreview, OrderRecord
 from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
@@ -95,11 +95,11 @@ def change_listings(changes: BookChanges, today: Day) -> dict[str, OutputTable]:
         "unknown-grades": [new(order) for order in day.orders if order.grade not in cast_grades],
     }
     items = {
-        "new-stock": [_described(day.item_by_id[item_id]) for item_id in preview.new_item_ids],
+        "new-stock": [described_item(day.item_by_id[item_id]) for item_id in preview.new_item_ids],
         "changed-stock": [
             (item := day.item_by_id[record.item_id], _changed(record.item, item)) for record in preview.changed_items
         ],
-        "absent-stock": [_described(record.item) for record in changes.absent.items if record.item],
+        "absent-stock": [described_item(record.item) for record in changes.absent.items if record.item],
     }
     return {
         **{name: order_listing(name, rows, "Details") for name, rows in orders.items()},
@@ -109,10 +109,6 @@ def change_listings(changes: BookChanges, today: Day) -> dict[str, OutputTable]:
 
 def _mark(record: OrderRecord) -> str:
     return f"Marked {record.mark}: " if record.mark else ""
-
-
-def _described(item: StockItem) -> tuple[StockItem, str]:
-    return item, f"{item.kind.replace('_', ' ')} of {item.grade}, {size_text(item)} mm"
 
 
 def _changed(old: Order | StockItem | None, new: Order | StockItem) -> str:

@@ -8,13 +8,18 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PureWindowsPath
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from platemill.console.uploads.reading import Upload, UploadReading, read_upload
 from platemill.files.errors import InputError
+from platemill.sending.actuals import ActualRow, read_actuals
+
+Value = TypeVar("Value")
 
 MAX_READERS = 3
 MAX_READING_S = 180
@@ -25,7 +30,19 @@ _slots = threading.BoundedSemaphore(MAX_READERS)
 
 
 def read_apart(contents: Mapping[str, tuple[str, BinaryIO]], upload: Upload) -> UploadReading:
-    """`contents` has each file's name and bytes, by its kind. Nothing of them stays on the disk."""
+    """`contents` has each file's name and bytes, by its kind."""
+    with _saved(contents) as (folder, files):
+        return _run(partial(read_upload, replace(upload, files=files)), folder)
+
+
+def read_actuals_apart(name: str, content: BinaryIO) -> list[ActualRow]:
+    with _saved({"actuals": (name, content)}) as (folder, files):
+        return _run(partial(read_actuals, files["actuals"]), folder)
+
+
+@contextmanager
+def _saved(contents: Mapping[str, tuple[str, BinaryIO]]) -> Iterator[tuple[str, dict[str, Path]]]:
+    """A reader's turn, with a folder and the files' paths in it. Nothing of them stays on the disk."""
     if not _slots.acquire(blocking=False):
         raise InputError(f"{MAX_READERS} other uploads are being read: try again shortly")
     try:
@@ -36,7 +53,7 @@ def read_apart(contents: Mapping[str, tuple[str, BinaryIO]], upload: Upload) -> 
                 files[kind] = Path(f"{kind}-{path}") if path in files.values() else path
                 with (folder / files[kind]).open("xb") as file:
                     shutil.copyfileobj(content, file)
-            return _run(replace(upload, files=files), folder)
+            yield folder, files
     finally:
         _slots.release()
 
@@ -46,7 +63,7 @@ def _safe_name(name: str) -> str:
     return re.sub(r"[^\w .()+,-]", "_", PureWindowsPath(name).name)[-_MAX_NAME_CHARACTERS:].strip(". ") or "file"
 
 
-def _run(upload: Upload, folder: str) -> UploadReading:
+def _run(read: Callable[[], Value], folder: str) -> Value:
     command = [sys.executable, "-P", "-m", __name__]  # -P, or an upload could pass for a module
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PLATEMILL_")}
     # An empty or a relative entry would mean the folder with the upload.
@@ -54,7 +71,7 @@ def _run(upload: Upload, folder: str) -> UploadReading:
     try:
         done = subprocess.run(
             command,
-            input=pickle.dumps(upload),
+            input=pickle.dumps(read),
             stdout=subprocess.PIPE,
             cwd=folder,
             env=environment,
@@ -65,12 +82,17 @@ def _run(upload: Upload, folder: str) -> UploadReading:
         raise InputError(f"the files were not read within {MAX_READING_S} s: export fewer rows or sheets") from None
     except subprocess.CalledProcessError:
         raise InputError("reading these files failed: save them again as CSV or Excel; the log says more") from None
-    reading: UploadReading = pickle.loads(done.stdout)
-    return reading
+    answer: Value | InputError = pickle.loads(done.stdout)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
 
 
 if __name__ == "__main__":
     os.nice(_NICENESS)
     answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a library may print
-    pickle.dump(read_upload(pickle.load(sys.stdin.buffer)), answers)
+    try:
+        pickle.dump(pickle.load(sys.stdin.buffer)(), answers)
+    except InputError as error:
+        pickle.dump(error, answers)
     answers.flush()

@@ -4,6 +4,15 @@ import re
 
 from platemill.console.uploads.corrections import CONTROLS
 
+# By habit of the ERP, the start of a sentence about it, and its end for each answer.
+HABIT_WORDS = {
+    "open_falls_at": ("It lowers an order's open quantity", {"release": "at release", "shipment": "at shipment"}),
+    "surplus_ids": (
+        "It lists the surplus of a release",
+        {"own": "under ids of its own", "ours": "under our ids, or not at all"},
+    ),
+}
+
 _LABELS = {control.flag: f"“{control.label}”" for control in CONTROLS.values() if control.flag}
 _FLAG = "|".join(_LABELS)
 _CHOICE = "|".join(choice for control in CONTROLS.values() for choice in control.choices)
