@@ -97,9 +97,9 @@ async def test_a_missing_entry_is_not_passed_over(bus):
 async def test_a_later_format_is_refused(bus, monkeypatch):
     journal, _ = await opened(bus)
     with monkeypatch.context() as patch:
-        patch.setattr(journal_module, "FORMAT", 2)
+        patch.setattr(journal_module, "FORMAT", 3)
         await journal.append(b"from the future")
-    with pytest.raises(DamagedError, match="format 2"):
+    with pytest.raises(DamagedError, match="format 3"):
         await opened(bus)
 
 

@@ -59,7 +59,7 @@ def flipped(path):
 
 
 def of_a_later_format(name, data):
-    return json.dumps(json.loads(data) | {"format": 2}) if name == "manifest.json" else data
+    return json.dumps(json.loads(data) | {"format": 3}) if name == "manifest.json" else data
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def of_a_later_format(name, data):
         (lambda path: path.write_bytes(SOUND.read_bytes()[:-100]), "not a sound backup"),
         (flipped, "fails its checksum"),
         (lambda path: rewritten(path, lambda name, data: None if "-plan-" in name else data), "-plan-"),
-        (lambda path: rewritten(path, of_a_later_format), "format 2"),
+        (lambda path: rewritten(path, of_a_later_format), "format 3"),
     ],
     ids=["cut short", "a changed byte", "an object missing", "a later format"],
 )

@@ -8,6 +8,7 @@ import pytest
 
 from platemill.files.day import read_day
 from platemill.files.plan import read_plan
+from platemill.model.events import Actual
 from platemill.rpc.client import Client, ServerError
 from platemill.rules.checker import check_plan
 from tests.system import eventually, everything_in, platemill, up
@@ -59,3 +60,22 @@ def test_a_saved_store_gives_the_same_answers_and_takes_writes(release, source, 
             client.release_run(unreleased.run_id)
         assert client.release_run(unreleased.run_id, allow_same_date=True).release_time
         assert list(client.list_orders()) == []
+
+
+@each_release
+def test_a_saved_release_can_be_reported_on_and_withdrawn(release, tmp_path):
+    platemill("restore", release / "backup.zip", "--data", tmp_path)
+    with up(tmp_path, *FOR_EVER) as (server, _), Client(server) as client:
+        (run,) = (run for run in client.list_runs() if run.release_time)
+        plan, booked = client.get_plan(run.run_id), client.get_release(run.run_id)
+        assert booked.consumed_item_ids == tuple(use.item_id for use in plan.stock)
+        assert all(client.get_item(item.item_id).item == item for item in booked.added_items)
+        assert client.report_actuals([Actual(id=plan.stock[0].id, outcome="not_made")]).applied
+        assert client.get_item(plan.stock[0].item_id).state == "available"
+        client.withdraw_run(run.run_id)
+    with up(tmp_path, *FOR_EVER) as (server, _), Client(server) as client:
+        assert not any(
+            each.released_plates or each.state == "complete" for each in client.list_orders(include_closed=True)
+        )
+        assert [each.item for each in client.list_stock()] == list(client.get_day_and_plan(run.run_id)[0].stock)
+        assert [each.action for each in client.get_history(run_id=run.run_id)] == ["released", "reported", "withdrawn"]

@@ -25,7 +25,7 @@ class Erp:
         self.shipped: set[str] = set()  # plate ids
         self.last_open: dict[str, float] = {}
         self._ledger, self._rng = ledger, Random(f"erp {seed}")
-        self._own_ids: dict[tuple, str] = {}
+        self._own_ids: dict[str, str] = {}
         self._listed: dict[str, list] = {}
 
     def ship(self) -> None:
@@ -67,7 +67,7 @@ class Erp:
             if name in self._ledger.bought or self.surplus_ids == "ours":
                 listed[name] = [name, *cells]
             elif self.surplus_ids == "own":
-                listed[name] = [self._own_ids.setdefault((name, *cells), f"Y{len(self._own_ids)}"), *cells]
+                listed[name] = [self._own_ids.setdefault(name, f"Y{len(self._own_ids)}"), *cells]
         consumed = {name for each in self._ledger.plans for name in each.consumed()}
         behind = {name: row for name, row in self._listed.items() if name in consumed and self._rng.random() < 0.5}
         self._listed = listed | behind

@@ -23,6 +23,10 @@ def test_the_book_agrees_with_the_shop_after_every_step(tmp_path, seed):
     assert live(tmp_path, seed, days=2)["superseded"] >= 2
 
 
+def test_it_agrees_when_the_coordinator_is_killed_at_its_writes(tmp_path):
+    assert live(tmp_path, seed=8, days=1, kill_rate=0.12)["killed"]
+
+
 @pytest.mark.soak
 @pytest.mark.parametrize("seed", range(3, 8))
 def test_the_book_agrees_for_a_month_in_which_the_coordinator_is_killed(tmp_path, seed):

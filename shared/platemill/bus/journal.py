@@ -27,7 +27,7 @@ from platemill.bus.objects import Objects
 from platemill.bus.streams import JOURNAL, Stored, drop_before, ensure_stream, holds, last_sequence, read_from
 
 STREAM = JOURNAL
-FORMAT = 1
+FORMAT = 2  # 0.1.0 and 0.2.0 wrote 1, and would drop what has been added since
 
 _ENTRY = "platemill.journal.entry"
 _SNAPSHOT = "platemill.journal.snapshot"
@@ -61,7 +61,7 @@ class Journal:
         try:
             while self._sequence < end:
                 for entry in await self._next_entries():
-                    if (found := entry.headers.get(_FORMAT_HEADER)) != str(FORMAT):
+                    if (found := entry.headers.get(_FORMAT_HEADER)) not in map(str, range(1, FORMAT + 1)):
                         raise DamagedError(f"the store has format {found}, and this release reads {FORMAT}: upgrade it")
                     key = entry.headers.get(_OBJECT_HEADER, "")
                     data = await self._objects.get(key) if key else entry.data

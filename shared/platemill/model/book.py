@@ -121,6 +121,7 @@ class ItemRecord:
     origin_run_id: str = ""  # the released run that put it in stock
     has_left: bool = False  # it is consumed, and the ERP has removed it too
     same_as: str = ""  # it is no item of its own, but the ERP's id for this surplus
+    planned_grade: str = ""  # if it is reported off grade; an export that still has this grade is behind
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

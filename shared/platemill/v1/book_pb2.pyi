@@ -287,6 +287,7 @@ class ItemRecord(_message.Message):
     ORIGIN_RUN_ID_FIELD_NUMBER: _builtins.int
     HAS_LEFT_FIELD_NUMBER: _builtins.int
     SAME_AS_FIELD_NUMBER: _builtins.int
+    PLANNED_GRADE_FIELD_NUMBER: _builtins.int
     item_id: _builtins.str
     """The item."""
     version: _builtins.int
@@ -303,6 +304,8 @@ class ItemRecord(_message.Message):
     """It is consumed, and the ERP has removed it too."""
     same_as: _builtins.str
     """It is no item of its own, but the ERP's id for the surplus with this id. Its state is "removed"."""
+    planned_grade: _builtins.str
+    """If the shop has reported it off grade, the grade that it was to have. An event with that grade does not change it."""
     @_builtins.property
     def item(self) -> _day_pb2.StockItem:
         """Absent if its removal came first."""
@@ -324,10 +327,11 @@ class ItemRecord(_message.Message):
         origin_run_id: _builtins.str = ...,
         has_left: _builtins.bool = ...,
         same_as: _builtins.str = ...,
+        planned_grade: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["has_left", b"has_left", "item", b"item", "item_id", b"item_id", "origin_run_id", b"origin_run_id", "release_run_id", b"release_run_id", "resent", b"resent", "same_as", b"same_as", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["has_left", b"has_left", "item", b"item", "item_id", b"item_id", "origin_run_id", b"origin_run_id", "planned_grade", b"planned_grade", "release_run_id", b"release_run_id", "resent", b"resent", "same_as", b"same_as", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -91,6 +91,8 @@ def test_an_off_grade_charge_is_stock_of_its_real_grade():
     book.report("H1 stock B")
     assert open_day(book.state).item_by_id["6061A-S4"] == b.item("6061A-S4", "slab", grade="B", length_mm=2500)
     assert book.state.items["6061A-S1"].item == b.item("6061A-S1", "slab", grade="B", length_mm=3000)
+    send(book.state, added(b.item("6061A-S1", "slab", length_mm=2990)))  # from an ERP that has yet to hear of it
+    assert book.state.items["6061A-S1"].item == b.item("6061A-S1", "slab", grade="B", length_mm=2990)
 
 
 def test_a_stock_slab_that_is_cut_for_one_slab_does_not_come_back_for_another():

@@ -74,7 +74,7 @@ def test_a_withdrawn_plan_can_be_released_again():
     [
         (actual("6061A-S2-1", "made"), "has reported steel of it as made, scrapped or sent to stock: 6061A-S2$"),
         (actual("USED", "scrapped"), "6061A-U1$"),
-        (reported("DONE", made=1), "the ERP reports 1 plates of order DONE as made"),
+        (reported("DONE", made=1), "the ERP reports 1 plate of order DONE as made"),
         (reported("DONE", scrapped=1), "of order DONE as scrapped"),
     ],
 )

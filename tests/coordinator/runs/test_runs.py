@@ -50,6 +50,23 @@ def test_a_key_starts_one_run(client):
     run = run_to_end(client, idempotency_key="monday")
     assert client.start_run(QUICK, idempotency_key="monday") == run
     assert code_of(client.start_run, LONG, idempotency_key="monday") == "ALREADY_EXISTS"
+    assert code_of(client.start_run, QUICK, idempotency_key="monday", day=tiny_day()) == "ALREADY_EXISTS"
+    own = run_to_end(client, idempotency_key="own", day=tiny_day())
+    assert client.start_run(QUICK, idempotency_key="own", day=tiny_day()) == own
+    assert (
+        code_of(client.start_run, QUICK, idempotency_key="own", day=replace(tiny_day(), stock=())) == "ALREADY_EXISTS"
+    )
+    replan = client.replan_run(run.run_id, QUICK, idempotency_key="noon")
+    assert client.replan_run(run.run_id, QUICK, idempotency_key="noon").run_id == replan.run_id
+    assert code_of(client.replan_run, own.run_id, QUICK, idempotency_key="noon") == "ALREADY_EXISTS"
+
+
+def test_a_run_that_was_stopped_or_had_a_day_of_its_own_is_not_the_current_plan(client, large_day):
+    finished = run_to_end(client)
+    run_to_end(client, day=tiny_day())
+    client.start_run(LONG, day=large_day)
+    client.cancel_run(client.start_run(LONG).run_id)
+    assert client.get_order("O1").run_id == client.search_orders().run_id == finished.run_id
 
 
 def test_a_run_tells_its_progress_while_it_goes_on_and_its_bound(client):

@@ -60,6 +60,8 @@ class StockEvents:
         return self._set(own, item, version)
 
     def _set(self, record: ItemRecord, item: StockItem | None, version: int | None) -> bool:
+        if item and record.item and item.grade == record.planned_grade:
+            item = replace(item, grade=record.item.grade)
         is_consumed = record.state == "consumed"
         state: ItemState = "consumed" if is_consumed else "available" if item else "removed"
         changed = replace(record, state=state, item=item or record.item, has_left=is_consumed and not item)

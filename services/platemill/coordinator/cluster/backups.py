@@ -26,7 +26,7 @@ from platemill.files.atomic import replacing
 from platemill.files.errors import InputError
 from platemill.rpc import codec
 
-FORMAT = 1
+FORMAT = 2  # 0.1.0 and 0.2.0 wrote 1, and would drop what has been added since
 
 _TRIES = 10
 _RETRY_GAP_S = 0.2
@@ -76,7 +76,7 @@ def inspect(path: Path) -> Contents:
         if any(member.file_size > _MAX_MEMBER_BYTES for member in archive.infolist()):
             raise BadZipFile("a part of it unpacks to over 1 GiB")
         manifest = json.loads(archive.read("manifest.json"))
-        if (found := manifest["format"]) != FORMAT:
+        if (found := manifest["format"]) not in range(1, FORMAT + 1):
             raise InputError(f"{path} has format {found}, and this release reads {FORMAT}: upgrade it")
         if damaged := archive.testzip():
             raise BadZipFile(f"{damaged} fails its checksum")

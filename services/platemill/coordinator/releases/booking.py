@@ -103,6 +103,7 @@ class Booking:
         self.production: dict[str, Production] = defaultdict(Production)  # by order id
         self.consumed: dict[str, None] = {}  # item ids, in the plan's order
         self.added: dict[str, StockItem] = {}
+        self.planned_grades: dict[str, str] = {}  # by item id, of those that are off grade
         self.outcomes: dict[str, Outcome] = {}  # by id, of all that a report reaches
         self.reported: set[str] = set()  # the ids of the sources that a report reaches
         self.made: set[str] = set()  # those of them in which steel is reported made, whatever became of it
@@ -181,3 +182,5 @@ class Booking:
     def _add(self, item: StockItem, grade: str) -> None:
         item_id = self._item_ids.get(item.item_id, item.item_id)
         self.added[item_id] = replace(item, item_id=item_id, grade=grade or item.grade)
+        if grade not in ("", item.grade):
+            self.planned_grades[item_id] = item.grade

@@ -104,6 +104,7 @@ class Rebooking:
             known = pending.item(item_id)
             if self._before.added.get(item_id) != item:
                 known = replace(known or ItemRecord(item_id=item_id), item=item, update_time=time)
+                known = replace(known, planned_grade=after.planned_grades.get(item_id, ""))
                 yield item_id, f"in stock as {item.grade}"
             if known:
                 pending.items[item_id] = replace(known, origin_run_id=after.run_id)

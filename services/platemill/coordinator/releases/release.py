@@ -12,7 +12,7 @@ from platemill.coordinator.releases.booking import Booking
 from platemill.coordinator.releases.contents import Contents
 from platemill.coordinator.releases.rebooking import Rebooking
 from platemill.coordinator.releases.staleness import staleness
-from platemill.files.errors import first_few
+from platemill.files.errors import first_few, plural
 from platemill.model.releases import ReleasePreview
 from platemill.model.runs import ReleaseState, Run
 from platemill.planning.errors import RefusedError, listed
@@ -109,9 +109,9 @@ def _reported_by_totals(pending: PendingChange) -> Iterator[str]:
     for order_id, record in pending.orders.items():
         before = pending.state.orders[order_id]
         if record.report and record.report.scrapped_plates > record.released_plates:
-            yield f"the ERP reports {record.report.scrapped_plates} plates of order {order_id} as scrapped"
+            yield f"the ERP reports {plural(record.report.scrapped_plates, 'plate')} of order {order_id} as scrapped"
         elif record.report and made_unreleased(record) > made_unreleased(before):
-            yield f"the ERP reports {record.report.made_plates} plates of order {order_id} as made"
+            yield f"the ERP reports {plural(record.report.made_plates, 'plate')} of order {order_id} as made"
 
 
 def _put_in_force(pending: PendingChange, booked: Booked, supersedes_run_id: str | None = None) -> None:
