@@ -6,7 +6,9 @@ import pytest
 from platemill.model.objective import Wishes
 from platemill.model.plant import Facility
 from platemill.planning.naming import named
+from platemill.planning.questions.answers import trial_of
 from platemill.planning.questions.explain import explain
+from platemill.planning.questions.trials import Insertion, draft_to_change
 from platemill.rules.checker import check_plan
 from tests import builders as b
 from tests.tiny_plans import by_weight, cast_for, question_context, singles, strict_plant
@@ -73,13 +75,15 @@ async def test_a_trial_names_what_the_plan_has_and_only_its_own_plan_names_what_
     assert (trial.plan.ids() - plan.ids(), trial.plan.revision) == ({"6061B-S1"}, 1)
 
 
-async def test_a_cast_that_a_trial_changes_keeps_its_number():
+def test_a_cast_that_the_search_moves_to_the_end_keeps_its_number():
     others = [replace(order, grade="B") for order in singles("B", 10)]
     order = b.order("X", due_in_days=13)
     day = b.day([*RUSH, *others, order], **strict_plant(2))
     casts = [cast_for(RUSH), cast_for(others, "B")]
     plan = named(b.plan(day, casts), "6061A")
-    trial = (await explain(question_context(), day, plan, order, lambda: 600)).trial
+    base = draft_to_change(day, plan)
+    moved = base.changed([casts[1], cast_for([*RUSH[:9], order])], ())
+    trial = trial_of(question_context(), plan, base, order, Insertion(moved, 0, ()))
     assert [(each.cast, each.cast_id) for each in trial.placements] == [(1, "6061A-C1")]
     assert [cast.id for cast in trial.plan.casts] == ["6061A-C1", "6061A-C2"]
 
