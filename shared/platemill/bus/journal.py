@@ -61,7 +61,7 @@ class Journal:
         try:
             while self._sequence < end:
                 for entry in await self._next_entries():
-                    if (found := entry.headers.get(_FORMAT_HEADER)) not in map(str, range(1, FORMAT + 1)):
+                    if (found := entry.headers.get(_FORMAT_HEADER)) not in [str(n + 1) for n in range(FORMAT)]:
                         raise DamagedError(f"the store has format {found}, and this release reads {FORMAT}: upgrade it")
                     key = entry.headers.get(_OBJECT_HEADER, "")
                     data = await self._objects.get(key) if key else entry.data

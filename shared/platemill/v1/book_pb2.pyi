@@ -353,7 +353,7 @@ class AbsentRecords(_message.Message):
     """All available items of the book, for comparison."""
     @_builtins.property
     def orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderRecord]:
-        """Open orders."""
+        """Open orders, except those that an ERP with open quantities may have as done, though their plates were lost since."""
 
     @_builtins.property
     def items(self) -> _containers.RepeatedCompositeFieldContainer[Global___ItemRecord]:

@@ -117,6 +117,15 @@ def test_the_preview_says_where_the_erp_disagrees():
     assert "since lost or taken back" in warning(4)
 
 
+def test_a_whole_export_does_not_close_an_order_that_the_erp_has_as_done_though_its_plates_were_lost():
+    erp = Erp().live("4/4 +3 scrap =2")
+    assert [record.order_id for record in find_absent(erp.state, set(), set()).orders] == ["O1"]
+    erp = Erp().live("4/4 +4 scrap =1")
+    assert find_absent(erp.state, set(), set()).orders == ()
+    (warning,) = preview_export(erp.state.copy_of_book(), b.day([b.order("O2")])).warnings
+    assert warning.endswith("correct the ERP: O1")
+
+
 def test_a_book_that_kept_the_open_quantity_as_the_total_is_mended_by_the_next_export():
     erp = Erp().live("10/10 +6")
     send(erp.state, Event(order_placed=b.order("O1", 4)), assign_versions=True)

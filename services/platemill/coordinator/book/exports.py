@@ -10,7 +10,7 @@ from platemill.coordinator.book.demand import in_unit_of, standing
 from platemill.coordinator.book.intake import Batch, Intake, take_habits, take_plant
 from platemill.coordinator.book.state import Change, State
 from platemill.files.errors import first_few, plural
-from platemill.model.amounts import ROUNDING_T
+from platemill.model.amounts import ROUNDING_T, Amount
 from platemill.model.book import AbsentRecords, ErpHabits, ExportPreview, ItemRecord, OrderRecord
 from platemill.model.day import Day, StockItem
 from platemill.model.events import OpenQuantity, export_events, with_item_ids
@@ -24,7 +24,7 @@ def find_absent(state: State, order_ids: Set[str], item_ids: Set[str]) -> Absent
     items = [record for record in state.items.values() if record.state == "available"]
     named = {*item_ids, *(state.items[item_id].same_as for item_id in item_ids if item_id in state.items)}
     return AbsentRecords(
-        orders=tuple(record for record in orders if record.order_id not in order_ids),
+        orders=tuple(record for record in orders if not (record.order_id in order_ids or _is_reopened(record))),
         items=tuple(record for record in items if record.version and record.item_id not in named),
         open_orders=len(orders),
         stock_items=len(items),
@@ -109,7 +109,9 @@ def _warnings(book: State, day: Day, intake: Intake, change: Change) -> Iterator
             f"planner keeps them: {first_few(conflicts)}"
         )
     unbooked = {record.order_id: _unbooked(record) for record in records}
-    if ahead := [order_id for order_id, amount in unbooked.items() if amount < 0]:
+    ahead = [order_id for order_id, amount in unbooked.items() if amount < 0]
+    absent = (record for record in book.orders.values() if day.orders and record.order_id not in day.order_by_id)
+    if ahead := [*ahead, *(record.order_id for record in absent if _is_reopened(record))]:
         yield (
             f"the export has plates off these orders that were since lost or taken back, so the book keeps them open; "
             f"correct the ERP: {first_few(ahead)}"
@@ -127,3 +129,11 @@ def _unbooked(record: OrderRecord) -> float:
         return 0
     unbooked = in_unit_of(record.order, standing(record)) - record.open_figure.booked
     return unbooked if abs(unbooked) > ROUNDING_T else 0
+
+
+def _is_reopened(record: OrderRecord) -> bool:
+    """Whether the order lacks only plates that were lost after release. An ERP that knows of no loss has it as done."""
+    if not (record.state == "open" and record.order and record.open_figure):
+        return False
+    lacking = in_unit_of(record.order, Amount(record.open_plates, record.open_t))
+    return lacking <= record.open_figure.reopened + ROUNDING_T * record.order.is_by_weight

@@ -84,7 +84,8 @@ class Runs:
             raise RefusedError("FAILED_PRECONDITION", f"run {run_id} is {stored.run.state}: wait, or cancel it")
         saved = await self.plans.plan(stored)
         left_out = (*await asyncio.to_thread(left_out_after, saved.day, saved.plan), *stored.run.left_out)
-        day = await asyncio.to_thread(next_day, saved.day, saved.plan)
+        given = await self.plans.day(stored) if stored.run.steadiness else saved.day  # with no limit that gave way
+        day = await asyncio.to_thread(next_day, given, saved.plan)
         return day, cut_short(left_out, "see the earlier runs and the notes of their plans")
 
     async def start(self, request: RunRequest) -> Run:
