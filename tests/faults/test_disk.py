@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from platemill.bus.connection import NATS_FAULTS
+from platemill.coordinator.book.event_feed import JSON_SUBJECT
 from platemill.rpc.client import Client, ServerError
 from tests import builders as b
 from tests.coordinator.books import added, placed
@@ -158,3 +159,20 @@ def test_nothing_acknowledged_is_lost_on_a_disk_that_fills_between_the_check_and
         assert eventually(lambda: client.publish_events(PAGE_OF_ORDERS))
     with up(data) as (server, _), Client(server) as client:
         assert set() < acknowledged <= {record.order_id for record in client.list_orders()}
+
+
+def test_an_event_is_applied_that_gets_the_number_of_one_which_met_the_full_disk(disk, tmp_path):
+    with Site(tmp_path / "site") as site:
+        site.start_nats(store_dir=str(disk))
+        site.start_coordinator()
+        judge = Judge(site)
+        judge.load(tiny_day())
+        with full(disk), pytest.raises(NATS_FAULTS):
+            site.on_bus(lambda bus: bus.js.publish(JSON_SUBJECT, bytes(10_000), timeout=1))
+        (refusal,) = eventually(lambda: site.ask(lambda client: list(client.list_refusals())))
+        assert "message 1 of PLATEMILL_EVENTS" in refusal.reason
+        judge.check_book()
+        site.kill("nats-1")
+        site.start_nats(store_dir=str(disk))
+        judge.publish(placed(b.order("AFTER")))
+        judge.check_book()

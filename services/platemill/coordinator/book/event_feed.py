@@ -41,6 +41,7 @@ class EventFeed:
         self._bus = bus
         self._store = store
         self._lock = asyncio.Lock()
+        self._missing = 0  # the number of the message that was last reported as missing
 
     async def follow(self) -> None:
         while True:
@@ -52,7 +53,10 @@ class EventFeed:
                 await asyncio.sleep(2)
 
     async def pending(self) -> int:
-        return max(0, await last_sequence(self._bus, STREAM) - self._store.state.event_sequence)
+        applied, end = self._store.state.event_sequence, await last_sequence(self._bus, STREAM)
+        if applied < end == self._missing and not await holds(self._bus, STREAM, end):
+            return 0
+        return max(0, end - applied)
 
     async def catch_up(self) -> None:
         """Apply every message that is acknowledged by now. Until a plant is loaded, they wait."""
@@ -70,13 +74,25 @@ class EventFeed:
                     await self._apply(map(_batch, messages))
                 elif await holds(self._bus, STREAM, wanted):
                     await asyncio.sleep(_LAG_S)
-                else:  # if a later leader has applied it, the journal refuses this
-                    lost = UnreadableEvent(
-                        "", f"message {wanted} of {STREAM} is damaged or deleted: send its events again"
-                    )
-                    await self._apply([Batch([lost])])
+                elif not await self._pass_over(wanted, is_last=wanted == end):
+                    break
             gauges.EVENTS_PENDING.set(0)
             gauges.EVENT_LAG.set(0)
+
+    async def _pass_over(self, sequence: int, *, is_last: bool) -> bool:
+        """Report a message that the stream lacks, once, and return whether the feed has moved past it.
+
+        The last number stays open. NATS counts a write that met a full disk, and may give the number again after a
+        restart, to a message that it does acknowledge.
+        """
+        reason = f"message {sequence} of {STREAM} is damaged or deleted, or was never stored: send its events again"
+        report = Batch([] if sequence == self._missing else [UnreadableEvent("", reason)])
+        if not is_last:  # if a later leader has applied it, the journal refuses this
+            await self._apply([report])
+        elif report.events:
+            await self._store.transact(lambda state: self._releases.take_events(state, [report], _ACTOR))
+        self._missing = sequence
+        return not is_last
 
     async def _apply(self, batches: Iterable[Batch]) -> None:
         """The batches of the next messages, or as many of them as make one change of a bounded size."""
