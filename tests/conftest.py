@@ -8,6 +8,8 @@ from platemill.cli.stack.embedded_nats import start_nats
 from platemill.cli.stack.processes import Supervisor
 from tests.system import NATS_SERVER
 
+pytest.register_assert_rewrite("tests.shop.simulation")
+
 
 @pytest.fixture
 def nats_access(tmp_path_factory) -> Iterator[NatsAccess]:

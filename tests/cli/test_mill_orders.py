@@ -102,7 +102,8 @@ def test_a_replan_keeps_its_casts_unless_the_checker_rejects_their_new_condition
 
 
 def test_explain_speaks_in_tonnes(system, days, capsys):
-    _show(LARGE, system[0].explain_order(days[0][0].run_id, "LARGE"), None)
+    client, run_id = system[0], days[0][0].run_id
+    _show(client.get_day_and_plan(run_id)[0], LARGE, client.explain_order(run_id, "LARGE"), None)
     printed = capsys.readouterr().out
     assert (
         "LARGE: 100 to 110 t of A TMCP, 20 × 2,000 × 9,000 to 12,000 mm, due 2026-03-02.\ncustomer: Yard 7" in printed
@@ -119,7 +120,7 @@ def test_the_book_shows_tonnes_and_what_runs_leave_out(system, days):
     assert (header[-3:], large[-4:]) == (["condition", "coupon_mm", "customer"], ["TMCP", "300", "Yard", "7"])
     assert stuck[4:11] == ["20×2000×8000..12000", "2026-03-02", "3.5..4t", "2.88t", "0t", "0t", "0.62t"]
     shown = command("orders", "show", "STUCK", "--run", run.run_id).stdout
-    assert "  9000\n" in shown
+    assert "  9000  " in shown
     assert "Runs leave this order out. it still lacks 0.62 t" in shown
     assert "2 open orders (runs leave out 1" in command("status").stdout
 

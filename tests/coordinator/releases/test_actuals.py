@@ -67,7 +67,6 @@ class Book:
         (["U1 scrapped"], (0, 3), {"S1-2", "S4"}),
         (["r1 not_made"], (2, 5), {"USED"}),
     ],
-    ids=str,
 )
 def test_demand_and_stock_follow_and_a_report_can_be_repeated_and_taken_back(reports, lacks, stock):
     book = Book()
