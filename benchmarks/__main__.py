@@ -17,6 +17,7 @@ from benchmarks.runs import EXAMPLES, Bench
 from benchmarks.speed import speed
 from benchmarks.timetables import timetables
 from benchmarks.values import scale, values
+from benchmarks.weeks import weeks
 from platemill.cli.options.run_flags import parse_deadline
 from platemill.files.errors import InputError
 
@@ -25,6 +26,7 @@ _SECTIONS: dict[str, Callable[[Bench, argparse.Namespace], Iterator[str]]] = {
     "speed": lambda bench, given: speed(bench, given.earlier),
     "ablation": lambda bench, _: ablation(bench),
     "ranges": lambda bench, _: ranges(bench),
+    "weeks": lambda bench, _: weeks(bench),
     "scale": lambda bench, _: scale(bench),
     "replicas": lambda bench, given: replicas(bench, given.effort),
     "paper": lambda bench, _: paper(bench),

@@ -5,7 +5,8 @@ from dataclasses import replace
 from statistics import fmean
 
 from benchmarks.markdown import mean, spread, table
-from benchmarks.runs import Bench, Result, Trial
+from benchmarks.runs import EXAMPLES, Bench, Result, Trial
+from benchmarks.synthetic import with_mill_rules
 from platemill.files.day import read_day, write_day
 from platemill.model.day import Day, Order
 
@@ -14,9 +15,14 @@ def ranges(bench: Bench) -> Iterator[str]:
     yield "## Length ranges"
     yield "The days are synthetic. These runs look ahead, as a default run does."
     rows = []
-    for each in bench.trials(("demo",), (60,)):
-        trial, folder = replace(each, look_ahead=True), bench.folder / "posed" / f"{each.day.name}-without-ranges"
-        write_day(without_ranges(read_day(trial.day)), folder)
+    model = read_day(EXAMPLES / "demo")
+    for each in bench.trials(("small", "day-3815"), (60,)):
+        day = read_day(each.day)
+        day = day if day.plant.melt_shop else with_mill_rules(day, model, seed=0)
+        trial = replace(each, look_ahead=True, day=bench.folder / "posed" / f"{each.day.name}-with-mill-rules")
+        folder = bench.folder / "posed" / f"{each.day.name}-without-ranges"
+        write_day(day, trial.day)
+        write_day(without_ranges(day), folder)
         if (free := bench.results(trial)) and (fixed := bench.results(replace(trial, day=folder))):
             rows.append(_row(trial, free, fixed))
     yield table(("day", "deadline", "value", "without ranges", "gain", "yield ratio", "without ranges"), rows)
