@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.master.model.limits import Pool
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab, Share

@@ -1,6 +1,6 @@
 """The paper's inventory allocation: the master problem with stock items for its only sources."""
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.master.model.decode import stock_uses
 from platemill.master.model.problem import MasterProblem
 from platemill.master.solve import Master

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer.dive import round_greedily
 from platemill.master.integer.selection import Selection
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.costing import make_columns
 from platemill.master.model.decode import designed_slabs

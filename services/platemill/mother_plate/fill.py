@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.master.model.decode import designed_slabs, stock_uses
 from platemill.master.model.encode import encode
 from platemill.master.model.pools import pools_of

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from platemill.bound.constraints import Constraints
-from platemill.bound.work import WorkLeft
+from platemill.budget.meter import Meter
 from platemill.patterns.arrays import Ints
 from platemill.rules.diagnosis.supply import Floats
 
@@ -60,13 +60,13 @@ class PriceLp:
         poor = np.flatnonzero(np.array(self._highs.getSolution().col_dual)[len(self._gains) :] < -least_loss)
         self._highs.deleteCols(len(poor), (poor + len(self._gains)).astype(np.int32))
 
-    def solve(self, left: WorkLeft) -> tuple[float, Floats]:
+    def solve(self, meter: Meter) -> tuple[float, Floats]:
         """The LP's value and its prices, or as near to them as the work that is left lets it come."""
         iteration = _WORK_PER_COLUMN * self._highs.getNumCol()
-        self._highs.setOptionValue("simplex_iteration_limit", int(min(2**30, max(0, left.work) / iteration)))
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(0, left.seconds))
+        self._highs.setOptionValue("simplex_iteration_limit", int(min(2**30, meter.work_left / iteration)))
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + meter.seconds_left)
         self._highs.run()
-        left.spend(iteration * self._iterations())
+        meter.spend(iteration * self._iterations())
         duals = np.nan_to_num(np.array(self._highs.getSolution().row_dual)[: len(self._amounts)], posinf=0, neginf=0)
         prices = np.clip(duals, self._least_prices, self._most_prices)
         return self._highs.getInfo().objective_function_value, prices

@@ -8,7 +8,7 @@ import math
 
 from platemill.bound.patterns.generation import PatternRelaxation, least_work
 from platemill.bound.shares.decomposition import ShareRelaxation
-from platemill.bound.work import WorkLeft
+from platemill.budget.meter import Meter, countdown
 from platemill.model.day import Day
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.scoring.ledger import Ledger
@@ -23,12 +23,14 @@ def upper_bound(day: Day, *, work: float = math.inf, seconds: float = math.inf) 
     The bound from shares always comes first, and `work` is for the tighter one from whole patterns. After `seconds`,
     it stops tightening the bound.
     """
-    left, if_idle, blocked = WorkLeft(work, seconds), metrics(day, Ledger()).value, unproducible(day)
+    meter = Meter(work, countdown(seconds))
+    if_idle = metrics(day, Ledger()).value
+    blocked = unproducible(day)
     orders = [order for order in day.orders if day.may_start(order) and order.order_id not in blocked]
     orders = [order for order in orders if day.most_plates(order)]
     if not orders:
         return if_idle
-    best, prices = ShareRelaxation(day, orders).bound(left)
-    if min(left.work, left.seconds) >= least_work(len(orders)):
-        best = min(best, PatternRelaxation(day, orders).bound(prices, left))
+    best, prices = ShareRelaxation(day, orders).bound(meter)
+    if meter.left >= least_work(len(orders)):
+        best = min(best, PatternRelaxation(day, orders).bound(prices, meter))
     return if_idle + best + _ROUNDING * max(1, abs(best))

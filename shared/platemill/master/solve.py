@@ -2,23 +2,23 @@
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer.anneal import anneal
 from platemill.master.integer.dive import Dive, round_greedily
 from platemill.master.integer.exact import MAX_COLUMNS, select_exactly
 from platemill.master.integer.selection import Selection
 from platemill.master.lp.generation import generate_columns, generate_to_bound
 from platemill.master.lp.restricted import MasterLp
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.encode import Start
 from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.subproblem import Pricing
+from platemill.rules.scoring.gap import is_close
 
 # The largest share of the remaining budget that each step may take. Annealing has the rest.
 _RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3
 _LEAST_ANNEALING_SHARE = 0.08  # of the whole budget, even if that is spent: no step gains more for its time
-_CLOSE_GAP = 1e-3  # of the LP's bound. Annealing is too coarse to close less; that takes more dives
 _NO_GAP = 1e-6
 _EXACT_WORK = 1e-4  # times the number of orders to the power 1.5: with this much, simplex and the dive pay
 _SHEET_TOLERANCE = 0.998  # column generation ends a little under the true bound
@@ -39,7 +39,7 @@ class Master:
         self.relax(_RELAXING_SHARE)
         prices, bound = lp.prices, lp.bound
         best = _better(best, self.dive(_DIVING_SHARE) if self._is_exact else self._rounded())
-        if self._is_exact and bound - best.score < _CLOSE_GAP * abs(bound):
+        if self._is_exact and is_close(best.score, bound):
             best = self._dive_again(best, meter.part(_REDIVING_SHARE))
         columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE))])
         columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]

@@ -10,11 +10,11 @@ from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.search.parts import split
 from platemill.planning.search.rounds import Round, RoundPlan
+from platemill.rules.scoring.gap import is_close
 
 _INTENSITIES = 1, 2, 5, 16  # the search tries harder each time that it stalls, and stops after the last
 _BRIEF_INTENSITIES = 2, 5
 _STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
-_CLOSE_GAP = 1e-3  # the estimate that revises templates is too coarse to close less; long fillings can
 _MIN_CHARGES_IN_PART = 3
 _MAX_SMALL_PARTS = 24  # with more, splitting and merging take longer than the parts' jobs
 _SCHEDULING_WORK, _SCHEDULING_SHARE = 0.5, 0.1  # and the most that this may be of what is left
@@ -94,7 +94,8 @@ class Improvement:
             await self._play_round()
             if not self._gain_rate:
                 del self._intensities[0]
-                kinds = [_REFILL_ALL] if _is_close(self._draft, incumbent.bound) else self._kinds
+                needs_dives = incumbent.bound is not None and is_close(self._draft.score, incumbent.bound)
+                kinds = [_REFILL_ALL] if needs_dives else self._kinds
                 self._gain_rate = dict.fromkeys(kinds, math.inf)
             if not self._intensities:
                 await _cut_waiting(self._context, self._draft, beyond_min=0, least_gain=0)
@@ -121,10 +122,6 @@ class Improvement:
         gain_rate[kind] = (after.score - before.score) / max(clock.spent - began, 1e-3)
         if kind.revises:
             gain_rate[_REFILL] = math.inf  # new templates were filled in haste
-
-
-def _is_close(draft: Draft, bound: float | None) -> bool:
-    return bound is not None and bound - draft.score < _CLOSE_GAP * abs(bound)
 
 
 async def _cut_waiting(context: SearchContext, draft: Draft, beyond_min: int, least_gain: float) -> Draft | None:

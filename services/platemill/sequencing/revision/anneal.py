@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import NamedTuple
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.master.model.demand import open_orders
 from platemill.model.day import Day
 from platemill.model.jobs import ReviseTemplatesRequest, ReviseTemplatesResponse

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.estimate.estimator import Estimator, Section
 from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, WalkLimits, best_walk, padded
-from platemill.master.meter import Meter
 from platemill.master.model.pools import pools_of
 from platemill.model.day import Day
 from platemill.model.design import Share

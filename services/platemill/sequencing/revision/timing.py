@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.model.design import CastTemplate, Share
 from platemill.sequencing.revision.space import Sketch, Space
 from platemill.timetable.construction import Construction

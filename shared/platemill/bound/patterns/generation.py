@@ -13,7 +13,7 @@ from platemill.bound.linear import PriceLp
 from platemill.bound.patterns.layouts import LayoutLimits, OrderPlates, ProfitablePatterns, end_profits
 from platemill.bound.patterns.sources import SourceFinder
 from platemill.bound.shares.pricing import shortest_plates
-from platemill.bound.work import WorkLeft
+from platemill.budget.meter import Meter
 from platemill.model.day import Day, Order
 from platemill.patterns.arrays import Ints
 from platemill.rules.diagnosis.supply import Floats
@@ -55,36 +55,36 @@ class PatternRelaxation:
         )
         self._lp = PriceLp(self._constraints, np.array(self._constraints.amounts, float))
 
-    def bound(self, plant_prices: Floats, left: WorkLeft) -> float:
+    def bound(self, plant_prices: Floats, meter: Meter) -> float:
         """The least over its rounds, or infinity if it could end none. It begins near these prices of the resources."""
-        left.spend(_WORK_PER_ORDER * len(self._plates.row))
+        meter.spend(_WORK_PER_ORDER * len(self._plates.row))
         best, prices, is_exact = self._rounds(
-            self._first_prices(_FIRST_PRICES * plant_prices[: self._plant_rows]), left
+            self._first_prices(_FIRST_PRICES * plant_prices[: self._plant_rows]), meter
         )
-        return min(best, self._round_count(prices, left)) if is_exact else best
+        return min(best, self._round_count(prices, meter)) if is_exact else best
 
-    def _rounds(self, prices: Floats, left: WorkLeft, first: int = 0) -> tuple[float, Floats, bool]:
+    def _rounds(self, prices: Floats, meter: Meter, first: int = 0) -> tuple[float, Floats, bool]:
         """The least bound, its prices, and whether it is the LP's optimum."""
         best, best_prices, lacking = math.inf, prices, math.inf
         for number in range(first, first + _ROUNDS):
-            spent = left.spent
-            if (found := self._end_profits(prices, number, left)) is None:
+            spent = meter.work_spent
+            if (found := self._end_profits(prices, number, meter)) is None:
                 break
             if (bound := self._lp.resource_value(prices)) < best:
                 best, best_prices = bound, prices
-            if min(left.work, left.seconds) <= left.spent - spent:
+            if meter.left <= meter.work_spent - spent:
                 break  # another round would not come to its end
             self._add(found)
-            value, duals = self._lp.solve(left)
+            value, duals = self._lp.solve(meter)
             lacking = (best - value) / max(1, abs(best))
-            if lacking <= (_EXACT if left.spent - spent < _CHEAP_ROUND else _CLOSE_ENOUGH) or not left.spend(0):
+            if lacking <= (_EXACT if meter.work_spent - spent < _CHEAP_ROUND else _CLOSE_ENOUGH) or meter.is_spent:
                 break
             self._lp.drop(_POOR_COLUMN)
             smoothing = _SMOOTHING * bool(len(found.source)) if number else _FIRST_SMOOTHING
             prices = smoothing * best_prices + (1 - smoothing) * duals
         return best, best_prices, lacking <= _EXACT
 
-    def _round_count(self, prices: Floats, left: WorkLeft) -> float:
+    def _round_count(self, prices: Floats, meter: Meter) -> float:
         """A plan has whole mother plates: at least the LP's count rounded up, or at most that rounded down."""
         row = self._constraints.mother_plates
         count, bounds = self._lp.use_of(row), []
@@ -94,7 +94,7 @@ class PatternRelaxation:
             self._lp.limit(row, amount, at_least=at_least)
             prices = prices.copy()
             prices[row] = 0
-            bounds.append(self._rounds(prices, left, first=_WARM_ROUND)[0])
+            bounds.append(self._rounds(prices, meter, first=_WARM_ROUND)[0])
         return max(bounds)
 
     def _add_order(self, order: Order) -> int:
@@ -133,9 +133,9 @@ class PatternRelaxation:
             prices[row] = column.gain - sum(prices[each] * amount for each, amount in column.uses.items())
         return prices
 
-    def _end_profits(self, prices: Floats, number: int, left: WorkLeft) -> ProfitablePatterns | None:
+    def _end_profits(self, prices: Floats, number: int, meter: Meter) -> ProfitablePatterns | None:
         uses, cutting = self._uses, self._day.plant.cutting
-        nodes_left = min(left.work, left.seconds) / _WORK_PER_NODE
+        nodes_left = meter.left / _WORK_PER_NODE
         limits = LayoutLimits(
             kerf_mm=float(cutting.kerf_mm),
             max_plates=min(cutting.max_plates, int(self._plates.plates.sum())),
@@ -151,7 +151,7 @@ class PatternRelaxation:
         rates = uses.cost + prices[uses.mill_row] * uses.mother_t + prices[uses.caster_row] * uses.charges
         fees = self._sources.fee + prices[self._constraints.mother_plates] * self._is_rolled
         tables = self._plates, self._sheets, self._sources._replace(fee=fees), self._orders
-        return end_profits(*tables, limits, rates, prices, lambda nodes: left.spend(_WORK_PER_NODE * nodes))
+        return end_profits(*tables, limits, rates, prices, lambda nodes: meter.spend(_WORK_PER_NODE * nodes))
 
     def _add(self, found: ProfitablePatterns) -> None:
         sources, uses, plates = self._sources, self._uses, self._plates

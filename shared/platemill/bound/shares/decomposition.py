@@ -9,7 +9,7 @@ from platemill.bound.constraints import Constraints
 from platemill.bound.linear import PriceLp
 from platemill.bound.shares.pricing import GradeChoices, Subproblem
 from platemill.bound.shares.routes import RouteFinder
-from platemill.bound.work import WorkLeft
+from platemill.budget.meter import Meter, countdown
 from platemill.model.day import Day, Order
 from platemill.rules.diagnosis.supply import Floats
 
@@ -35,22 +35,23 @@ class ShareRelaxation:
         amounts = np.bincount(self._shared, constraints.amounts, len(self._shared))
         self._lp = PriceLp(constraints, np.append(amounts, np.ones(self._subproblem.grade_count)))
 
-    def bound(self, left: WorkLeft) -> tuple[float, Floats]:
+    def bound(self, meter: Meter) -> tuple[float, Floats]:
         """The bound, and the LP's best prices. Only time cuts it short."""
         prices = best_prices = np.zeros(len(self._shared))
-        best, unlimited = math.inf, WorkLeft(math.inf, left.seconds)
+        best = math.inf
+        unlimited = Meter(math.inf, countdown(meter.seconds_left))
         for _ in range(_ROUNDS):
             choice, bound = self._choose(prices)
             if bound < best:
                 best, best_prices = bound, prices
-            if left.seconds <= 0:
+            if not meter.seconds_left:
                 return best, best_prices
             self._add(choice, prices)
             value, duals = self._lp.solve(unlimited)
             if best - value <= _CLOSE_ENOUGH * max(1, abs(best)):
                 break
             prices = _SMOOTHING * best_prices + (1 - _SMOOTHING) * duals[self._shared]
-        return min(best, self._price_stock_plates(best_prices, left), self._round_count(best_prices)), best_prices
+        return min(best, self._price_stock_plates(best_prices, meter), self._round_count(best_prices)), best_prices
 
     def _choose(self, prices: Floats) -> tuple[GradeChoices, float]:
         choice = self._subproblem.choose(prices)
@@ -64,12 +65,12 @@ class ShareRelaxation:
         owners, entries = matrix.nonzero()
         self._lp.add(choice.profits + uses @ prices, owners, entries, matrix[owners, entries])
 
-    def _price_stock_plates(self, prices: Floats, left: WorkLeft) -> float:
+    def _price_stock_plates(self, prices: Floats, meter: Meter) -> float:
         """The least bound from subgradient steps that give each stock plate a price of its own."""
         rows = np.array([row for group in self._constraints.stock_plates.values() for row in group], dtype=int)
         best, prices, tonnes = math.inf, prices.copy(), np.array(self._constraints.amounts)[rows]
         for step in range(_STOCK_STEPS if len(rows) else 0):
-            if left.seconds <= 0:
+            if not meter.seconds_left:
                 break
             choice, bound = self._choose(prices)
             best = min(best, bound)

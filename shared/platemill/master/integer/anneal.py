@@ -7,9 +7,9 @@ or removed on its own. The penalty for exceeding a capacity grows during the run
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer import anneal_kernel as moves
 from platemill.master.integer.selection import Selection
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices

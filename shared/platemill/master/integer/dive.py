@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer.selection import Selection
 from platemill.master.lp.generation import generate_columns, generate_to_bound
 from platemill.master.lp.restricted import MasterLp
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.subproblem import Pricing

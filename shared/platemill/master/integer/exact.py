@@ -7,9 +7,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer.selection import Selection
 from platemill.master.integer.small_mip import SmallMip
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem
 

@@ -1,7 +1,7 @@
 """Delayed column generation."""
 
+from platemill.budget.meter import Meter
 from platemill.master.lp.restricted import MasterLp
-from platemill.master.meter import Meter
 from platemill.master.pricing.subproblem import Pricing
 
 _STALL_PER_ORDER = 5e-4

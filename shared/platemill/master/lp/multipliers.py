@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.lp.solver import LpSolution, Variables
-from platemill.master.meter import Meter
 from platemill.patterns.arrays import Floats, Ints
 from platemill.patterns.compiled import inner, kernel
 

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer.selection import Selection
 from platemill.master.lp.multipliers import Multipliers
 from platemill.master.lp.simplex import Simplex
 from platemill.master.lp.solver import LpSolver, Variables
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns
 from platemill.master.model.costing import no_columns
 from platemill.master.model.limits import HARD

@@ -5,8 +5,8 @@ from typing import Any
 import highspy
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.lp.solver import LpSolution, Variables
-from platemill.master.meter import Meter
 from platemill.patterns.arrays import Floats, Ints
 
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies

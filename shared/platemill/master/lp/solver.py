@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.patterns.arrays import Floats, Ints
 
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind

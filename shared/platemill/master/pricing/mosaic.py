@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platemill.master.meter import Meter
+from platemill.budget.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.knapsacks import items_at, offers_at, sheet_costs

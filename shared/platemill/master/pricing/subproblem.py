@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from platemill.budget.meter import Meter
 from platemill.master.integer.selection import Selection
-from platemill.master.meter import Meter
 from platemill.master.model.columns import Columns, Patterns
 from platemill.master.model.costing import make_columns
 from platemill.master.model.problem import MasterProblem
