@@ -148,3 +148,20 @@ def test_the_most_extreme_events_that_are_accepted_stop_no_run(erp, operator):
     run = run_to_end(operator)
     assert (run.state, run.problems, run.left_out) == ("finished", (), ())
     assert run.metrics.order_t > 0
+
+
+def test_an_implausible_change_of_the_tonnes_is_asked_about(erp, send, operator):
+    def book(plates):
+        return b.day([b.order("HEAVY", plates=plates)])
+
+    def open_plates():
+        return operator.get_order("HEAVY").record.open_plates
+
+    send(book(200))  # the first load
+    send(book(350))
+    for plates in (3500, 100):
+        assert "The book's orders would go from 1,1" in send(book(plates), status=1)
+    assert open_plates() == 350
+    send(book(100), answer="y\n")
+    send(book(3500), "--yes")
+    assert open_plates() == 3500

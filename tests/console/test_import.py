@@ -74,12 +74,12 @@ def test_a_file_that_cannot_be_read_is_named_with_its_fix(console, kind, name, c
     assert 'name="confirm"' not in answer.text
 
 
-def test_unknown_grades_and_unused_corrections_stand_beside_the_button(console):
+def test_unknown_grades_stand_beside_the_button_and_a_lost_header_is_named(console):
     headers = (*HEADER.split(","), "Plant")
-    console.client.save_mapping(ColumnMapping(table="orders", headers=headers, options={"unit": "cm"}))
+    console.client.save_mapping(ColumnMapping(table="orders", headers=headers, options={"date_order": "ymd"}))
     answer = console.ask("/import", files={"orders": ("a.csv", table(row=ROW.replace(",A,", ",Z9,")))})
+    assert "column 'Plant': is in the confirmed mapping, but not in the file" in words(answer)
     answer.text = answer.text.partition('id="confirmation"')[2]
-    assert "corrections to the orders were not used They were made for a file that also had “Plant”" in words(answer)
     assert re.search("grade that the plant does not cast 1 .* N1 .* 1 plate of Z9", words(answer))
 
 

@@ -858,11 +858,13 @@ class ColumnMapping(_message.Message):
 
     @_builtins.property
     def columns(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """By header, platemill's name for the column, or "ignore"."""
+        """By header, platemill's name for the column, "unread" or "ignore"."""
 
     @_builtins.property
     def options(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """Reading options by their names, such as "decimal": "comma"."""
+        """Reading options by their names, such as "decimal": "comma". "answers" and "confirmed" hold keys of a mapping
+        file, as JSON.
+        """
 
     def __init__(
         self,

@@ -1,9 +1,12 @@
+import json
 from dataclasses import replace
 from datetime import date
 
 import pytest
 
+from platemill.console.uploads.corrections import from_form
 from platemill.console.uploads.reading import Upload, read_upload
+from platemill.files.errors import InputError
 from platemill.model.book import ColumnMapping
 from platemill.model.plant import Facility
 from tests import builders as b
@@ -36,11 +39,41 @@ def test_a_mapping_still_applies_when_the_export_gains_a_column(read):
     assert read((*HEADERS, "ZZ9"), f"{ROW};y", remembered=[SAID]).day.orders[0].width_mm == 2000
 
 
-def test_the_units_of_another_export_are_not_applied(read):
+def submitted(reading, **more):
+    """The form as the page would send it back."""
+    mapping = reading.mappings["orders"]
+    fields = {"shown": "1", **mapping.options, **more}
+    for number, (header, column) in enumerate(mapping.columns.items()):
+        fields |= {f"header.{number}": header, f"column.{number}": column}
+    return {"orders": from_form("orders", {f"orders.{name}": value for name, value in fields.items()})}
+
+
+def test_the_units_of_another_export_are_not_applied_unasked(read):
     headers, only_units = (*HEADERS[:6], "due date"), replace(SAID, columns={})
-    reading = read(headers, "O1;A;20;2000;10000;1;2026-04-03", remembered=[only_units])
+    row = "O1;A;20;2000;10000;1;2026-04-03"
+    asked = read(headers, row, remembered=[only_units])
+    assert (asked.day, [question.column for question in asked.findings.errors]) == (None, ["due date"])
+    reading = read(headers, row, remembered=[only_units], corrections=submitted(asked, afresh="1"))
     assert reading.day.orders[0].width_mm == 2000
     assert reading.mappings["orders"] == ColumnMapping(table="orders", headers=headers)
+
+    unlike = ("Auftrag", "Güte", "Dicke", "Breite", "Länge", "quantity", "due date")
+    assert read(unlike, row, remembered=[only_units]).day.orders[0].width_mm == 2000
+
+
+def test_a_renamed_column_keeps_its_correction(read):
+    headers = (*HEADERS[:6], "YY1", "ZZ2")
+    asked = read(headers, remembered=[SAID])
+    (question,) = asked.findings.errors
+    reading = read(headers, corrections=submitted(asked, answer=json.dumps(question.choices[0].mapping)))
+    assert (reading.day.orders[0].width_mm, reading.findings.warnings[1:]) == (2000, [])
+    assert reading.mappings["orders"].columns == {"YY1": "due_date"}
+
+
+@pytest.mark.parametrize("answer", ["{", "[]", '{"columns": 3}', '{"words": ["/etc"]}', "[" * 100_000], ids=len)
+def test_a_faulty_answer_is_refused(answer):
+    with pytest.raises(InputError, match="answer"):
+        from_form("orders", {"orders.shown": "1", "orders.answer": answer})
 
 
 def test_what_the_form_says_overrides_what_is_remembered(read):

@@ -10,10 +10,10 @@ from starlette.responses import Response
 from platemill.console.uploads import corrections
 from platemill.console.uploads.changes import BookChanges, change_listings, find_changes
 from platemill.console.uploads.process import read_apart
-from platemill.console.uploads.reading import Upload, UploadReading, unused_mappings
+from platemill.console.uploads.reading import Upload, UploadReading
 from platemill.console.uploads.wording import HABIT_WORDS, in_console_words, names_an_option
 from platemill.console.visit import Visit
-from platemill.files.errors import InputError
+from platemill.files.errors import InputError, Question
 from platemill.files.folder import example_files
 from platemill.files.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_BYTES, MIB
 from platemill.model.book import ErpHabits, OrderQuery
@@ -74,10 +74,11 @@ def read(visit: Visit) -> Response:
         changes=changes,
         names={kind: name for kind, (name, _) in contents.items()},
         meanings={table: corrections.meanings(table, reading.plant) for table in reading.mappings},
-        errors=list(map(in_console_words, reading.findings.errors)),
+        errors=[in_console_words(each) for each in reading.findings.errors if not isinstance(each, Question)],
+        table_questions=[each for each in reading.findings.errors if isinstance(each, Question)],
         warnings=list(map(in_console_words, (*reading.findings.warnings, *reading.findings.notes))),
         lists=change_listings(changes, _next_day(visit, changes.day.plant)) if changes else {},
-        unused_mappings=unused_mappings(upload, reading),
+        has_corrections=corrections.has_corrections,
         controls=corrections.CONTROLS,
         answers=ANSWERS,
         in_console_words=in_console_words,
@@ -108,8 +109,8 @@ def _answers(visit: Visit) -> ErpHabits:
 
 
 def _is_confirmed(visit: Visit, changes: BookChanges) -> bool:
-    """Cancelling an order that somebody has marked takes a tick as well as the button."""
-    is_ticked = visit.text("checked") == changes.fingerprint or not changes.cancelled_marked
+    """Cancelling a marked order, or an implausible change of the tonnes, takes a tick as well as the button."""
+    is_ticked = visit.text("checked") == changes.fingerprint or not (changes.cancelled_marked or changes.implausible)
     return (
         visit.text("confirm") == changes.fingerprint
         and is_ticked
@@ -126,10 +127,9 @@ def _next_day(visit: Visit, plant: Plant) -> Day:
 
 def _send(visit: Visit, upload: Upload, reading: UploadReading, day: Day, changes: BookChanges) -> Response:
     client = visit.client("erp")
-    for mapping in reading.mappings.values():
-        # One without corrections is kept too if it takes back those of an earlier one.
-        replaces = any(old.table == mapping.table and {*old.headers} <= {*mapping.headers} for old in upload.remembered)
-        if mapping.columns or mapping.options or replaces:
+    for layout in reading.findings.layouts:
+        mapping = corrections.confirming(reading.mappings[layout.table], layout.confirmed)
+        if mapping != next((old for old in upload.remembered if old.table == layout.table), None):
             client.save_mapping(mapping)
     if day.plant != upload.plant:
         client.set_plant(day.plant)

@@ -13,6 +13,7 @@ from platemill.model.plant import Plant
 from platemill.report.order_lists import ListedOrder, listed_order, order_listing
 from platemill.report.tables import OutputTable
 from platemill.sending.export import Export, plant_remarks
+from platemill.sending.implausible import TonnesChange, implausible_changes
 from platemill.sending.renamed_orders import judge_renamings
 
 
@@ -45,6 +46,10 @@ class BookChanges:
         return hashlib.sha256(
             repr((self.day, self.export.open_quantities, self.export.answers, said)).encode()
         ).hexdigest()
+
+    @property
+    def implausible(self) -> list[TonnesChange]:
+        return implausible_changes(self.export, self.absent if self.closes_absent else None)
 
     @property
     def cancelled_marked(self) -> list[OrderRecord]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from platemill.console.uploads.corrections import SCHEMAS, table_format
+from platemill.console.uploads.corrections import SCHEMAS, as_contract, table_format
 from platemill.files.day import examine_tables
 from platemill.files.errors import InputError
 from platemill.files.findings import Findings
@@ -35,40 +35,29 @@ class UploadReading:
 
 
 def read_upload(upload: Upload) -> UploadReading:
-    """A table that the form has not shown yet is read with the mapping that is remembered for its headers, if any."""
+    """A table that the form has not shown yet is held to the mapping that is remembered for its export, if any."""
     tables = [table for table in SCHEMAS if table in upload.files]
     fresh = [table for table in tables if table not in upload.corrections]
     given = {table: upload.corrections.get(table, ColumnMapping(table=table)) for table in tables}
+    remembered = {table: [as_contract(m) for m in upload.remembered if m.table == table] for table in fresh}
     # Most mornings bring the same export as the last, so its mapping is tried first.
-    newest = {table: next((m for m in upload.remembered if m.table == table), given[table]) for table in fresh}
-    reading = _read(upload, tried := given | newest)
-    suited = {table: each for table, each in newest.items() if _suits(each, reading)}
-    if (second := given | suited) != tried:
-        reading = _read(upload, second)
-    older = {m.table: m for m in reversed(upload.remembered) if m.table in fresh and _suits(m, reading)}
-    if (third := given | older | suited) != second:
-        reading = _read(upload, third)
+    tried = given | {table: mappings[0] for table, mappings in remembered.items() if mappings}
+    reading = _read(upload, tried)
+    for _ in range(2):  # under another export's sheet or code page, the headers may not have shown
+        nearest = {table: _nearest(remembered[table], reading.mappings[table].headers) for table in fresh}
+        better = given | {table: mapping for table, mapping in nearest.items() if mapping}
+        if better != tried:
+            reading = _read(upload, tried := better)
     return reading
 
 
-def unused_mappings(upload: Upload, reading: UploadReading) -> dict[str, list[str]]:
-    """For each table that is much like one with remembered corrections, the headers for want of which none apply."""
-    lacking = {}
-    for table, used in reading.mappings.items():
-        remembered = [each for each in upload.remembered if each.table == table]
-        if any(_suits(each, reading) for each in remembered):
-            continue
-        for each in remembered:
-            lost = [header for header in each.headers if header not in used.headers]
-            if (each.columns or each.options) and 0 < len(lost) <= len(each.headers) / 2:
-                lacking[table] = lost
-                break
-    return lacking
+def _nearest(remembered: Sequence[ColumnMapping], headers: Sequence[str]) -> ColumnMapping | None:
+    """The newest of those with the most headers in common, if that is over half of its own and of the file's."""
 
+    def likeness(mapping: ColumnMapping) -> float:
+        return len({*mapping.headers} & {*headers}) / max(len({*mapping.headers}), len({*headers}), 1)
 
-def _suits(mapping: ColumnMapping, reading: UploadReading) -> bool:
-    """A decimal mark or a unit that was meant for another export could misread this one without a word."""
-    return bool(mapping.headers) and set(mapping.headers) <= set(reading.mappings[mapping.table].headers)
+    return max((mapping for mapping in remembered if likeness(mapping) > 0.5), key=likeness, default=None)
 
 
 def _read(upload: Upload, mappings: Mapping[str, ColumnMapping]) -> UploadReading:

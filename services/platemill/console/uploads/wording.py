@@ -24,6 +24,8 @@ _PHRASES = (
     (r",? or add the word with --words", ""),
     (r"under priorities in (a|the) --mapping file", "under “Priorities”"),
     (r"under facility_columns,? (in a --mapping file|with --mapping)", "as that facility under “Read as”"),
+    (r"list them under row_kinds in a --mapping file", "read the column as status, and say which to leave out"),
+    (r"confirm the mapping again", "confirming this import accepts that"),
     (r"`sheet` in a --mapping file", "--sheet"),
     (r"`units: \{\w+: pcs\}`(.*?),? in a --mapping file", r"--quantity-unit pcs\1"),
     (r"with --unit or --mapping", "with --unit"),

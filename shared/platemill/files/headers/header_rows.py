@@ -9,7 +9,7 @@ from itertools import zip_longest
 from platemill.files.cells.numbers import MM_PER, unit_of
 from platemill.files.formats.grid import Merged
 from platemill.files.headers.context import TableContext
-from platemill.files.headers.headings import Heading, Rank, as_mapped, meanings, parses, unit_within
+from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank, as_mapped, meanings, parses, unit_within
 from platemill.files.headers.schema import AMOUNTS, DIMENSIONS
 from platemill.files.words.vocabulary import fold
 from platemill.rules.validation.flaws import MAX_NAME_CHARACTERS
@@ -176,7 +176,8 @@ def _confirmed(parts: Sequence[str], context: TableContext) -> Sequence[Heading]
     if is_usual or column not in context.schema.columns or column in ("status", "hold", "treatment"):
         return usual
     heading = next((h for h in usual if h.column == column), None) or as_mapped(text, column, context.vocabulary)
-    return [replace(heading, rank=Rank.MAPPED, unit=unit or heading.unit, size_order=order, is_revised=False)]
+    is_open = heading.unit in (None, SOME_WEIGHT) and column not in context.given.units
+    return [replace(heading, rank=Rank.MAPPED, unit=(is_open and unit) or heading.unit, size_order=order)]
 
 
 def _meanings(parts: Sequence[str], context: TableContext) -> Sequence[Heading]:

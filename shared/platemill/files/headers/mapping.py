@@ -52,8 +52,9 @@ class TableFormat:
     sum_rows: RowUse | None = None  # rows that repeat the sum of their neighbours
     confirmed: Mapping[str, str] = field(default_factory=dict)  # the meaning of every header
 
-    def answered(self, keys: Mapping[str, Any]) -> "TableFormat":
+    def answered(self, keys: object) -> "TableFormat":
         """With an answer's keys merged in. A header that it confirms as absent is forgotten."""
+        decode(TableFormat, keys, "the answer")  # so that its form is known to be right
         merged = _merged(encode(self), keys)
         gone = {header for header, meaning in merged["confirmed"].items() if meaning == ABSENT}
         for key in ("columns", "facility_columns", "confirmed", "row_kinds"):
@@ -63,7 +64,7 @@ class TableFormat:
 
 def _merged(old: Any, new: Any) -> Any:
     if isinstance(old, dict):
-        return old | {key: _merged(old.get(key), entry) for key, entry in new.items()}
+        return old | {key: _merged(old.get(key), entry) for key, entry in new.items() if entry is not None}
     return list(dict.fromkeys([*old, *new])) if isinstance(old, list) else new
 
 

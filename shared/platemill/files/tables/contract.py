@@ -66,6 +66,9 @@ def check_meanings(table: Table) -> list[Problem]:
                     Problem(file=table.file, row=table.choice.header.row, column=use.header, message=message)
                 )
             continue
+        if was is None and use.meaning == use.header:  # platemill's own name is no guess
+            warnings.append(Problem(file=table.file, column=use.header, message="is new, and is read"))
+            continue
         if was is not None:
             table.changes.append(ColumnChange("read otherwise", use.header, was))
         before = "is not in the confirmed mapping" if was is None else f"was confirmed as {was or 'not read'}"

@@ -22,12 +22,13 @@ from platemill.model.book import AbsentRecords, ErpHabits
 from platemill.model.day import Day
 from platemill.rpc.client import Client
 from platemill.sending.export import ANSWERS, Export, compare_export, plant_remarks, send_export
+from platemill.sending.implausible import implausible_changes
 from platemill.sending.renamed_orders import judge_renamings
 
 WholeBook = Annotated[
     bool, typer.Option("--whole-book", help="Also cancel the orders and remove the stock that the files lack.")
 ]
-Yes = Annotated[bool, typer.Option("--yes", help="With --whole-book: do not ask before closing what is absent.")]
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask before a large change, or before closing anything.")]
 OpenFallsAt = Annotated[
     Literal["release", "shipment"] | None,
     typer.Option("--open-falls-at", help="When the ERP lowers an order's open quantity. It is remembered."),
@@ -68,7 +69,8 @@ def send(
             "if they are different orders, have both in the file"
         )
     warn((*renamed.warnings, *export.preview.warnings))
-    to_close = _to_close(absent, day, has_stock_file=files.stock is not None, ask=not yes) if whole_book else None
+    to_close = _to_close(absent, day, has_stock_file=files.stock is not None) if whole_book else None
+    _confirm(export, to_close or AbsentRecords(), ask=not yes)
 
     # Reading gives an undated plant today's date. Stored with that date, it would plan the same day for ever.
     written = files.plant and examine_plant(files.plant, Findings(), options.encoding)
@@ -90,20 +92,29 @@ def send(
         raise typer.Exit(1)
 
 
-def _to_close(absent: AbsentRecords, day: Day, *, has_stock_file: bool, ask: bool) -> AbsentRecords:
-    """Show what the book has and the day lacks, and return it once its closing is confirmed."""
+def _to_close(absent: AbsentRecords, day: Day, *, has_stock_file: bool) -> AbsentRecords:
+    """Show what the book has and the day lacks."""
     if not has_stock_file:
         warn(["there is no stock file, so the book's stock stays as it is"])
         absent = replace(absent, items=())
     _show(absent, day)
-    if not (absent.orders or absent.items):
-        return absent
-    if ask:
+    return absent
+
+
+def _confirm(export: Export, to_close: AbsentRecords, *, ask: bool) -> None:
+    """One question covers both the closing of what is absent, and an implausible change of the tonnes."""
+    day = export.day
+    changes = implausible_changes(export, to_close)
+    warn(f"{change} Hold the tonnes that were read against the ERP's." for change in changes)
+    if not ask:
+        if (to_close.orders and not day.orders) or (to_close.items and not day.stock):
+            fix = "confirm it without --yes"
+            raise CommandError(f"nothing was sent: a table has no rows, as after a failed export; {fix}")
+    elif to_close.orders or to_close.items:
         if not confirmed("Close them?"):
             raise CommandError("nothing was sent; to close these, answer y, or give --yes in a script")
-    elif (absent.orders and not day.orders) or (absent.items and not day.stock):
-        raise CommandError("nothing was sent: a table has no rows, as after a failed export; confirm it without --yes")
-    return absent
+    elif changes and not confirmed("Send it all the same?"):
+        raise CommandError("nothing was sent; if the export is right, answer y, or give --yes in a script")
 
 
 def _show(absent: AbsentRecords, day: Day) -> None:
