@@ -38,7 +38,9 @@ async def test_an_answer_lasts_and_a_change_is_reported(console, tmp_path):
 
         await drop(export("Pieces in all"))
         await expect(question).to_contain_text("may have been renamed 'Pieces in all'")
+        shown = await question.element_handle()
         await page.get_by_role("button", name="Read again").click()
+        await shown.wait_for_element_state("hidden")
         await page.get_by_role("button", name="'Pieces in all' is its new name").click()
         await expect(page.locator("#orders-reconciliation")).to_contain_text("19 plates")
         await confirm.click()
