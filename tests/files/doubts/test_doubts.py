@@ -118,6 +118,8 @@ def test_a_doubt_of_the_stock(tmp_path, columns, first, last):
 def test_what_the_arithmetic_settles_is_not_asked(tmp_path):
     subtotals = stock_from(tmp_path, table(GROUPS | {"Heat": "H1 H2 Total H3 Total", "Pcs": "1 1 2 1 1"}))
     assert (items(subtotals), subtotals.warnings) == ([EACH[0]] * 2 + [EACH[1]], ())
+    pivot = {"Grade": "A36 A36 A36", "Size": "20x2000x6000|20x2000x6000|20x2000x6000 Total", "Heat": "H1|H2|"}
+    assert items(stock_from(tmp_path, table(pivot | {"Pcs": "1 1 2"}))) == [EACH[0]] * 2
     for closing in ("Qty", "Closing balance"):
         ledger = {"Nyitó": "5 2 0", "Be": "2 0 2", "Ki": "6 2 1", closing: "1||1"}
         assert items(stock_from(tmp_path, table(SHEETS | ledger))) == [EACH[0], EACH[2]]
@@ -131,6 +133,8 @@ def test_what_the_arithmetic_settles_is_not_asked(tmp_path):
         ({"Qty": PLATES, "Assembly Qty": "8 1 3"}, "'Assembly Qty'"),
         ({"Qty": PLATES, "Order type": "OR RE OR"}, "'Order type'"),
         ({"Qty": "9 7 5", "Open Qty": "3 7 2", "Shipped": "5 0 3"}, "'Open Qty'"),
+        ({"Order No": "1001 600012 1002", "Qty": PLATES, "SaTy": "OR RE OR"}, "'SaTy'"),
+        ({"Qty": PLATES, "Maradék": "3000 8000 5000"}, "'Maradék'"),
         ({"Qty": PLATES, "Cut length": "3000 4000 5000"}, "'Cut length'"),
     ],
 )

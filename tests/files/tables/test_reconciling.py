@@ -48,9 +48,23 @@ def test_subtotals_and_a_total_on_top(tmp_path):
 
 
 NONE = ["NULL", "(null)", "\\N", "01.01.1753", "1753-01-01 00:00:00.000", "1/1/0001 12:00:00 AM", "0000-00-00"]
+NONE += ["Jan  1 1900 12:00AM", "01-JAN-1753", "17530101"]
 
 
-@pytest.mark.parametrize("none", [*NONE, "00.00.0000", "00000000", "1900-01-01", "30/12/1899", "9999-12-31"])
+@pytest.mark.parametrize(
+    "none",
+    [
+        *NONE,
+        "Jan  1 1900 12:00AM",
+        "01-JAN-1753",
+        "17530101",
+        "00.00.0000",
+        "00000000",
+        "1900-01-01",
+        "30/12/1899",
+        "9999-12-31",
+    ],
+)
 def test_what_a_database_writes_for_none_is_empty(tmp_path, none):
     reading = load(tmp_path, orders({"Qty": PLATES, "Cancellation date": f"{none}|2026-02-24|{none}"}))
     assert (column_of(reading, "order_id"), reading.warnings) == (["A", "C"], ())

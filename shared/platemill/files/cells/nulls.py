@@ -5,9 +5,11 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 
 _DAYS = ("1753 1 1", "0001 1 1", "1900 1 [01]", "1899 12 3[01]", "1970 1 1", "0000 0 0", "9999 12 31", "4712 12 31")
-_SPELLINGS = ("{0}[-./]0?{1}[-./]0?{2}", "0?{1}[-./]0?{2}[-./]{0}", "0?{2}[-./]0?{1}[-./]{0}")
+_MONTH = "(?:0?{1}|jan|dec)"
+_SPELLINGS = ("{0}[-./]0?{1}[-./]0?{2}", _MONTH + "[-./ ]+0?{2}[-./ ]{0}", "0?{2}[-./ ]" + _MONTH + "[-./ ]{0}")
 _DATES = "|".join(spelling.format(*day.split()) for day in _DAYS for spelling in _SPELLINGS)
-_NULL = re.compile(rf"[(<\[#]?(?i:null)[)>\]]?|\\N|NaN|nan|NaT|0?0:00:00|(?=[0-9]{{1,4}}[-./])(?:{_DATES})(?:[T ].*)?")
+_WORDS = r"[(<\[#]?null[)>\]]?|\\N|(?-i:NaN|nan|NaT)|0?0:00:00|(?:1753|0001|1900)0101|99991231"
+_NULL = re.compile(rf"{_WORDS}|(?=\w{{1,4}}[-./ ])(?:{_DATES})(?:[T ].*)?", re.IGNORECASE)
 
 
 def without_nulls(rows: Iterable[list[str]], deadlines: Collection[int]) -> Iterator[list[str]]:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
+from platemill.files.columns.unread import is_unrelated
 from platemill.files.doubts.evidence import Evidence
 from platemill.files.errors import InputError, Problem, quoted
 from platemill.files.headers.header_rows import same_header
@@ -12,6 +13,7 @@ from platemill.files.headers.schema import ORDERS, STOCK
 from platemill.files.tables.table import Row, Table
 
 _MAX_KINDS = 8
+_ROWS_OF_A_KIND = 200
 _SHORTEST_ID = 4  # that is not met by chance in another column
 
 
@@ -46,23 +48,29 @@ def doubt_kinds(cells: Evidence) -> None:
 
 def _doubt_documents(cells: Evidence, heading: Heading) -> None:
     """Returns and credit memos are listed with orders, under a column of kinds and with numbers of their own."""
-    if len(set(cells.sample.cells(heading))) > _MAX_KINDS or cells.sample.holds_dates(heading):
+    sample = cells.sample
+    if len(set(sample.cells(heading))) > _MAX_KINDS or sample.holds_dates(heading) or sample.holds_numbers(heading):
         return
     kinds = _by_kind(cells.live, heading.index, str)
     vocabulary, senses = cells.context.vocabulary, cells.senses(heading)
     orders = [
         k for k in list(kinds)[:_MAX_KINDS] if any(h.column == "order_id" for h in meanings(k, ORDERS, vocabulary))
     ]
-    if not 1 < len(kinds.keys() - {""}) <= _MAX_KINDS or not (orders or "kind" in senses):
+    if not 1 < len(kinds.keys() - {""}) <= _MAX_KINDS or is_unrelated(senses):
         return
-    series = {kind: {_series(row.cells.get("order_id", "")) for row in rows} for kind, rows in kinds.items()}
+    series = {
+        kind: {_series(row.cells.get("order_id", "")) for row in rows[:_ROWS_OF_A_KIND]} for kind, rows in kinds.items()
+    }
     usual = orders or [max(kinds, key=lambda kind: len(kinds[kind]))]
     others = [kind for kind in kinds if all(series[kind].isdisjoint(series[each]) for each in usual)]
+    lengths = {kind: set(map(len, numbers)) for kind, numbers in series.items()}
+    is_series = len(kinds[usual[0]]) > 1 and any(lengths[kind].isdisjoint(lengths[usual[0]]) for kind in others)
+    is_of_kinds = "kind" in senses and (others or "order_id" in senses or vocabulary.senses("headers", heading.text))
     if orders and others:
         _ask(
             cells, heading, "sorts the rows into orders and other kinds, which have numbers of their own", kinds, others
         )
-    elif orders or others or "order_id" in senses:
+    elif orders or is_series or is_of_kinds:
         listed = ", ".join(map(quoted, kinds))
         cells.warn(heading, f"if some of {listed} are no orders, list them under row_kinds in a --mapping file")
 
@@ -122,6 +130,6 @@ def _start(cell: str) -> str:
     return (re.split("[0-9]", cell, maxsplit=1)[0] or cell[:1]) + "*"
 
 
-def _series(order_id: str) -> str:
+def _series(row: Row) -> str:
     """What the numbers of one series share: their letters, their length and their first digit."""
-    return re.sub("(?<=[0-9])[0-9]", "0", order_id)
+    return re.sub("(?<=[0-9])[0-9]", "0", row.cells.get("order_id", ""))

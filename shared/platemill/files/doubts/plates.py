@@ -4,6 +4,7 @@ from dataclasses import replace
 from statistics import median_low
 
 from platemill.files.cells.numbers import MM_PER, USUAL_MM
+from platemill.files.cells.sizes import split_sizes
 from platemill.files.columns.sample import MOST, times
 from platemill.files.doubts.evidence import Evidence
 from platemill.files.errors import quoted
@@ -43,12 +44,14 @@ def doubt_sizes(cells: Evidence) -> None:
     )
     headings = list({h.index: replace(h, column="size") if h.size_order else h for h in rivals.values()}.values())
     is_left = cells.context.schema is STOCK and any("open" in cells.senses(heading) for heading in headings)
-    if is_left or (not ours and (theirs or (len(rivals) > 1 if cells.context.schema is STOCK else is_slab))):
+    is_likely = is_left or (not ours and (theirs or (len(rivals) > 1 if cells.context.schema is STOCK else is_slab)))
+    # Where one cell holds several sizes, no mapping can replace only some of them.
+    if is_likely and (len(rivals) == len(DIMENSIONS) or not any(read[column].size_order for column in rivals)):
         ((label, keys),) = cells.reading(*headings).items()
         keys["unread"] = sorted({read[column].text for column in rivals})
         names = ", ".join(quoted(heading.text) for heading in headings)
         cells.ask(headings, f"{names} may be the true sizes, in place of the larger ones read", {label: keys}, smaller)
-    elif not ours:
+    elif is_likely or not ours:
         cells.warn(headings[0], f"if it is the true size, name it as {headings[0].column} with --mapping")
 
 
@@ -59,10 +62,15 @@ def _rivals(cells: Evidence) -> dict[str, Heading]:
         if cells.context.schema is not STOCK and cells.context.kind(heading.text) in ("slab", "cast_slab"):
             continue
         senses, unit = cells.senses(heading), unit_within(heading.text, cells.context.vocabulary)
+        parts = len(split_sizes(cells.sample.filled(heading)[0], cells.context.vocabulary))
+        order = DIMENSIONS[-parts:] if parts else ()
         for column, (low, high) in USUAL_MM.items() if senses.isdisjoint(_NOT_A_SIZE) else ():
-            order = () if cells.sample.holds_numbers(heading) else DIMENSIONS
             rival = replace(heading, column=column, unit=unit if unit in MM_PER else None, size_order=order)
-            sizes = list(filter(None, cells.sample.sizes_mm(rival))) if order or column in senses else []
+            sizes = list(filter(None, cells.sample.sizes_mm(rival)))
+            # Under a header that is not known, a remaining length shows by being the whole one in some rows.
+            pairs = zip(cells.sample.sizes_mm(rival), cells.sample.sizes_mm(cells.table.headings[column]), strict=True)
+            if not (order or column in senses or (column != "thickness_mm" and any(a == b for a, b in pairs if a))):
+                continue
             is_usual = sizes and sum(low / 3 <= size <= high for size in sizes) >= MOST * len(
                 cells.sample.filled(heading)
             )

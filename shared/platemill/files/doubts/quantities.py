@@ -60,19 +60,20 @@ def _doubt_one_item_a_row(cells: Evidence) -> None:
     sample = cells.sample
     plates_t = sample.plates_t(cells.table.headings)
     terms = _balance(cells, None)
+    counts = [heading for heading in cells.numeric if _holds_counts(cells, heading)]
+    lacks_ids = not (cells.read("item_id") or cells.table.proposal)
     readings, doubted = [], []
     for heading in reversed(cells.numeric):  # a ledger ends with what is left
         if heading not in terms and (sample.as_weight_of(heading, plates_t) or max(cells.values(heading)) == 1):
             continue  # it bears the plain reading out
         weight = sample.as_whole_plates(heading, plates_t)
-        is_count = not weight and _holds_counts(cells, heading)
+        likely = sample.as_likely_weight(heading, plates_t)
+        is_count = not weight and heading in counts
         is_named = not cells.senses(heading).isdisjoint(_AMOUNT_WORDS) and not sample.is_running_number(heading)
-        if weight or heading in terms or is_named or (is_count and not cells.read("item_id")):
-            unit = "pcs" if is_count else (weight or sample.as_likely_weight(heading, plates_t) or heading).unit or "t"
+        if weight or heading in terms or is_named or (lacks_ids and counts == [heading] and 1 in cells.values(heading)):
+            unit = "pcs" if is_count else (weight or likely or heading).unit or "t"
             readings.append(replace(heading, column="quantity" if is_count else "weight", unit=unit))
-        elif is_count or not (
-            cells.read("item_id") or sample.holds_dates(heading) or sample.is_running_number(heading)
-        ):
+        elif is_count or (lacks_ids and likely and "other" not in cells.senses(heading)):
             doubted.append(heading)
     if readings:
         names = " or ".join(quoted(heading.text) for heading in readings)

@@ -27,8 +27,9 @@ def doubt_sums(table: Table) -> None:
         return
     alike, summed = Counter(map(_outline, table.rows)), Counter(_outline(row) for row, _ in found.values())
     sums = {n: parts for n, (row, parts) in found.items() if summed[_outline(row)] >= MOST * alike[_outline(row)]}
-    if sums and use:
-        table.passed_over["sums of their neighbours"] = [row for row in table.rows if row.number in sums]
+    names_totals = table.context.vocabulary.names_totals
+    if sums and (use or all(any(map(names_totals, found[number][0].raw)) for number in sums)):
+        table.passed_over["totals"] += [row for row in table.rows if row.number in sums]
         table.rows = [row for row in table.rows if row.number not in sums]
     elif len(sums) >= _FEWEST_REPEATS or any(len(parts) > 1 for parts in sums.values()):
         number = max(sums, key=lambda number: len(sums[number]) > 1)

@@ -111,15 +111,10 @@ class _Body:
         name = row.cells.get(self._table.id_column) or first
         is_whole = has_sizes and all(row.cells[column] for column in self._sizes)
         labels = [name, row.cells["grade"], *filter(self._is_total, cells)] if is_whole else [first, *cells]
-        return not labels[0].strip("*") or any(map(self._names_totals, filter(None, labels)))
+        return not labels[0].strip("*") or any(map(self._vocabulary.names_totals, filter(None, labels)))
 
     def _is_total(self, cell: str) -> bool:
         return not cell.isdigit() and self._vocabulary.means(cell, "totals")
-
-    def _names_totals(self, label: str) -> bool:
-        words, key = label.split(), word_key(label)
-        ends = [key[:2], key[:3], key[-2:], key[-3:]] if CJK.search(key) else []
-        return any(self._vocabulary.means(word, "totals") for word in (key, *words[:1], *words[-1:], *ends))
 
     def place_lines(self) -> Iterator[Problem]:
         """Decide what each row without sizes is. One that may be a record is kept as one, so that its faults show."""

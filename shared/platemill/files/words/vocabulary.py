@@ -85,6 +85,12 @@ class Vocabulary:
         """Whether the text is one of the general words, such as one for `yes`."""
         return sense in self.senses("words", text)
 
+    def names_totals(self, label: str) -> bool:
+        """Whether it is a word for totals, or begins or ends with one."""
+        words, key = label.split(), word_key(label)
+        ends = [key[:2], key[:3], key[-2:], key[-3:]] if CJK.search(key) else []
+        return any(self.means(word, "totals") for word in (key, *words[:1], *words[-1:], *ends))
+
     def answer(self, cell: str) -> bool | None:
         """A cell as yes or no. An empty one, a dash or a row of zeros is no."""
         if not cell.strip("-–— 0.") or self.means(cell, "no"):
