@@ -58,9 +58,7 @@ def _doubt_documents(cells: Evidence, heading: Heading) -> None:
     ]
     if not 1 < len(kinds.keys() - {""}) <= _MAX_KINDS or is_unrelated(senses):
         return
-    series = {
-        kind: {_series(row.cells.get("order_id", "")) for row in rows[:_ROWS_OF_A_KIND]} for kind, rows in kinds.items()
-    }
+    series = {kind: set(map(_series, rows[:_ROWS_OF_A_KIND])) for kind, rows in kinds.items()}
     usual = orders or [max(kinds, key=lambda kind: len(kinds[kind]))]
     others = [kind for kind in kinds if all(series[kind].isdisjoint(series[each]) for each in usual)]
     lengths = {kind: set(map(len, numbers)) for kind, numbers in series.items()}
