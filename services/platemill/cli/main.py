@@ -6,43 +6,19 @@ import importlib
 import io
 import os
 import sys
+from typing import Any
 
 import typer
 
-from platemill.cli.errors import CommandError
-from platemill.cli.questions import show_refusal
-from platemill.files.errors import InputError
+from platemill.cli.app import app_of, run
+from platemill.cli.help import DAY_COMMANDS, HEADINGS
 
-# Each is a function, or a group, of that name in the module of that name.
-_DAY_COMMANDS = ("plan", "replan", "explain", "quote", "compare", "timetable", "check", "validate", "example")
-_SYSTEM_COMMANDS = (
-    "up",
-    "serve",
-    "console",
-    "send",
-    "runs",
-    "actuals",
-    "orders",
-    "stock",
-    "events",
-    "status",
-    "backup",
-    "restore",
-)
-COMMANDS = _DAY_COMMANDS + _SYSTEM_COMMANDS
+COMMANDS = tuple(HEADINGS)
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback(help="Production design for steel plate mills.")(lambda: None)
-    for name in names:
-        folder = "day" if name in _DAY_COMMANDS else "system"
-        command = getattr(importlib.import_module(f"platemill.cli.commands.{folder}.{name}"), name)
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command(name)(command)
-    return app
+    """Import these commands, and build the program from them."""
+    return app_of({name: _imported(name) for name in names})
 
 
 def main() -> None:
@@ -54,16 +30,21 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be in a script that the terminal's code page lacks
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Importing only the command that is asked for keeps the start quick.
-    asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
-    try:
-        build_app(asked or COMMANDS)(prog_name="platemill")
-    except InputError as error:
-        show_refusal(error)
-        sys.exit(2)
-    except CommandError as error:
-        typer.echo(str(error), err=True)
-        sys.exit(1)
+    arguments = sys.argv[1:]
+    run(build_app(_needed(arguments)), arguments)
+
+
+def _needed(arguments: list[str]) -> tuple[str, ...]:
+    """Name the commands to import. Only the one that is asked for, if any, which keeps the start quick."""
+    if arguments[:1] == ["--version"]:
+        return ()
+    return tuple(name for name in arguments[:1] if name in COMMANDS) or COMMANDS
+
+
+def _imported(name: str) -> Any:
+    """Import a command: the function, or the group, of that name in the module of that name."""
+    folder = "day" if HEADINGS[name] in DAY_COMMANDS else "system"
+    return getattr(importlib.import_module(f"platemill.cli.commands.{folder}.{name}"), name)
 
 
 if __name__ == "__main__":

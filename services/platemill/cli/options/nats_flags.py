@@ -1,20 +1,12 @@
-"""The flags that say how to reach NATS, and a connection for a command that does one thing there."""
+"""The flags that say how to reach NATS."""
 
-import asyncio
 import os
-from collections.abc import Callable, Coroutine
-from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated
 
-from platemill.bus.connection import Bus, BusError, NatsAccess
-from platemill.cli.errors import CommandError
-from platemill.cli.logs import configure_logs
+from platemill.bus.connection import NatsAccess
 from platemill.cli.options import service_flags as flags
 from platemill.cli.options.flags import setting
-from platemill.cli.stack.data_folder import nats_of
-
-Result = TypeVar("Result")
 
 Replicas = Annotated[
     int | None,
@@ -40,24 +32,3 @@ def nats_access(
         cert=nats_cert,
         key=nats_key,
     )
-
-
-def on_store(
-    data: Path | None, nats_server: Path | None, access: NatsAccess, work: Callable[[Bus], Coroutine[Any, Any, Result]]
-) -> Result:
-    """Run `work` against the NATS of a data folder if one is given, or else against the one that `access` names."""
-
-    async def connected(target: NatsAccess) -> Result:
-        bus = Bus()
-        await bus.connect(target, "platemill")
-        try:
-            return await bus.supervise(work(bus))
-        finally:
-            await bus.close()
-
-    configure_logs("error")
-    with nats_of(data, nats_server) if data else nullcontext(access) as target:
-        try:
-            return asyncio.run(connected(target))
-        except BusError as error:
-            raise CommandError(str(error)) from None

@@ -1,39 +1,30 @@
 """Starting a service as a fork of this process, so that what all services import is imported once."""
 
 import gc
-import importlib
 import os
-import pkgutil
 import signal
 import sys
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NoReturn
 
 
 def prepare_to_fork() -> bool:
-    """Import what services share, and return whether a fork is safe. With a second thread, as gRPC has, it is not."""
-    if "rich" not in sys.modules:  # structlog would import it for coloured logs, which is slow
-        sys.modules["rich"] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("structlog")
-        finally:
-            del sys.modules["rich"]
-    importlib.import_module("platemill.cli.commands.system.serve")
+    """Return whether a fork is safe, once all is imported. With a second thread, as gRPC has, it is not."""
     gc.freeze()  # or each fork would copy the memory that a collection touches
     return len(list(Path("/proc/self/task").glob("*"))) == 1
 
 
 class Fork:
-    """A `platemill` command in a session of its own. It can be polled and waited for, as a `Popen` can."""
+    """A command that runs in a session of its own. It can be polled and waited for, as a `Popen` can."""
 
-    def __init__(self, arguments: Sequence[str], environment: Mapping[str, str]) -> None:
+    def __init__(self, command: Callable[[], None], environment: Mapping[str, str]) -> None:
         self.returncode: int | None = None
         detached, detaching = os.pipe()
         self.pid = os.fork()
         if not self.pid:
-            _run(arguments, environment)
+            _run(command, environment)
         os.close(detaching)
         os.read(detached, 1)  # returns once the fork has closed its files, and so has a process group to be killed by
         os.close(detached)
@@ -54,8 +45,8 @@ class Fork:
         return self.returncode
 
 
-def _run(arguments: Sequence[str], environment: Mapping[str, str]) -> NoReturn:
-    """It never returns, since the callers' clean-up is the parent's to do."""
+def _run(command: Callable[[], None], environment: Mapping[str, str]) -> NoReturn:
+    """Run the command in the fork. It never returns, since the callers' clean-up is the parent's to do."""
     status = 1
     try:
         os.setsid()
@@ -67,8 +58,7 @@ def _run(arguments: Sequence[str], environment: Mapping[str, str]) -> NoReturn:
             os.closerange(max(3, descriptor), descriptor + 1)
         os.environ.clear()
         os.environ.update(environment)
-        sys.argv = ["platemill", *arguments]
-        pkgutil.resolve_name("platemill.cli.main:main")()
+        command()
     except SystemExit as ending:
         status = int(ending.code or 0)
     except Exception:

@@ -5,8 +5,9 @@ import socket
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,15 +68,21 @@ def embedded_stack(
     nats_listen: str = "127.0.0.1:0",
     nats_server: Path | None = None,
     console: ConsoleLaunch | None = None,
+    load_serve: Callable[[], Callable[[list[str]], None]] | None = None,
 ) -> Iterator[Stack]:
-    """Start everything side by side. Settings are PLATEMILL_* variables; without a store, nothing is kept."""
+    """Start everything side by side. Settings are PLATEMILL_* variables; without a store, nothing is kept.
+
+    `load_serve` imports `platemill serve`, and returns a function that runs it. With that the services start as forks,
+    which is quicker. A lasting system is better off without, since forks have no names in the process list.
+    """
     scratch = Path(tempfile.mkdtemp(prefix="platemill-"))
     supervisor = Supervisor(scratch)
     try:
         url = start_nats(supervisor, scratch, token=nats_token, store=store, listen=nats_listen, binary=nats_server)
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PLATEMILL_") or k in _INHERITED}
         common = {**inherited, **settings, "PLATEMILL_NATS": url, "PLATEMILL_NATS_TOKEN": nats_token}
-        forks = not store and prepare_to_fork()  # a lasting system is better off with names in the process list
+        run_serve = load_serve() if load_serve else None  # while NATS starts
+        forks = run_serve is not None and prepare_to_fork()
 
         def serve(name: str, roles: tuple[str, ...], environment: Mapping[str, str], *more: str) -> Child:
             heartbeat = scratch / f"{name}.heartbeat"
@@ -88,7 +95,7 @@ def embedded_stack(
                 heartbeat_file=heartbeat,
                 saving_s=SAVE_ON_STOP_S if "coordinator" in roles else 0,
             )
-            return supervisor.start(child, fork_with=arguments if forks else None)
+            return supervisor.start(child, fork_with=partial(run_serve, arguments) if run_serve and forks else None)
 
         # The console's way in. The certificate need not name this machine, and its authority is not known here.
         local = f"unix:{scratch / 'grpc'}" if console and "PLATEMILL_TLS_CERT" in coordinator_settings else ""

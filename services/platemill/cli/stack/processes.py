@@ -57,10 +57,11 @@ class Supervisor:
             bufsize=0,
         )
 
-    def start(self, child: Child, fork_with: list[str] | None = None) -> Child:
-        """With `fork_with`, its first process is a fork that runs `platemill` with these arguments."""
+    def start(self, child: Child, fork_with: Callable[[], None] | None = None) -> Child:
+        """Start a child. With `fork_with`, its first process is a fork that calls this function."""
         if fork_with:
-            child.started, child.process = time.monotonic(), Fork(fork_with, child.environment)
+            child.started = time.monotonic()
+            child.process = Fork(fork_with, child.environment)
         else:
             self._spawn(child)
         self._children.append(child)

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from platemill.cli.commands.day.private_stack import Launch, launch_flags
 from platemill.cli.commands.day.questions import print_displaced, question_client, question_options, save
 from platemill.cli.folders import SavedFolder, check_writable, protect_saved_plan
 from platemill.cli.options.flags import AsJson, with_groups
-from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.errors import plural
 from platemill.model.day import Day, Order
 from platemill.model.questions import Explanation, PlanSource, QuestionOptions

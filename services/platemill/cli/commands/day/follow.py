@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from platemill.cli import STARTED
+from platemill.cli.commands.day.private_stack import STOP_SIGNALS, PrivateStack
 from platemill.cli.errors import CommandError, refusal
 from platemill.cli.progress import Progress
-from platemill.cli.stack.private_stack import STOP_SIGNALS, PrivateStack
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
 from platemill.model.plan import Plan

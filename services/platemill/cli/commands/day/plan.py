@@ -3,12 +3,12 @@
 from dataclasses import replace
 from datetime import timedelta
 
+from platemill.cli.commands.day.private_stack import Launch, launch_flags
 from platemill.cli.folders import protect_input
 from platemill.cli.options.day_options import DayFolder, load_and_warn, with_day_options
 from platemill.cli.options.days_flag import Days, check_deadline_for
 from platemill.cli.options.flags import AsJson, OutFolder, with_groups
 from platemill.cli.options.run_flags import run_options
-from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.options import ReadOptions
 from platemill.model.objective import Wishes
 from platemill.model.runs import RunOptions
@@ -31,8 +31,8 @@ def plan(
     protect_input(folder, options, out)
     with launch() as private:
         # These load while the services do.
-        from platemill.cli.commands.day.delivery import deliver
         from platemill.cli.commands.day.follow import following
+        from platemill.cli.delivery import deliver
         from platemill.planning.horizon import left_out_after, next_day
         from platemill.report.output import prepare_output
 

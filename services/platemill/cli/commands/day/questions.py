@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from platemill.cli import STARTED
+from platemill.cli.commands.day.private_stack import PrivateStack
 from platemill.cli.errors import refusal
 from platemill.cli.options.run_flags import parse_deadline
-from platemill.cli.stack.private_stack import PrivateStack
 from platemill.model.day import Day
 from platemill.model.questions import MAX_QUESTION_S, OrderChange, QuestionOptions, Trial
 

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
+from platemill.cli.commands.day.private_stack import Launch, launch_flags
 from platemill.cli.commands.day.questions import print_displaced, question_client, question_options, save
 from platemill.cli.folders import SavedFolder, check_writable, protect_saved_plan
 from platemill.cli.options.day_options import warn_of, with_table_options
 from platemill.cli.options.flags import AsJson, with_groups
-from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.day import load_orders
 from platemill.files.options import ReadOptions
 from platemill.model.plan import Plan

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
+from platemill.cli.commands.day.private_stack import Launch, launch_flags
 from platemill.cli.folders import SavedFolder, protect_input, protect_saved_plan
 from platemill.cli.options.day_options import load_and_warn, with_day_options
 from platemill.cli.options.flags import AsJson, OutFolder, with_groups
 from platemill.cli.options.replan_flags import ReplanFlags, replan_flags
 from platemill.cli.options.run_flags import run_options
-from platemill.cli.stack.private_stack import Launch, launch_flags
 from platemill.files.options import ReadOptions
 from platemill.model.questions import PlanSource
 from platemill.model.runs import RunOptions
@@ -36,8 +36,8 @@ def replan(
     protect_input(folder, options, out)
     with launch() as private:
         # These load while the services do.
-        from platemill.cli.commands.day.delivery import deliver
         from platemill.cli.commands.day.follow import following
+        from platemill.cli.delivery import deliver
         from platemill.cli.display import warn
         from platemill.planning.replan.limits import day_of
         from platemill.planning.runs.options import as_planned, not_carried_over

@@ -8,8 +8,9 @@ import typer
 from platemill.bus.connection import NatsAccess
 from platemill.cli.errors import CommandError
 from platemill.cli.options.flags import with_groups
-from platemill.cli.options.nats_flags import Data, nats_access, on_store
+from platemill.cli.options.nats_flags import Data, nats_access
 from platemill.cli.options.service_flags import NatsServer
+from platemill.cli.stack.store_access import on_store
 from platemill.coordinator.cluster.backups import Contents, back_up
 from platemill.files.errors import InputError, plural
 

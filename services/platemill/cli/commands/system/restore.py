@@ -9,8 +9,9 @@ from platemill.bus.connection import NatsAccess
 from platemill.bus.streams import UNCHANGED_REPLICAS
 from platemill.cli.commands.system.backup import described
 from platemill.cli.options.flags import with_groups
-from platemill.cli.options.nats_flags import Data, Replicas, nats_access, on_store
+from platemill.cli.options.nats_flags import Data, Replicas, nats_access
 from platemill.cli.options.service_flags import NatsServer
+from platemill.cli.stack.store_access import on_store
 from platemill.coordinator.cluster import backups
 
 

@@ -131,7 +131,7 @@ def fetch(
 ) -> None:
     """Write a run's plan, input and report, as `platemill plan` does."""
     # Slow to import, and the other commands write no plan.
-    from platemill.cli.commands.day.delivery import deliver
+    from platemill.cli.delivery import deliver
     from platemill.report.output import prepare_output
 
     run = client.get_run(run_id)

@@ -2,12 +2,14 @@
 
 import secrets
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from platemill.cli.app import app_of, run
 from platemill.cli.options import service_flags
 from platemill.cli.stack.launcher import Stack, embedded_stack
 
@@ -50,5 +52,19 @@ def _launch(
         nats_server=nats_server,
         settings={"PLATEMILL_LOG_LEVEL": log_level, "PLATEMILL_OPERATOR_TOKEN": token},
         coordinator_settings=coordinator_settings,
+        load_serve=_load_serve,
     ) as stack:
         yield PrivateStack(stack, token)
+
+
+def _load_serve() -> Callable[[list[str]], None]:
+    """Import what all services share, and return a function that runs `platemill serve` with its arguments."""
+    if "rich" not in sys.modules:  # structlog would import it for coloured logs, which is slow
+        sys.modules["rich"] = None  # type: ignore[assignment]
+        try:
+            import structlog  # noqa: F401
+        finally:
+            del sys.modules["rich"]
+    from platemill.cli.commands.system.serve import serve
+
+    return partial(run, app_of({"serve": serve}))
