@@ -177,7 +177,7 @@ async def exceptions_and_then_the_rest_are_reported(planner, run_id):
     figures = ["35.2", f"{3.2 * (10 - unrolled):.1f}", "3.2", f"{3.2 * unrolled:.1f}", "–", "–"]
     await expect(page.locator("#made td.n")).to_have_text(figures)
     await goes_to(planner, f"/runs/{run_id}/withdraw")
-    await planner.sees(re.compile("It cannot be withdrawn|in force again"), "withdraw-late")
+    await planner.sees("What this replan dropped counts as planned again", "withdraw-late")
 
 
 async def reports_are_corrected(planner, run_id):
@@ -207,7 +207,7 @@ async def a_spreadsheet_is_taken_whole_or_not_at_all(planner, run_id):
     plate_id = f"{slabs_of(planner, run_id)[0].id}-1"
     await goes_to(planner, f"/runs/{run_id}/actuals")
     for rows, said in [
-        ("S1,lost", "row 3: 'lost' is no outcome"),
+        ("S1,lost", "shift.csv, row 3: 'lost' is no outcome"),
         ("S2,made", "row 3: no release in force has 'S2'"),
         ("S1,made", "2 reports: 2 new"),
     ]:
@@ -228,7 +228,7 @@ async def a_conflict_is_settled(planner, run_id):
     await loads(planner, "1 order", "link")
     await planner.sees("which the order no longer asks for", "conflicts")
     await loads(planner, "Settle it", "link")
-    await planner.sees(f"run {run_id[-6:]} released 1 plate (3.200 t): 1 made.", "conflict")
+    await planner.sees(f"Run {run_id[-6:]} released 1 plate (3.200 t): 1 made.", "conflict")
     await loads(planner, "Keep them for this order")
     await expect(page.locator("#conflict")).to_have_count(0)
     await expect(page.locator("#history tbody tr").first).to_contain_text(re.compile(f"Kept.*{NAME}"))

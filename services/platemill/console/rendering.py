@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import jinja2
 
 from platemill.console.listings import history_csv, lines_csv, listing_csv, size_text
-from platemill.files.errors import plural
+from platemill.files.errors import Problem, plural
 from platemill.model.book import Placement
 from platemill.model.day import Order
 from platemill.model.events import OUTCOME_WORDS
@@ -65,7 +65,8 @@ def _grouped(key: Callable[[Placement], object], plates: Iterable[Placement]) ->
 def _sentence(text: object) -> str:
     """The commands' messages begin in lower case, have no full stop, and may end with a command to look with."""
     said = re.sub(r"[:;] `platemill [^`]*` shows [^.;]*$", "", str(text))
-    return said[:1].upper() + said[1:] + "." * (not said.endswith((".", "?", "…")))
+    first = said[:1] if isinstance(text, Problem) else said[:1].upper()  # a file's name stays as it is
+    return first + said[1:] + "." * (not said.endswith((".", "?", "…")))
 
 
 TEMPLATES = template_environment(jinja2.PackageLoader("platemill.console"))

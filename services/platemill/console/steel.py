@@ -15,7 +15,7 @@ class Thing:
 
     id: str
     kind: str  # cast, charge, stock use, slab or plate
-    text: str
+    text: str  # goes on from its kind
     parts: tuple["Thing", ...] = ()
     weight_t: float = 0  # of a slab or a plate
     order_id: str = ""  # of a plate that is no surplus
@@ -72,7 +72,7 @@ class Steel:
         return [thing for thing in self.by_id.values() if names[thing.id] & wanted]
 
     def _cast(self, cast: Cast) -> Thing:
-        text = f"on {cast.caster}{self._casting(cast.charges)}{', cut short' * cast.cut_short}"
+        text = f"on {cast.caster}{self._casting(cast.charges, '')}{', cut short' * cast.cut_short}"
         return Thing(cast.id, "cast", text, tuple(self._charge(cast, charge) for charge in cast.charges))
 
     def _charge(self, cast: Cast, charge: Charge) -> Thing:
@@ -82,24 +82,24 @@ class Steel:
             for cast_slab in strand.cast_slabs
             for slab in cast_slab.slabs
         )
-        return Thing(charge.id, "charge", f"{charge.grade_set}{self._casting([charge])}", slabs)
+        return Thing(charge.id, "charge", f"of {charge.grade_set}{self._casting([charge], ', cast')}", slabs)
 
-    def _casting(self, charges: Iterable[Charge]) -> str:
+    def _casting(self, charges: Iterable[Charge], verb: str) -> str:
         steps = [charge.steps[-1] for charge in charges if charge.steps]
         shop = self.day.plant.melt_shop
-        return f", cast {shop.clock_times(steps[0].start_min, steps[-1].end_min)}" if shop and steps else ""
+        return f"{verb} {shop.clock_times(steps[0].start_min, steps[-1].end_min)}" if shop and steps else ""
 
     def _stock_use(self, use: StockUse) -> Thing:
         item = self.day.item_by_id[use.item_id]
         slabs = (self._slab(slab, item.thickness_mm, item.width_mm) for slab in use.slabs)
         parts = (*slabs, *self._plates(use.id, item.grade, item.thickness_mm, use.pieces))
         size = _size(item.thickness_mm, item.width_mm, item.length_mm)
-        text = f"{item.kind.replace('_', ' ')} {item.item_id}: {item.grade}, {size}"
+        text = f"of {item.kind.replace('_', ' ')} {item.item_id}: {item.grade}, {size}"
         return Thing(use.id, "stock use", text, parts, other_id=item.item_id)
 
     def _slab(self, slab: Slab, thickness_mm: float, width_mm: int) -> Thing:
         size = thickness_mm, width_mm, slab.length_mm
-        text = f"{slab.grade}, {_size(*size)}"
+        text = f"of {slab.grade}, {_size(*size)}"
         weight_t = self.day.plant.tonnes(*size)
         if not (rolled := slab.mother_plate):
             return Thing(slab.id, "slab", f"{text}, surplus", weight_t=weight_t)
@@ -109,7 +109,7 @@ class Steel:
     def _plates(self, sheet_id: str, grade: str, thickness_mm: float, pieces: Iterable[Piece]) -> Iterator[Thing]:
         for number, piece in enumerate(pieces, 1):
             size = thickness_mm, piece.width_mm, piece.length_mm
-            text = f"{grade}, {_size(*size)}{', surplus' * (not piece.order_id)}"
+            text = f"of {grade}, {_size(*size)}{', surplus' * (not piece.order_id)}"
             weight_t = self.day.plant.tonnes(*size)
             yield Thing(piece_id(sheet_id, number), "plate", text, weight_t=weight_t, order_id=piece.order_id)
 

@@ -118,7 +118,7 @@ def _stock_listing(name: str, item_ids: Iterable[str], plans: list[LaidOutPlan])
                 weight_t = laid.day.plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
                 return item_id, round(weight_t, 3), described_item(item)[1]
             if thing := laid.steel.by_id.get(item_id):
-                return item_id, round(thing.weight_t, 3), f"{thing.kind} of {thing.text.removesuffix(', surplus')}"
+                return item_id, round(thing.weight_t, 3), f"{thing.kind} {thing.text.removesuffix(', surplus')}"
         return item_id, 0.0, "surplus of a release from before 0.3.0"
 
     return OutputTable(name, ["Item", "Tonnes", "Details"], [], [*map(row, item_ids)])
