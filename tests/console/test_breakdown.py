@@ -13,7 +13,7 @@ from platemill.model.plant import Downtime
 from platemill.rules.checker import check_plan
 from tests import builders as b
 from tests.console.planner import at_the_browser
-from tests.system import run_to_end
+from tests.system import QUICK, run_to_end
 
 NAME = "Zoë <b>at</b> desk 2"
 
@@ -53,6 +53,7 @@ async def test_from_a_release_over_a_breakdown_to_a_true_book(console, tmp_path)
         await a_spreadsheet_is_taken_whole_or_not_at_all(planner, second)
         await a_conflict_is_settled(planner, second)
         await an_export_asks_about_the_erp(planner, second)
+        await a_second_plan_for_the_day_takes_a_tick(planner, second)
 
 
 async def a_release_is_withdrawn_and_made_again(planner, run_id):
@@ -166,12 +167,18 @@ async def exceptions_and_then_the_rest_are_reported(planner, run_id):
     await page.get_by_role("searchbox").fill(order_id.lower())
     await loads(planner, "Search")
     await expect(page.locator("#things a", has_text=re.compile(r"^O\d+$")).first).to_have_text(order_id)
-    await marks(planner, f"{scrapped.id}-1", "Scrapped")
+    await page.get_by_label(f"Tick {scrapped.id}-1").check()
+    await planner.presses("Report the rest as made")
+    await planner.sees("Some rows are ticked")
+    await loads(planner, "Scrapped")
     await loads(planner, "Report the rest as made")
     await planner.sees("The rest of this release is reported made, with 2 exceptions", "actuals-reported")
     production, unrolled = client.get_run(run_id).production, len(stocked.mother_plate.pieces)
     counts = [production.made.plates, production.scrapped.plates, production.not_made.plates]
     assert counts == [10 - unrolled, 1, unrolled]
+    await goes_to(planner, f"/book?text={order_id}")
+    await planner.sees("lost in the shop", "book")
+    await expect(planner.main).not_to_contain_text("Changed since the plan")
     await planner.opens("Trends")
     await planner.sees("Planned and made", "trends")
     figures = ["35.2", f"{3.2 * (10 - unrolled):.1f}", "3.2", f"{3.2 * unrolled:.1f}", "–", "–"]
@@ -189,6 +196,11 @@ async def reports_are_corrected(planner, run_id):
     await planner.sees("All as planned, except", "exceptions")
     await marks(planner, stocked.id, "Take back")
     assert client.get_run(run_id).production.not_made == Amount()
+    client.report_actuals([Actual(id=f"{stocked.id}M", outcome="scrapped")])
+    await planner.page.reload()
+    await planner.sees("its mother plate: scrapped")
+    await marks(planner, stocked.id, "Take back")
+    assert client.get_run(run_id).production.scrapped.plates == 1
 
     # A colleague scraps the charge, after a plate of it was reported made and while this page is open.
     await goes_to(planner, f"/runs/{run_id}/actuals")
@@ -213,7 +225,7 @@ async def a_spreadsheet_is_taken_whole_or_not_at_all(planner, run_id):
     ]:
         await page.get_by_label("Spreadsheet").set_input_files(spreadsheet(f"id,outcome\n{plate_id},scrap\n{rows}\n"))
         await planner.presses("Check the file")
-        await planner.sees(said, "spreadsheet")
+        await planner.sees(said)
         assert not client.get_release(run_id).actuals
     await loads(planner, "Report these")
     assert [each.outcome for each in client.get_release(run_id).actuals] == ["scrapped", "made"]
@@ -234,6 +246,19 @@ async def a_conflict_is_settled(planner, run_id):
     await expect(page.locator("#history tbody tr").first).to_contain_text(re.compile(f"Kept.*{NAME}"))
     assert client.get_order("ODD").record.state == "complete"
 
+    order_id = slabs_of(planner, run_id)[-1].mother_plate.pieces[-1].order_id
+    order = client.get_order(order_id).record.order
+    client.publish_events([Event(order_placed=replace(order, width_mm=1900))], assign_versions=True)
+    await goes_to(planner, f"/order?id={order_id}")
+    client.publish_events([Event(order_placed=replace(order, width_mm=1800))], assign_versions=True)
+    await planner.presses("Send them to stock")
+    await planner.sees("the order has changed again")
+    await page.reload()
+    await loads(planner, "Send them to stock")
+    await planner.opens("Stock")
+    await loads(planner, re.compile(r"-S\d+-\d+"), "link")
+    await planner.sees(f"Put in stock by the release of run {run_id[-6:]}")
+
 
 async def an_export_asks_about_the_erp(planner, run_id):
     """An order with two plates released has one open: either one is shipped, or the order has grown by one."""
@@ -246,7 +271,7 @@ async def an_export_asks_about_the_erp(planner, run_id):
     await planner.sees("Does the ERP lower an order's open quantity", "import-question")
     await expect(planner.main).not_to_contain_text(re.compile("will refuse|Confirm these"))
     await page.get_by_label("It lowers it at release").check()
-    await planner.sees("Confirm these changes", "import-answered")
+    await planner.sees("the ERP has 1 plate open, and the book had 2 plates ordered", "import-answered")
     await planner.presses("Confirm")
     await planner.sees("The book is up to date")
     assert client.get_order(order_id).record.open_plates == 1
@@ -255,3 +280,16 @@ async def an_export_asks_about_the_erp(planner, run_id):
     await loads(planner, "Save")
     await planner.sees("Saved.", "habits")
     assert client.preview_export(b.day()).habits.open_falls_at == "shipment"
+
+
+async def a_second_plan_for_the_day_takes_a_tick(planner, released_id):
+    client = planner.client
+    run_id = run_to_end(client, replace(QUICK, plan_date=b.TODAY)).run_id
+    await goes_to(planner, f"/runs/{run_id}/release")
+    await planner.sees(f"The plan uses CC1 while run {released_id[-6:]} has it down, from 06:45", "same-date")
+    await planner.presses("Release this one as well", "checkbox")
+    await loads(planner, "Release this plan")
+    await planner.sees("Released: the plan for Monday")
+    planner.stack.ask(f"/runs/{run_id}/replan", {"deadline": 30, "change_weight": 1, "now": "06:00"})
+    replan = client.cancel_run(next(client.list_runs()).run_id)
+    assert (replan.supersedes_run_id, replan.steadiness.not_begun) == (run_id, True)

@@ -14,12 +14,14 @@ from platemill.console.visit import Visit
 from platemill.files.errors import InputError, first_few, quoted
 from platemill.files.limits import MAX_TABLE_BYTES, MIB
 from platemill.model.events import OUTCOME_WORDS, Actual
+from platemill.model.names import mother_plate_id
 from platemill.model.releases import Release
 from platemill.sending.actuals import outcome_of, refusal_problems
 
 TOO_LARGE = f"a spreadsheet may have {MAX_TABLE_BYTES // MIB} MiB"
 
 _PAGE_SIZE = 200
+_MAX_SEARCH_CHARACTERS = 2000
 
 Row = tuple[int, Thing]  # with how deep it is set in
 
@@ -34,16 +36,17 @@ def show(visit: Visit) -> Response:
     opened = steel.named(visit.text("in")) if visit.text("in") else None
     if visit.text("in") and not opened:
         raise InputError(f"this plan has no {quoted(visit.text('in'))}: a replan may have dropped it")
+    reported = (steel.named(each.id) for each in release.actuals if each.outcome != "made")
+    exceptions = {thing.id: thing for thing in reported if thing}.values()
     view = visit.text("view", "casts" if steel.casts else "stock")
-    if text := visit.text("text").strip():
+    if text := visit.text("text")[:_MAX_SEARCH_CHARACTERS].strip():
         view = "found"
         rows = [(0, thing) for thing in steel.search(text)]
     elif opened:
         view = "opened"
         rows = list(_rows([opened], depth=1 if opened.kind == "cast" else 2))
     elif view == "exceptions":
-        exceptions = (steel.named(each.id) for each in release.actuals if each.outcome != "made")
-        rows = [(0, thing) for thing in exceptions if thing]
+        rows = [(0, thing) for thing in exceptions]
     elif view == "stock":
         rows = list(_rows(steel.stock_uses, depth=0))
     else:
@@ -55,6 +58,7 @@ def show(visit: Visit) -> Response:
         release=release,
         own={each.id: each for each in release.actuals},
         steel=steel,
+        exceptions=exceptions,
         view=view,
         opened=opened,
         rows=rows,
@@ -66,9 +70,11 @@ def show(visit: Visit) -> Response:
 def report(visit: Visit) -> Response:
     release = _in_force(visit)
     if whole_id := visit.text("rest"):
+        if visit.texts("id"):
+            raise InputError("some rows are ticked: say what became of them first, or untick them")
         actuals = [_rest_made(release, whole_id)]
     elif visit.text("undo"):
-        actuals = _without_the_rest(release, every=visit.text("undo") == "all")
+        actuals = _without_the_rest(release)
     else:
         actuals = list(_ticked(visit, release))
     if refusals := visit.client("operator").report_actuals(actuals).refusals:
@@ -130,11 +136,11 @@ def _rest_made(release: Release, whole_id: str) -> Actual:
     return Actual(id=whole_id, outcome="made")
 
 
-def _without_the_rest(release: Release, *, every: bool) -> list[Actual]:
+def _without_the_rest(release: Release) -> list[Actual]:
     """Taking back the report on a release takes back all its reports, so those that are to stay are made again."""
     run_id = release.run.run_id
-    staying = () if every else (each for each in release.actuals if each.id != run_id)
-    return [Actual(id=run_id, outcome="planned"), *staying]
+    staying = (each for each in release.actuals if each.id != run_id)
+    return [Actual(id=run_id, outcome="planned"), *staying] if _own_outcome(release, run_id) else []
 
 
 def _ticked(visit: Visit, release: Release) -> Iterator[Actual]:
@@ -147,7 +153,10 @@ def _ticked(visit: Visit, release: Release) -> Iterator[Actual]:
     if (grade := visit.text("grade").strip()) and outcome != "stock":
         raise InputError("a grade is only for steel that goes to stock: clear it, or press “To stock”")
     own = {each.id: each for each in release.actuals}
-    if outcome == "planned" and own.keys().isdisjoint(thing_ids):
+    # A slab's row stands for its mother plate too, so what is said of the row replaces a report on that.
+    rolled = [plate_id for plate_id in map(mother_plate_id, thing_ids) if plate_id in own]
+    yield from (Actual(id=plate_id, outcome="planned") for plate_id in rolled)
+    if outcome == "planned" and own.keys().isdisjoint(thing_ids) and not rolled:
         fix = "take back the report on what it is a part of, or report another outcome"
         raise InputError(f"there is no report on {first_few(thing_ids)} itself: {fix}")
     for thing_id in thing_ids:

@@ -16,6 +16,8 @@ from platemill.sending.export import Export, plant_remarks
 from platemill.sending.implausible import TonnesChange, implausible_changes
 from platemill.sending.renamed_orders import judge_renamings
 
+_QUANTITIES = ("min_plates", "max_plates", "min_t", "max_t")
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BookChanges:
@@ -85,7 +87,13 @@ def change_listings(changes: BookChanges, today: Day) -> dict[str, OutputTable]:
 
     def changed(record: OrderRecord) -> ListedOrder:
         order = day.order_by_id[record.order_id]
-        return listed_order(today, order, _mark(record) + _changed(record.order, order))
+        if not (record.order and order.order_id in changes.export.open_quantities):
+            return listed_order(today, order, _mark(record) + _changed(record.order, order))
+        # The file gives what is still open, which does not compare with the total in the book.
+        alike = replace(order, **{name: getattr(record.order, name) for name in _QUANTITIES})
+        others = f"{_changed(record.order, alike)}; " if alike != record.order else ""
+        quantity = f"the ERP has {order_amount(order)} open, and the book had {order_amount(record.order)} ordered"
+        return listed_order(today, order, _mark(record) + others + quantity)
 
     def absent(record: OrderRecord, order: Order) -> ListedOrder:
         return listed_order(today, order, _mark(record) + new(order).remark, record.open_t)

@@ -94,6 +94,8 @@ def changed_fields(book: State, record: OrderRecord, saved: SavedPlan) -> tuple[
     last_release = book.runs.get(record.release_run_id)
     if not last_release or last_release.run.plan_date != saved.plan.plan_date:
         has_other_quantity = not _QUANTITIES.isdisjoint(changed)
+    elif record.conflict or record.scrapped_plates or any(lot.production.lost for lot in record.lots):
+        has_other_quantity = False  # released plates have ceased to count, which is no change of the order
     elif last_release.run.series == saved.plan.series:  # this plan's release has left open what the plan lacks
         lacking = saved.unplanned.get(record.order_id)
         has_other_quantity = not lacking or lacking.missing_plates != record.open_plates
