@@ -38,12 +38,13 @@ class Steel:
 
     day: Day
     plan: Plan
-    casts: list[Thing] = field(init=False)
+    casts: list[Thing] = field(init=False)  # in the order of their casting
     stock_uses: list[Thing] = field(init=False)
-    by_id: dict[str, Thing] = field(init=False)  # in the plan's order
+    by_id: dict[str, Thing] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.casts = list(map(self._cast, self.plan.casts))
+        casts = sorted(self.plan.casts, key=lambda cast: [step.start_min for step in cast.charges[0].steps[-1:]])
+        self.casts = list(map(self._cast, casts))
         self.stock_uses = list(map(self._stock_use, self.plan.stock))
         self.by_id = {thing.id: thing for whole in (*self.casts, *self.stock_uses) for thing in whole.walk()}
         self._wholes = {part.id: whole for whole in self.by_id.values() for part in whole.parts}

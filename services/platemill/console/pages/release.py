@@ -28,7 +28,7 @@ def release(visit: Visit) -> Response:
     if not run.release_time:
         _check_seen(visit, run, client.get_release_preview(run.run_id), "released")
         client.release_run(run.run_id, allow_same_date=bool(visit.text("allow_same_date")))
-    return visit.go(f"/runs/{run.run_id}/release")
+    return visit.go(f"/runs/{run.run_id}/release", done=1)  # under the same address, it would stay scrolled down
 
 
 def withdrawal(visit: Visit) -> Response:
