@@ -36,7 +36,13 @@ def ended(run_id, plan_date=b.TODAY, **fields) -> StoredRun:
 def finished(state: State, run_id, day, plan, earlier: Contents | None = None) -> Contents:
     """A run with this plan, which gets its ids as the coordinator would give them."""
     series = next(free_series(state, day.plan_date))
-    stored = ended(run_id, day.plan_date, series=series, earlier_run_id=earlier.run_id if earlier else "")
+    stored = ended(
+        run_id,
+        day.plan_date,
+        series=series,
+        book_revision=state.book_revision,
+        earlier_run_id=earlier.run_id if earlier else "",
+    )
     state.apply(Change(runs=(stored,), last_series={date_code(day.plan_date): series}))
     return Contents(run_id, day, named(plan, series, earlier and earlier.plan))
 

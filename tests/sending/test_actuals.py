@@ -43,6 +43,12 @@ def test_every_sheet_of_a_workbook_that_has_outcomes_is_read(tmp_path):
     assert [row.actual for row in read_actuals(tmp_path / "a.xlsx")] == EXPECTED
 
 
+def test_not_made_on_the_rolling_list_means_that_a_cast_slab_was_not_rolled(tmp_path):
+    rows = ["H1,,S1,S1M,not made", "H1,,S2,S2M,stock", ",U1,S3,S3M,not made"]
+    (tmp_path / "a.csv").write_text("\n".join(["charge_id,stock_use_id,slab_id,mother_plate_id,outcome", *rows]))
+    assert [row.actual.id for row in read_actuals(tmp_path / "a.csv")] == ["S1M", "S2", "S3"]
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [

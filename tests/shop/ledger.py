@@ -6,6 +6,7 @@ from platemill.model.day import Day, Order, StockItem
 from platemill.model.plan import Plan
 
 MADE = ("made", "scrapped", "stock")  # the fates in which there was steel
+GOOD = ("planned", "made")  # those in which a plate is for its order
 
 
 def spec_of(order: Order):
@@ -60,7 +61,7 @@ class ShopPlan:
                 continue
             for name, (order_id, plate) in cut.pieces.items():
                 outcome, grade = self.fate(*cut.wholes, name)
-                if outcome == "stock" or (not order_id and outcome in ("planned", "made")):
+                if outcome == "stock" or (not order_id and outcome in GOOD):
                     yield replace(plate, grade=grade or plate.grade)
 
     def made_cuts(self) -> dict[str, Cut]:
@@ -115,7 +116,7 @@ class Ledger:
         """The order's plates that are made or still to come, each with its id, its fate and whether it is wanted."""
         for each in self.plans:
             for name, own_id, plate, fate in each.order_plates():
-                if own_id == order_id and fate in ("planned", "made"):
+                if own_id == order_id and fate in GOOD:
                     fits = spec_of(each.day.order_by_id[order_id]) == spec_of(self.orders[order_id])
                     yield name, plate, fate, fits or order_id in each.kept
 
@@ -124,10 +125,12 @@ class Ledger:
         plates = list(plates)
         return sum(map(tonnes, plates)) if self.orders[order_id].is_by_weight else len(plates)
 
+    def gets(self, order_id: str) -> float:
+        return self.measure(order_id, (plate for _, plate, _, is_wanted in self.plates(order_id) if is_wanted))
+
     def lacks(self, order_id: str) -> float:
         order = self.orders[order_id]
-        wanted = self.measure(order_id, (plate for _, plate, _, is_wanted in self.plates(order_id) if is_wanted))
-        return 0 if order_id in self.cancelled else max(0, (order.min_t or order.min_plates) - wanted)
+        return 0 if order_id in self.cancelled else max(0, (order.min_t or order.min_plates) - self.gets(order_id))
 
     def has_conflict(self, order_id: str) -> bool:
         return order_id not in self.cancelled and not all(is_wanted for *_, is_wanted in self.plates(order_id))

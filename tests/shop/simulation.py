@@ -22,7 +22,7 @@ from platemill.sending.export import compare_export, send_export
 from tests import builders as b
 from tests.faults.sites import Site
 from tests.shop.erp import Erp
-from tests.shop.ledger import Ledger, ShopPlan
+from tests.shop.ledger import GOOD, Ledger, ShopPlan
 from tests.system import QUICK
 
 PLANT = b.plant(
@@ -150,7 +150,13 @@ class Shop:
                 assert all(slabs.get(cut.wholes[-1]) == cut.steel for cut in cuts), f"{charge.id} was poured"
         assert old.made_cuts().items() <= {cut.wholes[-1]: cut for cut in new.cuts}.items()
         new.replaced, new.kept = old, set(old.kept)
+        # What was not made and is still to come in the new lists, the shop will make after all.
+        poured = {
+            charge.id for cast in old.plan.casts for charge in cast.charges if charge.steps[0].start_min < now_min
+        }
+        past = {name for cut in new.cuts if cut.source or poured & {*cut.wholes} for name in (*cut.wholes, *cut.pieces)}
         new.fates = {name: fate for name, fate in old.fates.items() if name in new.ids}
+        new.fates = {name: fate for name, fate in new.fates.items() if name in past or fate[0] != "not_made"}
         self.write(Client.release_run, new.run_id)
         self.ledger.plans[-1] = new
         self.done["superseded"] += 1
@@ -167,10 +173,13 @@ class Shop:
             for name, cut in gone.made_cuts().items()
         )
         if restored:
-            fates = {name: fate for name, fate in restored.fates.items() if name not in gone.ids}
-            fates |= {name: fate for name, fate in gone.fates.items() if name in restored.ids}
+            fates = restored.fates | {name: fate for name, fate in gone.fates.items() if name in restored.ids}
             restored = replace(restored, fates=fates, kept=set(gone.kept))
+        had = {order_id: self.ledger.gets(order_id) for order_id in self.ledger.orders}
         self.ledger.plans[at : at + 1] = [restored] if restored else []
+        later = {order_id for each in plans[at + 1 :] for _, order_id, _, fate in each.order_plates() if fate in GOOD}
+        most = {name: order.max_t or order.max_plates for name, order in self.ledger.orders.items()}
+        is_possible &= all(self.ledger.gets(name) <= max(had[name], most[name]) + 0.01 for name in later)
         if is_possible and self.ledger.is_consistent():
             self.write(Client.withdraw_run, gone.run_id)
             self.done["withdrawn"] += 1

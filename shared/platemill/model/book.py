@@ -1,7 +1,7 @@
 """The order book and the stock as the coordinator keeps them from day to day."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Literal
 
@@ -20,7 +20,7 @@ OrderSort = Literal["due_date", "order_id", "grade", "thickness_mm", "width_mm",
 class Lot:
     """The plates that one release gave an order, and what they are."""
 
-    run_id: str
+    run_id: str  # empty for plates that no release accounts for
     production: Production
     grade: str
     thickness_mm: float
@@ -29,6 +29,20 @@ class Lot:
     max_length_mm: int  # of the longest
     condition: str = ""
     kept: bool = False  # a planner has said that they count, though the order has changed
+
+    @classmethod
+    def of(cls, order: Order, run_id: str, length_mm: int, max_length_mm: int) -> "Lot":
+        """A lot of the order's plates with these lengths, none of which is counted yet."""
+        return cls(
+            run_id=run_id,
+            production=Production(),
+            grade=order.grade,
+            thickness_mm=order.thickness_mm,
+            width_mm=order.width_mm,
+            length_mm=length_mm,
+            max_length_mm=max_length_mm,
+            condition=order.condition,
+        )
 
     def fits(self, order: Order) -> bool:
         """Whether these are plates that the order asks for."""
@@ -87,11 +101,12 @@ class OrderRecord:
     report: PlatesReported | None = None  # the ERP's last totals, in both units
     unreleased: Amount = NOTHING  # what those totals had beyond the released plates when more were released
     open_figure: OpenFigure | None = None  # if the ERP sends what is still open
+    unwanted_scrap: Amount = NOTHING  # the part of the ERP's scrap that was of plates in conflict
     conflict: str = ""  # says which released plates do not count, since the order has changed
 
     def account(self) -> list[str]:
         """Where its figures come from, as sentences."""
-        sentences = [f"{lot.run_id} released {lot.production}." for lot in self.lots]
+        sentences = [f"{lot.run_id or 'No known run'} released {lot.production}." for lot in self.lots]
         if self.untraced:
             sentences.append(f"Earlier plans released {self.untraced}.")
         if report := self.report:
@@ -119,9 +134,22 @@ class ItemRecord:
     update_time: datetime | None = None
     resent: bool = False  # it is closed, and an event has named it since `update_time`
     origin_run_id: str = ""  # the released run that put it in stock
-    has_left: bool = False  # it is consumed, and the ERP has removed it too
+    has_left: bool = False  # it is consumed or does not exist, and the ERP has removed it too
     same_as: str = ""  # it is no item of its own, but the ERP's id for this surplus
     planned_grade: str = ""  # if it is reported off grade; an export that still has this grade is behind
+    does_not_exist: bool = False  # it is surplus that was scrapped or not made, so no event makes it available
+
+    def as_surplus(self, item: StockItem, run_id: str) -> "ItemRecord":
+        """The record once this release gives the item. What the ERP has said of it stands."""
+        record = replace(self, item=item, origin_run_id=run_id)
+        if not self.does_not_exist:
+            return record
+        return replace(record, state="removed" if self.has_left else "available", does_not_exist=False, has_left=False)
+
+    def as_not_existing(self) -> "ItemRecord":
+        """The record of surplus that is scrapped or not made. It stays for the sake of its history."""
+        has_left = self.has_left if self.does_not_exist else self.state == "removed"
+        return replace(self, state="removed", does_not_exist=True, has_left=has_left)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -106,7 +106,11 @@ def _actual(row: dict[str, str]) -> Actual | None:
         return None
     if not (thing_id := next(filter(None, map(text, _ID_COLUMNS)), "")):
         raise ValueError("the row has an outcome but no id; fill it in")
-    return Actual(id=thing_id, outcome=outcome_of(text("outcome")), grade=text("new_grade"))
+    outcome = outcome_of(text("outcome"))
+    is_rolling_row = "stock_use_id" in row and thing_id == text("slab_id") and text("charge_id")
+    if is_rolling_row and outcome == "not_made":  # the mill tells of its rolling, so the slab is still there
+        thing_id = text("mother_plate_id") or thing_id
+    return Actual(id=thing_id, outcome=outcome, grade=text("new_grade"))
 
 
 def _as_name(text: str) -> str:

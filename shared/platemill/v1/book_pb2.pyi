@@ -39,7 +39,7 @@ class Lot(_message.Message):
     CONDITION_FIELD_NUMBER: _builtins.int
     KEPT_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
-    """The released run."""
+    """The released run. Empty for plates that counted for the order when it changed, and that no release accounts for."""
     grade: _builtins.str
     """As the order had it then."""
     thickness_mm: _builtins.float
@@ -173,6 +173,7 @@ class OrderRecord(_message.Message):
     UNRELEASED_FIELD_NUMBER: _builtins.int
     OPEN_FIGURE_FIELD_NUMBER: _builtins.int
     CONFLICT_FIELD_NUMBER: _builtins.int
+    UNWANTED_SCRAP_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The order."""
     version: _builtins.int
@@ -235,6 +236,10 @@ class OrderRecord(_message.Message):
     def open_figure(self) -> Global___OpenFigure:
         """Present if the ERP sends what is still open."""
 
+    @_builtins.property
+    def unwanted_scrap(self) -> _amounts_pb2.Amount:
+        """The part of the ERP's total of scrap that was of plates in conflict."""
+
     def __init__(
         self,
         *,
@@ -262,10 +267,11 @@ class OrderRecord(_message.Message):
         unreleased: _amounts_pb2.Amount | None = ...,
         open_figure: Global___OpenFigure | None = ...,
         conflict: _builtins.str = ...,
+        unwanted_scrap: _amounts_pb2.Amount | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["open_figure", b"open_figure", "order", b"order", "report", b"report", "unreleased", b"unreleased", "untraced", b"untraced", "update_time", b"update_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["open_figure", b"open_figure", "order", b"order", "report", b"report", "unreleased", b"unreleased", "untraced", b"untraced", "unwanted_scrap", b"unwanted_scrap", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "lots", b"lots", "made_plates", b"made_plates", "made_t", b"made_t", "mark", b"mark", "open_figure", b"open_figure", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report", b"report", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "unreleased", b"unreleased", "untraced", b"untraced", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "lots", b"lots", "made_plates", b"made_plates", "made_t", b"made_t", "mark", b"mark", "open_figure", b"open_figure", "open_plates", b"open_plates", "open_t", b"open_t", "order", b"order", "order_id", b"order_id", "problem", b"problem", "release_run_id", b"release_run_id", "released_plates", b"released_plates", "released_t", b"released_t", "report", b"report", "report_version", b"report_version", "resent", b"resent", "scrapped_plates", b"scrapped_plates", "scrapped_t", b"scrapped_t", "state", b"state", "unreleased", b"unreleased", "untraced", b"untraced", "unwanted_scrap", b"unwanted_scrap", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -288,6 +294,7 @@ class ItemRecord(_message.Message):
     HAS_LEFT_FIELD_NUMBER: _builtins.int
     SAME_AS_FIELD_NUMBER: _builtins.int
     PLANNED_GRADE_FIELD_NUMBER: _builtins.int
+    DOES_NOT_EXIST_FIELD_NUMBER: _builtins.int
     item_id: _builtins.str
     """The item."""
     version: _builtins.int
@@ -301,11 +308,13 @@ class ItemRecord(_message.Message):
     origin_run_id: _builtins.str
     """The released run that put it in stock."""
     has_left: _builtins.bool
-    """It is consumed, and the ERP has removed it too."""
+    """It is consumed or does not exist, and the ERP has removed it too."""
     same_as: _builtins.str
     """It is no item of its own, but the ERP's id for the surplus with this id. Its state is "removed"."""
     planned_grade: _builtins.str
     """If the shop has reported it off grade, the grade that it was to have. An event with that grade does not change it."""
+    does_not_exist: _builtins.bool
+    """It is surplus that was scrapped or not made. Its state is "removed", and no event changes that."""
     @_builtins.property
     def item(self) -> _day_pb2.StockItem:
         """Absent if its removal came first."""
@@ -328,10 +337,11 @@ class ItemRecord(_message.Message):
         has_left: _builtins.bool = ...,
         same_as: _builtins.str = ...,
         planned_grade: _builtins.str = ...,
+        does_not_exist: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["has_left", b"has_left", "item", b"item", "item_id", b"item_id", "origin_run_id", b"origin_run_id", "planned_grade", b"planned_grade", "release_run_id", b"release_run_id", "resent", b"resent", "same_as", b"same_as", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["does_not_exist", b"does_not_exist", "has_left", b"has_left", "item", b"item", "item_id", b"item_id", "origin_run_id", b"origin_run_id", "planned_grade", b"planned_grade", "release_run_id", b"release_run_id", "resent", b"resent", "same_as", b"same_as", "state", b"state", "update_time", b"update_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

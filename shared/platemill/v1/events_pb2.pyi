@@ -112,7 +112,7 @@ class Actual(_message.Message):
     OUTCOME_FIELD_NUMBER: _builtins.int
     GRADE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
-    """Of a cast, charge, slab, mother plate, stock use or plate. A consumed stock item's id names its use, and a run's
+    """Of a cast, charge, slab, mother plate, stock use or plate. A stock item's id names its use, and a run's
     id names its whole release.
     """
     outcome: _builtins.str

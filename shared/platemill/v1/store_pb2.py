@@ -30,7 +30,7 @@ from platemill.v1 import releases_pb2 as platemill_dot_v1_dot_releases__pb2
 from platemill.v1 import runs_pb2 as platemill_dot_v1_dot_runs__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18platemill/v1/store.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17platemill/v1/book.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\x1a\x1bplatemill/v1/releases.proto\x1a\x17platemill/v1/runs.proto\"{\n\tStoredRun\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\x12\x0f\n\x07\x64\x61y_key\x18\x02 \x01(\t\x12\x10\n\x08plan_key\x18\x03 \x01(\t\x12\x13\n\x0b\x65\x61rlier_key\x18\x04 \x01(\t\x12\x16\n\x0erequest_digest\x18\x05 \x01(\t\"E\n\x0cStoredActual\x12$\n\x06\x61\x63tual\x18\x01 \x01(\x0b\x32\x14.platemill.v1.Actual\x12\x0f\n\x07version\x18\x02 \x01(\x03\"\xfa\x01\n\rStoredRelease\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x03(\t\x12+\n\x07\x61\x63tuals\x18\x03 \x03(\x0b\x32\x1a.platemill.v1.StoredActual\x12:\n\x08item_ids\x18\x04 \x03(\x0b\x32(.platemill.v1.StoredRelease.ItemIdsEntry\x12\x30\n\x0crelease_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x1a.\n\x0cItemIdsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"n\n\x0bStoredEntry\x12)\n\x05\x65ntry\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.HistoryEntry\x12\x11\n\torder_ids\x18\x02 \x03(\t\x12\x10\n\x08item_ids\x18\x03 \x03(\t\x12\x0f\n\x07run_ids\x18\x04 \x03(\t\"\xee\x04\n\x06\x43hange\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\x12\x16\n\x0e\x65vent_sequence\x18\x02 \x01(\x03\x12\"\n\x05plant\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Plant\x12)\n\x06orders\x18\x04 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\'\n\x05items\x18\x05 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12%\n\x04runs\x18\x06 \x03(\x0b\x32\x17.platemill.v1.StoredRun\x12\'\n\x08refusals\x18\x07 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x19\n\x11\x65xpired_order_ids\x18\x08 \x03(\t\x12\x18\n\x10\x65xpired_item_ids\x18\t \x03(\t\x12\x17\n\x0f\x65xpired_run_ids\x18\n \x03(\t\x12-\n\x08mappings\x18\x0b \x03(\x0b\x32\x1b.platemill.v1.ColumnMapping\x12-\n\x08releases\x18\x0c \x03(\x0b\x32\x1b.platemill.v1.StoredRelease\x12*\n\x07history\x18\r \x03(\x0b\x32\x19.platemill.v1.StoredEntry\x12\'\n\x06habits\x18\x0e \x01(\x0b\x32\x17.platemill.v1.ErpHabits\x12\x39\n\x0blast_series\x18\x0f \x03(\x0b\x32$.platemill.v1.Change.LastSeriesEntry\x1a\x31\n\x0fLastSeriesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18platemill/v1/store.proto\x12\x0cplatemill.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17platemill/v1/book.proto\x1a\x19platemill/v1/events.proto\x1a\x18platemill/v1/plant.proto\x1a\x1bplatemill/v1/releases.proto\x1a\x17platemill/v1/runs.proto\"{\n\tStoredRun\x12\x1e\n\x03run\x18\x01 \x01(\x0b\x32\x11.platemill.v1.Run\x12\x0f\n\x07\x64\x61y_key\x18\x02 \x01(\t\x12\x10\n\x08plan_key\x18\x03 \x01(\t\x12\x13\n\x0b\x65\x61rlier_key\x18\x04 \x01(\t\x12\x16\n\x0erequest_digest\x18\x05 \x01(\t\"\\\n\x0cStoredActual\x12$\n\x06\x61\x63tual\x18\x01 \x01(\x0b\x32\x14.platemill.v1.Actual\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x15\n\rbook_revision\x18\x03 \x01(\x03\"\xe3\x02\n\rStoredRelease\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x03(\t\x12+\n\x07\x61\x63tuals\x18\x03 \x03(\x0b\x32\x1a.platemill.v1.StoredActual\x12:\n\x08item_ids\x18\x04 \x03(\x0b\x32(.platemill.v1.StoredRelease.ItemIdsEntry\x12\x30\n\x0crelease_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x38\n\x07use_ids\x18\x06 \x03(\x0b\x32\'.platemill.v1.StoredRelease.UseIdsEntry\x1a.\n\x0cItemIdsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a-\n\x0bUseIdsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"n\n\x0bStoredEntry\x12)\n\x05\x65ntry\x18\x01 \x01(\x0b\x32\x1a.platemill.v1.HistoryEntry\x12\x11\n\torder_ids\x18\x02 \x03(\t\x12\x10\n\x08item_ids\x18\x03 \x03(\t\x12\x0f\n\x07run_ids\x18\x04 \x03(\t\"\xee\x04\n\x06\x43hange\x12\x15\n\rbook_revision\x18\x01 \x01(\x03\x12\x16\n\x0e\x65vent_sequence\x18\x02 \x01(\x03\x12\"\n\x05plant\x18\x03 \x01(\x0b\x32\x13.platemill.v1.Plant\x12)\n\x06orders\x18\x04 \x03(\x0b\x32\x19.platemill.v1.OrderRecord\x12\'\n\x05items\x18\x05 \x03(\x0b\x32\x18.platemill.v1.ItemRecord\x12%\n\x04runs\x18\x06 \x03(\x0b\x32\x17.platemill.v1.StoredRun\x12\'\n\x08refusals\x18\x07 \x03(\x0b\x32\x15.platemill.v1.Refusal\x12\x19\n\x11\x65xpired_order_ids\x18\x08 \x03(\t\x12\x18\n\x10\x65xpired_item_ids\x18\t \x03(\t\x12\x17\n\x0f\x65xpired_run_ids\x18\n \x03(\t\x12-\n\x08mappings\x18\x0b \x03(\x0b\x32\x1b.platemill.v1.ColumnMapping\x12-\n\x08releases\x18\x0c \x03(\x0b\x32\x1b.platemill.v1.StoredRelease\x12*\n\x07history\x18\r \x03(\x0b\x32\x19.platemill.v1.StoredEntry\x12\'\n\x06habits\x18\x0e \x01(\x0b\x32\x17.platemill.v1.ErpHabits\x12\x39\n\x0blast_series\x18\x0f \x03(\x0b\x32$.platemill.v1.Change.LastSeriesEntry\x1a\x31\n\x0fLastSeriesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,20 +39,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_STOREDRELEASE_ITEMIDSENTRY']._loaded_options = None
   _globals['_STOREDRELEASE_ITEMIDSENTRY']._serialized_options = b'8\001'
+  _globals['_STOREDRELEASE_USEIDSENTRY']._loaded_options = None
+  _globals['_STOREDRELEASE_USEIDSENTRY']._serialized_options = b'8\001'
   _globals['_CHANGE_LASTSERIESENTRY']._loaded_options = None
   _globals['_CHANGE_LASTSERIESENTRY']._serialized_options = b'8\001'
   _globals['_STOREDRUN']._serialized_start=207
   _globals['_STOREDRUN']._serialized_end=330
   _globals['_STOREDACTUAL']._serialized_start=332
-  _globals['_STOREDACTUAL']._serialized_end=401
-  _globals['_STOREDRELEASE']._serialized_start=404
-  _globals['_STOREDRELEASE']._serialized_end=654
-  _globals['_STOREDRELEASE_ITEMIDSENTRY']._serialized_start=608
-  _globals['_STOREDRELEASE_ITEMIDSENTRY']._serialized_end=654
-  _globals['_STOREDENTRY']._serialized_start=656
-  _globals['_STOREDENTRY']._serialized_end=766
-  _globals['_CHANGE']._serialized_start=769
-  _globals['_CHANGE']._serialized_end=1391
-  _globals['_CHANGE_LASTSERIESENTRY']._serialized_start=1342
-  _globals['_CHANGE_LASTSERIESENTRY']._serialized_end=1391
+  _globals['_STOREDACTUAL']._serialized_end=424
+  _globals['_STOREDRELEASE']._serialized_start=427
+  _globals['_STOREDRELEASE']._serialized_end=782
+  _globals['_STOREDRELEASE_ITEMIDSENTRY']._serialized_start=689
+  _globals['_STOREDRELEASE_ITEMIDSENTRY']._serialized_end=735
+  _globals['_STOREDRELEASE_USEIDSENTRY']._serialized_start=737
+  _globals['_STOREDRELEASE_USEIDSENTRY']._serialized_end=782
+  _globals['_STOREDENTRY']._serialized_start=784
+  _globals['_STOREDENTRY']._serialized_end=894
+  _globals['_CHANGE']._serialized_start=897
+  _globals['_CHANGE']._serialized_end=1519
+  _globals['_CHANGE_LASTSERIESENTRY']._serialized_start=1470
+  _globals['_CHANGE_LASTSERIESENTRY']._serialized_end=1519
 # @@protoc_insertion_point(module_scope)

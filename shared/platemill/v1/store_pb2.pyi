@@ -72,8 +72,11 @@ class StoredActual(_message.Message):
 
     ACTUAL_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    BOOK_REVISION_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     """Of its event."""
+    book_revision: _builtins.int
+    """The first revision of the book that has it."""
     @_builtins.property
     def actual(self) -> _events_pb2.Actual:
         """The report."""
@@ -83,10 +86,11 @@ class StoredActual(_message.Message):
         *,
         actual: _events_pb2.Actual | None = ...,
         version: _builtins.int = ...,
+        book_revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["actual", b"actual"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["actual", b"actual", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actual", b"actual", "book_revision", b"book_revision", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -118,11 +122,32 @@ class StoredRelease(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class UseIdsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     RUN_ID_FIELD_NUMBER: _builtins.int
     SERIES_FIELD_NUMBER: _builtins.int
     ACTUALS_FIELD_NUMBER: _builtins.int
     ITEM_IDS_FIELD_NUMBER: _builtins.int
     RELEASE_TIME_FIELD_NUMBER: _builtins.int
+    USE_IDS_FIELD_NUMBER: _builtins.int
     run_id: _builtins.str
     """The run."""
     @_builtins.property
@@ -141,6 +166,10 @@ class StoredRelease(_message.Message):
     def release_time(self) -> _timestamp_pb2.Timestamp:
         """When it was last released."""
 
+    @_builtins.property
+    def use_ids(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """By the id of each stock item in its plan, the id of that use."""
+
     def __init__(
         self,
         *,
@@ -149,10 +178,11 @@ class StoredRelease(_message.Message):
         actuals: _abc.Iterable[Global___StoredActual] | None = ...,
         item_ids: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         release_time: _timestamp_pb2.Timestamp | None = ...,
+        use_ids: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["release_time", b"release_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["actuals", b"actuals", "item_ids", b"item_ids", "release_time", b"release_time", "run_id", b"run_id", "series", b"series"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actuals", b"actuals", "item_ids", b"item_ids", "release_time", b"release_time", "run_id", b"run_id", "series", b"series", "use_ids", b"use_ids"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

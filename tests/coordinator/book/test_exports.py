@@ -25,7 +25,7 @@ def test_a_preview_counts_what_the_send_then_does_and_changes_nothing():
     again = preview_export(state.copy_of_book(), replace(export, orders=orders[:4]))
     (warning,) = again.warnings
     assert again == ExportPreview(warnings=(warning,))
-    assert warning.endswith("a release has taken them, so they are not stock: USED")
+    assert warning.endswith("a release has taken them or they were not made: USED")
 
 
 def test_the_newest_mappings_are_kept_through_a_restart():

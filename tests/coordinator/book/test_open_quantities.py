@@ -67,6 +67,7 @@ class Erp:
         "6/10 +2 withdraw 4/10 =6 6/10 =6",
         "10 +6 4 =4 +1 3 =3",  # with no total, all habits agree here
         "10 +6 10 =4",
+        "10 +6 +2 4 =2 2 =2",  # an export that is one release behind
         "10 +6 2 =2",
         "10 +6 scrap 4 =5 5 =5",
         "10 12 =12 +6 6/20 =6",  # a total turns up
@@ -102,6 +103,14 @@ def test_an_unchanged_figure_is_a_raised_order_only_if_the_erp_has_booked_the_re
     erp.export(2, others=[b.order("O2", 3)])
     erp.live("=0").export(2, others=[b.order("O2", 2)])
     erp.live("=2")
+
+
+@pytest.mark.parametrize("still_open", [10, 4])
+def test_a_regraded_order_is_not_inflated_whether_or_not_the_erp_opens_its_plates_again(still_open):
+    erp = Erp("release").live("10 +6 4")
+    event = Event(order_placed=b.order("O1", still_open, grade="B"), open_quantity=OpenQuantity())
+    assert send(erp.state, event, assign_versions=True).applied
+    erp.live("=10")
 
 
 def test_the_preview_says_where_the_erp_disagrees():
@@ -176,7 +185,7 @@ def test_an_export_that_lists_consumed_or_released_steel_adds_nothing():
     waiting, surplus = b.item("6061A-S2", "slab"), state.items["6061A-S4"].item
     preview, stock = send_stock(state, *DAY.stock, waiting, surplus)
     assert stock == ["S1-2", "S4", "SPARE", "U1-2"]
-    assert preview.warnings[0].endswith("not stock: USED, 6061A-S2")
+    assert preview.warnings[0].endswith("not made: USED, 6061A-S2")
 
 
 def test_surplus_under_the_erps_own_id_is_asked_about_and_then_counted_once():

@@ -87,7 +87,7 @@ def test_the_run_id_takes_every_report_back():
 
 def test_an_off_grade_charge_is_stock_of_its_real_grade():
     book = Book()
-    book.report("H1 stock B")
+    book.report("H1 stock b")
     assert open_day(book.state).item_by_id["6061A-S4"] == b.item("6061A-S4", "slab", grade="B", length_mm=2500)
     assert book.state.items["6061A-S1"].item == b.item("6061A-S1", "slab", grade="B", length_mm=3000)
     send(book.state, added(b.item("6061A-S1", "slab", length_mm=2990)))  # from an ERP that has yet to hear of it
@@ -133,7 +133,7 @@ def test_surplus_that_a_later_release_uses_is_not_reported_away_in_silence():
     use = StockUse(item_id="6061A-S4", mill="PM1", slabs=(b.slab("IDLE"),))
     later = released(book.state, "r2", day, b.plan(day, stock=[use]), allow_same_date=True)
     (refusal,) = book.report("H1 scrapped").refusals
-    assert "item 6061A-S4 is used by the release of r2" in refusal.reason
+    assert "item 6061A-S4 is used by the release of r2, as 6061B-U1" in refusal.reason
     assert (book.lacks(), book.state.releases["r1"].actuals) == ((0, 2), ())
     send(book.state, actual("r2", "not_made"), contents=[later])
     assert book.report("H1 scrapped").applied
@@ -145,6 +145,46 @@ def test_an_item_that_the_erp_has_removed_does_not_come_back():
     send(book.state, removed("USED"))
     book.report("USED not_made")
     assert book.state.items["USED"].state == "removed"
+
+
+def test_a_report_by_an_items_id_is_corrected_by_that_id():
+    book = Book()
+    book.report("USED not_made")
+    assert book.report("USED made").applied
+    assert (book.lacks(), book.stock()) == ((0, 2), SURPLUS)
+
+
+def test_surplus_that_is_scrapped_keeps_its_history_and_what_the_erp_said_of_it():
+    book = Book()
+    surplus = book.state.items["6061A-S4"].item
+    send(book.state, removed("6061A-S1-2"))
+    book.report("S4 scrapped", "S1-2 scrapped")
+    assert send(book.state, added(surplus)).applied == 0
+    assert book.stock() == {"U1-2"}
+    assert book.state.history.of(Subject("item", "6061A-S4"))[-1].detail == "6061A-S4 scrapped: no longer in stock"
+    book.report("S4 stock", "S1-2 stock")
+    assert book.stock() == {"S4", "U1-2"}
+
+
+@pytest.mark.parametrize(("choice", "stocked"), [("", 0), ("stock", 1)])
+def test_scrap_by_totals_from_before_a_change_does_not_come_off_the_new_plates(choice, stocked):
+    book = Book()
+    send(book.state, reported("DONE", scrapped=1), placed(replace(DONE, grade="B"), 2))
+    day = open_day(book.state)
+    plan = b.plan(day, [b.cast(b.charge(b.strand([b.slab("DONE", grade="B")] * 2), grade_set="GB"))])
+    released(book.state, "r2", day, plan, allow_same_date=True)
+    if choice:
+        book.state.apply(settle(book.state, "DONE", choice, "", {"r1": book.contents}))
+    assert (book.lacks()[0], len(book.stock() - SURPLUS)) == (0, stocked)
+
+
+@pytest.mark.parametrize(("choice", "lacks"), [("keep", None), ("stock", (4, 4))])
+def test_plates_made_outside_every_release_do_not_complete_a_changed_order_either(choice, lacks):
+    state = book_of(b.day([b.order("O1", 4)]))
+    send(state, reported("O1", made=4), placed(b.order("O1", 4, grade="B"), 2))
+    assert (demand(state), "4 plates" in state.orders["O1"].conflict) == ({"O1": (4, 4)}, True)
+    state.apply(settle(state, "O1", choice, "", {}))
+    assert (demand(state).get("O1"), state.orders["O1"].conflict) == (lacks, "")
 
 
 def test_scrap_that_the_shop_and_the_erp_both_report_counts_once():

@@ -7,12 +7,14 @@ import pytest
 
 from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.marks import mark
+from platemill.coordinator.book.plannable import plannable_day
 from platemill.coordinator.book.state import Change
 from platemill.coordinator.releases.booked import Booked
 from platemill.coordinator.releases.cautions import cautions
 from platemill.coordinator.releases.release import release, withdraw
 from platemill.coordinator.releases.replan_book import replan_book
 from platemill.model.amounts import Amount
+from platemill.model.objective import Wishes
 from platemill.model.plan import Step, StockUse
 from platemill.model.plant import Downtime
 from platemill.model.runs import RunOptions, Steadiness, current_run
@@ -145,6 +147,59 @@ def test_a_replan_goes_stale(event, reason):
     send(state, event, contents=[first])
     with pytest.raises(RefusedError, match=f"stale; replan r1 again: .*{reason}"):
         release(state, second, booked(state, first))
+
+
+def test_what_a_replan_plans_again_loses_its_report_until_that_replan_is_withdrawn():
+    state, first = first_release()
+    send(state, actual("6061A-S2", "not_made"), contents=[first])
+    second = replanned(state, first)
+    send(state, actual("6061A-S1", "not_made"), contents=[first])  # of which the replan knows nothing
+    state.apply(release(state, second, booked(state, first)).change)
+    assert demand(state)["DONE"] == (1, 3)
+    state.apply(withdraw(state, booked(state, second), booked(state, first)).change)
+    assert demand(state)["DONE"] == (2, 4)
+
+
+def test_a_replan_keeps_the_plates_of_an_order_whose_totals_say_that_some_are_made():
+    state, first = first_release()
+    second = replanned(state, first)
+    send(state, reported("PART", made=3), cancelled("PART"))
+    seen = replan_book(state, booked(state, first), 0)
+    assert seen.keep_ids == ("6061A-S3", "6061A-S5", "6061A-U1")
+    assert open_day(seen.book).order_by_id["PART"] == b.order("PART", 3)
+    send(state, placed(PART, 3))
+    with pytest.raises(RefusedError, match=r"lacks plates that are reported.*3 plates of order PART as made"):
+        release(state, second, booked(state, first))
+
+
+def test_a_replan_is_not_withdrawn_once_a_later_release_has_made_up_for_what_it_dropped():
+    state, first = first_release()
+    second = replanned(state, first)
+    state.apply(release(state, second, booked(state, first)).change)
+    day = open_day(state)
+    released(state, "r3", day, b.plan(day, [b.cast(b.charge(b.strand([b.slab("PART")] * 3)))]), allow_same_date=True)
+    with pytest.raises(RefusedError, match="order PART would get its plates twice, since r3"):
+        withdraw(state, booked(state, second), booked(state, first))
+
+
+def test_slabs_that_a_replan_dropped_can_still_be_reported_as_stock():
+    state, first = first_release()
+    second = replanned(state, first)
+    state.apply(release(state, second, booked(state, first)).change)
+    before, both = open_day(state), [first, second]
+    assert "report them as stock" in send(state, actual("6061A-S5", "made"), contents=both).refusals[0].reason
+    assert send(state, *[actual("6061A-S4", "stock"), actual("6061A-S5", "stock")] * 2, contents=both).applied == 2
+    assert sorted(open_day(state).item_by_id.keys() - before.item_by_id.keys()) == ["6061A-S4", "6061A-S5"]
+    with pytest.raises(RefusedError, match="sent to stock: 6061A-S4, 6061A-S5"):
+        withdraw(state, booked(state, second), booked(state, first))
+    send(state, actual("6061A-S4", "planned"), actual("6061A-S5", "not_made"), contents=both)
+    assert open_day(state) == before
+
+
+def test_no_plan_uses_the_surplus_of_a_later_date():
+    state, _ = first_release()
+    stock = (len(plannable_day(state, Wishes(), b.TODAY + timedelta(days))[0].stock) for days in (-1, 0, 1))
+    assert list(stock) == [1, 4, 4]
 
 
 def test_two_replans_of_one_plan_are_never_both_released():

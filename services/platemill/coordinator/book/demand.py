@@ -38,7 +38,7 @@ def covered(record: OrderRecord) -> Amount:
     """The plates that count for the order."""
     if not (record.released_plates or record.report):
         return NOTHING
-    unwanted = _total(conflicting_lots(record)).good
+    unwanted = _total(conflicting_lots(record)).good - record.unwanted_scrap
     return (standing(record) + credited(record)).beyond(unwanted)
 
 
@@ -106,11 +106,31 @@ def _with_totals(record: OrderRecord) -> OrderRecord:
         scrapped_plates=min(scrapped.plates, released.plates),
         scrapped_t=min(scrapped.tonnes, released.tonnes),
         release_run_id=record.lots[-1].run_id if record.lots else record.release_run_id if record.untraced else "",
+        unwanted_scrap=_unwanted_scrap(record, scrapped - by_id.scrapped),
     )
     if record.order and (figure := record.open_figure):
         reopened = figure.reopened + in_unit_of(record.order, standing(record).beyond(standing(counted)))
         return replace(counted, open_figure=replace(figure, reopened=reopened))
     return counted
+
+
+def _unwanted_scrap(record: OrderRecord, by_totals: Amount) -> Amount:
+    """The scrap that is known only by totals and is of plates in conflict: all of it, until others are released."""
+    unwanted = _total(conflicting_lots(record)).good
+    has_others = record.untraced or _total(record.lots).good > unwanted
+    return min(by_totals, unwanted, record.unwanted_scrap if has_others else unwanted)
+
+
+def with_plates_named(record: OrderRecord) -> OrderRecord:
+    """Before the order changes: the record with a lot that says what the plates outside every release are."""
+    order, plates = record.order, record.untraced + credited(record)
+    if not (order and plates) or any(not lot.run_id for lot in record.lots):
+        return record
+    lot = Lot.of(order, "", order.length_mm, order.longest_mm)
+    lot = replace(lot, production=Production(planned=plates, made=plates))
+    return replace(
+        record, lots=(lot, *record.lots), untraced=NOTHING, unreleased=record.unreleased.beyond(credited(record))
+    )
 
 
 def _larger(by_id: Amount, by_totals: Amount) -> Amount:
@@ -126,4 +146,5 @@ def _describe_conflict(lot: Lot) -> str:
     lengths = " to ".join(dict.fromkeys(f"{length_mm:,}" for length_mm in (lot.length_mm, lot.max_length_mm)))
     kind = f"{lot.grade} {lot.condition}".strip()
     size = f"{lot.thickness_mm:g} × {lot.width_mm:,} × {lengths} mm"
-    return f"{lot.run_id} released {lot.production.good} of {kind}, {size}, which the order no longer asks for"
+    source = lot.run_id or "no known run"
+    return f"{source} released {lot.production.good} of {kind}, {size}, which the order no longer asks for"

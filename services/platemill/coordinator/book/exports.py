@@ -120,7 +120,7 @@ def _warnings(book: State, day: Day, intake: Intake, change: Change) -> Iterator
     if behind and book.habits.open_falls_at == "release":
         yield f"these orders' released plates are still open in the export, and are not made again: {first_few(behind)}"
     if taken := intake.stock.taken_ids:
-        yield f"the export lists these items, but a release has taken them, so they are not stock: {first_few(taken)}"
+        yield f"these items are not stock, since a release has taken them or they were not made: {first_few(taken)}"
 
 
 def _unbooked(record: OrderRecord) -> float:

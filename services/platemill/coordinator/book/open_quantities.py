@@ -7,6 +7,7 @@ may be a day behind.
 
 from collections.abc import Set
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 from platemill.coordinator.book.demand import credited, in_unit_of, standing
@@ -57,11 +58,17 @@ class _Counts:
         self.last = (known and record.open_figure) or OpenFigure(open=self.total)
         self._rounding = ROUNDING_T * max(1, plates.plates) if sent.is_by_weight else 0
         self._last_run_id = record.release_run_id
+        self._releases = [in_unit_of(sent, lot.production.good) for lot in record.lots]
+        self._unwanted = sum(in_unit_of(sent, lot.production.good) for lot in record.lots if not lot.fits(sent))
         # Before 0.3.0 an open quantity was kept as the total, which may thus be less than what is released.
         self._is_total_sound = bool(record.open_figure) or (known is not None and self.standing <= _most(known))
 
     def is_near(self, one: float, other: float) -> bool:
         return abs(one - other) <= self._rounding
+
+    def _is_behind(self, fall: float) -> bool:
+        """Whether the figure has fallen by just the plates of the order's first few releases."""
+        return any(self.is_near(fall, booked) for booked in accumulate(self._releases[:-1]))
 
     def booked_with_total(self, taken_off: float) -> float:
         """Whenever the ERP lowers its figure, it first has off what it had before, and then the released plates."""
@@ -78,11 +85,14 @@ class _Counts:
             # The ERP is behind, or books at shipment. Only one that has booked the release must have a raised order.
             is_raised = habits.open_falls_at == "release" and self._last_run_id in booked_runs
             return max(last.booked, self.standing) if is_raised else last.booked
-        at_release = _clamped(fall, self.standing, self.standing + last.reopened)
+        if fall >= last.booked and self._is_behind(fall) and self._last_run_id not in booked_runs:
+            return fall
+        # The ERP may open again the plates that a changed order no longer asks for.
+        at_release = _clamped(fall, max(0, self.standing - self._unwanted), self.standing + last.reopened)
         at_shipment = _clamped(fall, min(last.booked, self.standing), self.standing)
         if habits.open_falls_at == "shipment":
             return at_shipment
-        if habits.open_falls_at == "release" or self.is_near(at_shipment, self.standing):
+        if habits.open_falls_at == "release" or at_shipment >= min(at_release, self.standing) - self._rounding:
             return at_release
         raise UnknownHabitError(
             f"its open quantity has gone from {last.open:,g} to {self.open:,g}, and {self.standing:,g} are released. "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from platemill.coordinator.book.demand import made_unreleased
+from platemill.coordinator.book.demand import made_unreleased, with_plates_named
 from platemill.coordinator.book.history import differences
 from platemill.coordinator.book.open_quantities import UnknownHabitError, as_total, runs_booked_in
 from platemill.coordinator.book.pending import BadEventError, PendingChange, check_id
@@ -44,18 +44,17 @@ class OrderEvents:
         order, figure = self._as_total(record, sent, open_quantity) if open_quantity else (sent, None)
         if order == record.order and record.state != "cancelled":
             return self._keep(record, version, figure)
-        lots = record.lots
         if record.order is None:
             self._pending.note("order", order.order_id, "placed")
         else:
             action = "opened again" if record.state == "cancelled" else "changed"
             self._pending.note("order", order.order_id, action, differences(record.order, order))
             if any(getattr(order, name) != getattr(record.order, name) for name in _OF_THE_PLATES):
-                lots = tuple(replace(lot, kept=False) for lot in lots)  # they were kept for the order as it was
+                record = with_plates_named(record)
+                # Plates were kept for the order as it was.
+                record = replace(record, lots=tuple(replace(lot, kept=False) for lot in record.lots))
         version = version or record.version + 1
-        self._pending.recount(
-            replace(record, version=version, order=order, state="open", open_figure=figure, lots=lots)
-        )
+        self._pending.recount(replace(record, version=version, order=order, state="open", open_figure=figure))
         return True
 
     def cancel(self, order_id: str, version: int | None) -> bool:

@@ -28,7 +28,8 @@ def plannable_day(
     bad_orders = {key: problem for key, record in state.orders.items() if (problem := _problem(book.plant, record))}
     bad_items = {each.item_id: _reason(flaws) for each in book.stock if (flaws := item_problems(each))}
     orders = [order for order in book.orders if order.order_id not in bad_orders]
-    stock = [item for item in book.stock if item.item_id not in bad_items]
+    unready = _later_surplus(state, plan_date or book.plant.plan_date or book.plant.today())
+    stock = [item for item in book.stock if item.item_id not in bad_items and item.item_id not in unready]
     left_out = [*not_taken, *_other_days_downtimes(book.plant, plan_date)]
     if (excess := len(orders) - MAX_RECORDS) > 0:
         must_make = set(wishes.must_make)
@@ -51,6 +52,12 @@ def plannable_day(
         held=tuple(name for name in wishes.held if name not in dropped),
     )
     return replace(day, wishes=kept), cut_short(left_out, "`platemill orders list` shows each order's problem")
+
+
+def _later_surplus(state: State, plan_date: date) -> set[str]:
+    """The items that only a plan for a later date makes."""
+    later = {run.run_id for run in state.in_force() if run.plan_date > plan_date}
+    return {item_id for item_id, record in state.items.items() if record.origin_run_id in later}
 
 
 def _other_days_downtimes(plant: Plant, plan_date: date | None) -> Iterator[str]:

@@ -34,6 +34,7 @@ class StoredRun:
 class StoredActual:
     actual: Actual
     version: int = 0
+    book_revision: int = 0  # the first that has it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -44,6 +45,7 @@ class StoredRelease:
     release_time: datetime | None = None
     series: tuple[str, ...] = ()  # those that the ids of its plan are in
     actuals: tuple[StoredActual, ...] = ()  # the newest last
+    use_ids: Mapping[str, str] = field(default_factory=dict)  # by the id of each stock item in its plan
     item_ids: Mapping[str, str] = field(default_factory=dict)  # of surplus released before 0.3.0, by its id in the plan
 
 

@@ -26,7 +26,7 @@ class StockEvents:
     def __init__(self, pending: PendingChange) -> None:
         self._pending = pending
         self.twins: dict[str, str] = {}  # by a new item's id, surplus that is just like it
-        self.taken_ids: list[str] = []  # items that were sent as stock, but that a release has taken
+        self.taken_ids: list[str] = []  # items that were sent as stock, but that a release has taken or never gave
 
     def add(self, item: StockItem, version: int | None) -> bool:
         record = self._named(item.item_id)
@@ -47,7 +47,7 @@ class StockEvents:
     def _take(self, record: ItemRecord, item: StockItem | None, version: int | None) -> bool:
         """Apply an event to the record that it names, and through that to the surplus that it may stand for."""
         own = self._pending.item(record.same_as) if record.same_as else record
-        if item and (own is None or own.state == "consumed"):
+        if item and (own is None or own.state == "consumed" or own.does_not_exist):
             self.taken_ids.append(record.item_id)
         if version is not None and version <= record.version:
             return False
@@ -62,9 +62,9 @@ class StockEvents:
     def _set(self, record: ItemRecord, item: StockItem | None, version: int | None) -> bool:
         if item and record.item and item.grade == record.planned_grade:
             item = replace(item, grade=record.item.grade)
-        is_consumed = record.state == "consumed"
-        state: ItemState = "consumed" if is_consumed else "available" if item else "removed"
-        changed = replace(record, state=state, item=item or record.item, has_left=is_consumed and not item)
+        is_taken = record.state == "consumed" or record.does_not_exist
+        state: ItemState = record.state if is_taken else "available" if item else "removed"
+        changed = replace(record, state=state, item=item or record.item, has_left=is_taken and not item)
         if changed == record and record.version and not version:
             return False
         self._write(changed, version or record.version + 1)
@@ -72,11 +72,11 @@ class StockEvents:
             return False
         if not item:
             self._pending.note("item", record.item_id, "removed")
-        elif record.state == "removed" or record.has_left or not record.item:
+        elif changed.state != record.state or record.has_left or not record.item:
             self._pending.note("item", record.item_id, "added")
         else:
             self._pending.note("item", record.item_id, "changed", differences(record.item, item))
-        return not is_consumed
+        return not is_taken
 
     def _write(self, record: ItemRecord, version: int) -> None:
         self._pending.items[record.item_id] = replace(
@@ -113,7 +113,11 @@ class StockEvents:
         since, found = self._pending.time - _ERP_LAG, defaultdict(list)
         surplus = [record for record in reversed(self._pending.state.items.values()) if not record.version]
         for record in sorted(surplus, key=lambda each: each.state == "available"):
-            if record.item and (record.state == "available" or (record.update_time or since) > since):
+            if (
+                record.item
+                and not record.does_not_exist
+                and (record.state == "available" or (record.update_time or since) > since)
+            ):
                 found[replace(record.item, item_id="")].append(record.item_id)
         return found
 

@@ -1,35 +1,24 @@
 """The shop's reports on released things, by their ids. Demand, consumed stock and surplus all follow."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import get_args
 
 from platemill.coordinator.book.pending import BadEventError, PendingChange, check_id
-from platemill.coordinator.book.state import State, StoredActual
+from platemill.coordinator.book.state import StoredActual
 from platemill.coordinator.releases.booking import Booking, Reports
 from platemill.coordinator.releases.contents import Contents
+from platemill.coordinator.releases.dropped import report_dropped
+from platemill.coordinator.releases.lookup import Lookup
 from platemill.coordinator.releases.rebooking import Rebooking
 from platemill.files.errors import first_few
 from platemill.model.amounts import Production
 from platemill.model.events import OUTCOME_WORDS, Actual, Outcome
-from platemill.model.names import series_in
 from platemill.planning.errors import listed
+from platemill.rules.grades import GradeNames
 from platemill.rules.validation.flaws import name_flaws
-
-
-def releases_named(state: State, thing_ids: Iterable[str]) -> dict[str, str]:
-    """By each id, the release in force that it can belong to, if there is one."""
-    in_force = {run.run_id: run.run_id for run in state.in_force() if run.run_id in state.releases}
-    by_series = {series: run_id for run_id in in_force for series in state.releases[run_id].series}
-
-    def release_of(thing_id: str) -> str:
-        item = state.items.get(thing_id)
-        item = state.items.get(item.same_as, item) if item else None
-        by_item = in_force.get(item.release_run_id, "") if item else ""
-        return by_series.get(series_in(thing_id.strip().upper())) or in_force.get(thing_id) or by_item
-
-    return {thing_id: release_of(thing_id) for thing_id in thing_ids}
 
 
 class ActualEvents:
@@ -44,8 +33,15 @@ class ActualEvents:
     def report(self, actual: Actual, version: int | None = None) -> bool:
         """Return whether the report changed the book. A version of None is to be assigned."""
         _check(actual)
-        contents, thing_id = self._find(actual.id)
-        actual, reports = replace(actual, id=thing_id), self._reports_on(contents.run_id)
+        thing_id, run_ids = self._lookup.find(actual.id)
+        line = [self._contents[run_id] for run_id in run_ids if run_id in self._contents]
+        if not (contents := next((each for each in line if thing_id in each.reach), None)):
+            raise BadEventError(f"no release in force has {actual.id!r}: check the id against the shop's lists")
+        grade, _ = self._grades.resolve(actual.grade) or (actual.grade, "")
+        actual = replace(actual, id=thing_id, grade=grade)
+        if contents.run_id != run_ids[0]:
+            return report_dropped(self._pending, actual, contents, line[0])
+        reports = self._reports_on(contents.run_id)
         last = reports.get(thing_id) or StoredActual(actual=Actual(id=thing_id, outcome="planned"))
         if version is not None and version <= last.version:
             return False
@@ -53,11 +49,13 @@ class ActualEvents:
             standing = [each for each in reports.all() if each.actual.outcome != "planned"]
             news = [replace(each, actual=Actual(id=each.actual.id, outcome="planned")) for each in standing]
         else:
-            news = [StoredActual(actual=actual, version=last.version + 1)] if actual != last.actual else []
+            revision = self._pending.state.book_revision + 1
+            new = StoredActual(actual=actual, version=last.version + 1, book_revision=revision)
+            news = [new] if actual != last.actual else []
         if news:
             self._rebook(contents, actual, news)
         if version:
-            self._reports[contents.run_id].put(StoredActual(actual=actual, version=version))
+            reports.put(replace(reports.get(thing_id) or last, version=version))
         return bool(news)
 
     def finish(self) -> None:
@@ -92,19 +90,13 @@ class ActualEvents:
             self._reports[run_id] = Reports(self._pending.state.releases[run_id].actuals)
         return self._reports[run_id]
 
-    def _find(self, text: str) -> tuple[Contents, str]:
-        """The release that has this id, and the id as the plan has it. A consumed item's id stands for its use."""
-        for contents in self._contents.values():
-            for thing_id in (text, text.strip().upper()):
-                if thing_id in contents.reach:
-                    return contents, thing_id
-        item = self._pending.item(text)
-        for contents in self._contents.values():
-            if use_id := contents.use_ids.get((item and item.same_as) or text):
-                return contents, use_id
-        raise BadEventError(
-            f"no release in force has {text!r}: check it against the newest lists, as a replan may have dropped it"
-        )
+    @cached_property
+    def _lookup(self) -> Lookup:
+        return Lookup(self._pending.state)
+
+    @cached_property
+    def _grades(self) -> GradeNames:
+        return GradeNames(self._pending.day.plant)
 
 
 def _check(actual: Actual) -> None:

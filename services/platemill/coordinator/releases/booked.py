@@ -7,7 +7,7 @@ from functools import cached_property
 from platemill.coordinator.book.state import State, StoredActual, StoredRelease
 from platemill.coordinator.releases.booking import Booking, Reports
 from platemill.coordinator.releases.contents import Contents
-from platemill.model.runs import Run
+from platemill.model.runs import Run, Steadiness
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,8 @@ class Booked:
     @classmethod
     def afresh(cls, contents: Contents) -> "Booked":
         """The release of a plan on which nothing is reported."""
-        return cls(StoredRelease(run_id=contents.run_id, series=contents.series), contents)
+        use_ids = {use.item_id: use.id for use in contents.plan.stock}
+        return cls(StoredRelease(run_id=contents.run_id, series=contents.series, use_ids=use_ids), contents)
 
     @property
     def run_id(self) -> str:
@@ -32,11 +33,22 @@ class Booked:
 
     def after(self, other: "Booked") -> "Booked":
         """This release as it takes the other's place: with the other's word on all that the two have in common."""
-        own = (each for each in self.stored.actuals if each.actual.id not in other.contents.reach)
-        shared = (each for each in other._by_part() if each.actual.id in self.contents.reach)
-        actuals = (*(each for each in own if each.actual.id != self.run_id), *shared)
+        shared = {each.actual.id: each for each in other._by_part() if each.actual.id in self.contents.reach}
+        actuals = (*(each for each in self._by_part() if each.actual.id not in shared), *shared.values())
         item_ids = {**self.stored.item_ids, **other.stored.item_ids}
         return Booked(replace(self.stored, actuals=actuals, item_ids=item_ids), self.contents)
+
+    def as_replanned(self, replan: Run) -> "Booked":
+        """Without the reports of `not_made` on things that the replan knew of and plans again, under the same ids."""
+        steadiness = replan.steadiness or Steadiness()
+        kept = {*self.contents.sources_of(steadiness.keep_ids)}
+
+        def is_planned_again(each: StoredActual) -> bool:
+            was_known = each.actual.outcome == "not_made" and each.book_revision <= replan.book_revision
+            return was_known and kept.isdisjoint(self.contents.reach[each.actual.id])
+
+        actuals = tuple(each for each in self.stored.actuals if not is_planned_again(each))
+        return Booked(replace(self.stored, actuals=actuals), self.contents)
 
     def made_ids(self) -> list[str]:
         """The ids of the slabs and stock uses in which steel is reported made, in the plan's order."""
@@ -60,7 +72,7 @@ class Booked:
             elif each.actual.outcome != "planned":
                 part_ids = [*(cast.id for cast in plan.casts), *(use.id for use in plan.stock)]
                 unreported = (part_id for part_id in part_ids if reports.own(part_id) == "planned")
-                yield from (StoredActual(actual=replace(each.actual, id=part_id)) for part_id in unreported)
+                yield from (replace(each, actual=replace(each.actual, id=part_id), version=0) for part_id in unreported)
 
 
 def ancestors(state: State, run_id: str) -> Iterator[Run]:
@@ -77,12 +89,13 @@ def release_behind(state: State, run_id: str) -> Run | None:
     return next((run for run in same_date if run.release_time or run.release_state == "superseded"), None)
 
 
+def predecessors(state: State, run: Run) -> Iterator[str]:
+    """The ids of the releases whose place this release has taken, the newest first."""
+    while run.supersedes_run_id:
+        run = state.runs[run.supersedes_run_id].run
+        yield run.run_id
+
+
 def successor(state: State, run_id: str) -> Run | None:
     """The release in force that has taken this one's place, directly or not."""
-    for run in state.in_force():
-        replaced = run
-        while replaced.supersedes_run_id and replaced.supersedes_run_id != run_id:
-            replaced = state.runs[replaced.supersedes_run_id].run
-        if replaced.supersedes_run_id:
-            return run
-    return None
+    return next((run for run in state.in_force() if run_id in predecessors(state, run)), None)

@@ -146,7 +146,11 @@ class Booking:
                 self._book_plate(source, plate, _Finding("not_made"))
 
     def _is_cut(self, sheet: Sheet) -> bool:
-        """Whether the sheet's plates are made, or are still to be."""
+        """Whether the sheet's plates are made, or are still to be.
+
+        They are if the mother plate or any plate has a report of its own that there was steel. Otherwise they are not
+        if the slab went to stock, or if every order plate is not made. A surplus slab has none.
+        """
         reports, path = self._reports, (*sheet.path, sheet.mother_plate_id)
         part_ids = (sheet.mother_plate_id, *(plate.item.item_id for plate in sheet.plates))
         if any(reports.own(part_id) in _SEVERITY for part_id in part_ids):
@@ -157,7 +161,11 @@ class Booking:
         return any(reports.find((*path, plate_id)).outcome != "not_made" for plate_id in ordered)
 
     def _is_touched(self, sheet: Sheet) -> bool:
-        """Whether the slab was cast or cut, or the stock plate cut, or is still to be."""
+        """Whether the slab was cast or cut, or the stock plate cut, or is still to be.
+
+        A report on the slab or its wholes decides, unless plates of it are made. Without one it was, unless all its
+        order plates are reported not made one by one.
+        """
         outcome = self._reports.find(sheet.path).outcome
         if outcome != "planned":
             return outcome != "not_made" or self._is_cut(sheet)

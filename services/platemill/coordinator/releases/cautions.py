@@ -41,7 +41,7 @@ def _of_the_replan(run: Run, superseded: Booked) -> Iterator[str]:
     knows_the_time = steadiness and (steadiness.now_min or steadiness.not_begun)
     if not (knows_the_time or superseded.booking.reported):
         yield (
-            f"The replan was given no time of day, and the shop has reported nothing on {superseded.run_id}. "
+            f"The replan was given no time of day, and the shop has reported no id of {superseded.run_id}. "
             "So it takes all that it does not keep as not yet made."
         )
 

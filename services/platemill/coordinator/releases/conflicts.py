@@ -9,6 +9,8 @@ from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.releases.actuals import ActualEvents
 from platemill.coordinator.releases.booked import Booked
 from platemill.coordinator.releases.contents import Contents
+from platemill.model.amounts import Production
+from platemill.model.book import Lot
 from platemill.model.events import Actual
 from platemill.planning.errors import RefusedError
 
@@ -31,17 +33,29 @@ def settle(state: State, order_id: str, choice: str, actor: str, contents: Mappi
             pending.note("order", order_id, "kept", f"{lot.production.good} count for it as it is now", lot.run_id)
         return pending.change()
     actuals = ActualEvents(pending, contents)
-    for lot in lots:
-        if lot.run_id not in contents:
-            raise RefusedError(
-                "FAILED_PRECONDITION", f"the plan of {lot.run_id} is damaged: keep its plates, or restore it"
-            )
-        outcomes = Booked(state.releases[lot.run_id], contents[lot.run_id]).booking.outcomes
-        for plate_id in (plate.item.item_id for plate in contents[lot.run_id].plates_of[order_id]):
-            if outcomes.get(plate_id, "made") == "made":
-                try:
-                    actuals.report(Actual(id=plate_id, outcome="stock"))
-                except BadEventError as error:
-                    raise RefusedError("FAILED_PRECONDITION", str(error)) from None
+    plate_ids = [plate_id for lot in lots if lot.run_id for plate_id in _good_plate_ids(state, order_id, lot, contents)]
+    scrapped = record.unwanted_scrap.plates  # the ERP's totals do not say which, and the plates are alike
+    try:
+        for number, plate_id in enumerate(plate_ids, 1):
+            actuals.report(Actual(id=plate_id, outcome="scrapped" if number <= scrapped else "stock"))
+    except BadEventError as error:
+        raise RefusedError("FAILED_PRECONDITION", str(error)) from None
     actuals.finish()
+    for lot in (lot for lot in lots if not lot.run_id):
+        record = pending.order(order_id) or record
+        stocked = replace(lot, production=Production(planned=lot.production.planned, stocked=lot.production.planned))
+        pending.recount(replace(record, lots=tuple(stocked if each == lot else each for each in record.lots)))
+        pending.note(
+            "order", order_id, "settled", f"{lot.production.good} have no ids, so the ERP must add them as stock"
+        )
     return pending.change()
+
+
+def _good_plate_ids(state: State, order_id: str, lot: Lot, contents: Mapping[str, Contents]) -> list[str]:
+    if lot.run_id not in contents:
+        raise RefusedError(
+            "FAILED_PRECONDITION", f"the plan of {lot.run_id} is damaged: keep its plates, or restore it"
+        )
+    outcomes = Booked(state.releases[lot.run_id], contents[lot.run_id]).booking.outcomes
+    plate_ids = (plate.item.item_id for plate in contents[lot.run_id].plates_of[order_id])
+    return [plate_id for plate_id in plate_ids if outcomes.get(plate_id, "made") == "made"]

@@ -1,11 +1,11 @@
 """The steel of a plan by its ids: what the shop can report on, and what each thing would be as stock."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from platemill.model.amounts import Amount, Production
+from platemill.model.amounts import Amount
 from platemill.model.book import Lot
 from platemill.model.day import Day, StockItem
 from platemill.model.names import mother_plate_id, piece_id, series_in
@@ -48,7 +48,6 @@ class Contents:
         self.day = day
         self.plan = plan
         self.sources = {source.id: source for source in (*self._cast_slabs(), *map(self._stock_use, plan.stock))}
-        self.use_ids = {use.item_id: use.id for use in plan.stock}
         reach: dict[str, dict[str, None]] = defaultdict(dict, {run_id: {}})
         self.plates_of: dict[str, list[Plate]] = defaultdict(list)  # by order id
         for source in self.sources.values():
@@ -65,20 +64,14 @@ class Contents:
         """Those that its ids are in."""
         return tuple(sorted(set(map(series_in, self.reach)) - {""}))
 
+    def sources_of(self, thing_ids: Iterable[str]) -> list[str]:
+        """The ids of the sources that these ids reach. Those that the plan lacks reach none."""
+        return list({source_id: None for thing_id in thing_ids for source_id in self.reach.get(thing_id, ())})
+
     def empty_lot(self, order_id: str) -> Lot:
         """What the order's plates are, with none of them counted yet."""
-        order = self.day.order_by_id[order_id]
         lengths_mm = [plate.item.length_mm for plate in self.plates_of[order_id]]
-        return Lot(
-            run_id=self.run_id,
-            production=Production(),
-            grade=order.grade,
-            thickness_mm=order.thickness_mm,
-            width_mm=order.width_mm,
-            length_mm=min(lengths_mm),
-            max_length_mm=max(lengths_mm),
-            condition=order.condition,
-        )
+        return Lot.of(self.day.order_by_id[order_id], self.run_id, min(lengths_mm), max(lengths_mm))
 
     def _cast_slabs(self) -> Iterator[Source]:
         for cast in self.plan.casts:

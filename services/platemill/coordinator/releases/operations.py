@@ -12,11 +12,11 @@ from platemill.bus.connection import DamagedError
 from platemill.coordinator.book.intake import Batch, take_events
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.book.store import Store
-from platemill.coordinator.releases.actuals import releases_named
 from platemill.coordinator.releases.booked import Booked, release_behind, successor
 from platemill.coordinator.releases.cautions import cautions
 from platemill.coordinator.releases.conflicts import settle
 from platemill.coordinator.releases.contents import Contents
+from platemill.coordinator.releases.lookup import Lookup
 from platemill.coordinator.releases.release import Step, release, same_date_run_ids, withdraw
 from platemill.coordinator.releases.upgrade import give_series, trace_release
 from platemill.coordinator.runs.saved_plans import SavedPlans
@@ -110,7 +110,9 @@ class Releases:
     async def take_events(self, state: State, batches: Sequence[Batch], actor: str) -> tuple[Change, Receipt]:
         """Work out what the events do, with the plans that their actuals name at hand."""
         actuals = (event.actual_reported for batch in batches for event in batch.readable)
-        run_ids = releases_named(state, {actual.id for actual in actuals if actual}).values()
+        thing_ids = {actual.id for actual in actuals if actual}
+        lookup = Lookup(state) if thing_ids else None
+        run_ids = (run_id for thing_id in thing_ids if lookup for run_id in lookup.find(thing_id).run_ids)
         return await asyncio.to_thread(take_events, state, batches, actor, await self._readable(state, run_ids))
 
     async def report(self, actuals: Sequence[Actual], actor: str, *, validate_only: bool) -> Receipt:

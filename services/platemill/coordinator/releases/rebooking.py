@@ -38,10 +38,14 @@ class Rebooking:
             if not (item := pending.item(item_id)):
                 yield f"item {item_id} is no longer in the book"
             elif item.state == "consumed":
-                yield f"item {item_id} is used by the release of {item.release_run_id}"
+                consumer = pending.state.releases.get(item.release_run_id)
+                use = f", as {consumer.use_ids[item_id]}" if consumer and item_id in consumer.use_ids else ""
+                yield f"item {item_id} is used by the release of {item.release_run_id}{use}"
+            elif item.does_not_exist:
+                yield f"item {item_id} was scrapped or not made"
         for item_id in self._added:
-            if item_id not in before.added and pending.item(item_id):
-                yield f"the ERP has given another item the id {item_id}"
+            if item_id not in before.added and (item := pending.item(item_id)) and not item.does_not_exist:
+                yield f"the book has another item with the id {item_id}"
 
     def preview(self) -> ReleasePreview:
         covered = reopened = NOTHING
@@ -72,7 +76,7 @@ class Rebooking:
     def _with_lots(self, record: OrderRecord) -> OrderRecord:
         before, after, order_id = self._before, self._after, record.order_id
         lots = {lot.run_id: lot for lot in record.lots}
-        if old := lots.get(before.run_id):
+        if old := lots.get(before.run_id) if before.contents else None:
             lots[old.run_id] = replace(old, production=old.production - before.production.get(order_id, Production()))
         if after.contents and order_id in after.production:
             if not (lot := lots.get(after.run_id)):
@@ -98,13 +102,14 @@ class Rebooking:
                 record = replace(record, has_left=record.state == "removed", update_time=time, resent=False)
                 yield record.item_id, "consumed"
             pending.items[record.item_id] = replace(record, state="consumed", release_run_id=after.run_id)
-        for item_id in self._removed:
-            pending.items[item_id] = None
+        for record in filter(None, map(pending.item, self._removed)):
+            pending.items[record.item_id] = replace(record.as_not_existing(), update_time=time, resent=False)
+            yield record.item_id, "no longer in stock"
         for item_id, item in after.added.items():
             known = pending.item(item_id)
             if self._before.added.get(item_id) != item:
-                known = replace(known or ItemRecord(item_id=item_id), item=item, update_time=time)
-                known = replace(known, planned_grade=after.planned_grades.get(item_id, ""))
+                known = (known or ItemRecord(item_id=item_id)).as_surplus(item, after.run_id)
+                known = replace(known, planned_grade=after.planned_grades.get(item_id, ""), update_time=time)
                 yield item_id, f"in stock as {item.grade}"
             if known:
                 pending.items[item_id] = replace(known, origin_run_id=after.run_id)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from platemill.coordinator.book.demand import made_unreleased
+from platemill.coordinator.book.demand import covered, in_unit_of, made_unreleased
 from platemill.coordinator.book.pending import PendingChange
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.releases.booked import Booked
@@ -13,6 +13,7 @@ from platemill.coordinator.releases.contents import Contents
 from platemill.coordinator.releases.rebooking import Rebooking
 from platemill.coordinator.releases.staleness import staleness
 from platemill.files.errors import first_few, plural
+from platemill.model.amounts import ROUNDING_T
 from platemill.model.releases import ReleasePreview
 from platemill.model.runs import ReleaseState, Run
 from platemill.planning.errors import RefusedError, listed
@@ -36,7 +37,7 @@ def release(
     """Take the plan's plates off the demand, consume its stock and add its surplus, less what `superseded` has."""
     pending, new, run = PendingChange(state, actor), Booked.afresh(contents), state.runs[contents.run_id].run
     if superseded:
-        new = new.after(superseded)
+        new = new.after(superseded).as_replanned(run)
     if stale := list(staleness(state, new, superseded)):
         fix = f"replan {superseded.run_id} again" if superseded else "start a new run"
         raise RefusedError("FAILED_PRECONDITION", f"the plan of {run.run_id} is stale; {fix}: {listed(stale)}")
@@ -53,6 +54,9 @@ def release(
         fix = "withdraw the release that depends on it, or replan and keep what that uses"
         raise RefusedError("FAILED_PRECONDITION", f"{run.run_id} cannot be released; {fix}: {listed(obstacles)}")
     rebooking.apply("replanned" if superseded else "released", run.run_id)
+    if superseded and (reported := list(_reported_by_totals(pending))):
+        fault = f"the plan of {run.run_id} lacks plates that are reported; replan {superseded.run_id} again"
+        raise RefusedError("FAILED_PRECONDITION", f"{fault}: {listed(reported)}")
     preview = replace(rebooking.preview(), other_run_id=superseded.run_id if superseded else "")
     _put_in_force(pending, new, supersedes_run_id=preview.other_run_id)
     pending.note("run", run.run_id, "released", _summary(preview), run.run_id)
@@ -68,13 +72,16 @@ def withdraw(state: State, withdrawn: Booked, restored: Booked | None = None, *,
     if restored:
         restored = restored.after(withdrawn)
     rebooking = Rebooking(pending, withdrawn.booking, restored.booking if restored else Booking())
-    if not (obstacles := [*_reported_made(withdrawn, restored), *rebooking.obstacles()]):
+    if not (obstacles := [*_reported_made(state, withdrawn, restored), *rebooking.obstacles()]):
         rebooking.apply("withdrawn", run_id)
-        obstacles = list(_reported_by_totals(pending))
+        obstacles = [*_reported_by_totals(pending), *_given_again(pending, withdrawn)]
     if obstacles:
         fix = "withdraw a later release first, and correct a report that is wrong"
         raise RefusedError("FAILED_PRECONDITION", f"{run_id} cannot be withdrawn; {fix}: {listed(obstacles)}")
     preview = replace(rebooking.preview(), other_run_id=restored.run_id if restored else "")
+    for record in filter(None, map(pending.item, dict.fromkeys((*state.items, *pending.items)))):
+        if record.origin_run_id == run_id and record.does_not_exist:
+            pending.items[record.item_id] = None
     _end_force(pending, run_id, "withdrawn")
     pending.note("run", run_id, "withdrawn", _summary(preview), run_id)
     if restored:
@@ -99,8 +106,11 @@ def _check_ids_are_free(state: State, new: Booked, superseded: Booked | None) ->
             raise RefusedError("FAILED_PRECONDITION", f"{fault}: replan that run, or withdraw it")
 
 
-def _reported_made(withdrawn: Booked, restored: Booked | None) -> Iterator[str]:
+def _reported_made(state: State, withdrawn: Booked, restored: Booked | None) -> Iterator[str]:
     made = withdrawn.facts_missing_from(restored) if restored else withdrawn.made_ids()
+    if restored:  # slabs that the withdrawn plan dropped, and that were cast all the same
+        found = (item for item in state.items.values() if item.origin_run_id == restored.run_id)
+        made += [item.item_id for item in found if not item.does_not_exist]
     if made:
         yield f"the shop has reported steel of it as made, scrapped or sent to stock: {first_few(made)}"
 
@@ -112,6 +122,23 @@ def _reported_by_totals(pending: PendingChange) -> Iterator[str]:
             yield f"the ERP reports {plural(record.report.scrapped_plates, 'plate')} of order {order_id} as scrapped"
         elif record.report and made_unreleased(record) > made_unreleased(before):
             yield f"the ERP reports {plural(record.report.made_plates, 'plate')} of order {order_id} as made"
+
+
+def _given_again(pending: PendingChange, withdrawn: Booked) -> Iterator[str]:
+    """The orders that would get too much, since a later release has made up for what the withdrawn one dropped."""
+    since = withdrawn.stored.release_time or pending.time
+    later = {run.run_id for run in pending.state.in_force() if run.release_time and run.release_time > since}
+    for order_id, record in pending.orders.items():
+        run_ids = [lot.run_id for lot in record.lots if lot.run_id in later and lot.production.good]
+        plates = covered(record)
+        if run_ids and record.order and plates > covered(pending.state.orders[order_id]):
+            most = (
+                record.order.max_t + ROUNDING_T * plates.plates
+                if record.order.is_by_weight
+                else record.order.max_plates
+            )
+            if in_unit_of(record.order, plates) > most:
+                yield f"order {order_id} would get its plates twice, since {run_ids[-1]} has made up for them"
 
 
 def _put_in_force(pending: PendingChange, booked: Booked, supersedes_run_id: str | None = None) -> None:

@@ -69,6 +69,9 @@ def send(
             "if they are different orders, have both in the file"
         )
     warn((*renamed.warnings, *export.preview.warnings))
+    still_open = [record.order_id for record in absent.orders if record.open_figure]
+    if still_open and reading.notes and not whole_book:
+        warn([f"these orders have no open row, but stay open until you give --whole-book: {first_few(still_open)}"])
     to_close = _to_close(absent, day, has_stock_file=files.stock is not None) if whole_book else None
     _confirm(export, to_close or AbsentRecords(), ask=not yes)
 
