@@ -11,6 +11,8 @@ from random import Random
 import pytest
 
 from platemill.files.day import load_day, write_day
+from platemill.files.errors import InputError
+from platemill.files.options import ReadOptions
 from platemill.model.book import ErpHabits
 from platemill.model.day import Day
 from platemill.model.events import Actual, Event, OrderCancelled, PlatesReported
@@ -103,7 +105,11 @@ class Shop:
     def export(self) -> None:
         write_day(Day(plant=PLANT.dated(self.date)), self.folder)
         self.erp.write(self.folder)
-        reading = load_day(self.folder)
+        try:
+            reading = load_day(self.folder)
+        except InputError as error:  # once every order is released, the reader doubts a column of zeros
+            (question,) = error.questions
+            reading = load_day(self.folder, ReadOptions(answers=question.choices[:1]))
         self.site.ask(Client.set_plant, reading.day.plant)
         export = self.site.ask(compare_export, reading.day, reading.deliveries)
         if questions := export.preview.questions:
