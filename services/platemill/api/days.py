@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import ReadOptions
 from platemill.model.day import Day
 from platemill.rules.validation.day import day_problems
+from platemill.rules.validation.flaws import Flaw
 from platemill.rules.validation.spelling import suggestion
 
 _FLAG = re.compile(
@@ -97,8 +98,13 @@ def edit(day: Day, part: object, /, **changes: object) -> Day:
 def require_sound(day: Day) -> Day:
     """The day, if it passes the checks that a day from files has to pass. Its types must be right already."""
     if flaws := day_problems(day):
-        raise InputError(*(f"day.{flaw}" for flaw in flaws[:MAX_PROBLEMS]))
+        raise error_for(flaws)
     return day
+
+
+def error_for(flaws: Sequence[Flaw]) -> InputError:
+    """The error that names each flaw by its place in the caller's `day`."""
+    return InputError(*(f"day.{flaw}" for flaw in flaws[:MAX_PROBLEMS]))
 
 
 def reading_notes(day: Day) -> tuple[str, ...]:

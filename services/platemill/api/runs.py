@@ -1,7 +1,6 @@
 """Planning and replanning a day."""
 
 import asyncio
-import secrets
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,7 +11,7 @@ from typing import Literal
 
 from platemill.api.arguments import typed
 from platemill.api.blocking import run_blocking
-from platemill.api.days import InputWarning, reading_notes, require_sound
+from platemill.api.days import InputWarning, error_for, reading_notes
 from platemill.api.results import PlanResult, valid_contents
 from platemill.api.workers import LocalSolvers, WorkerPool, worker_count
 from platemill.files.errors import InputError
@@ -22,9 +21,10 @@ from platemill.model.runs import Run, RunOptions, Steadiness
 from platemill.model.settings import DEFAULT_DEADLINE_S, Settings
 from platemill.planning.errors import RefusedError
 from platemill.planning.replan.limits import day_of
-from platemill.planning.replan.start import Replan, check_kept, check_steadiness
+from platemill.planning.replan.start import Replan
 from platemill.planning.runs.job_log import JobLog
-from platemill.planning.runs.options import as_planned, check_options, looking_ahead, not_carried_over
+from platemill.planning.runs.options import not_carried_over
+from platemill.planning.runs.preparation import FaultyDayError, check_request, day_to_search, new_run, valid_day
 from platemill.planning.runs.timed_search import BrokenPlanError, TimedSearch
 from platemill.report.changes import shop_changes
 from platemill.rpc import codec
@@ -118,7 +118,7 @@ def _options(
         return tuple(dict.fromkeys(typed(tuple[str, ...], given, name)))
 
     try:
-        options = RunOptions(
+        return RunOptions(
             deadline_s=typed(float, deadline_s, "deadline_s"),
             preset=typed(str, preset, "preset"),
             settings=Settings(
@@ -128,10 +128,8 @@ def _options(
             ),
             wishes=Wishes(must_make=order_ids(must_make, "must_make"), held=order_ids(held, "held")),
         )
-        check_options(options)
-    except (ValueError, RefusedError) as error:
+    except ValueError as error:
         raise InputError(str(error)) from None
-    return options
 
 
 class _LocalRun:
@@ -143,21 +141,20 @@ class _LocalRun:
     ) -> None:  # fmt: skip
         if not (on_progress is None or callable(on_progress)):
             raise InputError("on_progress: must be a function that takes one argument, the run")
-        self.day = require_sound(as_planned(typed(Day, day, "day"), options)).with_whole_plates()
-        self._notes, self._replan, self._on_progress = reading_notes(day), replan, on_progress or (lambda _: None)
-        self._options, now = options, datetime.now(UTC)
-        run = Run(
-            run_id=f"run-{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
-            state="running",
-            options=replace(options, reserved_s=_CLOSING_S + _CLOSING_S_PER_ORDER * len(self.day.orders)),
-            plan_date=self.day.plan_date,
-            orders=len(self.day.orders),
-            stock_items=len(self.day.stock),
-            create_time=now,
-            start_time=now,
-            steadiness=replan.steadiness if replan else None,
-        )
-        self._job_log, self._report_at = JobLog(), float("inf")
+        try:
+            check_request(options, replan)
+            self.day = valid_day(typed(Day, day, "day"), options)
+        except FaultyDayError as error:
+            raise error_for(error.flaws) from None
+        except RefusedError as error:
+            raise InputError(str(error)) from None
+        self._notes = reading_notes(day)
+        self._replan = replan
+        self._on_progress = on_progress or (lambda _: None)
+        self._options = replace(options, reserved_s=_CLOSING_S + _CLOSING_S_PER_ORDER * len(self.day.orders))
+        self._job_log = JobLog()
+        self._report_at = float("inf")
+        run = new_run(self.day, self._options, replan, datetime.now(UTC))
         self._timed = TimedSearch(run, started, self._job_log, self._report_soon)
 
     def carry_out(self, workers: int | None) -> PlanResult:
@@ -169,14 +166,13 @@ class _LocalRun:
         return result
 
     async def _search(self, workers: int) -> PlanResult:
-        timed, pool, replan = self._timed, WorkerPool(workers), self._replan
+        timed = self._timed
+        replan = self._replan
+        pool = WorkerPool(workers)
         async with pool.running():
-            day = await asyncio.to_thread(looking_ahead, self.day, self._options)
+            day = await asyncio.to_thread(day_to_search, self.day, self._options, replan)
             solvers = await asyncio.to_thread(LocalSolvers, pool, day, self._job_log)
             day = await asyncio.to_thread(codec.decode, Day, solvers.day)  # number for number what the workers see
-            if replan:
-                check_steadiness(*replan)
-                await asyncio.to_thread(check_kept, day, replan)
             incumbent = await timed.prepare(day, replan.earlier if replan else None)
             reason = await timed.search(incumbent, solvers)
         try:

@@ -1,7 +1,6 @@
 """The lifecycle of runs: they queue, run one at a time with every worker, and end."""
 
 import asyncio
-import secrets
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import replace
@@ -26,9 +25,7 @@ from platemill.model.names import date_code
 from platemill.model.runs import Run
 from platemill.planning.errors import RefusedError
 from platemill.planning.horizon import left_out_after, next_day
-from platemill.planning.naming import next_revision
-from platemill.planning.replan.start import Replan, check_kept, check_steadiness
-from platemill.planning.runs.options import check_options, looking_ahead
+from platemill.planning.runs.preparation import check_request, day_to_search, new_run
 from platemill.rpc import codec
 
 MAX_ACTIVE_RUNS = 16
@@ -92,13 +89,11 @@ class Runs:
         """Queue a run of the day given, or else of the book as it is now."""
         _check(request)
         digest = await asyncio.to_thread(request.digest) if request.key else ""
-        if earlier := request.earlier:
-            check_steadiness(earlier.plan, earlier.steadiness)
-        if earlier and self.pattern_checker and not _repeated(self._store.state, request, digest):
+        if (asked := request.replan) and self.pattern_checker and not _repeated(self._store.state, request, digest):
             # The checker may take long, so it is asked before the run's own snapshot of the book.
             day, _, replan = await self._input(self._store.state.copy_of_book(), request)
             seconds = request.options.deadline_s - request.options.reserved_s
-            await vet_kept_casts(replan or Replan(earlier.plan, earlier.steadiness), day, self.pattern_checker, seconds)
+            await vet_kept_casts(replan or asked, day, self.pattern_checker, seconds)
         return self.get(await self._store.transact(partial(self._queue, request, digest)))
 
     async def _queue(self, request: RunRequest, digest: str, state: State) -> tuple[Change | None, str]:
@@ -107,30 +102,19 @@ class Runs:
         if (ahead := len(self.active())) >= MAX_ACTIVE_RUNS:
             raise RefusedError("RESOURCE_EXHAUSTED", f"{ahead} runs are running or queued: wait, or cancel some")
         day, left_out, replan = await self._input(state, request)
-        day = await asyncio.to_thread(looking_ahead, day, request.options)
+        day = await asyncio.to_thread(day_to_search, day, request.options, replan)
         earlier_run_id = request.earlier.run_id if request.earlier else ""
         series = free_series(state, day.plan_date, replan.earlier if replan else None)
-        if replan:
-            await asyncio.to_thread(check_kept, day, replan)
-            if not (request.day or (earlier_run_id and state.runs[earlier_run_id].run.book_revision)):
-                replan = await asyncio.to_thread(with_own_ids, replan, series)
+        if replan and not (request.day or (earlier_run_id and state.runs[earlier_run_id].run.book_revision)):
+            replan = await asyncio.to_thread(with_own_ids, replan, series)
         behind = None if request.day else release_behind(state, earlier_run_id)
-        run = Run(
-            run_id=f"run-{request.arrival:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
-            state="queued" if ahead else "running",
-            options=request.options,
+        run = replace(
+            new_run(day, request.options, replan, request.arrival, is_queued=ahead > 0),
             idempotency_key=request.key,
-            plan_date=day.plan_date,
             book_revision=0 if request.day else state.book_revision,
-            orders=len(day.orders),
-            stock_items=len(day.stock),
-            create_time=request.arrival,
-            start_time=None if ahead else request.arrival,
-            steadiness=replan.steadiness if replan else None,
             pattern_checker=self.pattern_checker,
             left_out=left_out,
             series=await asyncio.to_thread(next, series, ""),
-            revision=next_revision(day.plan_date, replan.earlier if replan else None),
             earlier_run_id=earlier_run_id,
             supersedes_run_id=behind.run_id if behind else "",
         )
@@ -183,7 +167,7 @@ class Runs:
 
 
 def _check(request: RunRequest) -> None:
-    check_options(request.options)
+    check_request(request.options, request.replan)
     if len(request.key) > _MAX_KEY_CHARACTERS:
         fault = f"the idempotency key has {len(request.key)} characters: give at most {_MAX_KEY_CHARACTERS}"
         raise RefusedError("INVALID_ARGUMENT", fault)

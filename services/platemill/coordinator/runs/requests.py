@@ -14,13 +14,12 @@ from platemill.coordinator.runs.full_patterns import as_vetted_for
 from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.runs import RunOptions, Steadiness
-from platemill.planning.errors import Code, RefusedError, listed
+from platemill.planning.errors import RefusedError, listed
 from platemill.planning.naming import named
 from platemill.planning.replan.start import Replan
-from platemill.planning.runs.options import as_planned
+from platemill.planning.runs.preparation import valid_day
 from platemill.rpc.codec import to_message
 from platemill.rules.identity import Things
-from platemill.rules.validation.day import day_problems, wish_problems
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +41,13 @@ class RunRequest:
     not_given: tuple[str, ...] = ()  # what that day has left out
     earlier: Earlier | None = None
 
+    @property
+    def replan(self) -> Replan | None:
+        """The replan as it was asked for, before the shop's reports are added to it."""
+        return Replan(self.earlier.plan, self.earlier.steadiness) if self.earlier else None
+
     def digest(self) -> str:
-        """Of all but the options. Slow for a large day."""
+        """A hash of the request, without its options. Slow for a large day."""
         digest, earlier = hashlib.sha256(), self.earlier
         source = earlier and (earlier.run_id or earlier.plan)
         for part in (self.day, source, earlier and earlier.steadiness):
@@ -53,7 +57,7 @@ class RunRequest:
         return digest.hexdigest()
 
     def is_repeat_of(self, stored: StoredRun, digest: str) -> bool:
-        """Before 0.3.0 no digest was stored, so less can be compared."""
+        """Whether the stored run was asked for in the same way. One from before 0.3.0 has no digest to compare."""
         run = stored.run
         if stored.request_digest:
             return (run.options, stored.request_digest) == (self.options, digest)
@@ -69,10 +73,12 @@ class RunInput(NamedTuple):
 
 def run_input(state: State, request: RunRequest, released: Booked | None) -> RunInput:
     """The valid day of the run. A replan that is to supersede `released` learns here what has happened to that."""
-    options, earlier = request.options, request.earlier
+    options = request.options
+    earlier = request.earlier
     steadiness = earlier.steadiness if earlier else Steadiness()
     if request.day:
-        day, left_out = as_planned(request.day, options), request.not_given
+        day = valid_day(request.day, options)
+        left_out = request.not_given
     else:
         changed: list[str] = []
         if earlier and released:
@@ -80,14 +86,9 @@ def run_input(state: State, request: RunRequest, released: Booked | None) -> Run
             state, keep_ids, drop_ids, changed = replan_book(state, released, steadiness.now_min)
             steadiness = _with_facts(earlier, released, keep_ids, drop_ids)
         book, left_out = plannable_day(state, options.wishes, options.plan_date, changed)
-        day = as_planned(book, replace(options, wishes=book.wishes))
-    if problems := day_problems(day):
-        code: Code = "INVALID_ARGUMENT" if request.day or wish_problems(day) else "FAILED_PRECONDITION"
-        raise RefusedError(code, f"the day has faults: {listed(problems)}")
-    day = day.with_whole_plates()
-    return RunInput(
-        day, left_out, Replan(as_vetted_for(day, earlier.day, earlier.plan), steadiness) if earlier else None
-    )
+        day = valid_day(book, replace(options, wishes=book.wishes), is_book=True)
+    replan = Replan(as_vetted_for(day, earlier.day, earlier.plan), steadiness) if earlier else None
+    return RunInput(day, left_out, replan)
 
 
 def with_own_ids(replan: Replan, series: Iterator[str]) -> Replan:

@@ -8,7 +8,6 @@ from platemill.model.objective import PRESETS, Wishes
 from platemill.model.runs import MAX_DEADLINE_S, RunOptions
 from platemill.model.settings import MIN_DEADLINE_S
 from platemill.planning.errors import RefusedError
-from platemill.planning.look_ahead.urgency import with_urgencies
 
 
 def check_options(options: RunOptions) -> None:
@@ -33,11 +32,6 @@ def as_planned(day: Day, options: RunOptions) -> Day:
         objective=replace(day.plant.objective, **PRESETS[options.preset]),
     )
     return replace(day, plant=plant, wishes=day.wishes if options.wishes == Wishes() else options.wishes)
-
-
-def looking_ahead(day: Day, options: RunOptions) -> Day:
-    """The day as the run's search gets it. It must be valid."""
-    return replace(day, urgencies={}) if options.settings.no_look_ahead else with_urgencies(day)
 
 
 def not_carried_over(earlier: Day, day: Day, preset: str, must: str, hold: str) -> Iterator[str]:
