@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from platemill.model.plan import StopReason
 from platemill.model.plant import Refiner
 from platemill.planning.draft import Draft
 from platemill.planning.incumbent import Incumbent
@@ -23,7 +24,7 @@ def stopped(reason, made, others, stock=(), charges=1, **plant):
     """A day, and the plan of a search that has stopped with one charge for the orders `made`."""
     day = b.day([*made, *others], stock, **strict_plant(charges) | plant)
     draft = Draft.empty(day).changed([cast_for(made)] if made else [], ())
-    return day, Incumbent(day, elapsed_s=lambda: 0, draft=draft).plan(reason)
+    return day, Incumbent(day, elapsed_s=lambda: 0, draft=draft).plan(StopReason(reason) if reason else None)
 
 
 def entry_of(plan):

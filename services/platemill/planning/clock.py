@@ -5,6 +5,7 @@ from collections.abc import Callable
 from random import Random
 
 from platemill.model.jobs import Budget
+from platemill.model.plan import StopReason
 from platemill.model.settings import Settings
 
 # Under a deadline the clock ends a job, so that all jobs of a round end together, on a slow machine as on a fast one.
@@ -32,9 +33,9 @@ class Clock:
         return self._work if self.counts_work else time.monotonic() - self._started
 
     @property
-    def limit(self) -> str:
+    def limit(self) -> StopReason:
         """What ends the run when nothing is left."""
-        return "effort" if self.counts_work and self._seconds_left() > 0 else "deadline"
+        return StopReason.EFFORT if self.counts_work and self._seconds_left() > 0 else StopReason.DEADLINE
 
     def spend(self, work: float) -> None:
         """Note a step that gave this much work to each slot."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 
+from platemill.model.plan import StopReason
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
 from platemill.planning.context import SearchContext
@@ -34,18 +35,18 @@ _LIGHT_DAMAGE = 0.2  # the share of a plan's mother plates that can be lost befo
 
 async def design_day(
     incumbent: Incumbent, solvers: Solvers, settings: Settings, seconds_left: Callable[[], float]
-) -> str:
+) -> StopReason:
     """Improve the incumbent until time or progress ends, and return which. A plan with casts skips to the search."""
     context = SearchContext(incumbent, solvers, settings, Clock(settings, seconds_left))
     if not incumbent.day.orders:
         incumbent.offer_bound(incumbent.metrics.value)
-        return "converged"
+        return StopReason.CONVERGED
     if incumbent.approvals:
         return await search_vetted(context, incumbent.approvals, _search, seconds_left)
     return await _search(context)
 
 
-async def _search(context: SearchContext) -> str:
+async def _search(context: SearchContext) -> StopReason:
     draft, earlier = context.incumbent.draft, context.incumbent.draft.preferences.earlier.total()
     is_light = draft.preferences.given_up(draft.casts, draft.stock) < _LIGHT_DAMAGE * earlier
     if not draft.casts:
@@ -57,20 +58,20 @@ async def _search(context: SearchContext) -> str:
     await _place_musts(context)
     context.incumbent.begin("improvement")
     search = Improvement(context, context.incumbent.draft, refill_first=is_light)
-    if await search.run(_FILLINGS_BEFORE_BOUND * filling_work(context.day)) != "optimal":
+    if await search.run_for(_FILLINGS_BEFORE_BOUND * filling_work(context.day)) is not StopReason.OPTIMAL:
         await tighten_bound(context, search)
     reason = await search.run()
     # A replan must stay near its earlier plan, and without casts each filling is a fresh start already.
-    while reason == "converged" and not earlier and (stalled := context.incumbent.draft).casts:
+    while reason is StopReason.CONVERGED and not earlier and (stalled := context.incumbent.draft).casts:
         reason = await _restart(context)
         if not has_gained(stalled, context.incumbent.draft):
             break
         context.incumbent.begin("improvement")
         reason = await Improvement(context, context.incumbent.draft).run()
-    return context.clock.limit if reason == "converged" and not context.clock.left else reason
+    return context.clock.limit if reason is StopReason.CONVERGED and not context.clock.left else reason
 
 
-async def _restart(context: SearchContext) -> str:
+async def _restart(context: SearchContext) -> StopReason:
     """Search again from the paper's pass, and return why that stopped."""
     draft = await paper_pass(context)
     context.incumbent.begin("restart")

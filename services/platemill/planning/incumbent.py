@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
-from platemill.model.plan import Bound, Metrics, PhaseRecord, Plan, ValuePoint, Vetting
+from platemill.model.plan import Bound, Metrics, PhaseRecord, Plan, StopReason, ValuePoint, Vetting
 from platemill.planning.draft import Draft
 from platemill.planning.logs import log
 from platemill.planning.look_ahead.forecast import late_orders
@@ -100,12 +100,13 @@ class Incumbent:
         earlier = tuple(record for record in self._phases if record.phase != self.phase)
         self._phases = (*earlier, PhaseRecord(phase=self.phase, elapsed_s=self._elapsed_s(), metrics=draft.metrics))
 
-    def plan(self, stop_reason: str = "") -> Plan:
+    def plan(self, stop_reason: StopReason | None = None) -> Plan:
+        """The best plan, with its figures and notes. It has no stop reason while the search goes on."""
         day, draft = self.day, self.best
         casts, kept_casts = draft.preferences.in_place(draft.casts)
         change = draft.preferences.change_weight * draft.preferences.given_up(draft.casts, draft.stock)
-        unplanned = unplanned_of(draft, is_cut_short=stop_reason not in ("converged", "optimal"))
-        vetting = self._vetting(has_ended=bool(stop_reason))
+        unplanned = unplanned_of(draft, is_cut_short=stop_reason not in (StopReason.CONVERGED, StopReason.OPTIMAL))
+        vetting = self._vetting(has_ended=stop_reason is not None)
         late = late_orders(day, unplanned)
         return Plan(
             plan_date=day.plan_date,
@@ -118,7 +119,7 @@ class Incumbent:
             bound=self.bound_on(draft.metrics),
             phases=self._phases,
             progress=self.progress,
-            stop_reason=stop_reason,
+            stop_reason=stop_reason.value if stop_reason else "",
             notes=(*_notes_on_kept(draft), *notes_on(draft, unplanned, vetting, stop_reason, self.dropped_bound)),
             wishes=day.wishes if day.wishes != Wishes() else None,
             kept_casts=kept_casts,

@@ -4,24 +4,28 @@ from collections.abc import Iterator, Sequence
 
 from platemill.files.errors import plural
 from platemill.model.day import Order
-from platemill.model.plan import Unplanned, Vetting
+from platemill.model.plan import StopReason, Unplanned, Vetting
 from platemill.planning.draft import Draft
 from platemill.planning.errors import listed
 from platemill.planning.remainders import unmet_remainders
 from platemill.rules.diagnosis.unplanned import CUT_SHORT
 
 _CUT_SHORT_BY = {
-    "": "saved this plan",
-    "deadline": "ran out of time",
-    "effort": "used up its effort",
-    "cancelled": "was stopped",
+    None: "saved this plan",
+    StopReason.DEADLINE: "ran out of time",
+    StopReason.EFFORT: "used up its effort",
+    StopReason.CANCELLED: "was stopped",
 }
 
 
 def notes_on(
-    draft: Draft, unplanned: Sequence[Unplanned], vetting: Vetting | None, stop_reason: str, dropped_bound: float | None
+    draft: Draft,
+    unplanned: Sequence[Unplanned],
+    vetting: Vetting | None,
+    stop_reason: StopReason | None,
+    dropped_bound: float | None,
 ) -> tuple[str, ...]:
-    notes = list(_why_no_cast(draft, stop_reason if not vetting else ""))
+    notes = list(_why_no_cast(draft, stop_reason if not vetting else None))
     if open_orders := sum(entry.cause == CUT_SHORT for entry in unplanned):
         notes.append(
             f"The search {_CUT_SHORT_BY.get(stop_reason, 'could not go on')} before it had placed or ruled out "
@@ -61,7 +65,7 @@ def shortfall(order: Order, entry: Unplanned) -> str:
     return f"{entry.missing_t:,.2f} t" if order.is_by_weight else plural(entry.missing_plates, "plate")
 
 
-def _why_no_cast(draft: Draft, stop_reason: str) -> Iterator[str]:
+def _why_no_cast(draft: Draft, stop_reason: StopReason | None) -> Iterator[str]:
     plant = draft.day.plant
     if not draft.day.orders:
         yield "The order book is empty, so there is nothing to plan."
@@ -69,5 +73,5 @@ def _why_no_cast(draft: Draft, stop_reason: str) -> Iterator[str]:
         yield "No caster has the capacity for a cast today, so only stock can fill orders."
     elif not any(mill.capacity_t for mill in plant.mills):
         yield "No mill has any capacity today, so only stock plates can fill orders."
-    elif not draft.casts and stop_reason == "converged":
+    elif not draft.casts and stop_reason is StopReason.CONVERGED:
         yield "The plan has no cast: none was found that earns more than it costs."

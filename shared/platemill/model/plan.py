@@ -6,6 +6,7 @@ An `id` takes no part in comparisons: the search works on designs, and a plan is
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from enum import StrEnum
 from typing import Literal
 
 from platemill.model.objective import Objective, Wishes
@@ -222,6 +223,19 @@ class Vetting:
     problem: str = ""  # why mother plates were left out for want of an answer
 
 
+class StopReason(StrEnum):
+    """Why a search ended. Plans and runs hold the value as plain text, which is empty while the search goes on."""
+
+    OPTIMAL = "optimal"  # the plan meets its bound
+    CONVERGED = "converged"  # the hardest rounds no longer gain
+    DEADLINE = "deadline"
+    EFFORT = "effort"
+    CANCELLED = "cancelled"
+    FAILED = "failed"
+    NO_PATTERN_CHECKER = "no pattern checker"  # it gave no answer for too long
+    TRIAL = "trial"  # the plan answers a question, and comes from no run
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
     plan_date: date
@@ -234,7 +248,7 @@ class Plan:
     bound: Bound | None = None
     phases: tuple[PhaseRecord, ...] = ()
     progress: tuple[ValuePoint, ...] = ()
-    stop_reason: str = ""
+    stop_reason: str = ""  # the value of a StopReason
     notes: tuple[str, ...] = ()  # sentences for the planner, such as that the order book is empty
     wishes: Wishes | None = None
     kept_casts: tuple[int, ...] = ()  # the numbers, from 1, of those that a replan had to keep

@@ -99,7 +99,7 @@ class Run:
     phase: str = ""
     metrics: Metrics = field(default_factory=Metrics)
     time_left_s: float = 0
-    stop_reason: str = ""
+    stop_reason: str = ""  # the value of a StopReason
     degraded: bool = False
     problems: tuple[str, ...] = ()
     statistics: RunStatistics = field(default_factory=RunStatistics)

@@ -22,6 +22,7 @@ from platemill.coordinator.runs.runner import Runner
 from platemill.coordinator.runs.saved_plans import SavedPlans
 from platemill.model.day import Day
 from platemill.model.names import date_code
+from platemill.model.plan import StopReason
 from platemill.model.runs import Run
 from platemill.planning.errors import RefusedError
 from platemill.planning.horizon import left_out_after, next_day
@@ -149,7 +150,7 @@ class Runs:
             stored = state.require_run(run_id)
             if stored.run.ended or stored is self.active()[0]:  # the first is the runner's to end
                 return None, None
-            run = replace(stored.run, state="cancelled", stop_reason="cancelled", end_time=now())
+            run = replace(stored.run, state="cancelled", stop_reason=StopReason.CANCELLED.value, end_time=now())
             return Change(runs=(replace(stored, run=run),)), None
 
         await self._store.transact(drop_if_queued)

@@ -20,7 +20,7 @@ from platemill.coordinator.runs.plant_checker import PlantChecker
 from platemill.coordinator.runs.queue_solvers import QueueSolvers
 from platemill.coordinator.runs.saved_plans import SavedPlan, SavedPlans
 from platemill.model.day import Day
-from platemill.model.plan import Plan
+from platemill.model.plan import Plan, StopReason
 from platemill.model.runs import SAVE_ON_STOP_S, Run
 from platemill.planning.runs.timed_search import BrokenPlanError, TimedSearch
 from platemill.planning.search.approvals import Approvals
@@ -60,9 +60,11 @@ class Runner:
             raise
         await self._dispatcher.clear(self.run_id)
 
-    async def _final_plan(self, day: Day | None) -> tuple[SavedPlan | None, str]:
+    async def _final_plan(self, day: Day | None) -> tuple[SavedPlan | None, StopReason]:
         """The checked plan, unless a fault left none, and why the search stopped."""
-        search, stored, reason = self._search, self._stored, "failed"
+        search = self._search
+        stored = self._stored
+        reason = StopReason.FAILED
         is_resumed = self._had_started and day is None
         try:
             self._day = day = day or await self._plans.day(stored)
@@ -74,7 +76,7 @@ class Runner:
                 earlier = await self._plans.earlier(stored) if stored.run.steadiness else None
                 incumbent = await search.prepare(day, earlier, await self._last_saved(), approvals)
                 reason = await search.search(incumbent, self._solvers, partial(self._try_to_save, day))
-            if is_resumed and reason == "deadline" and not incumbent.progress:
+            if is_resumed and reason is StopReason.DEADLINE and not incumbent.progress:
                 search.note(InterruptedError(_INTERRUPTED), expected=True)
             return await asyncio.to_thread(lambda: SavedPlan(day, search.checked_plan(incumbent, reason))), reason
         except DamagedError as error:
@@ -133,7 +135,7 @@ class Runner:
 
         await self._store.objects.discard(*await self._store.transact(decide, on_applied=remember))
 
-    async def _end(self, saved: SavedPlan | None, reason: str) -> None:
+    async def _end(self, saved: SavedPlan | None, reason: StopReason) -> None:
         """A plan is worth waiting for, while NATS is away or can store nothing."""
         search = self._search
         if saved is None or search.has_failed(saved.plan):
@@ -154,13 +156,13 @@ class Runner:
             is_first_try = False
             await asyncio.sleep(_RETRY_GAP_S)
 
-    async def _end_without_new_plan(self, reason: str, *, keep_last: bool) -> None:
+    async def _end_without_new_plan(self, reason: StopReason, *, keep_last: bool) -> None:
         """The run fails, unless it is to keep the last plan that it saved, and that makes something."""
         run, last = self._ended(reason), self._store.state.runs[self.run_id]
         if keep_last and last.run.metrics.order_t:
             await self._record(replace(run, metrics=last.run.metrics, bound=last.run.bound), last.plan_key)
         else:
-            await self._record(replace(run, state="failed", stop_reason="failed"), "")
+            await self._record(replace(run, state="failed", stop_reason=StopReason.FAILED.value), "")
 
-    def _ended(self, reason: str) -> Run:
+    def _ended(self, reason: StopReason) -> Run:
         return replace(self._search.ended(reason), end_time=now())

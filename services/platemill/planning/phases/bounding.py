@@ -32,7 +32,7 @@ async def tighten_bound(context: SearchContext, search: Improvement) -> None:
     try:
         # A run that can be repeated must not depend on when the job ends.
         while is_beside and (clock.spent < pauses_at if clock.counts_work else not proving.done()):
-            if await search.run(work=_ONE_ROUND):
+            if await search.run_for(_ONE_ROUND):
                 break
         proven = await proving
     finally:

@@ -6,7 +6,7 @@ from platemill.model.book import Placement
 from platemill.model.day import Order
 from platemill.model.names import series_in
 from platemill.model.objective import Wishes
-from platemill.model.plan import Cast, Plan
+from platemill.model.plan import Cast, Plan, StopReason
 from platemill.model.questions import Trial
 from platemill.planning.draft import BrokenDraftError, Draft
 from platemill.planning.incumbent import Incumbent
@@ -39,8 +39,8 @@ def trial_of(question: QuestionContext, before: Plan, base: Draft, order: Order,
         return trial
     must_make = tuple(dict.fromkeys((*wishes.must_make, order.order_id)))
     day = replace(day, wishes=Wishes(must_make=must_make, held=day.wishes.held))
-    plan = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, draft.preferences.only_kept())).plan("trial")
-    plan = named(plan, next_series(day.plan_date, before), before)
+    incumbent = Incumbent(day, elapsed_s=lambda: 0, draft=draft.under(day, draft.preferences.only_kept()))
+    plan = named(incumbent.plan(StopReason.TRIAL), next_series(day.plan_date, before), before)
     if breaches := check_plan(day, plan):
         raise BrokenDraftError(str(breaches[0]))
     # The checker was asked only about the new patterns, so it vouches for the whole plan only if it did for the old.

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from platemill.model.day import Day
-from platemill.model.plan import Plan
+from platemill.model.plan import Plan, StopReason
 from platemill.model.runs import Run, RunState
 from platemill.planning.design_day import design_day
 from platemill.planning.draft import Draft
@@ -67,9 +67,9 @@ class TimedSearch:
             statistics=self._jobs.statistics(),
         )
 
-    def ended(self, reason: str) -> Run:
+    def ended(self, reason: StopReason) -> Run:
         state: RunState = "cancelled" if self.cancelled.is_set() else "finished"
-        return replace(self.view(), state=state, stop_reason=reason, time_left_s=0, progress=())
+        return replace(self.view(), state=state, stop_reason=reason.value, time_left_s=0, progress=())
 
     def seconds_left(self) -> float:
         """Until the method must end, for the last plan to be checked and saved in time."""
@@ -96,10 +96,10 @@ class TimedSearch:
         )
         return self._incumbent
 
-    async def search(self, incumbent: Incumbent, solvers: Solvers, save: Save | None = None) -> str:
+    async def search(self, incumbent: Incumbent, solvers: Solvers, save: Save | None = None) -> StopReason:
         """Improve the incumbent, and return why the search stopped."""
         if self.seconds_left() <= 0:
-            return "deadline"
+            return StopReason.DEADLINE
         self._changed()
         settings = self._run.options.settings
         method = asyncio.create_task(run_in_thread(design_day(incumbent, solvers, settings, self.seconds_left)))
@@ -113,21 +113,21 @@ class TimedSearch:
             saving.cancel()
             await asyncio.wait([method, saving], timeout=1)
         if not method.done() or method.cancelled():
-            return "cancelled" if self.cancelled.is_set() else "deadline"
+            return StopReason.CANCELLED if self.cancelled.is_set() else StopReason.DEADLINE
         if error := method.exception():
             self.note(error)
-            return "failed"
+            return StopReason.FAILED
         return method.result()
 
     async def save_best(self, save: Save) -> None:
         """Save the best plan now, unless it is saved already. For a search that is interrupted."""
         # A step of the method that was under way may still give a better one.
         while (incumbent := self._incumbent) and (best := incumbent.best) is not self._saved:
-            if not await save(await asyncio.to_thread(self.checked_plan, incumbent, "")):
+            if not await save(await asyncio.to_thread(self.checked_plan, incumbent)):
                 return
             self._saved = best
 
-    def checked_plan(self, incumbent: Incumbent, reason: str) -> Plan:
+    def checked_plan(self, incumbent: Incumbent, reason: StopReason | None = None) -> Plan:
         """The best plan, checked whole, since the method checks only what it changes. Slow for a large plan."""
         drop_ids = self._run.steadiness.drop_ids if self._run.steadiness else ()
         plan = named(incumbent.plan(reason), self._run.series, self._earlier, drop_ids)
@@ -162,7 +162,7 @@ class TimedSearch:
 
     def _timed_check(self, incumbent: Incumbent) -> tuple[Plan, float]:
         began = time.thread_time()
-        return self.checked_plan(incumbent, ""), time.thread_time() - began
+        return self.checked_plan(incumbent), time.thread_time() - began
 
     async def _keep_saving(self, incumbent: Incumbent, save: Save | None) -> None:
         """Even with nowhere to save, the checks measure how long the last one will take."""

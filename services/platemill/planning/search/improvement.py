@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from platemill.model.day import Day
+from platemill.model.plan import StopReason
 from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
 from platemill.planning.search.parts import split
@@ -82,11 +83,16 @@ class Improvement:
         # Of the kinds that have not stalled.
         self._gain_rate = dict.fromkeys([_FIRST_REVISION] * (not refill_first) + self._kinds, math.inf)
         self._cut_min = 0  # the waiting that the scheduler last left
-        self._stop_reason = ""
+        self._stop_reason: StopReason | None = None
 
-    async def run(self, work: float = math.inf) -> str:
-        """Returns why it has stopped; or nothing, if it only pauses because its rounds have taken this much work."""
-        clock, incumbent = self._context.clock, self._context.incumbent
+    async def run(self) -> StopReason:
+        """Play rounds until the search stops, and return why it did."""
+        return await self.run_for(math.inf) or self._context.clock.limit
+
+    async def run_for(self, work: float) -> StopReason | None:
+        """Play rounds until they have taken this much work. Returns why the search stopped, or None if it can go on."""
+        clock = self._context.clock
+        incumbent = self._context.incumbent
         pauses_at = clock.spent + work
         while not incumbent.is_optimal(incumbent.draft):
             if self._stop_reason or clock.spent >= pauses_at:
@@ -99,8 +105,8 @@ class Improvement:
                 self._gain_rate = dict.fromkeys(kinds, math.inf)
             if not self._intensities:
                 await _cut_waiting(self._context, self._draft, beyond_min=0, least_gain=0)
-                self._stop_reason = "converged"
-        return "optimal"
+                self._stop_reason = StopReason.CONVERGED
+        return StopReason.OPTIMAL
 
     async def _play_round(self) -> None:
         context, clock, gain_rate, before = self._context, self._context.clock, self._gain_rate, self._draft

@@ -8,6 +8,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
+from platemill.model.plan import StopReason
 from platemill.planning.clock import Clock
 from platemill.planning.context import SearchContext
 from platemill.planning.draft import Draft
@@ -28,10 +29,10 @@ _MAX_FRUITLESS_ROUNDS = 10
 async def search_vetted(
     context: SearchContext,
     approvals: Approvals,
-    search: Callable[[SearchContext], Awaitable[str]],
+    search: Callable[[SearchContext], Awaitable[StopReason]],
     seconds_left: Callable[[], float],
-) -> str:
-    """Returns why it stopped."""
+) -> StopReason:
+    """Search, have the result judged, and replace what is rejected. Returns why it stopped."""
     incumbent = context.incumbent
     least_s, most_s = _MIN_RESERVE_SHARE * seconds_left(), _MAX_RESERVE_SHARE * seconds_left()
     round_s = 1 + _MENDING_WORK_SHARE * filling_work(context.day) / context.slots
@@ -57,11 +58,13 @@ async def search_vetted(
     finally:
         looking.cancel()
     incumbent.begin("pattern check")
-    await _mend(context, approvals, seconds_left, goes_on=reason == "deadline")
+    await _mend(context, approvals, seconds_left, goes_on=reason is StopReason.DEADLINE)
     incumbent.record(incumbent.best)
     if not approvals.kept_up:
-        return "deadline" if seconds_left() < 2 * _closing_s(incumbent.draft) else "no pattern checker"
-    return "converged" if reason == "optimal" and not incumbent.is_optimal(incumbent.best) else reason
+        return (
+            StopReason.DEADLINE if seconds_left() < 2 * _closing_s(incumbent.draft) else StopReason.NO_PATTERN_CHECKER
+        )
+    return StopReason.CONVERGED if reason is StopReason.OPTIMAL and not incumbent.is_optimal(incumbent.best) else reason
 
 
 async def _mend(

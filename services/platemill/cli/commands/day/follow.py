@@ -12,7 +12,7 @@ from platemill.cli.errors import CommandError, refusal
 from platemill.cli.progress import Progress
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
-from platemill.model.plan import Plan
+from platemill.model.plan import Plan, StopReason
 from platemill.model.questions import PlanSource
 from platemill.model.runs import Run, RunOptions, Steadiness
 from platemill.model.settings import MIN_DEADLINE_S
@@ -115,8 +115,9 @@ class RunFollower:
 
     def _fall_back(self, plan: Plan) -> tuple[Run, Plan]:
         problem = "the coordinator did not answer in time, so this is an earlier plan of the run"
-        run = replace(self._run, state="finished", metrics=plan.metrics, stop_reason="deadline", degraded=True)
-        plan = replace(plan, stop_reason="deadline", notes=(*plan.notes, f"The run was degraded: {problem}"))
+        reason = StopReason.DEADLINE.value
+        run = replace(self._run, state="finished", metrics=plan.metrics, stop_reason=reason, degraded=True)
+        plan = replace(plan, stop_reason=reason, notes=(*plan.notes, f"The run was degraded: {problem}"))
         return replace(run, problems=(*run.problems, problem)), plan
 
     def _timed(self) -> Client:
