@@ -14,6 +14,7 @@ from platemill.api.blocking import run_blocking
 from platemill.api.days import InputWarning, error_for, reading_notes
 from platemill.api.results import PlanResult, valid_contents
 from platemill.api.workers import LocalSolvers, WorkerPool, worker_count
+from platemill.budget.reserves import library_closing_s
 from platemill.files.errors import InputError
 from platemill.model.day import Day
 from platemill.model.objective import Wishes
@@ -31,7 +32,6 @@ from platemill.rpc import codec
 
 Preset = Literal["balanced", "rush", "lean"]
 
-_CLOSING_S, _CLOSING_S_PER_ORDER = 0.3, 2e-5  # to end the workers and return
 _PROGRESS_GAP_S = 1  # the longest time between two calls of `on_progress`
 
 
@@ -151,7 +151,7 @@ class _LocalRun:
         self._notes = reading_notes(day)
         self._replan = replan
         self._on_progress = on_progress or (lambda _: None)
-        self._options = replace(options, reserved_s=_CLOSING_S + _CLOSING_S_PER_ORDER * len(self.day.orders))
+        self._options = replace(options, reserved_s=library_closing_s(len(self.day.orders)))
         self._job_log = JobLog()
         self._report_at = float("inf")
         run = new_run(self.day, self._options, replan, datetime.now(UTC))

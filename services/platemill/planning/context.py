@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from platemill.budget.reserves import ARRANGING_FRACTION
 from platemill.model.day import Day
 from platemill.model.design import FilledCast, Resources, Share
 from platemill.model.jobs import ArrangeCastRequest, Job, Response, ScheduleCastsRequest
@@ -20,7 +21,6 @@ from platemill.planning.templates import cast_of, spare_mill_t
 from platemill.planning.timing import free_of, retimed, with_free
 
 _MAX_FAILURES_IN_A_ROW = 8
-_ARRANGING_SHARE = 0.3  # the most, of the time left: a filling is lost if its casts are not arranged in time
 _RESCUE_WORK = 0.3  # for the scheduler, where insertion finds no timetable
 
 
@@ -87,7 +87,7 @@ class SearchContext:
         spare_t = spare_mill_t(self.day, share.room.mill_t.items(), casts, stock)
         room = Resources(mill_t={mill: max(0, tonnes) / len(casts) for mill, tonnes in spare_t.items() if casts})
         if not self.clock.counts_work:
-            work = min(work, _ARRANGING_SHARE * self.clock.left / max(1, len(casts)))
+            work = min(work, ARRANGING_FRACTION * self.clock.left / max(1, len(casts)))
         budget = self.clock.budget(work, seed)
         answers = await asyncio.gather(
             *(self.ask(ArrangeCastRequest(cast=cast, room=room, budget=budget)) for cast in casts)

@@ -1,10 +1,10 @@
 """A day's production design, phase by phase."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 
+from platemill.budget.meter import Countdown
 from platemill.model.plan import StopReason
 from platemill.model.settings import Settings
 from platemill.planning.clock import Clock
@@ -33,9 +33,7 @@ _SMALL_DAY_WORK = 0.25
 _LIGHT_DAMAGE = 0.2  # the share of a plan's mother plates that can be lost before its templates are in doubt
 
 
-async def design_day(
-    incumbent: Incumbent, solvers: Solvers, settings: Settings, seconds_left: Callable[[], float]
-) -> StopReason:
+async def design_day(incumbent: Incumbent, solvers: Solvers, settings: Settings, seconds_left: Countdown) -> StopReason:
     """Improve the incumbent until time or progress ends, and return which. A plan with casts skips to the search."""
     context = SearchContext(incumbent, solvers, settings, Clock(settings, seconds_left))
     if not incumbent.day.orders:

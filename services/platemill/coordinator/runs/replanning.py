@@ -1,7 +1,7 @@
 """The pattern checker's approval of the casts that a replan keeps."""
 
-import time
-
+from platemill.budget.meter import countdown
+from platemill.budget.reserves import kept_casts_asking_s
 from platemill.coordinator.runs.full_patterns import FullPatternChecker
 from platemill.coordinator.runs.plant_checker import PlantChecker
 from platemill.model.day import Day
@@ -12,21 +12,18 @@ from platemill.planning.replan.start import Replan, is_vetted
 from platemill.planning.search.approvals import Approvals
 from platemill.rules.geometry.mother_plates import patterns_of
 
-_MAX_VETTING_S = 45  # a client waits a minute for its call
-
 
 async def vet_kept_casts(replan: Replan, day: Day, pattern_checker: str, seconds: float) -> None:
     """Refuse the replan unless the checker approves what it keeps, or has approved the earlier plan."""
     if not is_vetted(replan.earlier, pattern_checker):
         async with PlantChecker(pattern_checker) as checker:
             approvals = Approvals(FullPatternChecker(checker, day))
-            await _vet(Preferences.to(*replan).kept, approvals, min(_MAX_VETTING_S, seconds / 2))
+            await _vet(Preferences.to(*replan).kept, approvals, kept_casts_asking_s(seconds))
 
 
 async def _vet(kept: dict[int, Cast], approvals: Approvals, seconds: float) -> None:
     """A kept cast is in the run's plan from the first moment, so it has to be approved before the run."""
-    ends_at = time.monotonic() + seconds
-    if not await approvals.ask(patterns_of(kept.values()), lambda: ends_at - time.monotonic()):
+    if not await approvals.ask(patterns_of(kept.values()), countdown(seconds)):
         problem = approvals.problem(patterns_of(kept.values()))
         raise RefusedError("FAILED_PRECONDITION", f"the kept casts have to be approved first, but {problem}")
     if refused := [

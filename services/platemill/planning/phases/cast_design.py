@@ -79,9 +79,9 @@ async def _iterate(context: SearchContext, draft: Draft, *, moulds_per_caster: i
     found = await asyncio.gather(
         *(_candidates(context, mould, share, work, clock.seed()) for mould, share in zip(moulds, shares, strict=True))
     )
-    share, seed = draft.share_left(dict.fromkeys(chain(*offered))), clock.seed()
-    share, budget = with_bookings(share, draft), clock.budget(work, seed)
-    budget = replace(budget, work=max(budget.work, _MIN_SELECTION_WORK))
+    share = with_bookings(draft.share_left(dict.fromkeys(chain(*offered))), draft)
+    seed = clock.seed()
+    budget = clock.budget(work, seed, least_work=_MIN_SELECTION_WORK)
     selected = await context.ask(SelectCastsRequest(share=share, candidates=tuple(chain(*found)), budget=budget))
     if not (selected and selected.casts):
         return None

@@ -1,9 +1,9 @@
 """Why an order is in a plan, or is not."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import replace
 
+from platemill.budget.meter import Countdown
 from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
 from platemill.model.questions import Explanation
@@ -21,7 +21,7 @@ _TRIES = 2
 
 
 async def explain(
-    question: QuestionContext, day: Day, plan: Plan, order: Order, seconds_left: Callable[[], float]
+    question: QuestionContext, day: Day, plan: Plan, order: Order, seconds_left: Countdown
 ) -> Explanation:
     base = await asyncio.to_thread(draft_to_change, day, plan)
     facts = await asyncio.to_thread(_facts, base, plan, order)

@@ -1,11 +1,11 @@
 """Available-to-promise: what a plan, and the days after it, can do for each enquiry."""
 
 import asyncio
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from platemill.budget.meter import Countdown, countdown
 from platemill.model.day import Day, Order
 from platemill.model.plan import Plan
 from platemill.model.questions import DayQuote, Quote, QuoteVerdict
@@ -29,7 +29,7 @@ async def quote(
     plan: Plan,
     enquiries: Sequence[Order],
     days: int,
-    seconds_left: Callable[[], float],
+    seconds_left: Countdown,
 ) -> list[Quote]:
     """Each enquiry is taken alone. It goes on to the next day until one has room that displaces nothing."""
     answers: dict[str, list[DayQuote]] = {order.order_id: [] for order in enquiries}
@@ -78,12 +78,11 @@ async def _quote(question: QuestionContext, plan: Plan, base: Draft, order: Orde
 
 
 async def _forecast(question: QuestionContext, day: Day, seconds: float) -> Plan:
-    ends_at, incumbent = time.monotonic() + seconds, Incumbent(day, elapsed_s=lambda: 0)
+    seconds_left = countdown(seconds)
+    incumbent = Incumbent(day, elapsed_s=lambda: 0)
     with suppress(TimeoutError, JobFailedError):
         async with asyncio.timeout(seconds), question.solvers_for(day) as solvers:
-            await design_day(
-                incumbent, solvers, Settings(seed=question.options.seed), lambda: ends_at - time.monotonic()
-            )
+            await design_day(incumbent, solvers, Settings(seed=question.options.seed), seconds_left)
     if incumbent.phase != "improvement" and day.orders:
         question.problems.append(f"there was too little time to plan {day.plan_date}, so it may seem to have more room")
     return Plan(plan_date=day.plan_date, casts=incumbent.best.casts, stock=incumbent.best.stock)

@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from platemill.budget.reserves import question_closing_s
 from platemill.model.day import Day, Order
 from platemill.model.objective import Wishes
 from platemill.model.plan import Plan
@@ -16,8 +17,6 @@ from platemill.planning.questions.trials import QuestionContext
 from platemill.planning.runs.loops import run_in_thread
 from platemill.rules.checker import check_plan
 from platemill.rules.validation.day import day_problems
-
-_CLOSING_S, _CLOSING_S_PER_ORDER = 0.3, 3e-4  # to check and send the last answer
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Question:
         return await run_in_thread(quote(self.context, self.day, self.plan, enquiries, days, self._seconds_left))
 
     def _seconds_left(self) -> float:
-        closing_s = _CLOSING_S + _CLOSING_S_PER_ORDER * len(self.day.orders)
+        closing_s = question_closing_s(len(self.day.orders))
         return self.arrival + self.context.options.deadline_s - closing_s - time.monotonic()
 
 

@@ -1,12 +1,13 @@
 """Forcing an order into a plan, with as little change as will do, and measuring what that costs."""
 
 import asyncio
-import time
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager, suppress
 from dataclasses import dataclass, field, replace
 from random import Random
 
+from platemill.budget.meter import countdown
+from platemill.budget.reserves import CHECKER_LEAD_S
 from platemill.model.day import Day, Order
 from platemill.model.jobs import AllocateStockRequest
 from platemill.model.objective import Wishes
@@ -73,11 +74,11 @@ class InsertionSearch:
         self, question: QuestionContext, base: Draft, order: Order, seconds: float, *, avoid_displacing: bool
     ) -> None:
         self._question, self._order, self._avoid_displacing = question, order, avoid_displacing
-        self._ends_at, self._rng = time.monotonic() + seconds, Random(question.options.seed)
+        self._seconds_left = countdown(seconds)
+        self._rng = Random(question.options.seed)
         self._base = base.under(_with_musts(base.day, order), base.preferences)
-        self._reference = (
-            base.metrics.value
-        )  # of the best plan that the last neighbourhood gave without forcing the order
+        # The value of the best plan that the last neighbourhood gave without forcing the order.
+        self._reference = base.metrics.value
         self._found: list[Insertion] = []
         self.is_exhaustive = False  # whether it tried all that it meant to
 
@@ -174,11 +175,8 @@ class InsertionSearch:
         incumbent = Incumbent(draft.day, elapsed_s=lambda: 0, draft=draft)
         return SearchContext(incumbent, solvers, settings, Clock(settings, self._seconds_left))
 
-    def _seconds_left(self) -> float:
-        return self._ends_at - time.monotonic()
-
     def _seconds_left_to_ask(self) -> float:
-        return self._seconds_left() - 0.2  # so that it is the checker that is named when the time is up
+        return self._seconds_left() - CHECKER_LEAD_S
 
 
 def _with_musts(day: Day, *orders: Order) -> Day:

@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from platemill.budget.reserves import METHOD_OVERRUN_S, last_save_s, run_closing_s
 from platemill.model.day import Day
 from platemill.model.plan import Plan, StopReason
 from platemill.model.runs import Run, RunState
@@ -22,9 +23,6 @@ from platemill.planning.search.approvals import Approvals
 from platemill.planning.solvers import JobFailedError, Solvers
 from platemill.rules.checker import check_plan
 
-_OVERRUN_S = 0.3  # by which the method may miss the end that it aims for
-_MIN_CLOSING_S = 0.2
-_MAX_CLOSING_SHARE = 0.3
 _SHOWN_POINTS = 100
 _MIN_SAVE_GAP_S = 2
 _SAVE_GAP_FACTOR = 20  # checking and saving take at most a twentieth of the time
@@ -72,10 +70,10 @@ class TimedSearch:
         return replace(self.view(), state=state, stop_reason=reason.value, time_left_s=0, progress=())
 
     def seconds_left(self) -> float:
-        """Until the method must end, for the last plan to be checked and saved in time."""
+        """The seconds until the method must end, for the last plan to be checked and saved in time."""
         options = self._run.options
-        closing_s = min(_MIN_CLOSING_S + self._last_save_s, _MAX_CLOSING_SHARE * options.deadline_s)
-        return options.deadline_s - options.reserved_s - closing_s - _OVERRUN_S - self._elapsed_s()
+        closing_s = run_closing_s(options.deadline_s, self._last_save_s)
+        return options.deadline_s - options.reserved_s - closing_s - METHOD_OVERRUN_S - self._elapsed_s()
 
     async def prepare(
         self, day: Day, earlier: Plan | None, saved: Plan | None = None, approvals: Approvals | None = None
@@ -106,7 +104,9 @@ class TimedSearch:
         saving = asyncio.create_task(self._keep_saving(incumbent, save))
         try:
             await asyncio.sleep(0)  # the method must have begun before it can be cancelled
-            while not (method.done() or self.cancelled.is_set()) and (left_s := self.seconds_left() + _OVERRUN_S) > 0:
+            while not (method.done() or self.cancelled.is_set()):
+                if (left_s := self.seconds_left() + METHOD_OVERRUN_S) <= 0:
+                    break
                 await asyncio.wait([method], timeout=min(left_s, 0.1))
         finally:
             method.cancel()
@@ -180,8 +180,7 @@ class TimedSearch:
                 else:
                     self._saved = best
                     took_s = time.monotonic() - began
-                    # Twice the work, but the last check has no search to wait for, so that wait is not doubled.
-                    last_s = max(check_s, 2 * check_cpu_s) + 2 * (took_s - check_s)
+                    last_s = last_save_s(check_s=check_s, check_cpu_s=check_cpu_s, store_s=took_s - check_s)
                     self._save_s = max(took_s, (self._save_s + took_s) / 2)
                     self._last_save_s = max(last_s, (self._last_save_s + last_s) / 2)
             except BrokenPlanError as error:

@@ -3,10 +3,11 @@
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
+from platemill.budget.meter import Countdown
 from platemill.model.patterns import MAX_BATCH_PATTERNS, Pattern, Verdict
 from platemill.model.plan import Vetting
 from platemill.planning.draft import Draft
@@ -57,7 +58,7 @@ class Approvals:
     def unjudged(self, patterns: Iterable[Pattern]) -> list[Pattern]:
         return [pattern for pattern in dict.fromkeys(patterns) if pattern not in self._approved]
 
-    async def ask(self, patterns: Iterable[Pattern], seconds_left: Callable[[], float]) -> bool:
+    async def ask(self, patterns: Iterable[Pattern], seconds_left: Countdown) -> bool:
         """Whether all are judged, before the time is up or the checker has been silent for long."""
         waiting, heard_at = self.unjudged(patterns), time.monotonic()
         while waiting and seconds_left() > 0 and (began := time.monotonic()) < heard_at + _MAX_SILENCE_S:

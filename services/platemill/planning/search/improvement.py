@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from random import Random
 
+from platemill.budget.reserves import move_closing_s
 from platemill.model.day import Day
 from platemill.model.plan import StopReason
 from platemill.planning.context import SearchContext
@@ -151,7 +152,7 @@ async def _round(context: SearchContext, draft: Draft, kind: _Kind, whole_work: 
         most_parts = len(draft.free_casts) if kind.revises else charges // _MIN_CHARGES_IN_PART
         parts = max(1, min(math.ceil(parts / slots) * slots, most_parts))
     waves = math.ceil(parts / slots)
-    closing_s = 0.35 + 0.012 * charges / parts + 3e-5 * len(draft.day.orders)
+    closing_s = move_closing_s(charges / parts, len(draft.day.orders))
     if not context.clock.counts_work:
         most -= closing_s * (1 + (waves - 1) / 2)  # much of a move's closing runs beside the next move
     wanted = kind.effort * whole_work / parts

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from random import Random
 
+from platemill.budget.reserves import INSERTION_CLOSING_S
 from platemill.model.day import Day, Order
 from platemill.model.plan import Cast
 from platemill.planning.context import SearchContext
@@ -21,7 +22,6 @@ from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.ledger import Ledger, tally_charge, tally_stock_use
 
 _ITEMS_PER_SIZE, _OTHER_ORDERS_PER_SIZE = 5, 40
-_CLOSING_S = 0.4
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -107,7 +107,7 @@ async def redesign(
 ) -> Draft:
     """The best of these moves on the part, or the draft as it was if none finds better."""
     work = min(neighbourhood.work, 4 * filling_work(context.day), context.clock.left / 2)
-    plan = RoundPlan(moves=moves, revises=neighbourhood.revises, work=work, closing_s=_CLOSING_S)
+    plan = RoundPlan(moves=moves, revises=neighbourhood.revises, work=work, closing_s=INSERTION_CLOSING_S)
     return await Round(context, draft, [part], plan).run()
 
 

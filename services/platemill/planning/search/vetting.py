@@ -8,6 +8,8 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 
+from platemill.budget.meter import Countdown
+from platemill.budget.reserves import mending_s, publishing_s
 from platemill.model.plan import StopReason
 from platemill.planning.clock import Clock
 from platemill.planning.context import SearchContext
@@ -19,9 +21,6 @@ from platemill.rules.geometry.mother_plates import patterns_of
 _WORTH_ASKING = 0.05  # the share of the value by which a draft must pass the last one that was asked about
 _LOOK_GAP_S, _PUBLISH_GAP_S = 0.2, 3
 _MENDING_WORK_SHARE = 0.27  # of a thorough filling, for each round
-_USUAL_ROUNDS, _USUAL_ASKS = 4, 1.5  # that mending takes; the asks as a multiple of the plan's mother plates
-# Of the time, for mending. Even where it is not needed, its first rounds gain more than the search's last.
-_MIN_RESERVE_SHARE, _MAX_RESERVE_SHARE = 0.25, 0.6
 _FIRST_FAVOUR, _MAX_FAVOUR = 0.5, 8  # it doubles with each round, so that ever fewer new patterns need asking
 _MAX_FRUITLESS_ROUNDS = 10
 
@@ -30,18 +29,18 @@ async def search_vetted(
     context: SearchContext,
     approvals: Approvals,
     search: Callable[[SearchContext], Awaitable[StopReason]],
-    seconds_left: Callable[[], float],
+    seconds_left: Countdown,
 ) -> StopReason:
     """Search, have the result judged, and replace what is rejected. Returns why it stopped."""
     incumbent = context.incumbent
-    least_s, most_s = _MIN_RESERVE_SHARE * seconds_left(), _MAX_RESERVE_SHARE * seconds_left()
-    round_s = 1 + _MENDING_WORK_SHARE * filling_work(context.day) / context.slots
+    run_s = seconds_left()
+    refill_s = _MENDING_WORK_SHARE * filling_work(context.day) / context.slots
     # Most of the approved plates that a replan starts with will stay.
     settled = incumbent.best.ledger.mother_plates if incumbent.best.preferences.earlier else 0
 
     def search_s() -> float:
         asking_s = approvals.pattern_s * max(0, incumbent.draft.ledger.mother_plates - settled)
-        return seconds_left() - max(asking_s, least_s, min(most_s, _USUAL_ASKS * asking_s + _USUAL_ROUNDS * round_s))
+        return seconds_left() - mending_s(run_s, asking_s=asking_s, refill_s=refill_s)
 
     async def look_ahead() -> None:
         asked_value = None
@@ -61,15 +60,12 @@ async def search_vetted(
     await _mend(context, approvals, seconds_left, goes_on=reason is StopReason.DEADLINE)
     incumbent.record(incumbent.best)
     if not approvals.kept_up:
-        return (
-            StopReason.DEADLINE if seconds_left() < 2 * _closing_s(incumbent.draft) else StopReason.NO_PATTERN_CHECKER
-        )
+        is_late = seconds_left() < 2 * publishing_s(incumbent.draft.ledger.mother_plates)
+        return StopReason.DEADLINE if is_late else StopReason.NO_PATTERN_CHECKER
     return StopReason.CONVERGED if reason is StopReason.OPTIMAL and not incumbent.is_optimal(incumbent.best) else reason
 
 
-async def _mend(
-    context: SearchContext, approvals: Approvals, seconds_left: Callable[[], float], *, goes_on: bool
-) -> None:
+async def _mend(context: SearchContext, approvals: Approvals, seconds_left: Countdown, *, goes_on: bool) -> None:
     """Refill until nothing in the draft is rejected. Each round's new patterns are judged before the next.
 
     A search that was cut short `goes_on` in this way, with the time that mending did not need.
@@ -92,9 +88,10 @@ async def _mend(
         favour, fruitless = min(_MAX_FAVOUR, 2 * favour), 0 if incumbent.best is not before else fruitless + 1
 
 
-async def _judge(context: SearchContext, approvals: Approvals, draft: Draft, seconds_left: Callable[[], float]) -> bool:
+async def _judge(context: SearchContext, approvals: Approvals, draft: Draft, seconds_left: Countdown) -> bool:
     """Ask about the draft, and publish what is approved of it as the answers come. Whether all of it was judged."""
-    patterns, closing_s = patterns_of(draft.casts, draft.stock), _closing_s(draft)
+    patterns = patterns_of(draft.casts, draft.stock)
+    closing_s = publishing_s(draft.ledger.mother_plates)
     asking = asyncio.create_task(approvals.ask(patterns, lambda: seconds_left() - closing_s))
     try:
         while True:
@@ -104,8 +101,3 @@ async def _judge(context: SearchContext, approvals: Approvals, draft: Draft, sec
                 return asking.result()
     finally:
         asking.cancel()
-
-
-def _closing_s(draft: Draft) -> float:
-    """What it takes to publish a draft's approved part."""
-    return 0.1 + 4e-4 * draft.ledger.mother_plates

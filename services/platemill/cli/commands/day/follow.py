@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from platemill.budget.reserves import WRITING_FRACTION, command_closing_s
 from platemill.cli import STARTED
 from platemill.cli.commands.day.private_stack import STOP_SIGNALS, PrivateStack
 from platemill.cli.errors import CommandError, refusal
@@ -18,18 +19,7 @@ from platemill.model.runs import Run, RunOptions, Steadiness
 from platemill.model.settings import MIN_DEADLINE_S
 from platemill.rpc.client import Client, ServerError
 
-# What fetching a plan, writing every output and exiting take, with about as much again to spare.
-_CLOSING_S = 0.45
-_CLOSING_S_PER_ORDER = 0.00007
-_CLOSING_S_PER_SHEET = 0.00025
-_TONNES_PER_SHEET = 9
-# What the start takes on the same machine. One that starts more slowly is given more time to close.
-_START_S = 1.1
-_START_S_PER_ORDER = 0.00002
-_MAX_SLOWNESS = 3
-
 _MAX_START_SHARE = 0.5  # of the deadline, after which the run begins with the workers that there are
-_CUTOFF_SHARE = 0.6  # of the time to close, which no wait for the coordinator may take
 _MIN_COPY_GAP_S = 4
 _STARTING_S = 60  # for the call that starts a run
 
@@ -42,13 +32,6 @@ def following(private: PrivateStack, deadline_s: float) -> Iterator["RunFollower
             yield RunFollower(client)
         except ServerError as error:
             raise CommandError(str(error)) from None
-
-
-def _closing_s(day: Day, start_s: float) -> float:
-    cast_t = sum(caster.capacity_charges * caster.max_charge_t for caster in day.plant.casters)
-    sheets = min(cast_t / _TONNES_PER_SHEET + len(day.stock), sum(map(day.most_plates, day.orders)))
-    slowness = min(_MAX_SLOWNESS, max(1, start_s / (_START_S + _START_S_PER_ORDER * len(day.orders))))
-    return slowness * (_CLOSING_S + _CLOSING_S_PER_ORDER * len(day.orders) + _CLOSING_S_PER_SHEET * sheets)
 
 
 class RunFollower:
@@ -64,10 +47,13 @@ class RunFollower:
         self, day: Day, options: RunOptions, replan: tuple[PlanSource, Steadiness] | None = None, *, share: float = 1
     ) -> tuple[Day, Run, Plan]:
         """The day as planned, the run and its plan, in this share of the time left. From here on, Ctrl-C cancels."""
-        reserve_s, client = _closing_s(day, self._start_s), self._client
+        client = self._client
+        reserve_s = command_closing_s(day, self._start_s)
         deadline_s = max(MIN_DEADLINE_S, options.deadline_s - (1 - share) * max(0, options.deadline_s - _elapsed_s()))
         options = replace(options, deadline_s=deadline_s, reserved_s=min(deadline_s, _elapsed_s() + reserve_s))
-        self._cutoff_s, self._copy, client.timeout_s = deadline_s - _CUTOFF_SHARE * reserve_s, None, _STARTING_S
+        self._cutoff_s = deadline_s - WRITING_FRACTION * reserve_s
+        self._copy = None
+        client.timeout_s = _STARTING_S
         try:
             if replan:
                 self._run = client.replan_run(replan[0], options, steadiness=replan[1], day=day)

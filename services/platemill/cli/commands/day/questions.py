@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from platemill.budget.reserves import question_command_closing_s
 from platemill.cli import STARTED
 from platemill.cli.commands.day.private_stack import PrivateStack
 from platemill.cli.errors import refusal
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
     from platemill.rpc.client import Client
 
 _MIN_DEADLINE_S = 5
-_EXIT_S = 0.3
-_WRITING_S, _WRITING_S_PER_SHEET = 0.3, 6e-4  # for each plan that is written
 _MAX_NAMED = 12
 
 Deadline = Annotated[
@@ -52,7 +51,7 @@ def question_client(
     from platemill.rpc.client import Client, ServerError
 
     with Client(private.stack.wait_for_address(60), token=private.token) as client:
-        closing_s = _EXIT_S + plans * (_WRITING_S + _WRITING_S_PER_SHEET * sheets)
+        closing_s = question_command_closing_s(plans, sheets)
         left_s = options.deadline_s - (time.monotonic() - STARTED) - closing_s
         try:
             yield client, replace(options, deadline_s=max(0.01, left_s), include_plans=plans > 0)

@@ -1,7 +1,5 @@
 """`platemill timetable`: the scheduler, on casts that are given."""
 
-import os
-import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -9,12 +7,13 @@ from typing import Annotated
 
 import typer
 
+from platemill.budget.meter import countdown
+from platemill.budget.reserves import timetable_command_closing_s
 from platemill.cli.errors import CommandError
 from platemill.cli.options.run_flags import parse_deadline
 from platemill.files.errors import InputError
 from platemill.model.jobs import Budget
-
-_CLOSING_S, _CLOSING_SHARE = 1, 0.02  # of the deadline, for the program's start and for writing the file
+from platemill.rpc.cores import usable_cores
 
 
 def timetable(
@@ -30,7 +29,7 @@ def timetable(
     seed: Annotated[int, typer.Option(help="The seed of all random choices.", min=0)] = 0,
 ) -> None:
     """Find the best timetable for given casts: the least waiting, and castings that end near their due times."""
-    ends_at = time.monotonic() + deadline * (1 - _CLOSING_SHARE) - _CLOSING_S
+    seconds_left = countdown(deadline - timetable_command_closing_s(deadline))
     from platemill.sequencing.scheduling.scheduler import Scheduler
     from platemill.timetable.problem_file import read_problem, write_timetable
 
@@ -40,9 +39,9 @@ def timetable(
     scheduler = Scheduler(given.shop_limits(), given.routings())
     if scheduler.best:  # a file that cannot be written shows now, and not after the search
         write_timetable(given, scheduler.best, out)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = usable_cores()
     with suppress(KeyboardInterrupt):  # the best so far is still written
-        scheduler.run(Budget(seed=seed, work=1e9, seconds=max(0, ends_at - time.monotonic())), cores)
+        scheduler.run(Budget(seed=seed, work=1e9, seconds=max(0, seconds_left())), cores)
     if not scheduler.best and scheduler.is_proven:
         raise CommandError(
             "No timetable exists: some cast cannot be fed without a break. Raise max_wait_min, or split it."
