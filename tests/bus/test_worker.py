@@ -21,8 +21,8 @@ from tests import builders as b
 from tests.system import ROOT
 
 BINDINGS = [
-    Binding(service="width", functions={"ChooseWidths": "tests.bus.scripted:choose_widths"}),
-    Binding(service="sequencing", functions={"SelectCasts": "tests.bus.scripted:select_casts"}),
+    Binding(service="width", functions={ChooseWidthsRequest: "tests.bus.scripted:choose_widths"}),
+    Binding(service="sequencing", functions={SelectCastsRequest: "tests.bus.scripted:select_casts"}),
 ]
 
 

@@ -69,8 +69,8 @@ def _serve() -> None:
 
     def wayward_binding(role):
         real = binding(role)
-        names = {method: name.replace(":", ".").replace(".", "__") for method, name in real.functions.items()}
-        return replace(real, functions={method: f"tests.faults.wayward:{name}" for method, name in names.items()})
+        names = {request: name.replace(":", ".").replace(".", "__") for request, name in real.functions.items()}
+        return replace(real, functions={request: f"tests.faults.wayward:{name}" for request, name in names.items()})
 
     async def deliver_again(self, message, job, answer):
         for subject, data in earlier[-3:]:

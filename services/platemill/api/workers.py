@@ -11,13 +11,12 @@ from platemill.api.arguments import typed
 from platemill.cast_slab import service as cast_slab
 from platemill.files.errors import InputError
 from platemill.inventory import service as inventory
-from platemill.model import jobs
 from platemill.model.day import Day
 from platemill.model.jobs import Job, Response
 from platemill.mother_plate import service as mother_plate
 from platemill.planning.runs.job_log import JobLog
 from platemill.rpc import codec
-from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
+from platemill.rpc.binding import KIND_OF_REQUEST, SOLVER_SERVICES, JobKind
 from platemill.rpc.cores import usable_cores
 from platemill.rpc.solver_child import Answer
 from platemill.rpc.solver_process import SolverProcess
@@ -30,7 +29,7 @@ _TRIES = 3  # of a job whose solver fails or dies
 
 class _WaitingJob(NamedTuple):
     rank: tuple[int, int]  # its service's place in SOLVER_SERVICES, then its arrival
-    method: str
+    kind: JobKind
     request: bytes
     seconds: float
     day: bytes
@@ -62,11 +61,11 @@ class WorkerPool:
             for process in processes:
                 process.close()
 
-    async def solve(self, method: str, request: bytes, seconds: float, day: bytes) -> tuple[str, Answer]:
+    async def solve(self, kind: JobKind, request: bytes, seconds: float, day: bytes) -> tuple[str, Answer]:
         """The first answer without an error, or else the last try's. Cancelling the call withdraws the job."""
         for _ in range(_TRIES):
-            rank = list(SOLVER_SERVICES).index(SERVICE_OF_METHOD[method]), next(self._arrivals)
-            job = _WaitingJob(rank, method, request, seconds, day, Future())
+            rank = list(SOLVER_SERVICES).index(kind.service), next(self._arrivals)
+            job = _WaitingJob(rank, kind, request, seconds, day, Future())
             self._call_soon(self._queue.put_nowait, job)
             worker, answer = await asyncio.wrap_future(job.answered)
             if not answer.error:
@@ -83,7 +82,7 @@ class WorkerPool:
         if task := asyncio.current_task():
             job.answered.add_done_callback(lambda _: self._call_soon(task.cancel))
         try:
-            answer = await process.solve(job.method, job.request, job.seconds, job.day)
+            answer = await process.solve(job.kind, job.request, job.seconds, job.day)
         except OSError as error:
             answer = Answer(error=f"no solver process could be started ({error.strerror})")
         with suppress(InvalidStateError):  # it was withdrawn just now
@@ -102,10 +101,11 @@ class LocalSolvers:
         self._pool, self._job_log = pool, job_log
 
     async def call(self, request: Job[Response]) -> Response:
-        method, data = type(request).__name__.removesuffix("Request"), codec.encode(request)
-        worker, answer = await self._pool.solve(method, data, request.budget.seconds, self.day)
-        self._job_log.count(method, worker, answer.busy_s, data, answer.response, answer.summary)
-        response: Response = codec.decode(getattr(jobs, f"{method}Response"), answer.response)
+        kind = KIND_OF_REQUEST[type(request)]
+        data = codec.encode(request)
+        worker, answer = await self._pool.solve(kind, data, request.budget.seconds, self.day)
+        self._job_log.count(kind.name, worker, answer.busy_s, data, answer.response, answer.summary)
+        response: Response = codec.decode(kind.response, answer.response)
         return response
 
 

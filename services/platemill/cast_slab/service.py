@@ -1,10 +1,11 @@
 """Binds the cast-slab service's RPCs to their functions."""
 
+from platemill.model.jobs import ArrangeCastRequest
 from platemill.rpc.binding import Binding
 
 BINDING = Binding(
     service="cast-slab",
     functions={
-        "ArrangeCast": "platemill.cast_slab.arrange:arrange_cast",
+        ArrangeCastRequest: "platemill.cast_slab.arrange:arrange_cast",
     },
 )

@@ -1,10 +1,11 @@
 """Binds the inventory service's RPCs to their functions."""
 
+from platemill.model.jobs import AllocateStockRequest
 from platemill.rpc.binding import Binding
 
 BINDING = Binding(
     service="inventory",
     functions={
-        "AllocateStock": "platemill.inventory.allocate:allocate_stock",
+        AllocateStockRequest: "platemill.inventory.allocate:allocate_stock",
     },
 )

@@ -1,10 +1,11 @@
 """Binds the width service's RPCs to their functions."""
 
+from platemill.model.jobs import ChooseWidthsRequest
 from platemill.rpc.binding import Binding
 
 BINDING = Binding(
     service="width",
     functions={
-        "ChooseWidths": "platemill.width.choose:choose_widths",
+        ChooseWidthsRequest: "platemill.width.choose:choose_widths",
     },
 )

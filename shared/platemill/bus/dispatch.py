@@ -13,7 +13,7 @@ from platemill.bus.objects import SCRATCH, Objects
 from platemill.bus.streams import holds
 from platemill.model.runs import WorkerInfo
 from platemill.rpc import codec
-from platemill.rpc.binding import SERVICE_OF_METHOD, SOLVER_SERVICES
+from platemill.rpc.binding import SOLVER_SERVICES, JobKind
 from platemill.v1.queue_pb2 import JobResult, QueuedJob
 
 # These are counted in heartbeats.
@@ -75,24 +75,29 @@ class Dispatcher:
                 with suppress(*NATS_FAULTS):
                     await subscription.unsubscribe()
 
-    async def call(self, job: QueuedJob) -> JobResult:
-        """The first result without an error, or else the last try's. Cancelling the call withdraws the job."""
+    async def call(self, kind: JobKind, job: QueuedJob) -> JobResult:
+        """Have a worker answer a job of this kind. Cancelling the call withdraws the job.
+
+        Returns the first result without an error, or else the last try's.
+        """
+        job.method = kind.name
         job.reply_subject = self._inbox
         if len(job.request) > MAX_INLINE_BYTES:
             job.request_key, job.request = await self._scratch.put("request", job.request), b""
         for _ in range(queues.MAX_TRIES):
-            if not (result := await self._try(job)).error:
+            if not (result := await self._try(kind.service, job)).error:
                 break
         if result.response_key:
             result.response = await self._scratch.get(result.response_key)
         await self._scratch.discard(job.request_key, result.response_key)
         return result
 
-    async def _try(self, job: QueuedJob) -> JobResult:
+    async def _try(self, service: str, job: QueuedJob) -> JobResult:
         """Queue the job, and return the first result that comes. Later ones are dropped."""
-        service = SERVICE_OF_METHOD[job.method]
         answered = self._waiting[job.job_id] = asyncio.get_running_loop().create_future()
-        subject, sent_to, sequence = queues.job_subject(service, job.run_id), None, 0
+        subject = queues.job_subject(service, job.run_id)
+        sent_to = None
+        sequence = 0
         try:
             for heartbeat in itertools.count(1):
                 with suppress(BusError), translating("queue a job"):  # it is tried again after a heartbeat

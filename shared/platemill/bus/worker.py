@@ -100,13 +100,15 @@ class Worker:
         return None if solving.cancelled() else solving.result()
 
     async def _solve(self, job: QueuedJob) -> Answer:
+        if not (kind := self._solver.kind_by_name.get(job.method)):
+            return Answer(error=f"this worker has no {job.method}: run one release everywhere", invalid=True)
         try:
             if job.day_key != self._day_key:
                 self._day, self._day_key = await self._days.get(job.day_key), job.day_key
             request = await self._scratch.get(job.request_key) if job.request_key else job.request
         except BusError as error:
             return Answer(error=str(error))
-        return await self._solver.solve(job.method, request, job.seconds, self._day)
+        return await self._solver.solve(kind, request, job.seconds, self._day)
 
     async def _deliver(self, message: Msg, job: QueuedJob, answer: Answer) -> None:
         """The job leaves the queue only once the coordinator has its result."""

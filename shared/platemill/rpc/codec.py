@@ -35,7 +35,12 @@ def encode(value: object) -> bytes:
 
 
 def decode(kind: type[Value], data: bytes) -> Value:
-    return from_message(kind, message_types()[kind.__name__].FromString(data))
+    return from_message(kind, parse(kind, data))
+
+
+def parse(kind: type, data: bytes) -> Any:
+    """The message that pairs with this type of the model, read from its bytes."""
+    return message_types()[kind.__name__].FromString(data)
 
 
 @cache

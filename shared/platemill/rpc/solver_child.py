@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 
 from google.protobuf.message import DecodeError
 
-from platemill.model import jobs
 from platemill.model.day import Day
+from platemill.model.jobs import Job
 from platemill.rpc import codec
 
 FRAME_SIZE = struct.Struct("!Q")
@@ -28,7 +28,7 @@ _PR_SET_PDEATHSIG = 1
 
 class Call(NamedTuple):
     function: str
-    method: str
+    request_type: type[Job[Any]]
     request: bytes
     direct: bool = False  # the request carries its own day
     day: bytes | None = None  # None if it is the day of the call before
@@ -70,9 +70,8 @@ class _Solver:
     def _read(self, call: Call) -> tuple[Day, object]:
         if call.day is not None:
             self._day = codec.decode(Day, call.day)
-        name = f"{call.method}Request"
-        message: Any = codec.message_types()[name].FromString(call.request)
-        request = codec.from_message(getattr(jobs, name), message)
+        message = codec.parse(call.request_type, call.request)
+        request = codec.from_message(call.request_type, message)
         if not call.direct:
             return self._day, request
 

@@ -10,7 +10,7 @@ import time
 from collections.abc import Sequence
 
 from platemill.rpc import solver_child
-from platemill.rpc.binding import Binding
+from platemill.rpc.binding import KIND_OF_REQUEST, Binding, JobKind
 from platemill.rpc.solver_child import FRAME_SIZE, Answer, Call, frame
 
 DEFAULT_GRACE_S = 30
@@ -34,8 +34,12 @@ class SolverProcess:
     ) -> None:
         """A detached child prints nothing, and gets no signal from the terminal."""
         self.services = tuple(binding.service for binding in bindings)
-        self._functions = {method: name for binding in bindings for method, name in binding.functions.items()}
-        self._grace_s, self._detached = grace_s, detached
+        self._functions = {
+            KIND_OF_REQUEST[request]: name for binding in bindings for request, name in binding.functions.items()
+        }
+        self.kind_by_name = {kind.name: kind for kind in self._functions}
+        self._grace_s = grace_s
+        self._detached = detached
         self._slot = asyncio.Lock()
         self._spawn()
 
@@ -43,14 +47,13 @@ class SolverProcess:
         async with self._slot:
             pass
 
-    async def solve(self, method: str, request: bytes, seconds: float, day: bytes | None = None) -> Answer:
+    async def solve(self, kind: JobKind, request: bytes, seconds: float, day: bytes | None = None) -> Answer:
         """Answer a request for the day given, or else for the one that it carries. Failures come as answers."""
-        if method not in self._functions:
-            return Answer(error=f"this worker has no {method}: run one release everywhere", invalid=True)
         async with self._slot:
             if self._child.poll() is not None:
                 self._replace()
-            call = Call(self._functions[method], method, request, day is None, None if day is self._day else day)
+            new_day = None if day is self._day else day
+            call = Call(self._functions[kind], kind.request, request, direct=day is None, day=new_day)
             self._day = self._day if day is None else day
             exchange = asyncio.create_task(self._exchange(call))
             try:

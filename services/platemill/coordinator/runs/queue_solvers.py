@@ -10,13 +10,15 @@ from google.protobuf.message import DecodeError
 from platemill.bus.connection import BusError
 from platemill.bus.dispatch import Dispatcher, NoWorkerError
 from platemill.coordinator import gauges
-from platemill.model import jobs
-from platemill.model.jobs import Job, Response
+from platemill.model.jobs import FillTemplatesRequest, Job, Response
 from platemill.planning.runs.job_log import JobLog
 from platemill.planning.runs.loops import run_on
 from platemill.planning.solvers import JobFailedError
 from platemill.rpc import codec
+from platemill.rpc.binding import KIND_OF_REQUEST, JobKind
 from platemill.v1.queue_pb2 import QueuedJob
+
+_FILLING_SERVICE = KIND_OF_REQUEST[FillTemplatesRequest].service  # whose workers are the search's slots
 
 log = structlog.get_logger()
 
@@ -28,40 +30,40 @@ class QueueSolvers:
         self._home = asyncio.get_running_loop()
         self._run_id = run_id
         self._day_key = day_key
-        self._fixed_slots = dispatcher.slots("mother-plate") if repeatable else 0
+        self._fixed_slots = dispatcher.slots(_FILLING_SERVICE) if repeatable else 0
         self.jobs = JobLog()
 
     @property
     def slots(self) -> int:
-        return max(1, self._fixed_slots or self._dispatcher.slots("mother-plate"))
+        return max(1, self._fixed_slots or self._dispatcher.slots(_FILLING_SERVICE))
 
     async def call(self, request: Job[Response]) -> Response:
-        method, data = type(request).__name__.removesuffix("Request"), codec.encode(request)
+        kind = KIND_OF_REQUEST[type(request)]
+        data = codec.encode(request)
         job = QueuedJob(
             job_id=uuid.uuid4().hex,
             run_id=self._run_id,
-            method=method,
             day_key=self._day_key,
             seconds=request.budget.seconds,
             request=data,
         )
         try:
-            response: Response = await self._answer(job, data)
+            response: Response = await self._answer(kind, job, data)
         except JobFailedError as error:
-            gauges.JOBS_DROPPED.labels(method).inc()
-            log.warning("job_dropped", job_id=job.job_id, method=method, error=str(error))
+            gauges.JOBS_DROPPED.labels(kind.name).inc()
+            log.warning("job_dropped", job_id=job.job_id, method=kind.name, error=str(error))
             raise
         return response
 
-    async def _answer(self, job: QueuedJob, request: bytes) -> Any:
+    async def _answer(self, kind: JobKind, job: QueuedJob, request: bytes) -> Any:
         try:
-            result = await run_on(self._home, self._dispatcher.call(job))
+            result = await run_on(self._home, self._dispatcher.call(kind, job))
         except (NoWorkerError, BusError) as error:
             await asyncio.sleep(0.1)  # a caller that tries again at once must not starve the event loop
             raise self.jobs.failure(str(error)) from error
-        gauges.JOB_SECONDS.labels(job.method).observe(result.busy_s)
-        self.jobs.count(job.method, result.worker, result.busy_s, request, result.response, result.error)
+        gauges.JOB_SECONDS.labels(kind.name).observe(result.busy_s)
+        self.jobs.count(kind.name, result.worker, result.busy_s, request, result.response, result.error)
         try:
-            return codec.decode(getattr(jobs, f"{job.method}Response"), result.response)
+            return codec.decode(kind.response, result.response)
         except (DecodeError, ValueError) as error:
-            raise self.jobs.failure(f"worker {result.worker} sent an unreadable {job.method} response") from error
+            raise self.jobs.failure(f"worker {result.worker} sent an unreadable {kind.name} response") from error
