@@ -6,17 +6,17 @@ A value that has one plain meaning is converted: a list, a numpy number, a date 
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from datetime import date, datetime, time
-from functools import cache
 from math import isfinite
 from numbers import Real
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, get_args, get_origin
 
 from platemill.files.errors import InputError, either
 from platemill.files.limits import MAX_PROBLEMS
+from platemill.model.fields import typed_fields
 
 FilePath = str | os.PathLike[str]
 
@@ -40,12 +40,6 @@ def typed(hint: Any, value: object, name: str) -> Any:
     return converted
 
 
-@cache
-def field_types(kind: type) -> dict[str, Any]:
-    hints = get_type_hints(kind)
-    return {field.name: hints[field.name] for field in fields(kind)}
-
-
 def _convert(hint: Any, value: Any, place: str, problems: list[str]) -> Any:
     if hint is Any or (type(value) is hint and hint in (int, str, date)):
         return value
@@ -67,8 +61,11 @@ def _convert(hint: Any, value: Any, place: str, problems: list[str]) -> Any:
         keys = (_convert(arguments[0], key, f"a key of {place}", problems) for key in value)
         return {key: _convert(arguments[1], value[key], f"{place}[{key!r}]", problems) for key in keys}
     elif isinstance(hint, type) and is_dataclass(hint) and isinstance(value, hint):
-        types = field_types(hint).items()
-        return hint(**{name: _convert(kind, getattr(value, name), f"{place}.{name}", problems) for name, kind in types})
+        converted = {
+            name: _convert(field.hint, getattr(value, name), f"{place}.{name}", problems)
+            for name, field in typed_fields(hint).items()
+        }
+        return hint(**converted)
     else:
         with suppress(ValueError, OverflowError):
             return _scalar(origin or hint, value)

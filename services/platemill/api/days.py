@@ -2,17 +2,18 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from platemill.api.arguments import FilePath, field_types, typed
+from platemill.api.arguments import FilePath, typed
 from platemill.files.day import Reading, load_day
 from platemill.files.errors import InputError
 from platemill.files.limits import MAX_PROBLEMS
 from platemill.files.options import ReadOptions
 from platemill.model.day import Day
+from platemill.model.fields import typed_fields
 from platemill.rules.validation.day import day_problems
 from platemill.rules.validation.flaws import Flaw
 from platemill.rules.validation.spelling import suggestion
@@ -52,9 +53,9 @@ def read_day(folder: FilePath | None = None, **options: object) -> Day:
 
 def examine(folder: FilePath | None = None, **options: object) -> Reading:
     """As `read_day`, but the warnings, the notes and each table's reconciliation are returned beside the day."""
-    known = field_types(ReadOptions)
+    known = typed_fields(ReadOptions)
     _require_known(options, known, "read_day has no option")
-    given = ReadOptions(**{name: typed(known[name], value, name) for name, value in options.items()})
+    given = ReadOptions(**{name: typed(known[name].hint, value, name) for name, value in options.items()})
     try:
         reading = load_day(typed(Path | None, folder, "folder"), given)
     except InputError as error:
@@ -70,9 +71,9 @@ def edit(day: Day, part: object, /, **changes: object) -> Day:
     kind: type = type(part)
     if not is_dataclass(kind):
         raise InputError(f"part: is of type {kind.__name__}; give a record of the day, such as day.orders[0]")
-    known = field_types(kind)
+    known = typed_fields(kind)
     _require_known(changes, known, f"{kind.__name__} has no field")
-    values = {name: typed(known[name], value, name) for name, value in changes.items()}
+    values = {name: typed(known[name].hint, value, name) for name, value in changes.items()}
 
     def edited(value: Any) -> Any:
         if id(value) == id(part):
@@ -81,7 +82,7 @@ def edit(day: Day, part: object, /, **changes: object) -> Day:
             entries = tuple(map(edited, value))
             return entries if any(new is not old for new, old in zip(entries, value, strict=True)) else value
         if is_dataclass(record := type(value)):
-            inner = {name: edited(getattr(value, name)) for name in field_types(record)}
+            inner = {name: edited(getattr(value, name)) for name in typed_fields(record)}
             return (
                 replace(value, **inner)
                 if any(new is not getattr(value, name) for name, new in inner.items())
@@ -111,7 +112,7 @@ def reading_notes(day: Day) -> tuple[str, ...]:
     return day.notes if isinstance(day, _DayWithNotes) else ()
 
 
-def _require_known(names: Iterable[str], known: dict[str, Any], complaint: str) -> None:
+def _require_known(names: Iterable[str], known: Collection[str], complaint: str) -> None:
     for name in names:
         if name not in known:
             raise TypeError(f"{complaint} {name!r}; {suggestion(name, known)}")
@@ -122,11 +123,9 @@ def _with_keywords(problem: Any) -> Any:
 
     def keyword(flag: re.Match[str]) -> str:
         name = "plan_date" if flag[1] == "date" else flag[1].replace("-", "_")
-        if name not in field_types(ReadOptions):
+        if not (option := typed_fields(ReadOptions).get(name)):
             return flag[0]
-        return (
-            f'{name}="{flag[2]}"' if flag[2] else f"{name}={'True' if field_types(ReadOptions)[name] is bool else '…'}"
-        )
+        return f'{name}="{flag[2]}"' if flag[2] else f"{name}={'True' if option.hint is bool else '…'}"
 
     if isinstance(problem, str):
         return _FLAG.sub(keyword, problem)

@@ -7,11 +7,12 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
 from functools import cache
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, get_args, get_origin
 
 from google.protobuf.message import Message
 
 from platemill import v1
+from platemill.model.fields import typed_fields
 
 Value = TypeVar("Value")
 _Convert = Callable[[Any], Any]
@@ -54,9 +55,8 @@ def message_types() -> dict[str, type[Message]]:
 @cache
 def _writer(kind: type) -> _Convert:
     """Make nested dicts: protobuf builds a message from them in C, which is faster than setting its fields."""
-    hints = get_type_hints(kind)
-    names = [field.name for field in dataclasses.fields(kind)]
-    converters = [(name, convert) for name in names if (convert := _outward(hints[name]))]
+    names = list(typed_fields(kind))
+    converters = [(name, convert) for name, field in typed_fields(kind).items() if (convert := _outward(field.hint))]
 
     def write(value: object) -> dict[str, Any]:
         fields = {name: getattr(value, name) for name in names}
@@ -89,14 +89,12 @@ def _outward(hint: Any) -> _Convert | None:
 
 @cache
 def _reader(kind: type) -> _Convert:
-    hints = get_type_hints(kind)
     described = message_types()[kind.__name__].DESCRIPTOR.fields_by_name
     always: list[tuple[str, _Convert | None]] = []
     if_present: list[tuple[str, _Convert | None]] = []  # an absent one takes the model's default
-    for field in dataclasses.fields(kind):
-        required = field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
-        group = if_present if described[field.name].has_presence and not required else always
-        group.append((field.name, _inward(hints[field.name], field.name)))
+    for name, field in typed_fields(kind).items():
+        group = if_present if described[name].has_presence and not field.is_required else always
+        group.append((name, _inward(field.hint, name)))
     plain = [name for name, convert in always if convert is None]
     converted = [(name, convert) for name, convert in always if convert is not None]
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, is_dataclass
 from datetime import date, datetime
-from functools import cache
 from types import UnionType
-from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
 from platemill.files.errors import CellError, InputError, Problem, either, quoted
 from platemill.files.limits import MAX_PROBLEMS
+from platemill.model.fields import typed_fields
 from platemill.rules.validation.spelling import suggestion
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ def encode(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return {key: encode(entry) for key, entry in value.items()}
-    entries = ((name, getattr(value, name)) for name in _fields(cast(type, type(value))))
+    entries = ((name, getattr(value, name)) for name in typed_fields(cast(type, type(value))))
     return {name: encode(entry) for name, entry in entries if entry is not None and entry != ""}
 
 
@@ -79,13 +79,15 @@ class _Decoder:
         return {_text(name): self.read(arguments[1], entry, f"{key}.{name}") for name, entry in _object(data).items()}
 
     def _record(self, kind: Any, data: object, key: str) -> Any:
-        known, values, given = _fields(kind), {}, _object(data)
+        known = typed_fields(kind)
+        given = _object(data)
+        values = {}
         prefix = f"{key}." if key else ""
         for name, entry in given.items():
             if name not in known:
                 if not self.ignore_unknown:
                     self._report(key, f"unknown key {quoted(str(name))}; {suggestion(str(name), known)}")
-            elif entry is not None and (value := self.read(known[name][0], entry, prefix + name)) is not None:
+            elif entry is not None and (value := self.read(known[name].hint, entry, prefix + name)) is not None:
                 values[name] = value
         for name, (hint, required) in known.items():
             if required and name not in values:
@@ -104,17 +106,6 @@ class _Decoder:
         self.problems.append(Problem(file=self.file, key=key, value=value, message=message))
         if len(self.problems) >= MAX_PROBLEMS:
             raise InputError(*self.problems, Problem(file=self.file, message="has more faults; mend these first"))
-
-
-@cache
-def _fields(kind: type) -> dict[str, tuple[Any, bool]]:
-    """Each field's type, and whether it lacks a default."""
-
-    def is_required(entry: Field[Any]) -> bool:
-        return entry.default is MISSING and entry.default_factory is MISSING
-
-    hints = get_type_hints(kind)
-    return {entry.name: (hints[entry.name], is_required(entry)) for entry in fields(kind)}
 
 
 def _object(data: object) -> dict[Any, Any]:
