@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from benchmarks.markdown import NO_FIGURE, spread, table
-from benchmarks.runs import Bench, Result, Trial
+from benchmarks.runs import Bench, Result, Trial, phase_records
 from platemill.model.plan import Metrics
 
 _DEADLINES_S = (60,)
@@ -113,7 +113,7 @@ def _claim_rows(bench: Bench, trial: Trial, preset: str, measures: Sequence[_Mea
 
 
 def _after(phase: str, results: Sequence[Result]) -> list[Metrics]:
-    return [record.metrics for result in results for record in result.plan.phases if record.phase == phase]
+    return [record.metrics for record in phase_records(phase, results)]
 
 
 def _final(bench: Bench, trial: Trial, preset: str) -> list[Metrics]:

@@ -73,7 +73,7 @@ class Bench:
     def greedy_plans(self, trial: Trial) -> list[PhaseRecord]:
         """The first plan of a run by the paper's pass, for each seed that finished it."""
         results = self.results(replace(trial, paper_pass=True, deadline_s=_GREEDY_DEADLINE_S))
-        return [record for result in results for record in result.plan.phases if record.phase == "first plan"]
+        return phase_records("first plan", results)
 
     def measured(self, folder: Path, command: Sequence[str]) -> Usage | None:
         """What the command took, now or earlier. None if there is no such record. An empty command never runs."""
@@ -124,6 +124,11 @@ class Bench:
         except (BenchmarkError, InputError) as error:
             self.fail(folder, str(error))
             return None
+
+
+def phase_records(phase: str, results: Sequence[Result]) -> list[PhaseRecord]:
+    """What this phase came to, in each of the runs that finished it."""
+    return [record for result in results for record in result.plan.phases if record.phase == phase]
 
 
 def _checked_plan(trial: Trial, folder: Path) -> Plan:
