@@ -69,6 +69,8 @@ def test_the_folder_is_that_of_the_command(tmp_path):
 
     def contents(folder):
         files = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.*")}
+        run_id = json.loads(files["run.json"])["run_id"].encode()
+        files = {name: data.replace(run_id, b"the run") for name, data in files.items()}
         plan = json.loads(files["plan.json"])
         for timed in (*plan["phases"], *plan["progress"]):
             del timed["elapsed_s"]

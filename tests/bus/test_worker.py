@@ -1,6 +1,7 @@
 """Jobs from the coordinator's end to a solver's process and back, over a real NATS server."""
 
 import asyncio
+import os
 from contextlib import asynccontextmanager
 
 import pytest
@@ -28,7 +29,7 @@ BINDINGS = [
 
 @pytest.fixture
 async def dispatcher(bus, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
     await Objects(bus, KEPT).provision(1)
     made = Dispatcher(bus, 1)
     async with made.opened():
