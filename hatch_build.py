@@ -1,8 +1,10 @@
 """Compiles the kernels when platemill is built, so that no run waits for a compiler."""
 
 import os
+import re
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -28,8 +30,12 @@ class CompileKernels(BuildHookInterface):
         else:
             target = self._scratch.name
             build_data["force_include"][target] = MACHINE_CODE
+            # The code needs one system and architecture, but no one release of Python.
+            build_data["tag"] = "py3-none-" + re.sub(r"\W", "_", sysconfig.get_platform())
+            build_data["pure_python"] = False
         command = [sys.executable, "-c", COMPILE, target, *sources]
-        subprocess.run(command, env=os.environ | {"NUMBA_BOUNDSCHECK": "0"}, check=True)
+        if subprocess.run(command, env=os.environ | {"NUMBA_BOUNDSCHECK": "0"}).returncode:
+            self.app.display_warning("The kernels could not be compiled ahead of time, so the first run compiles them.")
 
     def finalize(self, version, build_data, artifact_path):
         self._scratch.cleanup()

@@ -15,6 +15,12 @@ def flag_variables(command):
         yield from flag_variables(subcommand)
 
 
+def test_a_flag_takes_its_value_from_its_variable(monkeypatch):
+    monkeypatch.setenv("PLATEMILL_NATS", "nats://chosen")
+    serve = typer.main.get_command(build_app(("serve",))).commands["serve"]
+    assert serve.make_context("serve", ["coordinator"]).params["nats"] == "nats://chosen"
+
+
 def test_the_settings_table_lists_exactly_the_variables_that_are_read():
     source = "".join(path.read_text() for root in ("shared", "services") for path in (ROOT / root).rglob("*.py"))
     read = {*flag_variables(typer.main.get_command(build_app())), *re.findall(VARIABLE, source)} - STREAMS

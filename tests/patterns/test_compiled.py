@@ -15,6 +15,7 @@ import pytest
 from platemill.patterns import compiled
 from platemill.patterns.arrays import Floats, Ints, Ints2D
 from platemill.patterns.compiled import ahead, kernel, kernels, machine, store
+from platemill.patterns.compiled.signatures import Kernels
 
 
 class Table(NamedTuple):
@@ -47,12 +48,30 @@ def own_cache(monkeypatch, pytestconfig):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(pytestconfig.cache.mkdir("kernels")))
 
 
+@cache
+def plain_kernels():
+    from platemill.patterns.compiled.plain import plain_entries
+
+    own = Kernels(entries=[weigh.__wrapped__])
+    with pytest.MonkeyPatch.context() as patch:  # numba's cache would look for this module by its name
+        patch.setattr("numba.core.dispatcher.Dispatcher.enable_caching", lambda _: None)
+        return plain_entries(sys.modules[__name__], own)
+
+
+@pytest.fixture(params=["machine code", "plain numba"])
+def either_way(request, monkeypatch):
+    if request.param == "plain numba":
+        monkeypatch.setattr(compiled, "_entry", lambda function: plain_kernels()[function.__name__])
+
+
+@pytest.mark.usefixtures("either_way")
 def test_arguments_and_results_arrive_whole():
     weights = np.zeros(2)
     assert weigh(Table(COUNTS, 3, True), np.array([1, 0]), np.int64(2**40), weights) == (30.0, 2**40 + 3)
     assert weights.tolist() == [24, 6]
     assert weigh(Table(COUNTS, 0.5, np.False_), np.array([1], np.longlong), -1, weights) == (2.0, 2)
     assert weigh(Table(COUNTS, 0.5, False), np.array([]), 0, weights) == (0.0, 3)
+    assert weigh(Table(COUNTS, 1, False), np.frombuffer(bytes(8), np.int64), 0, weights) == (1.0, 3)  # read-only
 
 
 @pytest.mark.parametrize(
@@ -67,6 +86,7 @@ def test_arguments_and_results_arrive_whole():
         [[0, 1]],
     ],
 )
+@pytest.mark.usefixtures("either_way")
 def test_an_array_of_another_kind_is_refused_by_name(counts):
     references = sys.getrefcount(counts)
     with pytest.raises(TypeError, match=r"weigh: table\.counts must be a C-contiguous array of int64 with ndim 2"):
@@ -75,6 +95,7 @@ def test_an_array_of_another_kind_is_refused_by_name(counts):
 
 
 @pytest.mark.parametrize("arguments", [(1.5, np.zeros(1)), (1,)])
+@pytest.mark.usefixtures("either_way")
 def test_a_fraction_is_not_rounded_and_no_argument_may_be_missing(arguments):
     with pytest.raises(TypeError):
         weigh(Table(COUNTS, 1, False), np.array([0]), *arguments)
@@ -98,7 +119,7 @@ def test_random_numbers_are_even_and_follow_the_seed():
 def test_threads_that_call_a_kernel_at_once_load_it_once(monkeypatch):
     loads, load = [], machine.load
     monkeypatch.setattr(machine, "load", lambda code: loads.append(time.sleep(0.05)) or load(code))
-    for name in ("_entry", "_loaded"):
+    for name in ("_entry", "load"):
         monkeypatch.setattr(compiled, name, cache(getattr(compiled, name).__wrapped__))
     with ThreadPoolExecutor(2) as threads:
         list(threads.map(lambda _: weigh(Table(COUNTS, 1, False), np.array([0]), 0, np.zeros(1)), range(2)))
@@ -130,6 +151,39 @@ def test_code_is_compiled_again_only_if_it_is_damaged_or_its_source_changed(tmp_
     code.write_bytes(code.read_bytes()[:-100])
     assert run("installed", 2) == ["2", "True"]
     assert run("installed", 3) == ["3", "True"]
+
+
+def run_broken(folder, missing):
+    """Run the script with an llvmlite that lacks something, as a later release may. Return its result and warning."""
+    script = folder / "script.py"
+    if not script.exists():
+        script.write_text(SCRIPT.format(factor=2))
+    start = f"import llvmlite.binding as llvm, runpy; {missing}; runpy.run_path({str(script)!r}, run_name='__main__')"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    environment.pop("NUMBA_CPU_NAME", None)  # which a compile in this process has set
+    run = subprocess.run([sys.executable, "-c", start], env=environment, text=True, capture_output=True)
+    assert run.returncode == 0, run.stderr
+    return run.stdout.split()[0], run.stderr
+
+
+def test_plain_numba_steps_in_if_machine_code_cannot_be_made_and_that_is_tried_only_once(tmp_path):
+    result, warning = run_broken(tmp_path, "del llvm.TargetMachine.emit_object")
+    assert result == "2" and "cannot use its machine code (AttributeError" in warning and "emit_object" in warning
+    cached = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
+    assert run_broken(tmp_path, "llvm.TargetMachine.emit_object = lambda *_: exit(3)") == (result, warning)
+    assert cached and {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")} == cached
+
+
+def test_plain_numba_steps_in_only_while_machine_code_cannot_be_loaded(tmp_path):
+    result, warning = run_broken(tmp_path, "del llvm.ExecutionEngine.add_object_file")
+    assert result == "2" and "add_object_file" in warning
+    assert run_broken(tmp_path, "pass") == ("2", "")
+
+
+def test_another_release_of_numba_is_not_held_to_an_earlier_failure(monkeypatch):
+    before = store.failure_name("code")
+    monkeypatch.setattr("importlib.metadata.version", lambda _: "99")
+    assert store.failure_name("code") != before
 
 
 def test_code_for_another_machine_or_without_index_checks_has_another_name(monkeypatch):

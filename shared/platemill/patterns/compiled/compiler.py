@@ -1,7 +1,7 @@
 """Compiles a module's kernels with numba, into code that runs without numba."""
 
 import os
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any
 
 # numba reads these when it is imported. They keep it from tuning the code to this machine.
@@ -13,7 +13,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from platemill.patterns.compiled import machine, random_numbers
-from platemill.patterns.compiled.entry import add_entry, numba_type
+from platemill.patterns.compiled.dispatchers import compile_entries, numba_signature
+from platemill.patterns.compiled.entry import add_entry
 from platemill.patterns.compiled.signatures import Kernels, parameters
 
 _jit = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
@@ -21,19 +22,12 @@ _jit = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpy
 
 @global_compiler_lock  # type: ignore[untyped-decorator]
 def compile_kernels(module: ModuleType, kernels: Kernels) -> bytes:
-    namespace = {**vars(module), "np": _numpy_for_kernels()}
-    for function in (*kernels.inner, *kernels.entries):
-        namespace[function.__name__] = _jit(FunctionType(function.__code__, namespace, None, function.__defaults__))
+    """Compile a module's kernels into one object file."""
+    dispatchers = compile_entries({**vars(module), "np": _numpy_for_kernels()}, kernels, _jit)
     library = cpu_target.target_context.codegen().create_library(module.__name__)
     for function in kernels.entries:
-        declared, dispatcher = parameters(function), namespace[function.__name__]
-        signature = tuple(map(numba_type, declared.values()))
-        try:
-            dispatcher.compile(signature)
-        except numba.TypingError as error:
-            error.add_note(f"Do the annotations of {function.__name__} give each array's dimensions, as Ints2D does?")
-            raise
-        add_entry(library, function.__name__, declared, dispatcher.overloads[signature])
+        compiled = dispatchers[function.__name__].overloads[numba_signature(function)]
+        add_entry(library, function.__name__, parameters(function), compiled)
     library.finalize()
     return machine.object_file(library.get_llvm_str())
 

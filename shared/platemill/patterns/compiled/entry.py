@@ -5,14 +5,15 @@ Python's stable ABI. In C it would be `PyObject *call_NAME(PyObject *arguments)`
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import types
 from numba.core import cgutils
 from numba.np.arrayobj import populate_array
 
+from platemill.patterns.compiled.dispatchers import numba_type
 from platemill.patterns.compiled.signatures import ArgumentType, ArrayType, RecordType
 
 _BYTE, _INT, _WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
@@ -23,20 +24,14 @@ _BUFFER = ir.LiteralStructType([_POINTER, _POINTER, _WORD, _WORD, _INT, _INT, _P
 _DATA, _LENGTH, _DIMENSIONS, _FORMAT, _SHAPE = 0, 2, 5, 6, 7
 _CONTIGUOUS_WITH_FORMAT = 0x3C
 
-# For each plain type: numba's, its letter in PyArg_ParseTuple, and the C type that this letter fills.
-_SCALARS = {
-    int: (types.int64, "L", _WORD),
-    float: (types.float64, "d", ir.DoubleType()),
-    bool: (types.boolean, "p", _INT),
-}
+
+class _Scalar(NamedTuple):
+    letter: str  # in the formats of PyArg_ParseTuple and Py_BuildValue
+    c_type: Any  # what that letter fills
 
 
-def numba_type(declared: ArgumentType) -> Any:
-    if isinstance(declared, ArrayType):
-        return types.Array(from_dtype(declared.dtype), declared.dimensions, "C")
-    if isinstance(declared, RecordType):
-        return types.BaseTuple.from_types(list(map(numba_type, declared.fields.values())), declared.named_tuple)
-    return _SCALARS[declared][0]
+_OBJECT = _Scalar("O", _POINTER)
+_SCALARS = {int: _Scalar("L", _WORD), float: _Scalar("d", ir.DoubleType()), bool: _Scalar("p", _INT)}
 
 
 def add_entry(library: Any, name: str, declared: dict[str, ArgumentType], compiled: Any) -> None:
@@ -80,9 +75,9 @@ class _EntryWriter:
             if isinstance(kind, RecordType):
                 letters += f"({self._letters(kind.fields, slots)})"
             else:
-                letter, c_type = ("O", _POINTER) if isinstance(kind, ArrayType) else _SCALARS[kind][1:]
-                letters += letter
-                slots.append(cgutils.alloca_once(self._builder, c_type))
+                scalar = _OBJECT if isinstance(kind, ArrayType) else _SCALARS[kind]
+                letters += scalar.letter
+                slots.append(cgutils.alloca_once(self._builder, scalar.c_type))
         return letters
 
     def _values(self, declared: dict[str, ArgumentType], parsed: Iterator[Any], prefix: str) -> list[Any]:
@@ -99,7 +94,7 @@ class _EntryWriter:
 
     def _array(self, kind: ArrayType, given: Any, place: str) -> Any:
         builder, view = self._builder, cgutils.alloca_once(self._builder, _BUFFER)
-        problem = f"{place} must be a C-contiguous array of {kind.dtype} with ndim {kind.dimensions}"
+        problem = kind.refusal(place)
         failed = self._call("PyObject_GetBuffer", _INT, given, view, _INT(_CONTIGUOUS_WITH_FORMAT))
         with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, failed)):
             self._raise("TypeError", problem)
@@ -131,8 +126,8 @@ class _EntryWriter:
         if isinstance(kind, types.BaseTuple):
             parts = list(map(self._packed, kind, cgutils.unpack_tuple(self._builder, result)))
             return f"({''.join(letters for letters, _ in parts)})", [value for _, values in parts for value in values]
-        wide, letter, _ = _SCALARS[float if isinstance(kind, types.Float) else int]
-        return letter, [self._context.cast(self._builder, result, kind, wide)]
+        wide = float if isinstance(kind, types.Float) else int
+        return _SCALARS[wide].letter, [self._context.cast(self._builder, result, kind, numba_type(wide))]
 
     def _raise(self, exception: str, message: str) -> None:
         self._context.get_python_api(self._builder).err_set_string(f"PyExc_{exception}", message)

@@ -11,7 +11,7 @@ _WIDEST = {np.signedinteger: np.int64, np.unsignedinteger: np.uint64, np.floatin
 
 @dataclass
 class Kernels:
-    """Those of one module."""
+    """The compiled functions of one module."""
 
     entries: list[Callable[..., Any]] = field(default_factory=list)
     inner: list[Callable[..., Any]] = field(default_factory=list)
@@ -23,6 +23,10 @@ class ArrayType(NamedTuple):
     dtype: np.dtype[Any]
     dimensions: int
 
+    def refusal(self, place: str) -> str:
+        """The message for an argument that is no such array."""
+        return f"{place} must be a C-contiguous array of {self.dtype} with ndim {self.dimensions}"
+
 
 class RecordType(NamedTuple):
     named_tuple: type
@@ -30,10 +34,11 @@ class RecordType(NamedTuple):
 
 
 ArgumentType = type | ArrayType | RecordType  # or a plain int, float or bool
+Entry = Callable[[tuple[object, ...]], Any]  # a compiled kernel, which takes its arguments as one tuple
 
 
 def parameters(annotated: Callable[..., Any]) -> dict[str, ArgumentType]:
-    """Of a kernel, or of a named tuple."""
+    """Read the types of a kernel's arguments, or of a named tuple's fields."""
     hints = get_type_hints(annotated, include_extras=True)
     return {name: _argument_type(hint) for name, hint in hints.items() if name != "return"}
 

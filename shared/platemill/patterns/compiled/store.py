@@ -13,11 +13,13 @@ from platemill.patterns.compiled.signatures import Kernels, parameters
 PACKAGED = Path(__file__).with_name("machine_code")
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_NO_PART_IN_CODE = ("__init__.py", "ahead.py", "plain.py", "store.py")
 
 
 def file_name(module: ModuleType, kernels: Kernels) -> str:
-    """It depends on neither the release of Python nor that of numba, since the code needs no part of them to match."""
-    sources = Path(str(module.__file__)), *sorted(Path(__file__).parent.glob("*.py"))
+    """Name a module's machine code. The releases of Python and numba are left out, since the code runs with any."""
+    compiler = sorted(path for path in Path(__file__).parent.glob("*.py") if path.name not in _NO_PART_IN_CODE)
+    sources = Path(str(module.__file__)), *compiler
     constants = {name: value for name, value in vars(module).items() if type(value) in (int, float)}  # some imported
     signatures = [parameters(entry) for entry in kernels.entries]
     checks_indexes = os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0"
@@ -27,8 +29,15 @@ def file_name(module: ModuleType, kernels: Kernels) -> str:
     return f"{module.__name__}-{sys.platform}-{platform.machine()}-{digest.hexdigest()[:16]}.bin"
 
 
+def failure_name(code_name: str) -> str:
+    """Name the file that says why this code could not be made. Another release of numba gets its own try."""
+    from importlib.metadata import version  # it is slow to import, and seldom needed
+
+    return f"{code_name}-numba-{version('numba')}-llvmlite-{version('llvmlite')}.failure"
+
+
 def read(name: str) -> bytes | None:
-    """A damaged file counts as none, since running it could do anything."""
+    """Read a kept file. A damaged one counts as none, since running it could do anything."""
     for folder in _folders():
         with suppress(OSError):
             content = (folder / name).read_bytes()
@@ -38,7 +47,7 @@ def read(name: str) -> bytes | None:
 
 
 def keep(name: str, code: bytes) -> None:
-    """In the first folder that takes it. If none does, each process compiles for itself."""
+    """Write a file into the first folder that takes it. If none does, each process compiles for itself."""
     for folder in _folders():
         with suppress(OSError):
             write(folder / name, code)
