@@ -1,6 +1,8 @@
 """A day as a folder of three files."""
 
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -94,6 +96,19 @@ def _reading(day: Day | None, findings: Findings) -> Reading:
     return Reading(day, tuple(findings.warnings), tuple(findings.notes), tuple(findings.layouts), findings.deliveries)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A book's many rows all stay alive while it is read, so searching them for garbage would only cost time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def examine_tables(
     files: DayFiles, plant: Plant | None, options: ReadOptions, findings: Findings, formats: Formats | None = None
 ) -> Day | None:

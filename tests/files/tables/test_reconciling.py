@@ -83,3 +83,8 @@ def test_later_lines_take_their_orders_fields(tmp_path):
         ("C", 27, "M"),
     ]
     assert column_of(load(tmp_path, orders(heads | {"Status": "Cancelled||Open"})), "order_id") == ["C"]
+
+
+def test_a_cell_may_be_padded_with_nul_characters(tmp_path):
+    reading = load(tmp_path, orders({"Order No": "A\0\0 B C", "Qty": PLATES}))
+    assert column_of(reading, "order_id") == ["A", "B", "C"]

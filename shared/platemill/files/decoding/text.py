@@ -1,6 +1,7 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -50,7 +51,7 @@ def certain_text(content: bytes, file: str, encoding: str | None) -> str | None:
     """The text, if it is Unicode or the user has named its code page."""
     if marked := _unicode_form(content):
         return _decode(content, marked, file, "the file is damaged or cut short, so export it again")
-    if b"\0" in content:
+    if b"\0" in content and re.search(rb"\0[^\0,;\t|\"\r\n]|\A\0", content):  # a cell may be padded with them
         raise InputError(f"{file}: is not a text file; check that it is the right one, and export it again")
     with suppress(UnicodeDecodeError):
         return content.decode()

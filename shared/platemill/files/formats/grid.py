@@ -11,7 +11,7 @@ from typing import Self
 from platemill.files.errors import InputError
 from platemill.files.limits import MAX_ROWS
 
-_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a\0"
 
 
 class Typed(str):

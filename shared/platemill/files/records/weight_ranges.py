@@ -80,6 +80,8 @@ class WeightRanges:
         """A count wins over a weight. Only under our own names are the two a contradiction."""
         for column in self._counts:
             count = row.peek(column)
+            if type(count) is int and not self._freedoms:  # as in most books
+                return True
             is_unset = count == 0 and column not in OPEN and any(map(row.has, self._freedoms))
             if row.has(column) and not isinstance(count, tuple) and not is_unset:
                 for other in filter(row.has, self._freedoms):
