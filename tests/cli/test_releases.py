@@ -74,7 +74,9 @@ def test_a_breakdown_is_replanned_released_reported_and_withdrawn(system, tmp_pa
     assert all(words in last_line for words in (who, second, f"{plate['plate_id']} scrapped: 1 plate (3.200 t) open"))
 
     assert "nothing was withdrawn" in command("runs", "withdraw", second, answer="n\n", status=1)
-    assert f"{first} is then in force again" in command("runs", "withdraw", second, answer="y\n")
+    said = command("runs", "withdraw", second, answer="y\n")
+    assert f"{first} is then in force again" in said
+    assert f"uses {cast.caster} while {second} has it down" in said
     assert lacking(client) == planned + 1
     assert plate["slab_id"] in command("runs", "withdraw", first, "--yes", status=1)
     command("actuals", "report", "planned", plate["plate_id"])

@@ -41,6 +41,16 @@ class ShopPlan:
     def fate(self, *ids):
         return next((self.fates[name] for name in reversed(ids) if name in self.fates), ("planned", ""))
 
+    def fates_in(self, other: "ShopPlan") -> dict:
+        """Its fates, for the other plan. What was said of a cast was not said of slabs that only the other has."""
+        grown = {name for cut in other.cuts if cut.wholes[-1] not in self.ids for name in cut.wholes}
+        fates = {name: fate for name, fate in self.fates.items() if name in other.ids - grown}
+        for cut in self.cuts:
+            finest = next((name for name in reversed(cut.wholes) if name in self.fates), "")
+            if finest in grown and cut.wholes[-1] in other.ids:
+                fates[cut.wholes[-1]] = self.fates[finest]
+        return fates
+
     def order_plates(self):
         """Each as its id, its order, itself, and its fate."""
         for cut in self.cuts:

@@ -161,8 +161,7 @@ class Shop:
             charge.id for cast in old.plan.casts for charge in cast.charges if charge.steps[0].start_min < now_min
         }
         past = {name for cut in new.cuts if cut.source or poured & {*cut.wholes} for name in (*cut.wholes, *cut.pieces)}
-        new.fates = {name: fate for name, fate in old.fates.items() if name in new.ids}
-        new.fates = {name: fate for name, fate in new.fates.items() if name in past or fate[0] != "not_made"}
+        new.fates = {name: fate for name, fate in old.fates_in(new).items() if name in past or fate[0] != "not_made"}
         self.write(Client.release_run, new.run_id)
         self.ledger.plans[-1] = new
         self.done["superseded"] += 1
@@ -179,8 +178,7 @@ class Shop:
             for name, cut in gone.made_cuts().items()
         )
         if restored:
-            fates = restored.fates | {name: fate for name, fate in gone.fates.items() if name in restored.ids}
-            restored = replace(restored, fates=fates, kept=set(gone.kept))
+            restored = replace(restored, fates=restored.fates | gone.fates_in(restored), kept=set(gone.kept))
         had = {order_id: self.ledger.gets(order_id) for order_id in self.ledger.orders}
         self.ledger.plans[at : at + 1] = [restored] if restored else []
         later = {order_id for each in plans[at + 1 :] for _, order_id, _, fate in each.order_plates() if fate in GOOD}

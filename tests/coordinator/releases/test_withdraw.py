@@ -11,6 +11,7 @@ from platemill.coordinator.book.plannable import plannable_day
 from platemill.coordinator.book.state import Change
 from platemill.coordinator.releases.booked import Booked
 from platemill.coordinator.releases.cautions import cautions
+from platemill.coordinator.releases.contents import Contents
 from platemill.coordinator.releases.release import release, withdraw
 from platemill.coordinator.releases.replan_book import replan_book
 from platemill.model.amounts import Amount
@@ -147,6 +148,22 @@ def test_a_replan_goes_stale(event, reason):
     send(state, event, contents=[first])
     with pytest.raises(RefusedError, match=f"stale; replan r1 again: .*{reason}"):
         release(state, second, booked(state, first))
+
+
+@pytest.mark.parametrize("thing_id", ["r2", "6061A-C1", "6061A-H1"])
+def test_a_report_on_a_whole_does_not_pass_to_parts_that_only_the_other_plan_has(thing_id):
+    state, first = first_release()
+    shorter = replace(
+        first.plan.casts[0].charges[0],
+        strands=(b.strand(first.plan.casts[0].charges[0].strands[0].cast_slabs[0].slabs),),
+    )
+    plan = replace(first.plan, casts=(replace(first.plan.casts[0], charges=(shorter,)),), stock=())
+    state.apply(Change(runs=(ended("r2", earlier_run_id="r1"),)))
+    second = Contents("r2", DAY, plan)
+    state.apply(release(state, second, booked(state, first)).change)
+    assert send(state, actual(thing_id, "made"), contents=[second]).applied
+    state.apply(withdraw(state, booked(state, second), booked(state, first)).change)
+    assert state.runs["r1"].run.production.made.plates == 2
 
 
 def test_what_a_replan_plans_again_loses_its_report_until_that_replan_is_withdrawn():

@@ -33,7 +33,7 @@ class Booked:
 
     def after(self, other: "Booked") -> "Booked":
         """This release as it takes the other's place: with the other's word on all that the two have in common."""
-        shared = {each.actual.id: each for each in other._by_part() if each.actual.id in self.contents.reach}
+        shared = {each.actual.id: each for each in other._within(self.contents)}
         actuals = (*(each for each in self._by_part() if each.actual.id not in shared), *shared.values())
         item_ids = {**self.stored.item_ids, **other.stored.item_ids}
         return Booked(replace(self.stored, actuals=actuals, item_ids=item_ids), self.contents)
@@ -62,6 +62,20 @@ class Booked:
             return source and [(sheet.slab, sheet.plates) for sheet in source.sheets]
 
         return [each for each in self.made_ids() if content(self, each) != content(other, each)]
+
+    def _within(self, contents: Contents) -> Iterator[StoredActual]:
+        """The reports, as far as they hold in another plan. There a cast or a charge may have slabs that this lacks."""
+        reports = Reports(self._by_part())
+        for each in reports.all():
+            own, others = (set(plan.reach.get(each.actual.id, ())) for plan in (self.contents, contents))
+            if others and others <= own:
+                yield each
+                continue
+            for source in (self.contents.sources[source_id] for source_id in sorted(own & others)):
+                if each.actual.outcome != "planned" and reports.find(source.sheets[0].path) == reports.find(
+                    [each.actual.id]
+                ):
+                    yield replace(each, actual=replace(each.actual, id=source.id), version=0)
 
     def _by_part(self) -> Iterator[StoredActual]:
         """The reports, with one on the whole release turned into one on each cast and stock use that has none."""

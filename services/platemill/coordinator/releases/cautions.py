@@ -17,7 +17,8 @@ def cautions(state: State, contents: Contents, superseded: Booked | None) -> Ite
     run = state.runs[contents.run_id].run
     yield from _of_the_date(state, run) if not superseded else _of_the_replan(run, superseded)
     yield from _of_the_plan(run, contents)
-    yield from _of_other_runs(state, run, contents)
+    yield from _of_newer_replans(state, run)
+    yield from ignored_downtimes(state, contents)
     if conflicts := [name for name in contents.plates_of if (record := state.orders.get(name)) and record.conflict]:
         yield (
             "These orders changed after an earlier release, and nobody has said whether its plates still count. "
@@ -56,26 +57,32 @@ def _of_the_plan(run: Run, contents: Contents) -> Iterator[str]:
         yield "The run was stopped early, so a better plan is likely."
 
 
-def _of_other_runs(state: State, run: Run, contents: Contents) -> Iterator[str]:
-    """Newer replans of its date, and the downtimes that other runs were told of."""
-    others = [
-        stored.run for stored in state.runs.values() if stored.run.book_revision and stored.run.run_id != run.run_id
-    ]
-    newer = [other for other in others if other.create_time > run.create_time and other.plan_date == run.plan_date]
+def _newer_runs(state: State, run: Run) -> list[Run]:
+    others = (stored.run for stored in state.runs.values() if stored.run.book_revision)
+    return [other for other in others if other.create_time > run.create_time and other.plan_date == run.plan_date]
+
+
+def _of_newer_replans(state: State, run: Run) -> Iterator[str]:
+    newer = _newer_runs(state, run)
     replans = [
         other.run_id for other in newer if other.steadiness and other.state != "failed" and not other.release_state
     ]
     if replans:
         yield f"There is a newer replan of this date, which this release ignores: {first_few(replans)}."
+
+
+def ignored_downtimes(state: State, contents: Contents) -> Iterator[str]:
+    """The downtimes that other runs were told of, and in which the plan has work."""
+    run = state.runs[contents.run_id].run
     shop = contents.day.plant.melt_shop
     steps = [step for cast in contents.plan.casts for charge in cast.charges for step in charge.steps]
-    informed = (*newer, *state.in_force(), *ancestors(state, run.earlier_run_id))
+    informed = (*_newer_runs(state, run), *state.in_force(), *ancestors(state, run.earlier_run_id))
     told = {downtime: other.run_id for other in informed for downtime in _downtimes(other, run)}
     for downtime, run_id in told.items():
         start_min, end_min = max(downtime.start_min, contents.plan.now_min), downtime.end_min
         if shop and any(s.unit == downtime.unit and s.start_min < end_min and start_min < s.end_min for s in steps):
             times = f"from {shop.clock_time(downtime.start_min)} to {shop.clock_time(end_min)}"
-            yield f"The plan uses {downtime.unit} while {run_id} has it down, {times}."
+            yield f"The plan of {run.run_id} uses {downtime.unit} while {run_id} has it down, {times}."
 
 
 def _downtimes(told: Run, run: Run) -> Iterator[Downtime]:

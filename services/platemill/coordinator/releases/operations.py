@@ -13,7 +13,7 @@ from platemill.coordinator.book.intake import Batch, take_events
 from platemill.coordinator.book.state import Change, State
 from platemill.coordinator.book.store import Store
 from platemill.coordinator.releases.booked import Booked, release_behind, successor
-from platemill.coordinator.releases.cautions import cautions
+from platemill.coordinator.releases.cautions import cautions, ignored_downtimes
 from platemill.coordinator.releases.conflicts import settle
 from platemill.coordinator.releases.contents import Contents
 from platemill.coordinator.releases.lookup import Lookup
@@ -165,7 +165,9 @@ class Releases:
             raise RefusedError("FAILED_PRECONDITION", f"run {run_id} is not released, so there is nothing to withdraw")
         withdrawn = await self.booked(state, run_id)
         restored = await self.booked(state, run.supersedes_run_id) if run.supersedes_run_id else None
-        return await asyncio.to_thread(partial(withdraw, state, withdrawn, restored, actor=actor))
+        step = await asyncio.to_thread(partial(withdraw, state, withdrawn, restored, actor=actor))
+        warnings = tuple(ignored_downtimes(state, restored.contents)) if restored else ()
+        return step._replace(preview=replace(step.preview, warnings=warnings))
 
     async def _trace(self, run_id: str, state: State) -> tuple[Change | None, None]:
         if run_id in state.releases:

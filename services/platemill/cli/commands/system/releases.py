@@ -62,6 +62,7 @@ def withdraw(
     if not preview.refusal:  # if there is one, the call below gives it, or finds that the run is withdrawn already
         again = f" {preview.other_run_id} is then in force again." if preview.other_run_id else ""
         typer.echo(f"Withdrawing {run_id}: {_effects(preview)}.{again}", err=True)
+        warn(preview.warnings)
         if not (yes or confirmed("Withdraw it?")):
             raise CommandError("nothing was withdrawn; to withdraw it, answer y, or give --yes in a script")
     run = client.withdraw_run(run_id)
