@@ -23,7 +23,7 @@ class Item(NamedTuple):
 def posed(items, cutting, window):
     """One sheet, 10 mm wide."""
     rows = [(*each[:5], each.length + each.spare, each.total, each.prize_per_mm) for each in (Item(*i) for i in items)]
-    sheet = {"min_length_mm": 0, "crop_mm": 0, "fixed_cost": 0.0, "cost_per_mm": 0.0, "surplus_width_mm": 0}
+    sheet = {"min_length_mm": 0, "crops_mm": 0, "fixed_cost": 0.0, "cost_per_mm": 0.0, "surplus_width_mm": 0}
     sheet |= {"surplus_prize_per_mm": 0.0, "min_cover_mm": 10.0 * cutting.min_yield} | window
     sheets = SheetOffers(**{name: np.array([value]) for name, value in sheet.items()})
     return Items(*map(np.array, zip(*rows, strict=True))), sheets
@@ -52,7 +52,7 @@ def gain_of(items, counts, growths, cutting, window):
     """The gain of so many plates of each item, each longer by so much, with their best surplus plate."""
     taken = [(item, growth) for item, count, growth in zip(items, counts, growths, strict=True) for _ in range(count)]
     used = sum(item.length + growth + cutting.kerf_mm for item, growth in taken) - cutting.kerf_mm
-    used += 2 * window["crop_mm"] + max(item.coupon for item, _ in taken)
+    used += window["crops_mm"] + max(item.coupon for item, _ in taken)
     area = sum(item.width * (item.length + growth) for item, growth in taken)
     prize = sum(item.prize + item.prize_per_mm * growth for item, growth in taken) - window["fixed_cost"]
     surpluses, gains = range(cutting.min_surplus_length_mm, cutting.max_surplus_length_mm + 1), [-np.inf]
@@ -90,7 +90,7 @@ def random_case(rng, *, items, min_yields):
     window = {
         "min_length_mm": rng.randint(0, 50),
         "max_length_mm": rng.randint(50, 100),
-        "crop_mm": rng.randint(0, 3),
+        "crops_mm": 2 * rng.randint(0, 3),
         "fixed_cost": rng.uniform(0, 5),
         "cost_per_mm": rng.uniform(0, 1.5),
         "surplus_width_mm": rng.choice([0, 10]),

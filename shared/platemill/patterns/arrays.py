@@ -1,38 +1,19 @@
-"""Tables held as one array for each field, so that a hundred thousand rows cost no Python loop."""
+"""The array types of the kernels, and ways to group the rows of a table without a Python loop."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.signedinteger[Any]]  # 64 bits, as the kernels are compiled for
-Floats = NDArray[np.floating[Any]]
-Flags = NDArray[np.bool_]
+from platemill.rules.arrays import ArrayTable as ArrayTable
+from platemill.rules.arrays import Flags as Flags
+from platemill.rules.arrays import Floats as Floats
+from platemill.rules.arrays import Ints as Ints
 
 # A kernel takes an array to have one dimension, unless its annotation gives another number.
 Ints2D = Annotated[Ints, 2]
 Ints3D = Annotated[Ints, 3]
 Floats2D = Annotated[Floats, 2]
-
-
-@dataclass(frozen=True)
-class ArrayTable:
-    """Every field is an array, or another table, with one entry for each row."""
-
-    def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
-
-    def __getitem__(self, rows: Ints | Flags | list[int]) -> Self:
-        return type(self)(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
-
-    @classmethod
-    def join(cls, tables: Sequence[Self]) -> Self:
-        def joined(parts: list[Any]) -> Any:
-            return parts[0].join(parts) if isinstance(parts[0], ArrayTable) else np.concatenate(parts)
-
-        return cls(**{field.name: joined([getattr(table, field.name) for table in tables]) for field in fields(cls)})
 
 
 def spans(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:

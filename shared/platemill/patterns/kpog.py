@@ -33,7 +33,7 @@ class SheetOffers(NamedTuple):
 
     min_length_mm: Ints
     max_length_mm: Ints
-    crop_mm: Ints
+    crops_mm: Ints  # at both ends together
     min_cover_mm: Floats  # the area that the least yield asks of each millimetre of length
     fixed_cost: Floats
     cost_per_mm: Floats
@@ -143,7 +143,7 @@ def _lengthen_all(
     items: Items, sheets: SheetOffers, limits: _Limits, path: _Path, taken: Ints2D, counts: Ints2D, length_mm: Ints2D
 ) -> None:
     for w in range(len(taken)):
-        depth, used_mm, coupon_mm, area_mm2 = 0, 2 * sheets.crop_mm[w] - limits.kerf_mm, 0, 0
+        depth, used_mm, coupon_mm, area_mm2 = 0, sheets.crops_mm[w] - limits.kerf_mm, 0, 0
         while depth < limits.max_orders and counts[w, depth]:
             item, plates = path.item[depth], path.plates[depth] = taken[w, depth], counts[w, depth]
             used_mm += plates * (items.length_mm[item] + limits.kerf_mm)
@@ -175,7 +175,7 @@ def _branch(
     found: BestFound, signatures: Ints, first: int, keep: int,
 ) -> int:  # fmt: skip
     """Depth first: each level adds one more order, with the most plates first."""
-    used_mm, prize, area_mm2, plates, spare_mm = 2 * sheets.crop_mm[w] - limits.kerf_mm, 0.0, 0, 0, 0
+    used_mm, prize, area_mm2, plates, spare_mm = sheets.crops_mm[w] - limits.kerf_mm, 0.0, 0, 0, 0
     worst = _worst(found, first, keep)
     depth, position, nodes = 0, 0, 0
     while nodes < limits.max_nodes:

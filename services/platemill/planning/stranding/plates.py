@@ -10,6 +10,7 @@ from platemill.model.plan import Cast, CastSlab, MotherPlate, Piece, Slab, Stock
 from platemill.planning.draft import Draft
 from platemill.rules.geometry.mother_plates import plate_allowance
 from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.stock import rest_mm
 
 Parts = tuple[list[Cast], list[StockUse]]
 
@@ -136,7 +137,7 @@ def _cast_with(cast: Cast, slab_number: int, slab: Slab) -> Cast:
 def _use_with(day: Day, use: StockUse, slab_number: int, slab: Slab) -> StockUse:
     """What a longer slab takes beyond the item's length comes off the last slab, if that returns to stock."""
     slabs = [slab if number == slab_number else old for number, old in enumerate(use.slabs)]
-    over_mm = sum(each.length_mm for each in slabs) - day.item_by_id[use.item_id].length_mm
+    over_mm = -rest_mm(day.item_by_id[use.item_id], (each.length_mm for each in slabs))
     if over_mm > 0 and not slabs[-1].mother_plate:
         slabs[-1] = replace(slabs[-1], length_mm=slabs[-1].length_mm - over_mm)
     return replace(use, slabs=tuple(slabs))

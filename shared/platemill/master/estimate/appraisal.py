@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.master.model.demand import Demand
-from platemill.model.day import Order
-from platemill.model.plant import Plant
+from platemill.model.day import Day, Order
 from platemill.patterns.arrays import Floats, Ints, Ints2D
-from platemill.patterns.blanks import Blanks, Sheets, Specs
 from platemill.patterns.compiled import inner, kernel
 from platemill.rules.geometry.cast_slabs import SlabLengths, slab_lengths
+from platemill.rules.geometry.casting import torch_loss_t
 from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.tables.blanks import Blanks, Sheets
+from platemill.rules.geometry.tables.slabs import SlabRange
 
-# The share of a plate's value that a tonne of casting capacity is taken to cost. It only steers which plates pair up.
+# What a tonne of casting capacity is taken to cost, over a tonne of plate's value. It only steers which plates pair up.
 _CAPACITY_PRICE = 0.7
 
 
@@ -38,7 +39,7 @@ class _SheetLengths(NamedTuple):
 
     min_length_mm: Ints
     max_length_mm: Ints
-    ends_mm: Ints  # its crops and the order's coupon, less one kerf
+    ends_mm: Ints  # all that it needs besides the plates' steps
     slab_t_per_mm: Floats
 
 
@@ -51,14 +52,15 @@ class _Costs(NamedTuple):
 
 
 class Appraiser:
-    def __init__(self, plant: Plant, orders: Sequence[Order], demand: Demand) -> None:
-        """The orders are by thickness and condition and then by falling width, as `open_orders` gives them."""
-        self._plant, cutting = plant, plant.cutting
+    def __init__(self, day: Day, orders: Sequence[Order], demand: Demand) -> None:
+        """The orders are by kind and then by falling width, as `open_orders` gives them."""
+        self._day = day
+        plant = day.plant
+        cutting = plant.cutting
         grade = np.unique([order.grade for order in orders], return_inverse=True)[1]
         self._by_component = np.argsort(grade, kind="stable")
         self._demand = demand = demand[self._by_component]
-        self._specs = Specs.of(cutting, [orders[index] for index in self._by_component])
-        changes = np.diff([grade[self._by_component], demand.thickness_mm, self._specs.condition]).any(axis=0)
+        changes = np.diff([grade[self._by_component], demand.kind]).any(axis=0)
         rank = np.concatenate(([0], np.cumsum(changes))) * 2**32 - demand.width_mm
         spread_mm = min(cutting.max_width_spread_mm, 2**30)
         self._whole_value = demand.most * demand.plate_value + demand.bonus
@@ -72,30 +74,36 @@ class Appraiser:
             sequence=np.argsort(-self._whole_value / (demand.most * demand.plate_t), kind="stable"),
         )
         capacity_price = _CAPACITY_PRICE * demand.plate_value.sum() / demand.plate_t.sum()
-        per_slab_t = plant.objective.sheet_cost(steel_t=1) + capacity_price
-        limits = cutting.max_plates, min(cutting.max_orders, len(orders)), spread_mm, float(cutting.min_yield)
-        self._costs = _Costs(*limits, float(per_slab_t))
+        self._costs = _Costs(
+            max_plates=cutting.max_plates,
+            max_orders=min(cutting.max_orders, len(orders)),
+            max_spread_mm=spread_mm,
+            min_yield=float(cutting.min_yield),
+            per_slab_t=float(plant.objective.sheet_cost(steel_t=1) + capacity_price),
+        )
 
     def appraise(self, route: Route) -> tuple[Floats, Floats]:
         """Each order's value and slab tonnes. An order that the route cannot make has no tonnes."""
-        plant, demand, size = self._plant, self._demand, len(self._demand)
-        caster, limit = plant.caster_by_id[route.caster], route.slab_limit()
-        if not (limit and (lengths := slab_lengths(caster, limit))):
-            return np.zeros(size), np.zeros(size)
+        plant = self._day.plant
+        demand = self._demand
+        limit = route.slab_limit()
+        if not (limit and (lengths := slab_lengths(plant.caster_by_id[route.caster], limit))):
+            return np.zeros(len(demand)), np.zeros(len(demand))
         found, shorts_needed = self._sheets(route, lengths)
         t_per_mm = plant.tonnes(route.thickness_mm, route.width_mm, 1)
         sheets = _SheetLengths(
-            min_length_mm=found.length_mm(found.min_slab_mm),
-            max_length_mm=found.length_mm(found.max_slab_mm),
-            ends_mm=2 * found.crop_mm + demand.coupon_mm - plant.cutting.kerf_mm,
+            min_length_mm=found.min_length_mm,
+            max_length_mm=found.max_length_mm,
+            ends_mm=found.crops_mm + demand.needed_mm - self._book.step_mm,
             slab_t_per_mm=t_per_mm / found.elongation,
         )
-        left, (slab_t, slabs) = demand.most.copy(), np.zeros((2, size))
-        _design(
-            self._book, sheets, self._costs, left, np.zeros((self._costs.max_orders + 1, 2), np.int64), slab_t, slabs
-        )
-        slab_t += slabs * t_per_mm * caster.torch_kerf_mm
-        made, weights = demand.most - left, plant.objective
+        left = demand.most.copy()
+        slab_t, slabs = np.zeros((2, len(demand)))
+        chosen = np.zeros((self._costs.max_orders + 1, 2), np.int64)
+        _design(self._book, sheets, self._costs, left, chosen, slab_t, slabs)
+        slab_t += slabs * torch_loss_t(plant, route)
+        made = demand.most - left
+        weights = plant.objective
         value = made * demand.plate_value + demand.bonus * (made >= demand.need)
         value -= weights.sheet_cost(mother_plates=slabs)
         value -= weights.sheet_cost(steel_t=slab_t, kept_t=made * demand.plate_t)
@@ -107,18 +115,16 @@ class Appraiser:
 
     def _sheets(self, route: Route, lengths: Sequence[SlabLengths]) -> tuple[Sheets, Ints]:
         """Each order's sheet, and the short slabs that it needs: it is from a long slab only if no other will do."""
-        demand, orders = self._demand, np.arange(len(self._demand))
+        demand = self._demand
         longest = lengths[-1]
+        shortest_mm = lengths[0].min_length_mm
         even_mm = max((each.max_length_mm for each in lengths if not each.shorts_needed), default=0)
-        ranges = [(route, lengths[0].min_length_mm, most_mm) for most_mm in (even_mm, longest.max_length_mm)]
-        blanks = Blanks.of(self._plant, ranges[: 1 + bool(longest.shorts_needed)], self._specs)
-        needs_long = np.zeros_like(orders)
-        sheets = blanks.sheets(needs_long, orders, demand.width_mm)
+        blanks = Blanks.of(self._day, [SlabRange.of(route, shortest_mm, mm) for mm in (even_mm, longest.max_length_mm)])
+        needs_long = np.zeros(len(demand), np.int64)  # it is also the number of the order's blank
+        sheets = blanks.sheets(needs_long, demand.kind, demand.width_mm)
         if longest.shorts_needed:
-            needs_long += (
-                sheets.length_mm(sheets.max_slab_mm) < demand.length_mm + demand.coupon_mm + 2 * sheets.crop_mm
-            )
-            sheets = blanks.sheets(needs_long, orders, demand.width_mm)
+            needs_long += sheets.max_room_mm < demand.needed_mm
+            sheets = blanks.sheets(needs_long, demand.kind, demand.width_mm)
         return sheets, needs_long * longest.shorts_needed
 
 
@@ -153,9 +159,9 @@ def _design(
                     left[chosen[entry, 0]] += chosen[entry, 1]
                 break
             for entry in range(orders):
-                share = chosen[entry, 1] * book.plate_t[chosen[entry, 0]] / plates_t
-                slab_t[chosen[entry, 0]] += share * weight_t
-                slabs[chosen[entry, 0]] += share
+                fraction = chosen[entry, 1] * book.plate_t[chosen[entry, 0]] / plates_t
+                slab_t[chosen[entry, 0]] += fraction * weight_t
+                slabs[chosen[entry, 0]] += fraction
 
 
 @inner

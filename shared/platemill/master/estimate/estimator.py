@@ -13,7 +13,7 @@ from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Floats, Ints
-from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.rolling import Route, kept_fraction
 
 _USUAL_SLAB_PER_PLATE = 1.07  # tonnes
 
@@ -34,8 +34,8 @@ class Estimator:
     def __init__(self, day: Day, share: Share, typical: Sequence[Section], max_sections: int, max_pools: int) -> None:
         """The typical cross-sections rank the orders. The share must have open orders."""
         plant, orders = day.plant, open_orders(day, share)
-        demand = Demand.of(day, share, orders).by_count()
-        self._plant, self._appraiser = plant, Appraiser(plant, orders, demand)
+        demand = Demand.of_share(day, share, orders).by_count()
+        self._plant, self._appraiser = plant, Appraiser(day, orders, demand)
         self._sections: dict[Section, int] = {}
         self._lots = np.zeros((max_sections, len(orders), len(plant.mills), 2), np.float32)
         self._by_density: Ints = np.arange(len(orders))
@@ -108,4 +108,4 @@ def _resources(plant: Plant, share: Share) -> Machines:
         for each in machines
     ]
     room_t, wanted_t, shortfall_cost = np.array(rows, float).T.copy()
-    return Machines(room_t, wanted_t, shortfall_cost, np.array([1.0 - mill.scale_loss for mill in plant.mills]))
+    return Machines(room_t, wanted_t, shortfall_cost, np.array([kept_fraction(mill) for mill in plant.mills]))

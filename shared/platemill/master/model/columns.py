@@ -19,7 +19,7 @@ class Patterns(ArrayTable):
     counts: Ints  # plates, padded with zeros
     plates_mm: Ints  # the summed length of those plates
     width_mm: Ints  # without trim
-    length_mm: Ints  # with the coupon, and without crops
+    length_mm: Ints  # with the lead-in, and without crops
     is_mosaic: Flags
     takes_surplus: Flags
     layout: NDArray[np.object_]  # None for a simple pattern in which each order's plates are equal
@@ -29,32 +29,45 @@ class Patterns(ArrayTable):
         cls, problem: MasterProblem, component: Ints, orders: Ints, counts: Ints, plate_mm: Ints | None = None
     ) -> "Patterns":
         """Each entry's plates have the length `plate_mm`, or else their shortest."""
-        kerf_mm, demand, size = problem.plant.cutting.kerf_mm, problem.demand, len(component)
+        demand = problem.demand
+        kerf_mm = problem.plant.cutting.kerf_mm
         plates_mm = (demand.length_mm[orders] if plate_mm is None else plate_mm) * counts
-        width_mm = (demand.width_mm[orders] * (counts > 0)).max(axis=1)
-        length_mm = (plates_mm + kerf_mm * counts).sum(axis=1) - kerf_mm + _coupon_mm(problem, orders, counts)
-        flags = np.zeros(size, bool), np.ones(size, bool)
-        return cls(component, orders, counts, plates_mm, width_mm, length_mm, *flags, np.full(size, None))
+        return cls(
+            component=component,
+            orders=orders,
+            counts=counts,
+            plates_mm=plates_mm,
+            width_mm=(demand.width_mm[orders] * (counts > 0)).max(axis=1),
+            length_mm=demand.lead_in_mm(orders, counts) + (plates_mm + kerf_mm * counts).sum(axis=1) - kerf_mm,
+            is_mosaic=np.zeros(len(component), bool),
+            takes_surplus=np.ones(len(component), bool),
+            layout=np.full(len(component), None),
+        )
 
     @classmethod
     def of_layouts(cls, problem: MasterProblem, layouts: Sequence[tuple[int, Layout]]) -> "Patterns":
         """Each layout comes with its component."""
         orders, counts, plates_mm = np.zeros((3, len(layouts), problem.max_orders), np.int64)
-        numbers, kept = np.zeros((5, len(layouts)), np.int64), np.full(len(layouts), None)
-        for row, (component, layout) in enumerate(layouts):
+        width_mm, length_mm = np.zeros((2, len(layouts)), np.int64)
+        kept = np.full(len(layouts), None)
+        for row, (_, layout) in enumerate(layouts):
             for entry, (order_id, lengths_mm) in enumerate(layout.lengths_mm().items()):
-                orders[row, entry], counts[row, entry] = problem.index[order_id], len(lengths_mm)
+                orders[row, entry] = problem.index[order_id]
+                counts[row, entry] = len(lengths_mm)
                 plates_mm[row, entry] = sum(lengths_mm)
-            size_mm = layout.size_mm(problem.plant.cutting.kerf_mm)
-            numbers[:, row] = component, *size_mm, layout.is_mosaic, layout.takes_surplus
+            width_mm[row], length_mm[row] = layout.size_mm(problem.plant.cutting.kerf_mm)
             kept[row] = layout if layout.is_mosaic or problem.has_ranges else None
-        length_mm = numbers[2] + _coupon_mm(problem, orders, counts)
-        return cls(numbers[0], orders, counts, plates_mm, numbers[1], length_mm, numbers[3] > 0, numbers[4] > 0, kept)
-
-
-def _coupon_mm(problem: MasterProblem, orders: Ints, counts: Ints) -> Ints:
-    coupon_mm: Ints = (problem.demand.coupon_mm[orders] * (counts > 0)).max(axis=1)
-    return coupon_mm
+        return cls(
+            component=np.array([component for component, _ in layouts], np.int64),
+            orders=orders,
+            counts=counts,
+            plates_mm=plates_mm,
+            width_mm=width_mm,
+            length_mm=problem.demand.lead_in_mm(orders, counts) + length_mm,
+            is_mosaic=np.array([layout.is_mosaic for _, layout in layouts], bool),
+            takes_surplus=np.array([layout.takes_surplus for _, layout in layouts], bool),
+            layout=kept,
+        )
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from platemill.master.model.sources import SourceKind, Sources
 from platemill.model.day import Order
+from platemill.patterns.arrays import Ints
 
 # Pricing tries each order on each stock source of its component, and holds a column for every such pair.
 MAX_STOCK_PAIRS = 600_000
@@ -21,9 +22,9 @@ class Component:
     sources: list[int]  # strands before stock
 
 
-def components_of(orders: Sequence[Order], sources: Sources, seed: int) -> list[Component]:
+def components_of(orders: Sequence[Order], kind: Ints, sources: Sources, seed: int) -> list[Component]:
     """The orders come widest first. Where they and the stock make too many pairs, the seed draws a sample."""
-    components = _whole(orders, sources)
+    components = _whole(orders, kind.tolist(), sources)
     in_stock = sources.kind != SourceKind.STRAND
     pairs = sum(len(each.orders) * int(in_stock[each.sources].sum()) for each in components)
     if pairs <= MAX_STOCK_PAIRS:
@@ -37,7 +38,7 @@ def components_of(orders: Sequence[Order], sources: Sources, seed: int) -> list[
     return cast + _sample(stocked, MAX_STOCK_PAIRS / pairs, np.random.default_rng(seed))
 
 
-def _whole(orders: Sequence[Order], sources: Sources) -> list[Component]:
+def _whole(orders: Sequence[Order], kinds: list[int], sources: Sources) -> list[Component]:
     """Stock that serves several grades joins their orders, so an order can be in more than one component."""
     by_grade: dict[str, list[int]] = defaultdict(list)
     for index, order in enumerate(orders):
@@ -48,11 +49,11 @@ def _whole(orders: Sequence[Order], sources: Sources) -> list[Component]:
     components = []
     for grades, source_list in by_served.items():
         serving = np.array(source_list)
-        by_kind: dict[tuple[float, str], list[int]] = defaultdict(list)
+        by_kind: dict[int, list[int]] = defaultdict(list)
         for index in sorted(index for grade in grades for index in by_grade[grade]):
-            by_kind[orders[index].thickness_mm, orders[index].condition].append(index)
-        for own in by_kind.values():
-            if able := serving[sources.blanks.suits(serving, own[0])].tolist():
+            by_kind[kinds[index]].append(index)
+        for kind, own in by_kind.items():
+            if able := serving[sources.blanks.suits(serving, kind)].tolist():
                 components.append(Component(own, able))
     return components
 

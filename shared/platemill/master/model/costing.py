@@ -11,8 +11,8 @@ from platemill.master.model.limits import Feature, first_short_balance
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
 from platemill.patterns.arrays import ArrayTable, Flags, Floats, Ints
-from platemill.patterns.blanks import Sheets
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.blanks import Sheets
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,14 @@ def make_columns(problem: MasterProblem, patterns: Patterns, pattern: Ints, sour
     A pair gives a column on the shortest slab that will do, and another with a surplus plate where that spares waste
     or lifts the sheet to the least yield.
     """
-    sheets = problem.sources.blanks.sheets(source, patterns.orders[pattern, 0], patterns.width_mm[pattern])
-    needed_mm = patterns.length_mm[pattern] + 2 * sheets.crop_mm
+    kind = problem.demand.kind[patterns.orders[pattern, 0]]
+    sheets = problem.sources.blanks.sheets(source, kind, patterns.width_mm[pattern])
+    needed_mm = patterns.length_mm[pattern] + sheets.crops_mm
     plain = _Cuts(np.arange(len(source)), pattern, source, sheets, needed_mm, np.zeros_like(needed_mm))
     plain = plain[plain.fits]
     cuts = _Cuts.join([plain, _with_surplus(problem, patterns, plain)])
-    slab_mm, weights = cuts.slab_mm, _weigh(problem, patterns, cuts)
+    slab_mm = cuts.slab_mm
+    weights = _weigh(problem, patterns, cuts)
 
     value = _value(problem, patterns, cuts, weights)
     is_valid = weights.kept_t >= problem.plant.cutting.min_yield * weights.mother_t - EPS / 2
@@ -93,37 +95,32 @@ def no_columns(problem: MasterProblem) -> Columns:
 
 def _with_surplus(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> _Cuts:
     """Those of the cuts that a surplus plate at the end can improve, with that plate."""
-    plant, cutting, sources = problem.plant, problem.plant.cutting, problem.sources
-    sheets, start_mm = plain.sheets, plain.needed_mm + cutting.kerf_mm
+    cutting = problem.plant.cutting
+    sheets = plain.sheets
+    start_mm = plain.needed_mm + cutting.kerf_mm
+    shortest_mm = max(1, cutting.min_surplus_length_mm)
     # An item is paid for whole, so its surplus plate is as long as can be; elsewhere it fills the least length.
-    paid_slab_mm = np.where(sources.whole_t[plain.source] > 0, sheets.max_slab_mm, sheets.min_slab_mm)
-    gap_mm, shortest_mm = sheets.length_mm(paid_slab_mm) - start_mm, max(1, cutting.min_surplus_length_mm)
+    paid_slab_mm = np.where(problem.sources.whole_t[plain.source] > 0, sheets.max_slab_mm, sheets.min_slab_mm)
+    gap_mm = sheets.length_mm(paid_slab_mm) - start_mm
     helps = 2 * gap_mm > shortest_mm
     if cutting.min_yield:
         lacks_yield, lifting_mm = _yield_lack(problem, patterns, plain)
-        helps, gap_mm = helps | lacks_yield, np.maximum(gap_mm, lifting_mm * lacks_yield)
+        helps |= lacks_yield
+        gap_mm = np.maximum(gap_mm, lifting_mm * lacks_yield)
     surplus_mm = np.clip(gap_mm, shortest_mm, cutting.max_surplus_length_mm)
     filled = replace(plain, needed_mm=start_mm + surplus_mm, surplus_mm=surplus_mm)
-    allowed = patterns.takes_surplus[plain.pattern] & (surplus_mm >= shortest_mm)
-    allowed &= _surplus_width_mm(plain) >= cutting.min_surplus_width_mm
-    allowed &= (sources.kind[plain.source] == SourceKind.PLATE) | (plant.max_surplus_ratio > 0)
+    allowed = patterns.takes_surplus[plain.pattern] & (surplus_mm >= shortest_mm) & (sheets.surplus_width_mm > 0)
     return filled[helps & allowed & filled.fits]
 
 
 def _yield_lack(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> tuple[Flags, Ints]:
     """Which cuts miss the least yield, and the shortest surplus plate that would make up for it."""
-    cutting, demand, sheets = problem.plant.cutting, problem.demand, plain.sheets
-    area_mm2 = (demand.width_mm[patterns.orders] * patterns.plates_mm).sum(axis=1)[plain.pattern]
-    owed_per_mm = cutting.min_yield * sheets.width_mm * (problem.sources.kind[plain.source] != SourceKind.PLATE)
-    owed_per_mm *= sheets.rolled_mm / demand.thickness_mm[patterns.orders[plain.pattern, 0]]
+    sheets = plain.sheets
+    area_mm2 = (problem.demand.width_mm[patterns.orders] * patterns.plates_mm).sum(axis=1)[plain.pattern]
     # Slabs come in whole millimetres, so a sheet may be longer than it needs to be by what one of them rolls to.
-    owed_mm2 = owed_per_mm * (plain.needed_mm + cutting.kerf_mm + sheets.elongation) - area_mm2
-    lifting_mm = np.ceil(owed_mm2 / np.maximum(_surplus_width_mm(plain) - owed_per_mm, 1))
-    return area_mm2 < owed_per_mm * sheets.length_mm(plain.slab_mm), lifting_mm.astype(np.int64)
-
-
-def _surplus_width_mm(cuts: _Cuts) -> Ints:
-    return cuts.sheets.width_mm - 2 * cuts.sheets.edge_mm
+    owed_mm2 = sheets.min_cover_mm * (plain.needed_mm + problem.plant.cutting.kerf_mm + sheets.elongation) - area_mm2
+    lifting_mm = np.ceil(owed_mm2 / np.maximum(sheets.surplus_width_mm - sheets.min_cover_mm, 1))
+    return area_mm2 < sheets.min_cover_mm * sheets.length_mm(plain.slab_mm), lifting_mm.astype(np.int64)
 
 
 def _shortest_plates(problem: MasterProblem, patterns: Patterns) -> Floats:
@@ -133,21 +130,20 @@ def _shortest_plates(problem: MasterProblem, patterns: Patterns) -> Floats:
 
 def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
     sheets = cuts.sheets
-    t_per_mm3, kind, slab_mm = problem.plant.tonnes(1, 1, 1), problem.sources.kind[cuts.source], cuts.slab_mm
+    slab_mm = cuts.slab_mm
+    t_per_mm3 = problem.plant.tonnes(1, 1, 1)
+    rolled = problem.sources.blanks.is_rolled[cuts.source]
     t_per_mm2: Floats = t_per_mm3 * problem.demand.thickness_mm[patterns.orders[:, 0]][cuts.pattern]
     order_t = (problem.demand.plate_t[patterns.orders] * _shortest_plates(problem, patterns)).sum(axis=1)[cuts.pattern]
     slab_t = t_per_mm3 * problem.sources.blanks.section_mm2[cuts.source] * slab_mm
-    surplus_t = t_per_mm2 * _surplus_width_mm(cuts) * cuts.surplus_mm
+    surplus_t = t_per_mm2 * sheets.surplus_width_mm * cuts.surplus_mm
+    sheet_t: Floats = t_per_mm3 * sheets.rolled_mm * sheets.width_mm * sheets.length_mm(slab_mm)
     beside_t = (problem.sources.kerf_t + problem.sources.padding_t)[cuts.source]
     return _Weights(
-        rolled=kind != SourceKind.PLATE,
+        rolled=rolled,
         slab_t=slab_t,
-        cast_t=slab_t * (kind == SourceKind.STRAND) + beside_t,
-        mother_t=t_per_mm3
-        * sheets.rolled_mm
-        * sheets.width_mm
-        * sheets.length_mm(slab_mm)
-        * (kind != SourceKind.PLATE),
+        cast_t=slab_t * (problem.sources.kind[cuts.source] == SourceKind.STRAND) + beside_t,
+        mother_t=sheet_t * rolled,
         surplus_t=surplus_t,
         kept_t=order_t + surplus_t,
     )

@@ -6,12 +6,12 @@ from platemill.master.integer.selection import Selection
 from platemill.master.model.columns import Columns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
-from platemill.master.pricing.cast_slabs import CastSlabParts, returned_slabs_mm
-from platemill.model.day import Order
+from platemill.master.pricing.cast_slabs import CastSlabParts
 from platemill.model.design import DesignedSlab
 from platemill.model.plan import MotherPlate, Piece, Slab, StockUse
 from platemill.patterns.layout import Layout
 from platemill.rules.geometry.allowances import NO_ALLOWANCE, Allowance, allowance_of
+from platemill.rules.geometry.stock import returned_slabs_mm
 
 
 def designed_slabs(
@@ -43,15 +43,17 @@ def _stock_use(problem: MasterProblem, columns: Columns, row: int) -> StockUse:
     else:
         parts: CastSlabParts = columns.layout[row]
         slabs = [_slab(problem, parts.columns, part) for part in parts.rows]
-        returned = returned_slabs_mm(source.route, source.longest_mm - int(columns.slab_mm[row]), len(slabs))
+        returned = returned_slabs_mm(source.item, source.route, [slab.length_mm for slab in slabs])
         slabs += (Slab(grade=source.grade, length_mm=length_mm) for length_mm in returned)
     return StockUse(item_id=source.item.item_id, mill=source.route.mill.id, slabs=tuple(slabs))
 
 
 def _slab(problem: MasterProblem, columns: Columns, row: int) -> Slab:
-    source, order = problem.sources.rows[columns.source[row]], _orders(problem, columns, row)[0]
+    source = problem.sources.rows[columns.source[row]]
+    order = problem.orders[_entries(problem, columns, row)[0][0]]
     assert source.route is not None
-    slab_mm, width_mm = int(columns.slab_mm[row]), int(columns.width_mm[row])
+    slab_mm = int(columns.slab_mm[row])
+    width_mm = int(columns.width_mm[row])
     allowance = allowance_of(problem.plant.cutting, order.thickness_mm, width_mm, order.condition)
     length_mm = source.route.plate_length_mm(slab_mm, order.thickness_mm + allowance.thickness_adder_mm, width_mm)
     pieces = _pieces(problem, columns, row, allowance)
@@ -63,10 +65,6 @@ def _entries(problem: MasterProblem, columns: Columns, row: int) -> list[tuple[i
     """Each order's row in the demand, and its quantity."""
     claims = zip(columns.claims[row].tolist(), columns.counts[row].tolist(), strict=True)
     return [(claim, quantity) for claim, quantity in claims if quantity and claim < len(problem.orders)]
-
-
-def _orders(problem: MasterProblem, columns: Columns, row: int) -> list[Order]:
-    return [problem.orders[claim] for claim, _ in _entries(problem, columns, row)]
 
 
 def _simple_layout(problem: MasterProblem, columns: Columns, row: int) -> Layout:
@@ -81,10 +79,12 @@ def _simple_layout(problem: MasterProblem, columns: Columns, row: int) -> Layout
 
 def _pieces(problem: MasterProblem, columns: Columns, row: int, allowance: Allowance) -> tuple[Piece, ...]:
     layout: Layout = columns.layout[row] or _simple_layout(problem, columns, row)
-    kerf_mm, edge_mm = problem.plant.cutting.kerf_mm, allowance.edge_trim_mm
-    start_mm = allowance.end_crop_mm + max(order.coupon_mm for order in _orders(problem, columns, row))
+    kerf_mm = problem.plant.cutting.kerf_mm
+    edge_mm = allowance.edge_trim_mm
+    start_mm = allowance.end_crop_mm + int(problem.demand.lead_in_mm(columns.claims[row], columns.counts[row]))
     pieces = layout.pieces(start_mm, edge_mm, kerf_mm)
     if surplus_mm := int(columns.surplus_mm[row]):
-        x_mm, width_mm = start_mm + layout.size_mm(kerf_mm)[1] + kerf_mm, int(columns.width_mm[row]) - 2 * edge_mm
+        x_mm = start_mm + layout.size_mm(kerf_mm)[1] + kerf_mm
+        width_mm = int(columns.width_mm[row]) - allowance.trims_mm
         pieces.append(Piece(x_mm=x_mm, y_mm=edge_mm, width_mm=width_mm, length_mm=surplus_mm))
     return tuple(pieces)

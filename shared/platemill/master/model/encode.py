@@ -30,7 +30,10 @@ class _CutSheet(NamedTuple):
 
 
 def encode(problem: MasterProblem, slabs: Iterable[tuple[int, DesignedSlab]], stock: Iterable[StockUse]) -> Start:
-    """Each slab comes with its pool. What the problem no longer has the orders or the steel for is left out."""
+    """Turn a plan's slabs, each with its pool, and its stock uses into columns.
+
+    Those whose orders or steel the problem lacks are skipped.
+    """
     sheets = list(_padded_where_needed(problem, list(_wanted(problem, _sheets(problem, slabs, stock)))))
     layouts = [(-1, Layout.of_pieces(sheet.pieces, problem.plant.cutting)) for sheet in sheets]
     source = np.array([sheet.source for sheet in sheets], np.int64)

@@ -11,15 +11,13 @@ from platemill.master.model.components import components_of
 from platemill.master.model.demand import Demand, open_orders
 from platemill.master.model.keys import multiset_keys, sheet_keys
 from platemill.master.model.limits import Limits, Pool
-from platemill.master.model.sources import SlabSupply, SourceKind, Sources, supplies_of
+from platemill.master.model.sources import SlabSupply, Sources, supplies_of
 from platemill.model.day import Day
 from platemill.model.design import Share
 from platemill.model.plan import MotherPlate
 from platemill.patterns.arrays import ArrayTable, Ints
-from platemill.patterns.blanks import Specs
 from platemill.patterns.layout import Plate
-
-MAX_SLABS_FROM_CAST_SLAB = 3  # rule I3
+from platemill.rules.geometry.stock import most_slabs
 
 
 @dataclass(frozen=True)
@@ -36,26 +34,30 @@ class MasterProblem:
     def __init__(
         self, day: Day, share: Share, pools: Sequence[Pool] = (), max_cast_t: float = math.inf, *, seed: int = 0
     ) -> None:
-        self.day, self.plant, self.pools, self.favour = day, day.plant, pools, share.favour
+        self.day = day
+        self.plant = day.plant
+        self.pools = pools
+        self.favour = share.favour
         items = [day.item_by_id[item_id] for item_id in share.item_ids]
         served = {grade for pool in pools for grade in pool.grades}
         served.update(grade for item in items for grade in self.plant.grades_served(item.grade))
         self.orders = [order for order in open_orders(day, share) if order.grade in served]
         self.index = {order.order_id: index for index, order in enumerate(self.orders)}
         self.plates = [Plate(order.order_id, order.width_mm, order.length_mm) for order in self.orders]
-        self.banned, self.favoured = self._keys(share.banned), self._keys(share.favoured)
-        self.demand = Demand.of(day, share, self.orders, len(items))
+        self.banned = self._keys(share.banned)
+        self.favoured = self._keys(share.favoured)
+        self.demand = Demand.of_share(day, share, self.orders, len(items))
         pools_fed = self._pools_fed()
         self.supplies = list(pools_fed)
-        self.sources = Sources.of(self.plant, pools_fed, items, Specs.of(self.plant.cutting, self.orders))
+        self.sources = Sources.of(day, pools_fed, items, first_claim=len(self.orders))
         short_balances = int(self.sources.short_balance.max(initial=-1)) + 1
         self.limits = Limits.of(day, share, self.orders, self.demand, pools, max_cast_t, short_balances)
         self.feeds = self._feeds(pools_fed)
         self.feed_starts = np.searchsorted(self.feeds.supply, np.arange(len(self.supplies) + 1))
         self.has_ranges = bool((self.demand.longest_mm > self.demand.length_mm).any())
-        self.components = components_of(self.orders, self.sources, seed)
+        self.components = components_of(self.orders, self.demand.kind, self.sources, seed)
         self.max_orders = self._max_orders()
-        sheets = MAX_SLABS_FROM_CAST_SLAB if (self.sources.kind == SourceKind.CAST_SLAB).any() else 1
+        sheets = max((most_slabs(row.item) for row in self.sources.rows if row.item), default=1)
         self.max_claims = sheets * self.max_orders + 1
 
     def _keys(self, plates: Sequence[MotherPlate]) -> Ints:
@@ -94,8 +96,8 @@ class MasterProblem:
         """The most orders that one sheet can hold, which sizes the tables of patterns."""
         if not self.components:
             return 1
-        cutting, rows = self.plant.cutting, self.sources.blanks.plate_rows
+        cutting = self.plant.cutting
         areas = np.sort((self.demand.width_mm * self.demand.length_mm)[: len(self.orders)])
-        fitting = int(np.searchsorted(np.cumsum(areas), (rows[..., 1] * rows[..., 3]).max(), side="right"))
+        fitting = int(np.searchsorted(np.cumsum(areas), self.sources.blanks.largest_mm2, side="right"))
         largest = max(len(component.orders) for component in self.components)
         return max(1, min(cutting.max_orders, cutting.max_plates, largest, fitting))

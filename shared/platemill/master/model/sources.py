@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.master.model.limits import EXCESS_COST_T, Pool
-from platemill.model.day import StockItem
+from platemill.model.day import Day, StockItem
 from platemill.model.plant import Plant
 from platemill.patterns.arrays import Flags, Floats, Ints
-from platemill.patterns.blanks import Blanks, Specs
 from platemill.rules.geometry.cast_slabs import SlabLengths, slab_lengths
+from platemill.rules.geometry.casting import torch_loss_t
 from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.tables.blanks import Blanks
+from platemill.rules.geometry.tables.slabs import SlabRange
 
 
 class SourceKind(IntEnum):
@@ -49,6 +51,13 @@ class Source(NamedTuple):
         return self.lengths.max_length_mm
 
     @property
+    def blank(self) -> SlabRange | StockItem:
+        if self.route:
+            return SlabRange.of(self.route, self.lengths.min_length_mm, self.longest_mm)
+        assert self.item is not None
+        return self.item
+
+    @property
     def spare_shorts(self) -> int:
         """The short order slabs that each of its slabs gives to the others of its charge, less those that it needs."""
         return 0 if self.is_padded else self.lengths.is_short - self.lengths.shorts_needed
@@ -72,23 +81,13 @@ class Sources:
 
     @classmethod
     def of(
-        cls, plant: Plant, pools_fed: Mapping[SlabSupply, Sequence[int]], items: Sequence[StockItem], specs: Specs
+        cls, day: Day, pools_fed: Mapping[SlabSupply, Sequence[int]], items: Sequence[StockItem], *, first_claim: int
     ) -> "Sources":
-        supplies = list(pools_fed)
-        rows = [*_from_strands(plant, supplies), *_from_stock(plant, items)]
+        """The sources of these supplies and items. The items' rows in the demand begin at `first_claim`."""
+        plant = day.plant
+        rows = [*_from_strands(plant, list(pools_fed)), *_from_stock(plant, items)]
         mills = {mill.id: index for index, mill in enumerate(plant.mills)}
-        claims = {item.item_id: len(specs.thickness_mm) + index for index, item in enumerate(items)}
-        whole_t, kerf_t = np.zeros((2, len(rows)))
-        blanks: list[tuple[Route | StockItem, int, int]] = []
-        for index, row in enumerate(rows):
-            blank = row.route or row.item
-            assert blank is not None
-            blanks.append((blank, row.lengths.min_length_mm, row.longest_mm))
-            if row.kind in (SourceKind.PLATE, SourceKind.SLAB):
-                whole_t[index] = plant.tonnes(blank.thickness_mm, blank.width_mm, row.longest_mm)
-            elif row.kind == SourceKind.STRAND:
-                kerf_mm = plant.caster_by_id[supplies[row.supply].caster].torch_kerf_mm
-                kerf_t[index] = plant.tonnes(blank.thickness_mm, blank.width_mm, kerf_mm)
+        claims = {item.item_id: claim for claim, item in enumerate(items, first_claim)}
         short_t = np.array([_shortest_slab_t(plant, row.route) for row in rows])
         padding_t = short_t * [row.lengths.shorts_needed * row.is_padded for row in rows]
         # Where surplus slabs are barred, cast-slab design may yet find an order slab that is short enough.
@@ -97,13 +96,13 @@ class Sources:
         )
         return cls(
             rows=rows,
-            blanks=Blanks.of(plant, blanks, specs),
+            blanks=Blanks.of(day, [row.blank for row in rows]),
             kind=np.array([row.kind for row in rows], np.int64),
             mill=np.array([mills[row.route.mill.id] if row.route else -1 for row in rows], np.int64),
             supply=np.array([row.supply for row in rows], np.int64),
             claim=np.array([claims[row.item.item_id] if row.item else -1 for row in rows], np.int64),
-            whole_t=whole_t,
-            kerf_t=kerf_t,
+            whole_t=np.array([_whole_t(plant, row) for row in rows], float),
+            kerf_t=np.array([torch_loss_t(plant, row.route) if row.route else 0 for row in rows], float),
             is_long=np.array([row.lengths.shorts_needed > 0 for row in rows], bool),
             padding_t=padding_t,
             padding_cost=padding_cost_t * padding_t,
@@ -126,6 +125,13 @@ def _from_strands(plant: Plant, supplies: Sequence[SlabSupply]) -> Iterator[Sour
                 yield source
                 if lengths.shorts_needed:
                     yield source._replace(is_padded=True)
+
+
+def _whole_t(plant: Plant, source: Source) -> float:
+    item = source.item
+    if item is None or source.kind == SourceKind.CAST_SLAB:
+        return 0
+    return plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
 
 
 def _shortest_slab_t(plant: Plant, route: Route | None) -> float:

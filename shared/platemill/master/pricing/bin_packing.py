@@ -33,18 +33,18 @@ def packed_patterns(
     members = np.array([(number, order) for number in cast for order in problem.components[number].orders], np.int64)
     component, order = members.reshape(-1, 2).T
     member, source = routing.pairs(component, sources.kind == SourceKind.STRAND)
-    sheets = sources.blanks.sheets(source, order[member], demand.width_mm[order[member]])
-    usable_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sheets.crop_mm
+    sheets = sources.blanks.sheets(source, demand.kind[order[member]], demand.width_mm[order[member]])
+    usable_mm = sheets.max_room_mm
     on_long_mm, on_any_mm, on_own_mm = np.zeros((3, len(demand)), np.int64)
     np.maximum.at(on_long_mm, order[member], usable_mm * sources.is_long[source])
     usable_mm *= ~sources.is_long[source]
     np.maximum.at(on_any_mm, order[member], usable_mm)
     np.maximum.at(on_own_mm, order[member], usable_mm * (sources.mill[source] == mills[component[member]]))
-    needed_mm = demand.length_mm + demand.coupon_mm
+    needed_mm = demand.needed_mm
     needs_long = (on_any_mm < needed_mm) & (needed_mm <= on_long_mm)
     longest_mm = np.select([needs_long, on_own_mm >= needed_mm], [on_long_mm, on_own_mm], on_any_mm)
 
-    plates, length_mm = demand.equal_plates(wanted, left, longest_mm - demand.coupon_mm)
+    plates, length_mm = demand.equal_plates(wanted, left, demand.longest_within_mm(longest_mm))
     # An order may allow far more plates than the pools could hold.
     castable_t = sum(pool.max_t + pool.spare_t for pool in problem.pools)
     plates = np.minimum(plates, np.ceil(castable_t / np.maximum(demand.plate_t, EPS))).astype(np.int64)

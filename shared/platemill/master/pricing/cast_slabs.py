@@ -5,41 +5,34 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from platemill.master.model.columns import Columns
-from platemill.master.model.problem import MAX_SLABS_FROM_CAST_SLAB, MasterProblem
+from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Ints, best_of_each, run_starts
-from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.stock import most_slabs, rest_mm, returned_slabs_mm
 
 _PARTS, _FIRST_PARTS = 24, 3
-
-
-def returned_slabs_mm(route: Route, rest_mm: int, rolled: int) -> list[int]:
-    """The slabs that go back to stock from what is left of a cast slab, so as to waste the least."""
-    limit = route.slab_limit()
-    assert limit is not None
-    count = min(MAX_SLABS_FROM_CAST_SLAB - rolled, rest_mm // max(1, limit.min_length_mm))
-    count = min(count, -(-rest_mm // limit.max_length_mm))
-    total_mm = min(rest_mm, count * limit.max_length_mm)
-    return [(total_mm + index) // count for index in range(count)]
 
 
 def pack_cast_slabs(problem: MasterProblem, parts: Columns, prices: Prices, left: Ints) -> Columns:
     """First fit of the best single slabs, from a few different first slabs, for each item and mill."""
     rows = best_of_each(parts.source, prices.gain(problem, parts), _PARTS)
     parts = parts[rows]
-    lengths, plates = parts.slab_mm.tolist(), [_plates(parts, row) for row in range(len(parts))]
+    lengths_mm = parts.slab_mm.tolist()
+    plates = [_plates(parts, row) for row in range(len(parts))]
     packings: list[tuple[int, ...]] = []
-    starts = run_starts(parts.source).tolist()
-    for first, end in pairwise(starts):
-        length_mm = problem.sources.rows[parts.source[first]].longest_mm
+    for first, end in pairwise(run_starts(parts.source).tolist()):
+        item = problem.sources.rows[parts.source[first]].item
+        assert item is not None
         for seed in range(first, min(end, first + _FIRST_PARTS)):
-            packed, taken, used_mm = [seed], plates[seed], lengths[seed]
+            packed = [seed]
+            taken = plates[seed]
             packings.append((seed,))
             for row in range(first, end):
-                while len(packed) < MAX_SLABS_FROM_CAST_SLAB and used_mm + lengths[row] <= length_mm:
+                while len(packed) < most_slabs(item) and rest_mm(item, [lengths_mm[at] for at in (*packed, row)]) >= 0:
                     if any(taken[order] + count > left[order] for order, count in plates[row].items()):
                         break
-                    packed, taken, used_mm = [*packed, row], taken + plates[row], used_mm + lengths[row]
+                    packed.append(row)
+                    taken = taken + plates[row]
                     packings.append(tuple(sorted(packed)))
     return join_parts(problem, parts, list(dict.fromkeys(packings)))
 
@@ -49,14 +42,16 @@ def join_parts(problem: MasterProblem, parts: Columns, packings: Sequence[Sequen
     joined = parts[[packing[0] for packing in packings]]
     for row, packing in enumerate(packings):
         source = problem.sources.rows[joined.source[row]]
-        assert source.route is not None
+        assert source.route is not None and source.item is not None
         plates = sum((_plates(parts, part) for part in packing), Counter[int]())
         entries = slice(1, len(plates) + 1)  # the item comes first
-        joined.claims[row, entries], joined.counts[row, entries] = list(plates), list(plates.values())
+        joined.claims[row, entries] = list(plates)
+        joined.counts[row, entries] = list(plates.values())
         rows = list(packing)
-        joined.slab_mm[row], joined.use[row] = parts.slab_mm[rows].sum(), parts.use[rows].sum(axis=0)
-        rest_mm = source.longest_mm - int(joined.slab_mm[row])
-        waste_mm = rest_mm - sum(returned_slabs_mm(source.route, rest_mm, len(rows)))
+        rolled_mm = parts.slab_mm[rows].tolist()
+        joined.slab_mm[row] = sum(rolled_mm)
+        joined.use[row] = parts.use[rows].sum(axis=0)
+        waste_mm = source.item.length_mm - sum(rolled_mm) - sum(returned_slabs_mm(source.item, source.route, rolled_mm))
         waste_t = problem.plant.tonnes(source.route.thickness_mm, source.route.width_mm, waste_mm)
         joined.value[row] = parts.value[rows].sum() - problem.plant.objective.sheet_cost(steel_t=waste_t)
         joined.layout[row] = CastSlabParts(parts, rows)

@@ -9,9 +9,9 @@ from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.prices import Prices
 from platemill.patterns.arrays import Floats, Ints
-from platemill.patterns.blanks import Sheets
 from platemill.patterns.kpog import Items, SheetOffers
 from platemill.patterns.layout import Offer
+from platemill.rules.geometry.tables.blanks import Sheets
 
 
 def plate_prizes(problem: MasterProblem, prices: Prices) -> Floats:
@@ -25,18 +25,18 @@ def plate_prizes(problem: MasterProblem, prices: Prices) -> Floats:
 
 def items_at(problem: MasterProblem, prices: Prices, left: Ints) -> Items:
     """Each row of the demand as a knapsack item, with this quantity left."""
-    demand, prizes = problem.demand, plate_prizes(problem, prices)
-    plates = left // demand.plate_quantity
+    demand = problem.demand
+    prizes = plate_prizes(problem, prices)
     # A longer plate is still one plate, so for an order by count it earns no more of the bonus and pays no more dual.
     per_plate = np.where(demand.is_by_weight, 0, prices.bonus - prices.demand)
     return Items(
         width_mm=demand.width_mm,
         length_mm=demand.length_mm,
-        plates=plates,
+        plates=left // demand.plate_quantity,
         prize=prizes,
         coupon_mm=demand.coupon_mm,
         longest_mm=demand.longest_mm,
-        total_mm=np.where(demand.is_by_weight, left, plates * demand.longest_mm),
+        total_mm=demand.total_mm(left),
         prize_per_mm=(prizes - per_plate) / demand.length_mm,
     )
 
@@ -74,19 +74,16 @@ def sheet_costs(problem: MasterProblem, prices: Prices) -> tuple[Floats, Floats,
 
 def sheet_offers(problem: MasterProblem, prices: Prices, source: Ints, order: Ints, sheets: Sheets) -> SheetOffers:
     """These sheets, each from a source and for plates of an order's kind, with their costs."""
-    plant, is_rolled = problem.plant, problem.sources.blanks.is_rolled[source]
     fixed, per_sheet_t, per_surplus_t = sheet_costs(problem, prices)
-    t_per_mm3, thickness_mm = plant.tonnes(1, 1, 1), problem.demand.thickness_mm[order]
-    surplus_width_mm = sheets.width_mm - 2 * sheets.edge_mm
-    surplus_width_mm *= surplus_width_mm >= plant.cutting.min_surplus_width_mm
-    surplus_width_mm *= ~is_rolled | (plant.max_surplus_ratio > 0)
+    t_per_mm3 = problem.plant.tonnes(1, 1, 1)
+    thickness_mm = problem.demand.thickness_mm[order]
     return SheetOffers(
-        min_length_mm=sheets.length_mm(sheets.min_slab_mm),
-        max_length_mm=sheets.length_mm(sheets.max_slab_mm),
-        crop_mm=sheets.crop_mm,
-        min_cover_mm=plant.cutting.min_yield * sheets.width_mm * (sheets.rolled_mm / thickness_mm) * is_rolled,
+        min_length_mm=sheets.min_length_mm,
+        max_length_mm=sheets.max_length_mm,
+        crops_mm=sheets.crops_mm,
+        min_cover_mm=sheets.min_cover_mm,
         fixed_cost=fixed[source],
         cost_per_mm=per_sheet_t[source] * (t_per_mm3 * sheets.rolled_mm) * sheets.width_mm,
-        surplus_width_mm=surplus_width_mm,
-        surplus_prize_per_mm=per_surplus_t[source] * (t_per_mm3 * thickness_mm) * surplus_width_mm,
+        surplus_width_mm=sheets.surplus_width_mm,
+        surplus_prize_per_mm=per_surplus_t[source] * (t_per_mm3 * thickness_mm) * sheets.surplus_width_mm,
     )

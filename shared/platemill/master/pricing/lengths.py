@@ -21,7 +21,7 @@ def lengthened(
     has_range = ((demand.longest_mm > demand.length_mm)[patterns.orders] & (patterns.counts > 0)).any(axis=1)
     pair = np.flatnonzero((has_range & ~patterns.is_mosaic)[pattern])
     own, source = patterns[pattern[pair]], source[pair]
-    sheets = problem.sources.blanks.sheets(source, own.orders[:, 0], own.width_mm)
+    sheets = problem.sources.blanks.sheets(source, demand.kind[own.orders[:, 0]], own.width_mm)
     offers = sheet_offers(problem, prices, source, own.orders[:, 0], sheets)
     length_mm = best_lengths(items_at(problem, prices, left), offers, own.orders, own.counts, problem.plant.cutting)
     is_longer = sheets.exists & (length_mm > demand.length_mm[own.orders]).any(axis=1)

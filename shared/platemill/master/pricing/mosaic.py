@@ -31,16 +31,16 @@ class _TrialSheet(NamedTuple):
 
 class MosaicPricing:
     def __init__(self, problem: MasterProblem, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
-        cutting, blanks = problem.plant.cutting, problem.sources.blanks
-        least_trim_mm = blanks.specs.edge_trim_mm.min(initial=ANY_WIDTH_MM) * blanks.is_rolled
-        widest_mm = np.minimum(blanks.widest_mm, blanks.plate_rows[..., 1].max(axis=1)) - 2 * least_trim_mm
-        self._widest_mm: list[float] = widest_mm.tolist()
+        self._problem = problem
+        self._rng = rng
+        demand, blanks = problem.demand, problem.sources.blanks
+        least_trims_mm = demand.least_trims_mm[: len(problem.orders)].min(initial=ANY_WIDTH_MM)
+        self._widest_mm: list[int] = (blanks.widest_mm - least_trims_mm * blanks.is_rolled).tolist()
         self._sources: dict[int, list[int]] = {}  # by component, those on which its narrowest plates can lie abreast
         for number, component in enumerate(problem.components):
-            narrowest = problem.orders[component.orders[-1]]
-            if cutting.max_abreast > 1 and narrowest.thickness_mm <= cutting.max_mosaic_thickness_mm:
-                needed_mm = 2 * narrowest.width_mm + cutting.kerf_mm
+            narrowest = component.orders[-1]
+            if demand.abreast[narrowest] > 1:
+                needed_mm = 2 * int(demand.width_mm[narrowest]) + problem.plant.cutting.kerf_mm
                 if sources := [source for source in component.sources if self._widest_mm[source] >= needed_mm]:
                     self._sources[number] = sources
         # More passes than the fourth power of the number of orders find nothing new.
@@ -110,15 +110,14 @@ class MosaicPricing:
         return None
 
     def _sheets(self, trials: list[_TrialSheet], prices: Prices) -> list[MosaicSheet | None]:
-        problem, blanks = self._problem, self._problem.sources.blanks
-        rows = [(trial.source, trial.width_mm, problem.components[trial.component].orders[0]) for trial in trials]
-        source, content_mm, order = np.array(rows, np.int64).reshape(-1, 3).T
-        sheets = blanks.sheets(source, order, content_mm)
-        width_mm = sheets.width_mm - 2 * sheets.edge_mm
-        ends_mm = 2 * sheets.crop_mm + np.array([max(each.coupon_mm for each in trial.offers) for trial in trials], int)
-        shortest_mm, longest_mm = (
-            sheets.length_mm(slab_mm) - ends_mm for slab_mm in (sheets.min_slab_mm, sheets.max_slab_mm)
-        )
+        """The room on each trial's sheet, if its source gives one. Any of the offers may be the one with a coupon."""
+        problem = self._problem
+        source = np.array([trial.source for trial in trials], np.int64)
+        kind = problem.demand.kind[[problem.components[trial.component].orders[0] for trial in trials]]
+        sheets = problem.sources.blanks.sheets(source, kind, np.array([trial.width_mm for trial in trials], np.int64))
+        ends_mm = sheets.crops_mm + np.array([max(each.coupon_mm for each in trial.offers) for trial in trials], int)
+        longest_mm = sheets.max_length_mm - ends_mm
+        least_mm2 = sheets.room_width_mm * (sheets.min_length_mm - ends_mm)
         cost = sheet_costs(problem, prices)[1][source] * problem.plant.tonnes(1, 1, 1) * sheets.rolled_mm
-        figures = (each.tolist() for each in (sheets.exists, width_mm, longest_mm, width_mm * shortest_mm, cost))
+        figures = (each.tolist() for each in (sheets.exists, sheets.room_width_mm, longest_mm, least_mm2, cost))
         return [MosaicSheet(*sheet) if exists else None for exists, *sheet in zip(*figures, strict=True)]

@@ -33,9 +33,8 @@ class SimplePricing:
 
         lead, source = routing.pairs(self._component, np.ones(len(sources.rows), bool))
         order = self._members[lead]
-        sheets = sources.blanks.sheets(source, order, widths[lead])
-        room_mm = sheets.length_mm(sheets.max_slab_mm) - 2 * sheets.crop_mm - demand.coupon_mm[order]
-        usable = np.flatnonzero(sheets.exists & (demand.length_mm[order] <= room_mm))
+        sheets = sources.blanks.sheets(source, demand.kind[order], widths[lead])
+        usable = np.flatnonzero(sheets.exists & (demand.needed_mm[order] <= sheets.max_room_mm))
         group = np.where(sources.claim[source] < 0, lead, len(self._members) + sources.claim[source])
         usable = usable[np.argsort(group[usable], kind="stable")]
         self._lead, self._source, self._sheets = lead[usable], source[usable], sheets[usable]
@@ -71,7 +70,7 @@ class SimplePricing:
         """Each order alone, in every number of plates. These finish orders that the good patterns leave short."""
         problem, leads = self._problem, np.unique(self._lead)
         cutting, demand, order = problem.plant.cutting, problem.demand, self._members[leads]
-        longest_mm = self._sheets.length_mm(self._sheets.max_slab_mm).max(initial=0)
+        longest_mm = self._sheets.max_length_mm.max(initial=0)
         # An order by weight is also offered at a length of which some number of plates lands within its tolerance.
         landing_mm = demand.equal_plates(demand.most, demand.most, demand.longest_mm)[1][order]
         twice = landing_mm > demand.length_mm[order]

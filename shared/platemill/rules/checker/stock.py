@@ -9,8 +9,7 @@ from platemill.rules.checker.sheets import sheet_faults
 from platemill.rules.checker.slabs import slab_faults
 from platemill.rules.geometry.allowances import NO_ALLOWANCE
 from platemill.rules.geometry.rolling import Route
-
-MAX_SLABS = {"slab": 1, "cast_slab": 3}  # that an item of each kind gives
+from platemill.rules.geometry.stock import most_slabs, rest_mm
 
 
 def check_stock_use(day: Day, use: StockUse) -> list[Breach]:
@@ -44,10 +43,10 @@ def _plate_faults(day: Day, item: StockItem, use: StockUse, grades: tuple[str, .
 def _division_faults(item: StockItem, use: StockUse) -> Iterator[str]:
     if use.pieces:
         yield "the item holds pieces only on the mother plates of its slabs"
-    if len(use.slabs) > MAX_SLABS[item.kind]:
-        yield f"the item is cut into {len(use.slabs)} slabs, and gives at most {MAX_SLABS[item.kind]}"
-    if (length := sum(slab.length_mm for slab in use.slabs)) > item.length_mm:
-        yield f"the slabs are {length} mm long in all, and the item is {item.length_mm} mm"
+    if len(use.slabs) > most_slabs(item):
+        yield f"the item is cut into {len(use.slabs)} slabs, and gives at most {most_slabs(item)}"
+    if (over_mm := -rest_mm(item, (slab.length_mm for slab in use.slabs))) > 0:
+        yield f"the slabs are {item.length_mm + over_mm} mm long in all, and the item is {item.length_mm} mm"
     if not any(slab.mother_plate for slab in use.slabs):
         yield "none of the item's slabs is rolled"
     for grade in dict.fromkeys(slab.grade for slab in use.slabs if slab.grade != item.grade):

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from platemill.model.plan import Cast
 from platemill.model.plant import Caster, GradeSet, Plant
+from platemill.rules.geometry.rolling import Route
 
 
 def charge_counts(caster: Caster, grade_sets: Iterable[GradeSet]) -> range:
@@ -49,6 +50,12 @@ def lost_t(plant: Plant, cast: Cast, at: int) -> float:
     caster = plant.caster_by_id.get(cast.caster)
     strands = zip(cast.strand_widths_mm, lost_lengths_mm(caster, cast, at) if caster else (), strict=False)
     return sum(plant.tonnes(cast.thickness_mm, width_mm, length_mm) for width_mm, length_mm in strands)
+
+
+def torch_loss_t(plant: Plant, route: Route) -> float:
+    """What the torch takes from the strand for each slab of this route (C8). A slab from stock loses nothing."""
+    kerf_mm = plant.caster_by_id[route.caster].torch_kerf_mm if route.caster else 0
+    return plant.tonnes(route.thickness_mm, route.width_mm, kerf_mm)
 
 
 def may_touch_boundary(plant: Plant, grade_set: GradeSet) -> bool:

@@ -48,7 +48,7 @@ class Route:
 
     def elongation(self, rolled_mm: float, width_mm: int) -> float:
         """Millimetres of mother plate from a millimetre of slab. The rolled thickness includes the adder."""
-        return self.thickness_mm * self.width_mm * (1 - self.mill.scale_loss) / (rolled_mm * width_mm)
+        return self.thickness_mm * self.width_mm * kept_fraction(self.mill) / (rolled_mm * width_mm)
 
     def plate_length_mm(self, slab_length_mm: int, rolled_mm: float, width_mm: int) -> int:
         """The length that a slab rolls to (S2)."""
@@ -65,6 +65,11 @@ class Route:
         shortest = math.ceil((max(needed_mm, plate.min_length_mm, 1) - EPS / 2) / elongation)
         longest = math.ceil((plate.max_length_mm + 1 - 2 * EPS) / elongation) - 1
         return range(max(shortest, slab.min_length_mm), min(longest, slab.max_length_mm) + 1)
+
+
+def kept_fraction(mill: Mill) -> float:
+    """The part of a slab that is not lost as scale (S2)."""
+    return 1.0 - mill.scale_loss
 
 
 def slab_limit(mill: Mill, thickness_mm: float) -> SlabLimit | None:

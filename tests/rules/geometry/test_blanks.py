@@ -2,17 +2,17 @@ from random import Random
 
 import numpy as np
 
-from platemill.patterns.blanks import Blanks, Specs
+from platemill.model.day import Day
 from platemill.rules.geometry.allowances import allowance_of
 from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.tables.blanks import Blanks
+from platemill.rules.geometry.tables.slabs import SlabRange
 from tests import builders as b
 
 
-def sheet(plant, blank, longest_mm, thickness_mm, content_mm, condition=""):
-    specs = Specs.of(plant.cutting, [b.order(thickness_mm=thickness_mm, condition=condition)])
-    return Blanks.of(plant, [(blank, 1, longest_mm)], specs).sheets(
-        np.array([0]), np.array([0]), np.array([content_mm])
-    )
+def sheet(plant, blank, thickness_mm, content_mm, condition=""):
+    day = Day(plant=plant, orders=(b.order(thickness_mm=thickness_mm, condition=condition),))
+    return Blanks.of(day, [blank]).sheets(np.array([0]), np.array([0]), np.array([content_mm]))
 
 
 def test_a_sheet_is_the_narrowest_that_the_route_and_the_allowances_allow():
@@ -24,7 +24,7 @@ def test_a_sheet_is_the_narrowest_that_the_route_and_the_allowances_allow():
         route = Route(rng.choice(plant.mills), *section, rng.choice([caster.id, ""]))
         thickness_mm, content_mm = rng.choice([6, 8, 9.525, 12.7, 20, 25.4, 40, 70]), rng.randint(900, 4000)
         condition = rng.choice(["", "TMCP"])
-        sheets = sheet(plant, route, 10**5, thickness_mm, content_mm, condition)
+        sheets = sheet(plant, SlabRange.of(route, 1, 10**5), thickness_mm, content_mm, condition)
 
         allowances = {
             width: allowance_of(plant.cutting, thickness_mm, width, condition) for width in range(content_mm, 4201)
@@ -39,15 +39,12 @@ def test_a_sheet_is_the_narrowest_that_the_route_and_the_allowances_allow():
             continue
         found, widened = found + 1, widened + (width_mm > holding[0])
         trim_mm, crop_mm, adder_mm = allowances[width_mm]
-        assert (sheets.edge_mm[0], sheets.crop_mm[0], sheets.rolled_mm[0]) == (
-            trim_mm,
-            crop_mm,
-            thickness_mm + adder_mm,
-        )
+        assert sheets.room_width_mm[0] == width_mm - 2 * trim_mm, seed
+        assert (sheets.crops_mm[0], sheets.rolled_mm[0]) == (2 * crop_mm, thickness_mm + adder_mm), seed
         lengths = route.slab_lengths_mm(thickness_mm, width_mm, 0, adder_mm)
         assert (sheets.min_slab_mm[0], sheets.max_slab_mm[0]) == (lengths[0], lengths[-1]), seed
         longest_mm = route.plate_length_mm(lengths[-1], thickness_mm + adder_mm, width_mm)
-        assert sheets.length_mm(sheets.max_slab_mm)[0] == longest_mm, seed
+        assert sheets.max_length_mm[0] == longest_mm, seed
         for needed_mm in rng.randint(1, longest_mm), longest_mm:
             shortest_mm = route.slab_lengths_mm(thickness_mm, width_mm, needed_mm, adder_mm)[0]
             assert sheets.slab_mm(np.array([needed_mm]))[0] == shortest_mm, seed
@@ -57,8 +54,8 @@ def test_a_sheet_is_the_narrowest_that_the_route_and_the_allowances_allow():
 
 def test_a_stock_plate_is_its_own_only_sheet_and_needs_no_trim():
     plant = b.plant(cutting=b.cutting(edge_trim_mm=30))
-    own = sheet(plant, b.item(), 10000, 20, 2000)
-    assert own.exists[0] and (own.width_mm[0], own.length_mm(own.min_slab_mm)[0]) == (2000, 10000)
-    assert not sheet(plant, b.item(), 10000, 20, 2001).exists[0]
-    assert not sheet(plant, b.item(), 10000, 19.9, 2000).exists[0]
-    assert not sheet(plant, b.item(), 10000, 20, 2000, "TMCP").exists[0]
+    own = sheet(plant, b.item(), 20, 2000)
+    assert own.exists[0] and (own.width_mm[0], own.min_length_mm[0]) == (2000, 10000)
+    assert not sheet(plant, b.item(), 20, 2001).exists[0]
+    assert not sheet(plant, b.item(), 19.9, 2000).exists[0]
+    assert not sheet(plant, b.item(), 20, 2000, "TMCP").exists[0]
