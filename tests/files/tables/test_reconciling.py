@@ -88,3 +88,9 @@ def test_later_lines_take_their_orders_fields(tmp_path):
 def test_a_cell_may_be_padded_with_nul_characters(tmp_path):
     reading = load(tmp_path, orders({"Order No": "A\0\0 B C", "Qty": PLATES}))
     assert column_of(reading, "order_id") == ["A", "B", "C"]
+
+
+def test_a_last_row_with_text_only_beyond_the_header_is_a_footer(tmp_path):
+    reading = load(tmp_path, orders({"Qty": PLATES}) + "\n" + "\t" * 8 + "Printed")
+    assert (understood(reading), reading.reconciliations["orders"].rows) == (EXPECTED, 4)
+    assert "row 5: was taken for a footer" in warned(reading)

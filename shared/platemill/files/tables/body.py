@@ -195,7 +195,7 @@ class _Body:
         return sum(" " not in cell for cell in filled) > 1 or len(filled) > 2 or bool(name and is_like_an_id)
 
     def _at_first_cell(self, row: Row, message: str) -> Problem:
-        return self._table.problem(row, next(key for key in self._own if row.cells[key]), message)
+        return self._table.problem(row, next((key for key in self._own if row.cells[key]), ""), message)
 
     def statuses_in_remarks(self) -> Iterator[Problem]:
         """A column that is not read may say that a row is cancelled."""
