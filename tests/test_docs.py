@@ -10,7 +10,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 FOLDERS = ("benchmarks", "deploy", "docs", "examples", "protos", "services", "shared", "tests")
 PACKAGES = {path.name for path in ROOT.glob("s*/platemill/*") if path.is_dir()}
 PLACEHOLDER = re.compile(r"/[A-Z]+$")  # as in tests/releases/VERSION
