@@ -23,8 +23,8 @@ def picture(title: str, curves: Sequence[Curve], *, until_s: float, least_value:
         return round(_LEFT + (_WIDTH - _LEFT - _RIGHT) * seconds / times[-1], 1)
 
     def y(value: float) -> float:
-        share = max(0, (value - values[0]) / (values[-1] - values[0]))
-        return round(_HEIGHT - _BOTTOM - (_HEIGHT - _BOTTOM - _TOP) * share, 1)
+        fraction = max(0, (value - values[0]) / (values[-1] - values[0]))
+        return round(_HEIGHT - _BOTTOM - (_HEIGHT - _BOTTOM - _TOP) * fraction, 1)
 
     def text(at_x: float, at_y: float, words: str, anchor: str, colour: str = "#333") -> str:
         return f'<text x="{at_x}" y="{at_y}" text-anchor="{anchor}" fill="{colour}">{escape(words)}</text>'

@@ -24,7 +24,7 @@ from platemill.model.day import Day, Order
 
 ROOT = Path(__file__).parent.parent
 PLATEMILL = str(Path(sys.executable).with_name("platemill"))
-CHANGED_SHARE = 0.02
+CHANGED_FRACTION = 0.02
 
 
 def platemill(*arguments: object) -> tuple[str, float]:
@@ -55,7 +55,7 @@ def new_order(model: Order, name: str, rng: Random) -> Order:
 def changed(day: Day, rng: Random) -> Day:
     """Of the orders that change, a quarter each are cancelled, new, resized, and due sooner with one plate more."""
     orders = dict(day.order_by_id)
-    for number, order in enumerate(rng.sample(day.orders, round(CHANGED_SHARE * len(day.orders)))):
+    for number, order in enumerate(rng.sample(day.orders, round(CHANGED_FRACTION * len(day.orders)))):
         if number % 4 == 0:
             del orders[order.order_id]
         elif number % 4 == 1:

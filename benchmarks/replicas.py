@@ -1,4 +1,4 @@
-"""What a second worker adds, and what more would add if the measured shares held."""
+"""What a second worker adds, and what more would add if the measured fractions held."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
@@ -71,7 +71,7 @@ def _comparison(one: Sequence[Result], two: Sequence[Result]) -> str:
         ("the same, for each second of the run", _designing_rate, ".2f"),
         ("busy with any job, s", _busy_s, ".1f"),
         ("coordinator's CPU, s", lambda result: result.run.statistics.coordinator_cpu_s, ".1f"),
-        ("its share of CPU and busy time together", _serial_share, ".1%"),
+        ("its fraction of CPU and busy time together", _serial_fraction, ".1%"),
         ("value", lambda result: result.plan.metrics.value, ",.0f"),
     )
     rows = [
@@ -97,9 +97,9 @@ def _bytes(results: Sequence[Result]) -> str:
 
 
 def _projection(one: Sequence[Result], two: Sequence[Result], effort_gain: float | None) -> Iterator[str]:
-    serial = max(fmean(map(_serial_share, results)) for results in (one, two))
+    serial = max(fmean(map(_serial_fraction, results)) for results in (one, two))
     gain = min(_ratio(_designing_rate, one, two), effort_gain or 2)
-    lost = min(1, max(serial, 2 / gain - 1)) if gain else 1  # Amdahl's law, solved for the share at n = 2
+    lost = min(1, max(serial, 2 / gain - 1)) if gain else 1  # Amdahl's law, solved for the fraction at n = 2
     charges = min(result.plan.metrics.charges for result in two)
     casts = min(result.plan.metrics.casts for result in two)
     parts = max(1, charges // _MIN_CHARGES_IN_PART)
@@ -107,7 +107,7 @@ def _projection(one: Sequence[Result], two: Sequence[Result], effort_gain: float
     yield "### A projection, not a measurement"
     yield (
         "With a core for each, n replicas do S(n, s) = 1 ÷ (s + (1 − s) ÷ n) times the work of one. "
-        f"s = {serial:.1%} is the coordinator's larger share above, as if no worker ran while it did. "
+        f"s = {serial:.1%} is the coordinator's larger fraction above, as if no worker ran while it did. "
         f"s = {lost:.1%} also takes as serial all that two workers fall short of doubling: it is at least 2 ÷ g − 1, "
         f"where g = {gain:.2f} is the lower of their gains for each second above. Traffic is the first S × the bytes "
         "for each busy second; it leaves out the day, which is not sent with each job."
@@ -130,8 +130,8 @@ def _projection(one: Sequence[Result], two: Sequence[Result], effort_gain: float
     )
 
 
-def _amdahl(count: int, serial_share: float) -> float:
-    return 1 / (serial_share + (1 - serial_share) / count)
+def _amdahl(count: int, serial_fraction: float) -> float:
+    return 1 / (serial_fraction + (1 - serial_fraction) / count)
 
 
 def _ratio(figure: _Figure, one: Sequence[Result], two: Sequence[Result]) -> float:
@@ -167,7 +167,7 @@ def _megabytes(result: Result) -> float:
     return sum(own.request_bytes + own.response_bytes for own in result.run.statistics.by_kind.values()) / 1e6
 
 
-def _serial_share(result: Result) -> float:
+def _serial_fraction(result: Result) -> float:
     cpu_s = result.run.statistics.coordinator_cpu_s
     return cpu_s / (cpu_s + _busy_s(result))
 

@@ -12,7 +12,7 @@ from platemill.cast_slab.lower_bound import BROKEN, Floats, Ints
 Candidate = tuple[float, list[SlabMove]]  # the most that the changes can save, by the lower bounds
 
 _LEAST_GAIN = 0.005
-_LEAST_SHARE = 0.02  # of a charge's cost, that a step must save
+_LEAST_FRACTION = 0.02  # of a charge's cost, that a step must save
 _TRIES = 12  # candidates that one step lays out
 _MOST_CANDIDATES = 400
 _MOST_ATTEMPTS = 400  # at layouts, in one settling; after that it only drops slabs
@@ -95,7 +95,7 @@ class LocalSearch:
         """Makes the best of the first few candidates, if it is a gain, and returns the charges that it touched."""
         self.steps += 1
         # Where a rule is broken, slight gains only pass the excess to and fro.
-        best, needed = None, _LEAST_GAIN if dropping else max(_LEAST_GAIN, _LEAST_SHARE * assignment.costs[charge])
+        best, needed = None, _LEAST_GAIN if dropping else max(_LEAST_GAIN, _LEAST_FRACTION * assignment.costs[charge])
         for most, changes in islice(candidates, _TRIES * (3 if assignment.costs[charge] >= BROKEN else 1)):
             if most < needed:
                 break
@@ -111,7 +111,7 @@ class LocalSearch:
         there = assignment.bound.cost(np.minimum(other, assignment.dropped - 1), assignment.sums[:, other] - shift)
         saved = np.where(other == assignment.dropped, values[back] - values[out], assignment.costs[other] - there)
         saved += assignment.costs[charge] - here
-        saved[saved < _LEAST_SHARE * assignment.costs[other] * (other != assignment.dropped)] = 0
+        saved[saved < _LEAST_FRACTION * assignment.costs[other] * (other != assignment.dropped)] = 0
         seen = set()  # slabs of one size are common, and one swap of them stands for all
         for at in self._best_first(saved):
             if (kind := (shift[:, at].tobytes(), other[at])) not in seen:

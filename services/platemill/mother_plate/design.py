@@ -23,7 +23,7 @@ from platemill.mother_plate.grouping import count_charges
 from platemill.patterns.arrays import best_of_each
 from platemill.rules.geometry.rolling import slab_limit
 
-_RELAXING_SHARE = 0.4  # of the budget that is left, before grouping and again after it
+_RELAXING_FRACTION = 0.4  # of the budget that is left, before grouping and again after it
 
 
 def design_slabs(day: Day, request: DesignSlabsRequest) -> DesignSlabsResponse:
@@ -58,11 +58,11 @@ def _generate(
 ) -> tuple[Columns, Selection]:
     """Column generation with the charges as fractions, then with whole charges for each grade set, and a dive."""
     master = Master(problem, meter, seed, exact=True)
-    master.relax(_RELAXING_SHARE)
+    master.relax(_RELAXING_FRACTION)
     for pool, count in enumerate(count_charges(problem, master.lp, caster, charges)):
         problem.limits.resize_pool(pool, count * caster.min_charge_t, count * caster.max_charge_t)
     master.lp.restrict(Selection(problem))
-    master.relax(_RELAXING_SHARE)
+    master.relax(_RELAXING_FRACTION)
     selection = master.dive(1)
     return master.lp.columns, selection
 

@@ -26,11 +26,11 @@ from platemill.planning.solvers import Solvers
 from platemill.rules.diagnosis.obstacles import obstacle
 from platemill.rules.scoring.value import missed_musts
 
-_REPAIR_SHARE, _MUSTS_SHARE = 0.45, 0.3  # the most that each takes, of what is left when it starts
+_REPAIR_FRACTION, _MUSTS_FRACTION = 0.45, 0.3  # the most that each takes, of what is left when it starts
 _FILLINGS_BEFORE_BOUND = 4.5  # by then the search has most of its gain, and can spare a worker
 # With so few orders the paper's pass takes a second or two, and its real patterns beat the search's estimate of them.
 _SMALL_DAY_WORK = 0.25
-_LIGHT_DAMAGE = 0.2  # the share of a plan's mother plates that can be lost before its templates are in doubt
+_LIGHT_DAMAGE = 0.2  # the fraction of a plan's mother plates that can be lost before its templates are in doubt
 
 
 async def design_day(incumbent: Incumbent, solvers: Solvers, settings: Settings, seconds_left: Countdown) -> StopReason:
@@ -80,7 +80,7 @@ async def _repair(context: SearchContext) -> None:
     """Fill the gaps that a changed day has left in a plan, and add casts where a caster has come to have room."""
     incumbent = context.incumbent
     incumbent.begin("repair")
-    draft = await fill_templates(context, incumbent.draft, share=_REPAIR_SHARE)
+    draft = await fill_templates(context, incumbent.draft, fraction=_REPAIR_FRACTION)
     await asyncio.gather(add_casts(context, draft), prove_bound(context))
     incumbent.record(incumbent.draft)
 
@@ -88,7 +88,7 @@ async def _repair(context: SearchContext) -> None:
 async def _place_musts(context: SearchContext) -> None:
     """Find a place for each order that must be made and has none. A round may split the room that it needs."""
     day, incumbent, clock = context.day, context.incumbent, context.clock
-    ends_at = clock.spent + _MUSTS_SHARE * clock.left
+    ends_at = clock.spent + _MUSTS_FRACTION * clock.left
     for order in (day.order_by_id[order_id] for order_id in missed_musts(day, incumbent.draft.ledger)):
         for neighbourhood in (
             () if await asyncio.to_thread(obstacle, day, order) else neighbourhoods_for(incumbent.draft, order)

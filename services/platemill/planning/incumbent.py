@@ -19,7 +19,7 @@ from platemill.rules.geometry.mother_plates import patterns_of
 from platemill.rules.scoring.value import penalties
 
 _LEAST_GAIN = 1e-6
-_BOUND_ROUNDING = 1e-9  # the share of a bound by which a plan that meets it may miss it, in the last digits
+_BOUND_ROUNDING = 1e-9  # the fraction of a bound by which a plan that meets it may miss it, in the last digits
 
 
 class Incumbent:
@@ -156,7 +156,7 @@ def _meets(bound: float, value: float) -> bool:
 
 
 def _gap(bound: float, value: float) -> float:
-    """From 0 to 1: the share of the bound that the value lacks, or of a loss, the share that might be avoided.
+    """From 0 to 1: the fraction of the bound that the value lacks, or of a loss, the fraction that might be avoided.
 
     A plan that loses, where the bound allows a gain, lacks all of it.
     """

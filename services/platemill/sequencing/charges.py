@@ -58,9 +58,9 @@ def _host(mould: Mould, one: SlabGroup, other: SlabGroup, grades: set[str]) -> s
 
 
 def _variation(mould: Mould, one: SlabGroup, other: SlabGroup, host: str) -> float:
-    """From 1 up, as the pair mixes grades, differs in weight, loses refining routes, or spans two sets."""
-    routes = {refiner for half in (one, other) for refiner in mould.sets[half.grade_set].refiners}
+    """From 1 up, as the pair mixes grades, differs in weight, loses a choice of refiners, or spans two sets."""
+    refiners = {refiner for half in (one, other) for refiner in mould.sets[half.grade_set].refiners}
     mixed = len(one.grades ^ other.grades) / len(one.grades | other.grades)
     uneven = abs(one.slab_t - other.slab_t) / mould.caster.max_charge_t
-    lost = len(routes.difference(mould.sets[host].refiners))
+    lost = len(refiners.difference(mould.sets[host].refiners))
     return 1 + (mixed + uneven) / 2 + lost + _OTHER_SET * (one.grade_set != other.grade_set)

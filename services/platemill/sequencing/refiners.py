@@ -22,10 +22,10 @@ def assign_refiners(
     charges = (charge for template in templates for charge in template.charges if not charge.kept)
     needs = Counter(plant.grade_set_by_id[charge.grade_set].refiners for charge in charges)
     dependence = Counter(s.refiners[0] for s in plant.grade_sets if len(s.refiners) == 1)
-    shares = share_out(needs, room.refiner_charges, wanted.refiner_charges, dependence)
-    if shares is None:
+    allotted = share_out(needs, room.refiner_charges, wanted.refiner_charges, dependence)
+    if allotted is None:
         return None
-    queues = {choice: share.elements() for choice, share in shares.items()}
+    queues = {choice: counts.elements() for choice, counts in allotted.items()}
 
     def assigned(template: CastTemplate) -> CastTemplate:
         charges = []

@@ -20,7 +20,7 @@ from platemill.sequencing.timing import CandidateTiming
 _NODES_PER_WORK = 200
 _TIMING_ROUNDS = 4
 # A later cast is made of the slabs that these leave, so a stranded charge costs only part of the best one's value.
-_STRANDED_SHARE = 0.5
+_STRANDED_FRACTION = 0.5
 
 Row = dict[int, float]
 
@@ -180,7 +180,7 @@ def _limit_caster(mip: SmallMip, plant: Plant, caster: Caster, share: Share, col
     _limit(mip, row, room, wanted, plant.objective.shortfall_rate("caster_charges"))
     # The charges left over are kept for later casts, or else stranded, at a price.
     best = max(0, *(columns[j].value / charges for j, charges in row.items()))
-    stranded = mip.variable(-_STRANDED_SHARE * best, room, whole=False)
+    stranded = mip.variable(-_STRANDED_FRACTION * best, room, whole=False)
     later_casts = mip.variable(0, room // max(1, caster.min_charges))
     mip.at_most(row | {later_casts: caster.min_charges}, room)
     mip.at_most({j: -charges for j, charges in row.items()} | {later_casts: -caster.max_charges, stranded: -1}, -room)

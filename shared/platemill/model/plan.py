@@ -207,7 +207,7 @@ class ValuePoint:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bound:
-    """No valid plan of the day is worth more than `value`. The gap is the share of it that this plan lacks."""
+    """No valid plan of the day is worth more than `value`. The gap is the fraction of it that this plan lacks."""
 
     value: float
     gap: float

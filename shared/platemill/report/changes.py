@@ -55,7 +55,7 @@ class _Shown(Things):
             return ""
         return f"{self._shop.clock_time(steps[0][-1].start_min)} to {self._shop.clock_time(steps[-1][-1].end_min)}"
 
-    def route(self, place: Place) -> str:
+    def routing(self, place: Place) -> str:
         charge = self.charges[place]
         if not (self._shop and charge.steps):
             return f"refiner {charge.refiner}" if charge.refiner else "no refiner"
@@ -175,7 +175,7 @@ class _Changes:
     def _of_times(self, cast: Place, staying: list[Place]) -> Iterator[ShopChange]:
         """One line for the cast if several of its charges have new times, and otherwise one for each that differs."""
         old, new = self._old, self._new
-        differing = [place for place in staying if old.route(place) != new.route(self._now[place])]
+        differing = [place for place in staying if old.routing(place) != new.routing(self._now[place])]
         timed = [place for place in differing if new.casting([self._now[place]])]
         if is_shifted := len(timed) > 1 or (timed and len(staying) == 1):
             before = old.casting(staying)
@@ -185,7 +185,7 @@ class _Changes:
             yield _line(old.name(cast), "cast", "retimed", f"Casting is {casting}. New times or units for {which}.")
         for place in differing:
             if not (is_shifted and place in timed):
-                detail = f"Now {new.route(self._now[place])}. It was {old.route(place)}."
+                detail = f"Now {new.routing(self._now[place])}. It was {old.routing(place)}."
                 yield _line(old.name(place), "charge", "retimed" if place in timed else "rerouted", detail)
 
     def _of_charge(self, was: Place, now: Place) -> Iterator[ShopChange]:

@@ -16,13 +16,13 @@ from platemill.rules.scoring.ledger import Ledger, tally
 def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
     """Each plan is judged by its own day, so an order that a day lacks is not complete in its plan."""
     (first_day, first), (second_day, second) = before, after
-    first_routes, second_routes = _routes(*before), _routes(*after)
+    first_origins, second_origins = _origins(*before), _origins(*after)
     first_ledger, second_ledger = (tally(day, plan.casts, plan.stock) for day, plan in (before, after))
     first_complete, second_complete = _complete(first_day, first_ledger), _complete(second_day, second_ledger)
     by_weight = {order.order_id for day in (first_day, second_day) for order in day.orders if order.is_by_weight}
     changes: dict[str, list[OrderChange]] = {"gained": [], "lost": [], "moved": []}
-    for order_id in sorted(first_routes.keys() | second_routes.keys()):
-        had, has = first_routes[order_id], second_routes[order_id]
+    for order_id in sorted(first_origins.keys() | second_origins.keys()):
+        had, has = first_origins[order_id], second_origins[order_id]
         was_complete, is_complete = order_id in first_complete, order_id in second_complete
         if was_complete != is_complete or had != has:
             kind = "moved" if was_complete == is_complete else "gained" if is_complete else "lost"
@@ -46,18 +46,18 @@ def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
     )
 
 
-def _routes(day: Day, plan: Plan) -> dict[str, Counter[object]]:
-    """Each order's plates, counted by route and length. Cast and charge numbers are left out: they vary by plan."""
-    routes: dict[str, Counter[object]] = defaultdict(Counter)
+def _origins(day: Day, plan: Plan) -> dict[str, Counter[object]]:
+    """Each order's plates, counted by origin and length. Cast and charge numbers are left out: they vary by plan."""
+    origins: dict[str, Counter[object]] = defaultdict(Counter)
     for sheet in sheets(day, plan, list(placed_slabs(day, plan))):
-        route: tuple[object, ...] = (sheet.item_id,)
+        origin: tuple[object, ...] = (sheet.item_id,)
         if (placed := sheet.slab) and placed.slab.mother_plate:
             caster = plan.casts[placed.place.cast - 1].caster if placed.place else ""
-            route += (caster, placed.thickness_mm, placed.width_mm, placed.mill, plate_key(placed.slab.mother_plate))
+            origin += (caster, placed.thickness_mm, placed.width_mm, placed.mill, plate_key(placed.slab.mother_plate))
         for piece in sheet.pieces:
             if piece.order_id:
-                routes[piece.order_id][route, piece.length_mm] += 1
-    return routes
+                origins[piece.order_id][origin, piece.length_mm] += 1
+    return origins
 
 
 def _made_t(day: Day, ledger: Ledger, order_id: str) -> float:

@@ -15,7 +15,7 @@ _LEFT, _RIGHT, _TOP = 130, 1180, 24
 _ROW, _STAGE_GAP = 28, 10
 _MOST_TICKS = 12
 _CHARACTER = 5.5  # the width of a label's character
-_MOST_SQUEEZE = 0.6  # the share of its width at which a label can still be read
+_MOST_SQUEEZE = 0.6  # the fraction of its width at which a label can still be read
 _COLOURS = 8  # in drawing.css
 
 BarKind = Literal["step", "waiting", "setup", "downtime"]

@@ -18,7 +18,8 @@ _FIRST_DELAY_MIN = 4  # from a start that failed to the next; it grows with each
 class Calendar:
     def __init__(self, shop: ShopLimits, casts: Iterable[CastRouting] = ()) -> None:
         """The casts that are still to be booked, if given, have room held for them on the units that they need."""
-        self.shop, self.routings = shop, 0  # how many charges it has routed, as a measure of its work
+        self.shop = shop
+        self.placements = 0  # how many charges it has placed, as a measure of its work
         whole_day = _span(shop.earliest_min, shop.horizon_min)
         self._open: dict[str, int] = defaultdict(lambda: whole_day)
         for step in shop.closed:
@@ -68,7 +69,7 @@ class Calendar:
             for attempt in range(_MAX_STARTS):
                 if not possible[0]:
                     break
-                if cast_steps := self._route_cast(cast, castings, possible, wait_min):
+                if cast_steps := self._place_cast(cast, castings, possible, wait_min):
                     self.book(cast, cast_steps)
                     return cast_steps
                 possible[0] &= ANY_MINUTE << _first(possible[0]) + _FIRST_DELAY_MIN * (attempt + 1)
@@ -84,23 +85,23 @@ class Calendar:
         for at, routing in reversed(list(enumerate(cast))):
             *early, casting = later[at]
             self._mark(routing, early, -1)
-            routed = self._route(routing.stages[:-1], 1 << casting.start_min, self.shop.max_wait_min, late=True)
-            later[at] = (*(routed[0] if routed else early), casting)
+            placed = self._place_charge(routing.stages[:-1], 1 << casting.start_min, self.shop.max_wait_min, late=True)
+            later[at] = (*(placed[0] if placed else early), casting)
             self._mark(routing, later[at][:-1], 1)
         return tuple(later)
 
-    def _route_cast(
+    def _place_cast(
         self, cast: CastRouting, castings: Sequence[UnitChoice], possible: Sequence[int], wait_min: int
     ) -> CastSteps | None:
-        """The early steps are fixed charge by charge. The casting times stay sets until the last charge is routed."""
+        """The early steps are fixed charge by charge. The casting times stay sets until the last charge is placed."""
         caster, early, begins, reach = castings[0].unit, [], [], ANY_MINUTE
         for routing, (_, least, most), allowed in zip(cast, castings, possible, strict=False):
-            if not (routed := self._route(routing.stages[:-1], reach & allowed, wait_min)):
+            if not (placed := self._place_charge(routing.stages[:-1], reach & allowed, wait_min)):
                 break
-            self._mark(routing, routed[0], 1)
-            early.append(routed[0])
-            begins.append(routed[1])
-            reach = _later(routed[1] << least, most - least)
+            self._mark(routing, placed[0], 1)
+            early.append(placed[0])
+            begins.append(placed[1])
+            reach = _later(placed[1] << least, most - least)
         cast_steps: list[tuple[Step, ...]] = []
         if len(early) == len(cast):
             end = _first(reach)
@@ -113,11 +114,11 @@ class Calendar:
             self._mark(routing, steps, -1)
         return tuple(cast_steps) if is_whole else None
 
-    def _route(
+    def _place_charge(
         self, stages: Sequence[Stage], begins: int, wait_min: int, *, late: bool = False
     ) -> tuple[list[Step], int] | None:
         """A charge's steps before casting, for a casting that begins at one of these minutes; and those that remain."""
-        self.routings += 1
+        self.placements += 1
         transfer_min, following = self.shop.transfer_min, begins
         starts: list[list[tuple[UnitChoice, int]]] = []
         for stage in reversed(stages):

@@ -14,7 +14,8 @@ class Construction:
     """Steps that are passed in must suit their cast (T1 to T3). They are empty for a cast that has no times yet."""
 
     def __init__(self, shop: ShopLimits) -> None:
-        self.shop, self.routings = shop, 0  # how many charges it has routed, as a measure of its work
+        self.shop = shop
+        self.placements = 0  # how many charges it has placed, as a measure of its work
 
     def extended(self, casts: Sequence[CastRouting], given: Sequence[CastSteps]) -> Timetable:
         """Each cast keeps its steps if they still fit, and the others go between. One that finds no room has none."""
@@ -25,7 +26,7 @@ class Construction:
             else:
                 kept[at] = ()
         timetable = tuple(steps or calendar.insert(cast) or () for cast, steps in zip(casts, kept, strict=True))
-        self.routings += calendar.routings
+        self.placements += calendar.placements
         return timetable
 
     def whole(
@@ -42,7 +43,7 @@ class Construction:
                 if not (steps := calendar.insert(casts[at])):
                     break
                 found[at] = steps
-            self.routings += calendar.routings
+            self.placements += calendar.placements
             if len(found) == len(casts):
                 return tuple(found[at] for at in range(len(casts)))
             if not found:

@@ -201,15 +201,15 @@ class Targets(_message.Message):
     AVERAGE_SLAB_T_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def rush_completion_ratio(self) -> Global___Target:
-        """On the share of rush orders that are complete."""
+        """On the fraction of rush orders that are complete."""
 
     @_builtins.property
     def order_completion_ratio(self) -> Global___Target:
-        """On the share of used orders that are complete."""
+        """On the fraction of used orders that are complete."""
 
     @_builtins.property
     def yield_ratio(self) -> Global___Target:
-        """On the share of mother-plate tonnes that become plates."""
+        """On the fraction of mother-plate tonnes that become plates."""
 
     @_builtins.property
     def average_slab_t(self) -> Global___Target:

@@ -373,7 +373,7 @@ class Metrics(_message.Message):
     order_completion_ratio: _builtins.float
     """Complete orders over used orders."""
     yield_ratio: _builtins.float
-    """The share of mother-plate tonnes that become order or surplus plates."""
+    """The fraction of mother-plate tonnes that become order or surplus plates."""
     surplus_ratio: _builtins.float
     """Tonnes of surplus plates over tonnes of mother plates."""
     surplus_slab_ratio: _builtins.float
@@ -584,7 +584,7 @@ class Bound(_message.Message):
     value: _builtins.float
     """No valid plan of the day is worth more."""
     gap: _builtins.float
-    """The share of the bound that this plan lacks."""
+    """The fraction of the bound that this plan lacks."""
     def __init__(
         self,
         *,

@@ -61,7 +61,7 @@ class Cutting(_message.Message):
     min_surplus_width_mm: _builtins.int
     """The narrowest surplus plate."""
     min_yield: _builtins.float
-    """The least share of a mother plate that its pieces must make up."""
+    """The least fraction of a mother plate that its pieces must make up."""
     @_builtins.property
     def allowances(self) -> _containers.RepeatedCompositeFieldContainer[Global___AllowanceRow]:
         """Allowances by size and condition. The first row that matches a mother plate applies."""
@@ -446,7 +446,7 @@ class Mill(_message.Message):
     capacity_t: _builtins.float
     """The most tonnes of mother plates in a day."""
     scale_loss: _builtins.float
-    """The share of a slab that is lost as scale."""
+    """The fraction of a slab that is lost as scale."""
     min_reduction: _builtins.float
     """The least slab thickness over plate thickness."""
     min_broadening: _builtins.float

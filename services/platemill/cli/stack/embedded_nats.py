@@ -15,7 +15,7 @@ from platemill.cli.stack.processes import Child, Supervisor
 from platemill.rpc.access import split_address
 
 _START_S = 60  # it reads its whole store first
-# Its own limit is a share of what is free when it starts, and would not grow when room is made.
+# Its own limit is a fraction of what is free when it starts, and would not grow when room is made.
 _NO_LIMIT_BYTES = 2**60
 
 

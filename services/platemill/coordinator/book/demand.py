@@ -62,8 +62,8 @@ def credited(record: OrderRecord) -> Amount:
     made = made_unreleased(record)
     if not (made and record.order and record.open_figure and record.open_figure.delivered):
         return made
-    share = max(0, 1 - record.open_figure.delivered / in_unit_of(record.order, made))
-    return Amount(round(share * made.plates), share * made.tonnes)
+    fraction = max(0, 1 - record.open_figure.delivered / in_unit_of(record.order, made))
+    return Amount(round(fraction * made.plates), fraction * made.tonnes)
 
 
 def conflicting_lots(record: OrderRecord) -> list[Lot]:

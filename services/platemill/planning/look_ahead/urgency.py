@@ -13,12 +13,12 @@ from platemill.planning.look_ahead.resources import DailyResource, can_be_cast, 
 
 _DAILY_GROWTH, _PER_ORDER_GROWTH = 3, 6
 _FIRST_DAY, _LAST_DAY = 1, -3  # the days of slack over which the penalty grows
-# With no slack left, the penalty is this for each tonne, and this share of a charge's tonnes for the order as a whole.
+# With no slack left, the penalty is this for each tonne, and this fraction of a charge's tonnes for the whole order.
 # So a small order outweighs a charge of its own when it is two days late, and a whole cast when it is three.
 # That part starts low and grows fast, since a cast for a rare grade is mostly surplus and should be a last resort.
 _PER_T, _PER_ORDER_CHARGES = 1.5, 0.03
 _FACILITY_LOAD = 0.8  # whole plates, and the grades that a day casts, seldom fill a facility
-_LARGE_SHARE = 0.5  # of a facility's day
+_LARGE_FRACTION = 0.5  # of a facility's day
 
 
 def with_urgencies(day: Day) -> Day:
@@ -33,7 +33,7 @@ def with_urgencies(day: Day) -> Day:
         for order_id, start_day in _latest_start_days(day, resource, queue).items():
             # However overloaded a resource is, only an order that is really overdue has less than no slack.
             slack_days[order_id] = min(slack_days[order_id], max(0, start_day))
-        large.update(order.order_id for order in queue if day.owed_t(order) > _LARGE_SHARE * resource.capacity_t)
+        large.update(order.order_id for order in queue if day.owed_t(order) > _LARGE_FRACTION * resource.capacity_t)
     urgencies = {
         name: _urgency(day, day.order_by_id[name], slack, is_large=name in large)
         for name, slack in slack_days.items()

@@ -8,10 +8,10 @@ from platemill.planning.draft import Draft
 from platemill.planning.phases.cast_design import design_casts
 from platemill.planning.search.improvement import fill_templates, filling_work
 
-# The most that each phase takes: as a share of what is left when it starts, and in fillings of the whole day.
-_STOCK_SHARE, _STOCK_FILLINGS = 0.05, 0.25
-_CAST_DESIGN_SHARE, _CAST_DESIGN_FILLINGS = 0.2, 7
-_FILLING_SHARE = 0.15
+# The most that each phase takes: as a fraction of what is left when it starts, and in fillings of the whole day.
+_STOCK_FRACTION, _STOCK_FILLINGS = 0.05, 0.25
+_CAST_DESIGN_FRACTION, _CAST_DESIGN_FILLINGS = 0.2, 7
+_FILLING_FRACTION = 0.15
 
 
 async def paper_pass(context: SearchContext) -> Draft:
@@ -27,7 +27,7 @@ async def paper_pass(context: SearchContext) -> Draft:
     incumbent.record(draft)
 
     incumbent.begin("template filling")
-    draft = await fill_templates(context, draft, share=_FILLING_SHARE)
+    draft = await fill_templates(context, draft, fraction=_FILLING_FRACTION)
     incumbent.record(draft)
     return draft
 
@@ -40,7 +40,7 @@ async def _allocate_stock(context: SearchContext) -> Draft:
         return draft
     item_ids = tuple(item.item_id for item in day.stock if item.item_id not in draft.ledger.item_ids)
     share = replace(draft.share_left(day.orders), item_ids=item_ids)
-    clock.spend(work := min(_STOCK_SHARE * clock.left, _STOCK_FILLINGS * filling_work(day)))
+    clock.spend(work := min(_STOCK_FRACTION * clock.left, _STOCK_FILLINGS * filling_work(day)))
     allocated = await context.ask(AllocateStockRequest(share=share, budget=clock.budget(work, clock.seed())))
     draft = await context.check(draft, draft.casts, (*draft.stock, *(allocated.stock if allocated else ()))) or draft
     context.incumbent.offer(draft)
@@ -48,5 +48,5 @@ async def _allocate_stock(context: SearchContext) -> Draft:
 
 
 async def add_casts(context: SearchContext, draft: Draft) -> Draft:
-    work = min(_CAST_DESIGN_SHARE * context.clock.left, _CAST_DESIGN_FILLINGS * filling_work(context.day))
+    work = min(_CAST_DESIGN_FRACTION * context.clock.left, _CAST_DESIGN_FILLINGS * filling_work(context.day))
     return await design_casts(context, draft, work=work)

@@ -19,8 +19,8 @@ from platemill.planning.questions.trials import InsertionSearch, QuestionContext
 from platemill.planning.solvers import JobFailedError
 from platemill.rules.diagnosis.obstacles import obstacle, why_unproducible
 
-_PLANNING_SHARE = 0.6  # of a later day's time; its enquiries have the rest
-_FAIR_SHARES = 2  # of the time that is left, the most that one enquiry takes: most need far less
+_PLANNING_FRACTION = 0.6  # of a later day's time; its enquiries have the rest
+_MOST_OVER_AVERAGE = 2  # one enquiry may take this multiple of the time left for each, since most need far less
 
 
 async def quote(
@@ -39,10 +39,10 @@ async def quote(
         if days_left < days:
             # A later day's plan is only a forecast, so the pattern checker is not asked about it.
             question, day = replace(question, approvals=None), await asyncio.to_thread(next_day, day, plan)
-            plan = await _forecast(question, day, _PLANNING_SHARE * (seconds_left() - later_s))
+            plan = await _forecast(question, day, _PLANNING_FRACTION * (seconds_left() - later_s))
         base = await asyncio.to_thread(draft_to_change, day, plan)
         for done, order in enumerate(waiting):
-            seconds = (seconds_left() - later_s) * min(1, _FAIR_SHARES / (len(waiting) - done))
+            seconds = (seconds_left() - later_s) * min(1, _MOST_OVER_AVERAGE / (len(waiting) - done))
             answers[order.order_id].append(await _quote(question, plan, base, order, seconds))
         waiting = [order for order in waiting if answers[order.order_id][-1].verdict not in ("from_stock", "fits")]
         if not (days_left > 1 and (waiting := await asyncio.to_thread(_producible, day, waiting))):

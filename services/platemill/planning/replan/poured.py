@@ -79,14 +79,14 @@ def _interrupted(day: Day, cast: Cast, at: int, now_min: int) -> Cast | None:
     return None
 
 
-def _cast_by(caster: Caster, cast: Cast, at: int, share: float) -> list[Strand]:
-    """The whole cast slabs that each strand has given after this share of the charge's casting time."""
+def _cast_by(caster: Caster, cast: Cast, at: int, fraction: float) -> list[Strand]:
+    """The whole cast slabs that each strand has given after this fraction of the charge's casting time."""
     # One more charge behind it, so that the loss is that at its start alone.
     head_mm = crop_loss_mm(caster, [*(charge.grade_set for charge in cast.charges), None], at)
     strands = []
     for strand, lost_mm in zip(cast.charges[at].strands, lost_lengths_mm(caster, cast, at), strict=True):
         lengths_mm = (sum(slab.length_mm + caster.torch_kerf_mm for slab in each.slabs) for each in strand.cast_slabs)
-        reached_mm = share * (strand.length_mm + lost_mm) - head_mm
+        reached_mm = fraction * (strand.length_mm + lost_mm) - head_mm
         count = sum(end_mm <= reached_mm for end_mm in accumulate(lengths_mm))
         strands.append(Strand(cast_slabs=strand.cast_slabs[:count]))
     return strands

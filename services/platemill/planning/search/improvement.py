@@ -16,10 +16,10 @@ from platemill.rules.scoring.gap import is_close
 
 _INTENSITIES = 1, 2, 5, 16  # the search tries harder each time that it stalls, and stops after the last
 _BRIEF_INTENSITIES = 2, 5
-_STALL_SHARE = 2e-4  # of the value: a round that gains less has stalled
+_STALL_FRACTION = 2e-4  # of the value: a round that gains less has stalled
 _MIN_CHARGES_IN_PART = 3
 _MAX_SMALL_PARTS = 24  # with more, splitting and merging take longer than the parts' jobs
-_SCHEDULING_WORK, _SCHEDULING_SHARE = 0.5, 0.1  # and the most that this may be of what is left
+_SCHEDULING_WORK, _SCHEDULING_FRACTION = 0.5, 0.1  # and the most that this may be of what is left
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,17 +28,17 @@ class _Kind:
     max_charges: int  # in a part
     spreads: bool  # whether each slot gets a part of its own, rather than a try at a larger one
     effort: float
-    least_share: float  # of that effort; with less, a round is of no use
+    least_fraction: float  # of that effort; with less, a round is of no use
 
 
-_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1.4, least_share=0.2)
-_POLISH = _Kind(revises=False, max_charges=4, spreads=True, effort=1, least_share=0.2)
-_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=3, least_share=0.6)
-_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=3.6, least_share=0.5)
+_REFILL = _Kind(revises=False, max_charges=30, spreads=True, effort=1.4, least_fraction=0.2)
+_POLISH = _Kind(revises=False, max_charges=4, spreads=True, effort=1, least_fraction=0.2)
+_REVISE_ALL = _Kind(revises=True, max_charges=60, spreads=False, effort=3, least_fraction=0.6)
+_REVISE_PARTS = _Kind(revises=True, max_charges=30, spreads=True, effort=3.6, least_fraction=0.5)
 _REFILL_ALL = replace(_REVISE_ALL, revises=False, effort=8)  # the effort of the kinds that it stands in for
 # These two come once, at the start, when there is no well-filled plan to beat.
-_FROM_NOTHING = replace(_REVISE_ALL, effort=0.45, least_share=0)
-_FIRST_REVISION = replace(_REVISE_ALL, spreads=True, effort=2, least_share=0.6)
+_FROM_NOTHING = replace(_REVISE_ALL, effort=0.45, least_fraction=0)
+_FIRST_REVISION = replace(_REVISE_ALL, spreads=True, effort=2, least_fraction=0.6)
 
 
 def filling_work(day: Day) -> float:
@@ -46,9 +46,9 @@ def filling_work(day: Day) -> float:
     return 0.05 + sum(1 + min(day.most_plates(order), 20) / 4 for order in day.orders) / 1400
 
 
-async def fill_templates(context: SearchContext, draft: Draft, *, share: float) -> Draft:
-    """Design every slab of the draft's templates afresh, on at most this share of what is left of the run."""
-    return await refill(context, draft, filling_work(context.day), share * context.clock.left) or draft
+async def fill_templates(context: SearchContext, draft: Draft, *, fraction: float) -> Draft:
+    """Design every slab of the draft's templates afresh, on at most this fraction of what is left of the run."""
+    return await refill(context, draft, filling_work(context.day), fraction * context.clock.left) or draft
 
 
 async def refill(context: SearchContext, draft: Draft, work: float, most: float) -> Draft | None:
@@ -64,7 +64,7 @@ async def design_from_nothing(context: SearchContext, empty: Draft) -> Draft:
 
 
 def has_gained(before: Draft, after: Draft) -> bool:
-    return after.score - before.score > _STALL_SHARE * abs(after.metrics.value)
+    return after.score - before.score > _STALL_FRACTION * abs(after.metrics.value)
 
 
 class Improvement:
@@ -111,7 +111,7 @@ class Improvement:
 
     async def _play_round(self) -> None:
         context, clock, gain_rate, before = self._context, self._context.clock, self._gain_rate, self._draft
-        if eased := await _cut_waiting(context, before, self._cut_min, _STALL_SHARE * abs(before.metrics.value)):
+        if eased := await _cut_waiting(context, before, self._cut_min, _STALL_FRACTION * abs(before.metrics.value)):
             self._draft, before, self._cut_min = eased, eased, eased.ledger.waiting_min
         kind, began = max(gain_rate, key=gain_rate.__getitem__), clock.spent
         after = await _round(context, before, kind, self._intensities[0] * self._whole_work, clock.left)
@@ -135,7 +135,7 @@ async def _cut_waiting(context: SearchContext, draft: Draft, beyond_min: int, le
     """The draft after the scheduler has tried its timetable, or None if that could not gain so much."""
     clock = context.clock
     at_stake = context.day.plant.objective.cast_cost(waiting_min=draft.ledger.waiting_min - beyond_min)
-    if at_stake <= least_gain or clock.left < _SCHEDULING_WORK / _SCHEDULING_SHARE:
+    if at_stake <= least_gain or clock.left < _SCHEDULING_WORK / _SCHEDULING_FRACTION:
         return None
     clock.spend(_SCHEDULING_WORK)
     casts = await context.schedule(draft, draft.casts, _SCHEDULING_WORK)
@@ -158,7 +158,7 @@ async def _round(context: SearchContext, draft: Draft, kind: _Kind, whole_work: 
     wanted = kind.effort * whole_work / parts
     # The last round takes what would be too little for one more.
     work = most / waves if most < 1.3 * waves * wanted else wanted
-    if work < kind.least_share * wanted and (kind.revises or work < 1):
+    if work < kind.least_fraction * wanted and (kind.revises or work < 1):
         return None
     found = await asyncio.to_thread(split, draft, parts, Random(context.clock.seed()), whole_casts=kind.revises)
     moves = math.ceil(len(found) / slots) * slots

@@ -18,9 +18,9 @@ from platemill.planning.templates import carried_over, cast_of, gap_mm, opened
 from platemill.planning.timing import with_bookings
 from platemill.rules.scoring.ledger import tally, tally_charge, total
 
-_REVISION_SHARE = 0.55  # of a move's work, if it revises its templates
-_RETRY_WORK_SHARE = 0.3  # of a filling's work, for the next one if a cast has to keep its slabs
-_ARRANGING_WORK_SHARE, _MAX_ARRANGING_WORK = 0.02, 1
+_REVISION_FRACTION = 0.55  # of a move's work, if it revises its templates
+_RETRY_WORK_FRACTION = 0.3  # of a filling's work, for the next one if a cast has to keep its slabs
+_ARRANGING_WORK_FRACTION, _MAX_ARRANGING_WORK = 0.02, 1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,7 +43,7 @@ class Round:
         self._context, self._base, self._parts, self._plan = context, draft, parts, plan
         self.draft = draft
         self._kept: dict[int, _Move] = {}
-        self._arranging_work = min(_MAX_ARRANGING_WORK, _ARRANGING_WORK_SHARE * plan.work)
+        self._arranging_work = min(_MAX_ARRANGING_WORK, _ARRANGING_WORK_FRACTION * plan.work)
 
     async def run(self) -> Draft:
         clock, slots = self._context.clock, self._context.slots
@@ -76,7 +76,7 @@ class Round:
             casts = carried_over(context.day.plant, casts, templates, anywhere=bool(share.favoured))
             # A plant with few templates to try ends its revision early, and the filling gets that time.
             took = work if context.clock.counts_work else context.clock.spent - began
-            work -= min(took, _REVISION_SHARE * work)
+            work -= min(took, _REVISION_FRACTION * work)
             production = await self._produce(share, casts, part.stock, work, seed)
         else:
             production = await self._refill(part, share, casts, seed)
@@ -109,7 +109,7 @@ class Round:
                 return Production(tuple(new.get(at, old) for at, old in enumerate(result)), production.stock)
             old_places = ((self._base.casts[places[at][0]], charge) for at in failed for charge in places[at][1])
             share = left_by(day, share, total(tally_charge(day, *place) for place in old_places))
-            changing, work = [at for at in changing if at not in failed], work * _RETRY_WORK_SHARE
+            changing, work = [at for at in changing if at not in failed], work * _RETRY_WORK_FRACTION
         return None
 
     async def _revised(self, part: Part, casts: list[FilledCast], seed: int) -> tuple[CastTemplate, ...]:
@@ -117,7 +117,7 @@ class Round:
         context, templates = self._context, tuple(cast.template for cast in casts)
         share = left_by(context.day, part.share, tally(context.day, (), part.stock))
         share = with_bookings(share, self._base, _by_cast(part.places))
-        budget = context.clock.budget(self._plan.work * _REVISION_SHARE, seed, closing_s=self._plan.closing_s)
+        budget = context.clock.budget(self._plan.work * _REVISION_FRACTION, seed, closing_s=self._plan.closing_s)
         revised = await context.ask(ReviseTemplatesRequest(share=share, templates=templates, budget=budget))
         return revised.templates if revised else templates
 

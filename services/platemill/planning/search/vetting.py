@@ -18,9 +18,9 @@ from platemill.planning.search.approvals import Approvals
 from platemill.planning.search.improvement import filling_work, refill
 from platemill.rules.geometry.mother_plates import patterns_of
 
-_WORTH_ASKING = 0.05  # the share of the value by which a draft must pass the last one that was asked about
+_WORTH_ASKING = 0.05  # the fraction of the value by which a draft must pass the last one that was asked about
 _LOOK_GAP_S, _PUBLISH_GAP_S = 0.2, 3
-_MENDING_WORK_SHARE = 0.27  # of a thorough filling, for each round
+_MENDING_WORK_FRACTION = 0.27  # of a thorough filling, for each round
 _FIRST_FAVOUR, _MAX_FAVOUR = 0.5, 8  # it doubles with each round, so that ever fewer new patterns need asking
 _MAX_FRUITLESS_ROUNDS = 10
 
@@ -34,7 +34,7 @@ async def search_vetted(
     """Search, have the result judged, and replace what is rejected. Returns why it stopped."""
     incumbent = context.incumbent
     run_s = seconds_left()
-    refill_s = _MENDING_WORK_SHARE * filling_work(context.day) / context.slots
+    refill_s = _MENDING_WORK_FRACTION * filling_work(context.day) / context.slots
     # Most of the approved plates that a replan starts with will stay.
     settled = incumbent.best.ledger.mother_plates if incumbent.best.preferences.earlier else 0
 
@@ -82,7 +82,7 @@ async def _mend(context: SearchContext, approvals: Approvals, seconds_left: Coun
             favour = _FIRST_FAVOUR
         incumbent.draft = await asyncio.to_thread(approvals.steer, incumbent.draft, favour)
         if not await refill(
-            context, incumbent.draft, _MENDING_WORK_SHARE * filling_work(context.day), context.clock.left / 2
+            context, incumbent.draft, _MENDING_WORK_FRACTION * filling_work(context.day), context.clock.left / 2
         ):
             return
         favour, fruitless = min(_MAX_FAVOUR, 2 * favour), 0 if incumbent.best is not before else fruitless + 1

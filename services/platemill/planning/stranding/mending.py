@@ -75,10 +75,10 @@ class _Mender:
     def _changed_by(self, draft: Draft, change_mm: int) -> Draft | None:
         """Each plate in turn takes as much of the change as it can. The checker says how much that is."""
         plates, refusals = free_plates(draft, self._order), 0
-        if abs(sum(self._share_mm(plate, change_mm) for plate in plates)) < abs(change_mm):
+        if abs(sum(self._step_mm(plate, change_mm) for plate in plates)) < abs(change_mm):
             return None
         for number in range(len(plates)):
-            step_mm = self._share_mm(plates[number], change_mm)
+            step_mm = self._step_mm(plates[number], change_mm)
             # A plate that cannot take it all gets ever smaller steps, but only if others are left to take the rest.
             last_refusal = min(_MOST_REFUSALS, refusals + (4 if plates[number + 1 :] else 1))
             while step_mm and refusals < last_refusal:
@@ -86,13 +86,13 @@ class _Mender:
                     draft = changed
                     plates = free_plates(draft, self._order)
                     change_mm -= step_mm
-                    step_mm = self._share_mm(plates[number], min(step_mm, change_mm, key=abs))
+                    step_mm = self._step_mm(plates[number], min(step_mm, change_mm, key=abs))
                 else:
                     refusals += 1
                     step_mm = int(step_mm / 2)
         return None if change_mm else draft
 
-    def _share_mm(self, plate: PlacedPlate, change_mm: int) -> int:
+    def _step_mm(self, plate: PlacedPlate, change_mm: int) -> int:
         """As much of the change as the order's range allows this plate."""
         length_mm = plate.piece.length_mm
         return min(max(length_mm + change_mm, self._order.length_mm), self._order.longest_mm) - length_mm

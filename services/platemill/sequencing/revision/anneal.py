@@ -19,7 +19,7 @@ _FIRST_TEMPERATURES, _LAST_TEMPERATURE = (0.01, 0.03), 0.003  # for each tonne o
 _MAX_STALE_MOVES = 200  # in a row that lead to nothing new: a small plant has few templates to try
 _START_WORK, _START_WORK_PER_ORDER = 0.03, 7e-5  # of a cooling that only shows which grades a start settles on
 _MAX_STARTS, _STARTS_PER_SURVIVOR = 40, 3
-_STAGE_SHARES = 0.4, 0.5, 1  # of the budget that is left
+_STAGE_FRACTIONS = 0.4, 0.5, 1  # of the budget that is left
 
 
 class _Found(NamedTuple):
@@ -39,13 +39,13 @@ def revise_templates(day: Day, request: ReviseTemplatesRequest) -> ReviseTemplat
     space = Space(day.plant, share, request.templates, affordable_width_steps(day.plant, orders, meter.left))
     if not (space.widths_mm and day.plant.grade_sets and orders):
         return ReviseTemplatesResponse()
-    starts = int(_STAGE_SHARES[0] * meter.left / (_START_WORK + _START_WORK_PER_ORDER * orders))
+    starts = int(_STAGE_FRACTIONS[0] * meter.left / (_START_WORK + _START_WORK_PER_ORDER * orders))
     evaluator = Evaluator(day, share, space, meter)
     timing = Timing(space, share, request.templates, meter) if day.plant.melt_shop else None
     given = [sketch for sketch in map(space.sketch, request.templates) if space.is_cast(sketch)]
     annealer = _Annealer(space, evaluator, timing, meter, rng)
     field = [_Found(-math.inf, [] if at else given, []) for at in range(max(1, min(_MAX_STARTS, starts)))]
-    for stage, size in zip(_STAGE_SHARES, (len(field), -(-len(field) // _STARTS_PER_SURVIVOR), 1), strict=True):
+    for stage, size in zip(_STAGE_FRACTIONS, (len(field), -(-len(field) // _STARTS_PER_SURVIVOR), 1), strict=True):
         field = [annealer.cool(start, stage / (size - stage * at)) for at, start in enumerate(field[:size])]
         field.sort(key=lambda found: -found.value)
     best = field[0]
@@ -61,8 +61,8 @@ class _Annealer:
         self._moves = Moves(space, evaluator.estimator.grade_set_worth.tolist(), evaluator.grow, rng)
         self._charge_t = max(caster.max_charge_t for caster in space.plant.casters)
 
-    def cool(self, start: _Found, share: float) -> _Found:
-        """The best templates of one cooling, which takes this share of the budget that is left."""
+    def cool(self, start: _Found, fraction: float) -> _Found:
+        """The best templates of one cooling, which takes this fraction of the budget that is left."""
         evaluator, timing, meter, rng = self._evaluator, self._timing, self._meter, self._rng
         steps = timing.start_at(start.sketches, start.steps) if timing else []
         sketches = [] if steps is None else start.sketches
@@ -71,8 +71,8 @@ class _Annealer:
         work, seconds, stale = meter.work_left, meter.seconds_left, 0
         while not meter.is_spent and stale < _MAX_STALE_MOVES:
             # Whole steps of the clock, so that a search with time to spare does not depend on it.
-            by_clock = int(20 * (1 - meter.seconds_left / seconds) / share) / 20
-            if (cooled := max((1 - meter.work_left / work) / share, by_clock)) >= 1:
+            by_clock = int(20 * (1 - meter.seconds_left / seconds) / fraction) / 20
+            if (cooled := max((1 - meter.work_left / work) / fraction, by_clock)) >= 1:
                 break
             changed = self._moves.step(current.sketches)
             if timing and not timing.may_fit(changed):

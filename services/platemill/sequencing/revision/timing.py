@@ -10,9 +10,9 @@ from platemill.timetable.construction import Construction
 from platemill.timetable.posing import converter_slots, shop_limits, steps_of, template_routing, with_steps
 from platemill.timetable.problem import CastRouting, CastSteps
 
-_WORK_PER_CHARGE, _WORK_PER_ROUTING = 6e-6, 4e-5
+_WORK_PER_CHARGE, _WORK_PER_PLACEMENT = 6e-6, 4e-5
 _REBUILDS = 3
-_REBUILDING_SHARE = 0.3  # of the work so far; with more spent on timing, the other casts stay where they are
+_REBUILDING_FRACTION = 0.3  # of the work so far; with more spent on timing, the other casts stay where they are
 
 
 class Timing:
@@ -51,7 +51,7 @@ class Timing:
             key, new = tuple(sorted(numbers)), (n for n, steps in zip(numbers, given, strict=True) if not steps)
             if key in self._refused or not all(map(self._fits_alone, new)):
                 return None
-            may_rebuild = self._work <= _REBUILDING_SHARE * (self._first_work - self._meter.work_left)
+            may_rebuild = self._work <= _REBUILDING_FRACTION * (self._first_work - self._meter.work_left)
             if (found := self._whole(numbers, given, _REBUILDS * may_rebuild)) is None:
                 self._refused.update([key] * may_rebuild)
                 return None
@@ -76,10 +76,11 @@ class Timing:
         return self._numbers[routing]
 
     def _whole(self, numbers: Sequence[int], given: Sequence[CastSteps], rebuilds: int) -> Sequence[CastSteps] | None:
-        routings, before = [self._routings[number] for number in numbers], self._construction.routings
+        routings = [self._routings[number] for number in numbers]
+        before = self._construction.placements
         timetable = self._construction.whole(routings, given, rebuilds)
-        routed = self._construction.routings - before
-        self._spend(_WORK_PER_CHARGE * sum(map(len, routings)) + _WORK_PER_ROUTING * routed)
+        placed = self._construction.placements - before
+        self._spend(_WORK_PER_CHARGE * sum(map(len, routings)) + _WORK_PER_PLACEMENT * placed)
         return timetable
 
     def _spend(self, work: float) -> None:

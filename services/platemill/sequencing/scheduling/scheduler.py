@@ -15,12 +15,12 @@ from platemill.timetable.problem import CastRouting, CastSteps, ShopLimits, Time
 if TYPE_CHECKING:
     from platemill.sequencing.scheduling.exact import ExactTimetable
 
-# Annealing and CP-SAT take turns, each until this share of the budget is spent. The first proof ends the search.
+# Annealing and CP-SAT take turns, each until this fraction of the budget is spent. The first proof ends the search.
 _TURNS = (0.08, 0.2), (0.92, 1)
 _MOVES_PER_WORK, _MOVES_PER_STEP = 1_000_000, 20_000
 _LEAST_ANNEALING_WORK = 5  # a shorter search is left to CP-SAT
 _EXACT_TIME_PER_WORK = 0.3  # CP-SAT's deterministic time
-_FRESH_SHARE = 0.5  # of the coolings; the others reheat the best timetable
+_FRESH_FRACTION = 0.5  # of the coolings; the others reheat the best timetable
 _FRESH_HEATS, _REHEATS = (1, 1.5), (0.5, 1)
 
 
@@ -55,7 +55,7 @@ class Scheduler:
                 moves_left -= moves
                 starts = (
                     (self._first, rng.uniform(*_FRESH_HEATS))
-                    if rng.random() < _FRESH_SHARE
+                    if rng.random() < _FRESH_FRACTION
                     else (self.best, rng.uniform(*_REHEATS))
                     for _ in range(threads)
                 )

@@ -57,11 +57,12 @@ def overlaps(plant: Plant, casts: Sequence[Cast], places: Sequence[str] = ()) ->
 
 def _faults(plant: Plant, shop: MeltShop, cast: Cast, at: int) -> Iterator[Fault]:
     caster, charge = plant.caster_by_id[cast.caster], cast.charges[at]
-    units, route = [step.unit for step in charge.steps], [*filter(None, [charge.refiner]), caster.id]
-    if not any(units == [converter.id, *route] for converter in shop.converters):
+    units = [step.unit for step in charge.steps]
+    routing = [*filter(None, [charge.refiner]), caster.id]
+    if not any(units == [converter.id, *routing] for converter in shop.converters):
         yield (
             "T1",
-            f"its steps must be on a converter, then {', then '.join(route)}; it has {', '.join(units) or 'none'}",
+            f"its steps must be on a converter, then {', then '.join(routing)}; it has {', '.join(units) or 'none'}",
         )
         return
     allowed = {each.id: range(each.process_min, each.process_min + 1) for each in shop.converters}

@@ -19,7 +19,7 @@ from platemill.model.runs import Run, RunOptions, Steadiness
 from platemill.model.settings import MIN_DEADLINE_S
 from platemill.rpc.client import Client, ServerError
 
-_MAX_START_SHARE = 0.5  # of the deadline, after which the run begins with the workers that there are
+_MAX_START_FRACTION = 0.5  # of the deadline, after which the run begins with the workers that there are
 _MIN_COPY_GAP_S = 4
 _STARTING_S = 60  # for the call that starts a run
 
@@ -27,7 +27,7 @@ _STARTING_S = 60  # for the call that starts a run
 @contextmanager
 def following(private: PrivateStack, deadline_s: float) -> Iterator["RunFollower"]:
     with Client(private.stack.wait_for_address(min(60, deadline_s)), token=private.token) as client:
-        _wait_for_workers(client, private.stack.workers, min(60, _MAX_START_SHARE * deadline_s))
+        _wait_for_workers(client, private.stack.workers, min(60, _MAX_START_FRACTION * deadline_s))
         try:
             yield RunFollower(client)
         except ServerError as error:
@@ -44,12 +44,13 @@ class RunFollower:
         self.interrupted = False
 
     def run(
-        self, day: Day, options: RunOptions, replan: tuple[PlanSource, Steadiness] | None = None, *, share: float = 1
+        self, day: Day, options: RunOptions, replan: tuple[PlanSource, Steadiness] | None = None, *, fraction: float = 1
     ) -> tuple[Day, Run, Plan]:
-        """The day as planned, the run and its plan, in this share of the time left. From here on, Ctrl-C cancels."""
+        """The day as planned, the run and its plan, in this fraction of the time left. From here on, Ctrl-C cancels."""
         client = self._client
         reserve_s = command_closing_s(day, self._start_s)
-        deadline_s = max(MIN_DEADLINE_S, options.deadline_s - (1 - share) * max(0, options.deadline_s - _elapsed_s()))
+        later_runs_s = (1 - fraction) * max(0, options.deadline_s - _elapsed_s())
+        deadline_s = max(MIN_DEADLINE_S, options.deadline_s - later_runs_s)
         options = replace(options, deadline_s=deadline_s, reserved_s=min(deadline_s, _elapsed_s() + reserve_s))
         self._cutoff_s = deadline_s - WRITING_FRACTION * reserve_s
         self._copy = None

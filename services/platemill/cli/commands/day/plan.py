@@ -44,7 +44,7 @@ def plan(
             prepare_output(place)
         with following(private, run.deadline_s) as follower:
             for done, place in enumerate(folders):
-                day, ended, best = follower.run(day, run, share=1 / (days - done))
+                day, ended, best = follower.run(day, run, fraction=1 / (days - done))
                 best = replace(best, notes=(*best.notes, *notes))
                 if place is folders[-1] or follower.interrupted:
                     break  # it is written once the workers are gone
