@@ -15,11 +15,12 @@ from platemill.model.runs import Run
 from platemill.planning.errors import RefusedError
 from platemill.planning.questions.requests import require_valid
 from platemill.report import places
+from platemill.report.columns import Cell
 from platemill.report.output import prepare_output, write_output
 from platemill.report.page import render
 from platemill.report.saved import read_output
 from platemill.report.stamp import Stamp
-from platemill.report.tables import Cell, make_tables
+from platemill.report.tables import make_tables
 from platemill.rpc import codec
 from platemill.rpc.run_file import write_run
 

@@ -13,10 +13,11 @@ from platemill.model.day import Day
 from platemill.model.plan import Plan
 from platemill.model.questions import ShopChange
 from platemill.report import places
+from platemill.report.columns import COLUMNS
 from platemill.report.formulas import formula_warnings
 from platemill.report.page import report_html
 from platemill.report.stamp import Stamp
-from platemill.report.tables import CHANGE_COLUMNS, COLUMNS, changes_table, make_tables, table_csv
+from platemill.report.tables import CHANGE_COLUMNS, changes_table, make_tables, table_csv
 from platemill.report.workbook import workbook_xlsx
 
 _FILES = (

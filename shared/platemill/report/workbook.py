@@ -13,8 +13,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import xlsxwriter  # type: ignore[import-untyped]
 from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
 
+from platemill.report.columns import Cell
 from platemill.report.stamp import STAMP_COLUMNS, Stamp
-from platemill.report.tables import Cell, OutputTable
+from platemill.report.tables import OutputTable
 
 _MAX_TEXT = 32_767  # characters in a cell
 _NUMBER_FORMATS = {"t": "0.000", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm", "text": "@"}

@@ -11,8 +11,9 @@ from platemill.console.visit import Visit
 from platemill.files.errors import InputError
 from platemill.model.releases import Release, ReleasePreview
 from platemill.model.runs import Run
+from platemill.report.columns import COLUMNS
 from platemill.report.order_lists import listed_order, order_listing
-from platemill.report.tables import COLUMNS, OutputTable
+from platemill.report.tables import OutputTable
 
 
 def show(visit: Visit) -> Response:

@@ -14,7 +14,7 @@ from platemill.model.objective import PRESETS
 from platemill.model.plan import Plan
 from platemill.model.runs import Run, RunOptions, SystemStatus, current_run
 from platemill.report.chart import value_chart
-from platemill.report.tables import COLUMNS
+from platemill.report.columns import COLUMNS
 
 _SHOWN_RUNS = 15
 _OFFERED_RUNS = 5
