@@ -154,7 +154,7 @@ def test_code_is_compiled_again_only_if_it_is_damaged_or_its_source_changed(tmp_
 
 
 def run_broken(folder, missing):
-    """Run the script with an llvmlite that lacks something, as a later release may. Return its result and warning."""
+    """Run the script with a compiler that lacks something, as a later release may. Return its result and warning."""
     script = folder / "script.py"
     if not script.exists():
         script.write_text(SCRIPT.format(factor=2))
@@ -178,6 +178,12 @@ def test_plain_numba_steps_in_only_while_machine_code_cannot_be_loaded(tmp_path)
     result, warning = run_broken(tmp_path, "del llvm.ExecutionEngine.add_object_file")
     assert result == "2" and "add_object_file" in warning
     assert run_broken(tmp_path, "pass") == ("2", "")
+
+
+def test_plain_numba_needs_no_private_option(tmp_path):
+    refuse = "lambda *a, njit=numba.njit, **given: njit(*a, **{k.replace('_nrt', 'gone'): given[k] for k in given})"
+    result, warning = run_broken(tmp_path, f"import numba; numba.njit = {refuse}")
+    assert result == "2" and "gone" in warning
 
 
 def test_another_release_of_numba_is_not_held_to_an_earlier_failure(monkeypatch):

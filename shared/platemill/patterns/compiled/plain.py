@@ -1,6 +1,6 @@
 """Compiles a module's kernels with plain `numba.njit`, for where machine code cannot be made or loaded.
 
-This file uses only what numba documents, so it should outlast a release that breaks `compiler`, `entry` or `machine`.
+This file needs only what numba documents, so it should outlast a release that breaks `compiler`, `entry` or `machine`.
 """
 
 import operator
@@ -23,15 +23,19 @@ from platemill.patterns.compiled.signatures import ArgumentType, ArrayType, Entr
 
 def plain_entries(module: ModuleType, kernels: Kernels) -> dict[str, Entry]:
     """Compile the kernels, or load them from numba's cache. They take and refuse what their machine code would."""
-    dispatchers = compile_entries(vars(module), kernels, _jit)
+    try:
+        # Counting references to arrays makes kernels ten times slower, but the option that stops it is not public.
+        dispatchers = compile_entries(vars(module), kernels, partial(_jit, _nrt=False))
+    except Exception:
+        dispatchers = compile_entries(vars(module), kernels, _jit)
     return {
         function.__name__: partial(_call, dispatchers[function.__name__], parameters(function))
         for function in kernels.entries
     }
 
 
-def _jit(function: Callable[..., Any]) -> Any:
-    njit = partial(numba.njit, function, error_model="numpy", nogil=True)
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    njit = partial(numba.njit, function, error_model="numpy", nogil=True, **options)
     with suppress(RuntimeError):  # numba finds no folder that it can write to
         return njit(cache=True)
     return njit()
