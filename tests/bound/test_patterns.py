@@ -1,4 +1,4 @@
-"""The bound from whole patterns: it is tighter than that from shares, and misses no layout that the checker accepts."""
+"""The bound from whole patterns: it is tighter than that by area, and misses no layout that the checker accepts."""
 
 import random
 from dataclasses import replace

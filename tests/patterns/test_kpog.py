@@ -99,13 +99,13 @@ def random_case(rng, *, items, min_yields):
     return items, cutting, window
 
 
-@pytest.mark.parametrize("coupons", [[0], [0, 3, 8]])
-def test_it_finds_the_three_best_patterns_of_brute_force(coupons):
+@pytest.mark.parametrize("lead_ins_mm", [[0], [0, 3, 8]])
+def test_it_finds_the_three_best_patterns_of_brute_force(lead_ins_mm):
     with_patterns = 0
     for seed in range(400):
         rng = Random(seed)
         items, cutting, window = random_case(rng, items=5, min_yields=[0, 0.613, 0.837])
-        items = [item._replace(coupon=rng.choice(coupons)) for item in items]
+        items = [item._replace(coupon=rng.choice(lead_ins_mm)) for item in items]
         expected = sorted(every_gain(items, cutting, window), reverse=True)[:3]
         assert [gain for gain, _ in search(items, cutting, keep=3, **window)] == pytest.approx(expected), seed
         with_patterns += bool(expected)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from platemill.bound import clock
 from platemill.model.plant import Caster, GradeSet, Plant
-from platemill.rules.diagnosis.supply import castable_sets
-from platemill.rules.geometry.casting import charge_counts
+from platemill.rules.geometry.casting import castable_sets, charge_counts
 from platemill.rules.geometry.rolling import EPS
 
 
@@ -38,7 +37,7 @@ class Constraints:
             self.columns += [
                 BoundColumn(weights.shortfall_rate("mill_t"), min(mill.target_t, capacity_t), {row: -1}),
                 BoundColumn(0, max(0, capacity_t - mill.target_t), {row: -1}),
-                BoundColumn(-self.spare_t_cost, capacity_t, {row: 1}),  # what is rolled beyond the orders' least shares
+                BoundColumn(-self.spare_t_cost, capacity_t, {row: 1}),  # rolled beyond the least that orders take
             ]
 
         usable = {caster: charges for caster in plant.casters if (charges := _usable_charges(plant, caster))}

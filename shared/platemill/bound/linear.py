@@ -5,8 +5,7 @@ import numpy as np
 
 from platemill.bound.constraints import Constraints
 from platemill.budget.meter import Meter
-from platemill.patterns.arrays import Ints
-from platemill.rules.diagnosis.supply import Floats
+from platemill.patterns.arrays import Floats, Ints
 
 _WORK_PER_COLUMN = 1.1e-8  # in an iteration of the simplex method
 
@@ -33,7 +32,9 @@ class PriceLp:
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         lower = np.full(len(upper), -np.inf)
         lower[exact] = upper[exact]
-        self._highs.addRows(len(upper), lower, upper, 0, np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+        self._highs.addRows(
+            len(upper), lower, upper.astype(float), 0, np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0)
+        )
         self._add(self._gains, self._most, self._owners, self._rows, self._uses)
 
     def resource_value(self, prices: Floats) -> float:
@@ -76,6 +77,6 @@ class PriceLp:
 
     def _add(self, gains: Floats, most: Floats, owners: Ints, rows: Ints, uses: Floats) -> None:
         starts = np.searchsorted(owners, np.arange(len(gains))).astype(np.int32)
-        self._highs.addCols(
-            len(gains), gains, np.zeros(len(gains)), most, len(rows), starts, rows.astype(np.int32), uses
-        )
+        gains, most, uses = (np.asarray(each, np.float64) for each in (gains, most, uses))
+        least = np.zeros(len(gains))
+        self._highs.addCols(len(gains), gains, least, most, len(rows), starts, rows.astype(np.int32), uses)

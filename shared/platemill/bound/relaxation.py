@@ -6,8 +6,8 @@ early stop can make the bound wrong.
 
 import math
 
+from platemill.bound.area.decomposition import AreaRelaxation
 from platemill.bound.patterns.generation import PatternRelaxation, least_work
-from platemill.bound.shares.decomposition import ShareRelaxation
 from platemill.budget.meter import Meter, countdown
 from platemill.model.day import Day
 from platemill.rules.diagnosis.producible import unproducible
@@ -20,7 +20,7 @@ _ROUNDING = 1e-10  # of the bound, for the floats that it is summed in
 def upper_bound(day: Day, *, work: float = math.inf, seconds: float = math.inf) -> float:
     """No valid plan of the day has a greater value.
 
-    The bound from shares always comes first, and `work` is for the tighter one from whole patterns. After `seconds`,
+    The bound by area always comes first, and `work` is for the tighter one from whole patterns. After `seconds`,
     it stops tightening the bound.
     """
     meter = Meter(work, countdown(seconds))
@@ -30,7 +30,7 @@ def upper_bound(day: Day, *, work: float = math.inf, seconds: float = math.inf) 
     orders = [order for order in orders if day.most_plates(order)]
     if not orders:
         return if_idle
-    best, prices = ShareRelaxation(day, orders).bound(meter)
+    best, prices = AreaRelaxation(day, orders).bound(meter)
     if meter.left >= least_work(len(orders)):
         best = min(best, PatternRelaxation(day, orders).bound(prices, meter))
     return if_idle + best + _ROUNDING * max(1, abs(best))

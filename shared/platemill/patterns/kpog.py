@@ -1,7 +1,7 @@
 """KPOG: the best simple patterns, by a knapsack for each order as the widest on its sheet.
 
 The knapsack is solved by branch and bound, and is exact unless it meets its node limit. It knows what a plain
-knapsack does not: the limits on plates and orders, the test coupon, the least yield, a sheet that is paid for by its
+knapsack does not: the limits on plates and orders, the lead-in, the least yield, a sheet that is paid for by its
 length but has a least length, and two ways to fill the gap: longer plates, and a surplus plate.
 """
 
@@ -22,7 +22,7 @@ class Items(NamedTuple):
     length_mm: Ints  # of the shortest plate
     plates: Ints
     prize: Floats  # for the shortest plate
-    coupon_mm: Ints
+    lead_in_mm: Ints
     longest_mm: Ints
     total_mm: Ints  # the most that its plates may measure together
     prize_per_mm: Floats  # beyond the shortest length
@@ -80,7 +80,7 @@ class _Path(NamedTuple):
     position: Ints  # among the candidates
     item: Ints
     plates: Ints
-    coupon_mm: Ints  # the longest so far
+    lead_in_mm: Ints  # the longest so far
     growth_mm: Ints2D  # [trial or best, entry]: of each plate, beyond its shortest length
 
 
@@ -143,13 +143,13 @@ def _lengthen_all(
     items: Items, sheets: SheetOffers, limits: _Limits, path: _Path, taken: Ints2D, counts: Ints2D, length_mm: Ints2D
 ) -> None:
     for w in range(len(taken)):
-        depth, used_mm, coupon_mm, area_mm2 = 0, sheets.crops_mm[w] - limits.kerf_mm, 0, 0
+        depth, used_mm, lead_in_mm, area_mm2 = 0, sheets.crops_mm[w] - limits.kerf_mm, 0, 0
         while depth < limits.max_orders and counts[w, depth]:
             item, plates = path.item[depth], path.plates[depth] = taken[w, depth], counts[w, depth]
             used_mm += plates * (items.length_mm[item] + limits.kerf_mm)
             area_mm2 += plates * items.length_mm[item] * items.width_mm[item]
-            depth, coupon_mm = depth + 1, max(coupon_mm, items.coupon_mm[item])
-        _finish_with_ranges(items, sheets, w, limits, path, depth, used_mm + coupon_mm, area_mm2)
+            depth, lead_in_mm = depth + 1, max(lead_in_mm, items.lead_in_mm[item])
+        _finish_with_ranges(items, sheets, w, limits, path, depth, used_mm + lead_in_mm, area_mm2)
         for entry in range(depth):
             length_mm[w, entry] += path.growth_mm[1, entry]
 
@@ -180,24 +180,24 @@ def _branch(
     depth, position, nodes = 0, 0, 0
     while nodes < limits.max_nodes:
         nodes += 1
-        change, coupon_mm = 0, path.coupon_mm[depth - 1] if depth else 0
+        change, lead_in_mm = 0, path.lead_in_mm[depth - 1] if depth else 0
         if depth < limits.max_orders and position < size and plates < limits.max_plates and (depth or not position):
             item = ranking.candidates[position]
-            room_mm = sheets.max_length_mm[w] - used_mm - max(coupon_mm, items.coupon_mm[item])
+            room_mm = sheets.max_length_mm[w] - used_mm - max(lead_in_mm, items.lead_in_mm[item])
             fitting = room_mm // (items.length_mm[item] + limits.kerf_mm)
             change = min(items.plates[item], limits.max_plates - plates, fitting)
             if change <= 0:
                 position += 1
                 continue
             if depth:
-                bound = prize + _bound(items, sheets, w, limits, ranking, position, size, used_mm + coupon_mm)
+                bound = prize + _bound(items, sheets, w, limits, ranking, position, size, used_mm + lead_in_mm)
                 if spare_mm:
-                    bound += _growth_bound(items, sheets, w, path, depth, used_mm + coupon_mm)
+                    bound += _growth_bound(items, sheets, w, path, depth, used_mm + lead_in_mm)
                 if bound <= found.gain[worst]:
                     change = 0
         if change:
             path.position[depth], path.item[depth], path.plates[depth] = position, item, 0
-            path.coupon_mm[depth] = max(coupon_mm, items.coupon_mm[item])
+            path.lead_in_mm[depth] = max(lead_in_mm, items.lead_in_mm[item])
             depth += 1
         elif depth:
             change = -1
@@ -214,7 +214,7 @@ def _branch(
         if path.plates[depth - 1] == 0:
             depth -= 1
             continue
-        length_mm = used_mm + path.coupon_mm[depth - 1]
+        length_mm = used_mm + path.lead_in_mm[depth - 1]
         if spare_mm:
             gain = prize + _finish_with_ranges(items, sheets, w, limits, path, depth, length_mm, area_mm2)
         else:

@@ -21,7 +21,7 @@ class Offer(NamedTuple):
     plate: Plate
     plates: int
     prize: float
-    coupon_mm: int = 0
+    lead_in_mm: int = 0  # the length that they need before a sheet's first plate; the longest counts
 
 
 class MosaicSheet(NamedTuple):

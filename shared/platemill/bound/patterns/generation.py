@@ -8,15 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from platemill.bound.area.pricing import shortest_plates
 from platemill.bound.constraints import BoundColumn, Constraints
 from platemill.bound.linear import PriceLp
 from platemill.bound.patterns.layouts import LayoutLimits, OrderPlates, ProfitablePatterns, end_profits
 from platemill.bound.patterns.sources import SourceFinder
-from platemill.bound.shares.pricing import shortest_plates
 from platemill.budget.meter import Meter
 from platemill.model.day import Day, Order
-from platemill.patterns.arrays import Ints
-from platemill.rules.diagnosis.supply import Floats
+from platemill.patterns.arrays import Floats, Ints
+from platemill.rules.geometry.tables.orders import OrderTable
 
 _ROUNDS = 30
 _CLOSE_ENOUGH = 5e-4  # of the bound, between it and the LP's value
@@ -31,25 +31,26 @@ _WORK_PER_NODE, _WORK_PER_ORDER = 6e-8, 1e-4
 
 
 def least_work(orders: int) -> float:
-    """With less, the rounds would end before they come under the bound from shares."""
+    """With less, the rounds would end before they come under the bound by area."""
     return orders / 1000 * max(1, orders / 4000)
 
 
 class PatternRelaxation:
     def __init__(self, day: Day, orders: Sequence[Order]) -> None:
-        self._day, self._constraints = day, Constraints(day.plant, sum(map(day.most_plates, orders)))
+        self._day = day
+        table = OrderTable.of(day, orders)
+        self._constraints = Constraints(day.plant, sum(table.most_plates.tolist()))
         self._plant_rows = len(self._constraints.amounts)
-        self._sheets, self._uses, self._sources, self._orders = SourceFinder(day, orders, self._constraints).tables()
-        self._is_rolled = self._uses.mother_t[self._sources.first_sheet] > 0
+        self._sheets, self._sources, self._orders = SourceFinder(day, orders, self._constraints).tables()
+        self._is_rolled = self._sheets.mother_t[self._sources.first_sheet] > 0
         self._first_columns: list[BoundColumn] = []
-        sizes = np.array([(o.width_mm, o.length_mm, o.longest_mm, o.coupon_mm) for o in orders], float).T.copy()
         self._plates = OrderPlates(
-            width_mm=sizes[0],
-            length_mm=sizes[1],
-            longest_mm=sizes[2],
-            coupon_mm=sizes[3],
-            plates=np.array([day.most_plates(order) for order in orders]),
-            total_mm=np.array([shortest_plates(day, order)[1] for order in orders]) * sizes[1],
+            width_mm=table.width_mm.astype(float),
+            length_mm=table.length_mm.astype(float),
+            longest_mm=table.longest_mm.astype(float),
+            lead_in_mm=table.lead_in_mm.astype(float),
+            plates=table.most_plates,
+            total_mm=table.total_mm(table.most).astype(float),
             row=np.array([self._add_order(order) for order in orders]),
             cast_row=self._tie_to_grades(orders),
         )
@@ -134,7 +135,8 @@ class PatternRelaxation:
         return prices
 
     def _end_profits(self, prices: Floats, number: int, meter: Meter) -> ProfitablePatterns | None:
-        uses, cutting = self._uses, self._day.plant.cutting
+        sheets = self._sheets
+        cutting = self._day.plant.cutting
         nodes_left = meter.left / _WORK_PER_NODE
         limits = LayoutLimits(
             kerf_mm=float(cutting.kerf_mm),
@@ -148,20 +150,24 @@ class PatternRelaxation:
             max_nodes=int(min(_FIRST_NODES * 3**number, _MOST_NODES, nodes_left / 4)),
             raises_stock=number < 2,  # until the LP has priced it
         )
-        rates = uses.cost + prices[uses.mill_row] * uses.mother_t + prices[uses.caster_row] * uses.charges
+        rates = sheets.cost + prices[sheets.mill_row] * sheets.mother_t + prices[sheets.caster_row] * sheets.charges
         fees = self._sources.fee + prices[self._constraints.mother_plates] * self._is_rolled
-        tables = self._plates, self._sheets, self._sources._replace(fee=fees), self._orders
+        tables = self._plates, sheets.limits(), self._sources._replace(fee=fees), self._orders
         return end_profits(*tables, limits, rates, prices, lambda nodes: meter.spend(_WORK_PER_NODE * nodes))
 
     def _add(self, found: ProfitablePatterns) -> None:
-        sources, uses, plates = self._sources, self._uses, self._plates
-        source, sheet, area, each = found.source, found.sheet, found.area_mm2, np.arange(len(found.source))
-        costs = found.cost + (sources.fee + sources.item_cost)[source] + uses.cost[sheet] * area
+        sources = self._sources
+        plates = self._plates
+        sheets = self._sheets[found.sheet]
+        source = found.source
+        area = found.area_mm2
+        each = np.arange(len(source))
+        costs = found.cost + (sources.fee + sources.item_cost)[source] + sheets.cost * area
         is_tied = (plates.cast_row[found.order] >= 0) & ~sources.is_stock[source[found.pattern]]
         entries = (
-            (each, sources.row[source], sources.use[source] + self._sheets.steel_per_mm2[sheet] * area),
-            (each, uses.mill_row[sheet], uses.mother_t[sheet] * area),
-            (each, uses.caster_row[sheet], uses.charges[sheet] * area),
+            (each, sources.row[source], sources.use[source] + sheets.steel * area),
+            (each, sheets.mill_row, sheets.mother_t * area),
+            (each, sheets.caster_row, sheets.charges * area),
             (each, np.full(len(each), self._constraints.mother_plates), self._is_rolled[source]),
             (found.pattern, plates.row[found.order], -found.plates),
             (found.pattern, plates.cast_row[found.order], found.plates * is_tied),

@@ -23,7 +23,7 @@ _PATTERNS, _ENTRIES, _NODES = 0, 1, 2
 _NODES_AT_ONCE = 500_000
 _OVERSHOOT = 1e-9  # of each change of prices, so that rounding leaves no profit
 _LEAST_PROFIT = 1e-3  # of a pattern that is worth a column
-# A search that runs out of nodes begins again, this share of the way to prices that need no search.
+# A search that runs out of nodes begins again, this fraction of the way to prices that need no search.
 _RETREATS = 0.15, 0.3, 0.5, 1.0
 _NO_SHEET = -math.inf
 
@@ -34,15 +34,15 @@ class OrderPlates(NamedTuple):
     width_mm: Floats
     length_mm: Floats  # of the shortest plate, in which the order is counted and priced
     longest_mm: Floats
-    coupon_mm: Floats
+    lead_in_mm: Floats
     plates: Ints  # the most
     total_mm: Floats  # the most that they may measure together
     row: Ints
     cast_row: Ints  # whose price a plate from a cast pays, or −1
 
 
-class SheetRanges(NamedTuple):
-    """Each entry has limits that hold for all the mother plates of one route and allowance, or is one stock plate."""
+class SheetLimits(NamedTuple):
+    """Each entry has limits that hold for all the mother plates of one mill and band, or is one stock plate."""
 
     min_width_mm: Floats
     max_width_mm: Floats
@@ -129,7 +129,7 @@ class _Path(NamedTuple):
     closed_mm: Floats  # the breadth of the closed strips
     open_mm: Floats  # the extent of the open one
     extent_mm: Floats  # the greatest
-    coupon_mm: Floats
+    lead_in_mm: Floats
     area_mm2: Floats  # of its plates at their longest
     gain: Floats
     more: Floats  # the most that further plates can gain
@@ -149,8 +149,8 @@ class _Outline(NamedTuple):
 
     orders: int
     width_mm: float
-    length_mm: float  # with the coupon
-    coupon_mm: float
+    length_mm: float  # with the lead_in
+    lead_in_mm: float
     is_mosaic: bool
     needs_surplus: bool
 
@@ -171,7 +171,7 @@ class _Envelope(NamedTuple):
 
 class _Search(NamedTuple):
     plates: OrderPlates
-    sheets: SheetRanges
+    sheets: SheetLimits
     sources: SheetSources
     limits: LayoutLimits
     rates: Floats  # of each sheet, for a mm², without the source's row
@@ -184,7 +184,7 @@ class _Search(NamedTuple):
 
 def end_profits(
     plates: OrderPlates,
-    sheets: SheetRanges,
+    sheets: SheetLimits,
     sources: SheetSources,
     orders: SourceOrders,
     limits: LayoutLimits,
@@ -344,8 +344,8 @@ def _search_layouts(
             extent += path.open_mm[depth] + kerf
         strips, in_strip = path.strips[depth] + begins, 1 if begins else path.in_strip[depth] + 1
         breadth, greatest = closed + candidates.breadth_mm[head], max(extent, path.extent_mm[depth])
-        coupon = max(path.coupon_mm[depth], search.plates.coupon_mm[candidates.order[at]])
-        width, length = (greatest, breadth + coupon) if mode == _SECTIONS else (breadth, greatest + coupon)
+        lead_in = max(path.lead_in_mm[depth], search.plates.lead_in_mm[candidates.order[at]])
+        width, length = (greatest, breadth + lead_in) if mode == _SECTIONS else (breadth, greatest + lead_in)
         if width > most.width_mm or length > most.length_mm or width * length > most.area_mm2:
             continue
 
@@ -353,7 +353,7 @@ def _search_layouts(
         is_full = mode == _SECTIONS and (in_strip == abreast or (strips > 1 and head < path.head[1]))
         settled = closed * greatest + candidates.breadth_mm[head] * (greatest if is_full else extent)
         area, gain = path.area_mm2[depth] + candidates.area_mm2[at], path.gain[depth] + candidates.gain[at]
-        allowances = most.trims_mm * (length + most.crops_mm) + (most.crops_mm + coupon) * width
+        allowances = most.trims_mm * (length + most.crops_mm) + (most.crops_mm + lead_in) * width
         profit = gain - most.fixed - most.rate * allowances
         if_open = profit - _holes_cost(most, settled - area)
         if if_open + path.more[depth] <= 0:
@@ -365,7 +365,7 @@ def _search_layouts(
             search.held.candidate[orders - 1] = at
         depth += 1
         path.last[depth], path.head[depth], path.orders[depth] = at, head, orders
-        path.strips[depth], path.in_strip[depth], path.coupon_mm[depth] = strips, in_strip, coupon
+        path.strips[depth], path.in_strip[depth], path.lead_in_mm[depth] = strips, in_strip, lead_in
         path.closed_mm[depth], path.open_mm[depth], path.extent_mm[depth] = closed, extent, greatest
         path.area_mm2[depth], path.gain[depth] = area, gain
 
@@ -375,7 +375,7 @@ def _search_layouts(
             needs_surplus = mode == _LANES and strips == 1
             if needs_surplus:
                 width = max(width, candidates.breadth_mm[at] + kerf + limits.min_surplus_width_mm)
-            if _break_even(search, source, _Outline(orders, width, length, coupon, mode != _SIMPLE, needs_surplus)):
+            if _break_even(search, source, _Outline(orders, width, length, lead_in, mode != _SIMPLE, needs_surplus)):
                 most = _envelope(search, source, mode)
                 _rank(search, source, size, most.rate)
                 _restate(candidates, path, depth)
@@ -452,7 +452,7 @@ def _break_even(search: _Search, source: int, outline: _Outline) -> bool:
 
 @inner
 def _stake(candidates: _Candidates, at: int) -> float:
-    """Each plate gives up the same share of its gain, and a little by area in case none has any."""
+    """Each plate gives up the same fraction of its gain, and a little by area in case none has any."""
     return float(max(0.0, candidates.gain[at]) + 1e-9 * candidates.area_mm2[at])
 
 
@@ -509,7 +509,7 @@ def _fill(
     used, lane_room = width * length, width * (sheets.max_length_mm[sheet] - length)
     least_surplus = width * (limits.min_surplus_length_mm + limits.kerf_mm)
     if outline.is_mosaic:
-        used, lane_room = trims * length + (sheets.crops_mm[sheet] + outline.coupon_mm) * (width - trims), math.inf
+        used, lane_room = trims * length + (sheets.crops_mm[sheet] + outline.lead_in_mm) * (width - trims), math.inf
         least_surplus = limits.min_surplus_width_mm * limits.min_surplus_length_mm
     for k in range(outline.orders):
         at = held.candidate[k]
@@ -568,13 +568,13 @@ def _note(search: _Search, source: int, outline: _Outline, sheet: int, area_mm2:
 
 @inner
 def _lower_plate_prices(search: _Search, orders: SourceOrders, source: int, step: float) -> None:
-    """After a whole step, no plate is worth more than its share of the largest sheet, so no pattern makes a profit."""
+    """After a whole step, no plate is worth more than its part of the largest sheet, so no pattern makes a profit."""
     plates, most = search.plates, _envelope(search, source, _SIMPLE)
     rate = most.rate + max(0.0, most.fixed) / most.area_mm2
     for at in range(search.sources.first_order[source], search.sources.end_order[source]):
         order = orders.by_width[at]
-        share = rate * plates.width_mm[order] * plates.length_mm[order] + min(0.0, most.fixed)
-        search.prices[plates.row[order]] -= step * max(0.0, _plate_price(plates, search.prices, order, False) - share)
+        part = rate * plates.width_mm[order] * plates.length_mm[order] + min(0.0, most.fixed)
+        search.prices[plates.row[order]] -= step * max(0.0, _plate_price(plates, search.prices, order, False) - part)
 
 
 @inner

@@ -81,7 +81,7 @@ def _pieces(problem: MasterProblem, columns: Columns, row: int, allowance: Allow
     layout: Layout = columns.layout[row] or _simple_layout(problem, columns, row)
     kerf_mm = problem.plant.cutting.kerf_mm
     edge_mm = allowance.edge_trim_mm
-    start_mm = allowance.end_crop_mm + int(problem.demand.lead_in_mm(columns.claims[row], columns.counts[row]))
+    start_mm = allowance.end_crop_mm + int(problem.demand.pattern_lead_in_mm(columns.claims[row], columns.counts[row]))
     pieces = layout.pieces(start_mm, edge_mm, kerf_mm)
     if surplus_mm := int(columns.surplus_mm[row]):
         x_mm = start_mm + layout.size_mm(kerf_mm)[1] + kerf_mm

@@ -34,7 +34,7 @@ def items_at(problem: MasterProblem, prices: Prices, left: Ints) -> Items:
         length_mm=demand.length_mm,
         plates=left // demand.plate_quantity,
         prize=prizes,
-        coupon_mm=demand.coupon_mm,
+        lead_in_mm=demand.lead_in_mm,
         longest_mm=demand.longest_mm,
         total_mm=demand.total_mm(left),
         prize_per_mm=(prizes - per_plate) / demand.length_mm,
@@ -44,14 +44,14 @@ def items_at(problem: MasterProblem, prices: Prices, left: Ints) -> Items:
 def offers_at(problem: MasterProblem, items: Items, plates: Ints, length_mm: Ints) -> Callable[[int], Offer | None]:
     """For heuristics that need fixed sizes: an order's offer of so many plates of this length, if it has a prize."""
     prizes = (items.prize + items.prize_per_mm * (length_mm - items.length_mm)).tolist()
-    counts, lengths, coupons = plates.tolist(), length_mm.tolist(), items.coupon_mm.tolist()
+    counts, lengths, lead_ins_mm = plates.tolist(), length_mm.tolist(), items.lead_in_mm.tolist()
 
     def offer(order: int) -> Offer | None:
         if not (counts[order] and prizes[order] > 0):
             return None
         plate = problem.plates[order]
         plate = plate if plate.length_mm == lengths[order] else plate._replace(length_mm=lengths[order])
-        return Offer(plate, counts[order], prizes[order], coupons[order])
+        return Offer(plate, counts[order], prizes[order], lead_ins_mm[order])
 
     return offer
 

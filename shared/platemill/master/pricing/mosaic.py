@@ -110,12 +110,12 @@ class MosaicPricing:
         return None
 
     def _sheets(self, trials: list[_TrialSheet], prices: Prices) -> list[MosaicSheet | None]:
-        """The room on each trial's sheet, if its source gives one. Any of the offers may be the one with a coupon."""
+        """The room on each trial's sheet, if its source gives one. It allows for the longest lead-in on offer."""
         problem = self._problem
         source = np.array([trial.source for trial in trials], np.int64)
         kind = problem.demand.kind[[problem.components[trial.component].orders[0] for trial in trials]]
         sheets = problem.sources.blanks.sheets(source, kind, np.array([trial.width_mm for trial in trials], np.int64))
-        ends_mm = sheets.crops_mm + np.array([max(each.coupon_mm for each in trial.offers) for trial in trials], int)
+        ends_mm = sheets.crops_mm + np.array([max(each.lead_in_mm for each in trial.offers) for trial in trials], int)
         longest_mm = sheets.max_length_mm - ends_mm
         least_mm2 = sheets.room_width_mm * (sheets.min_length_mm - ends_mm)
         cost = sheet_costs(problem, prices)[1][source] * problem.plant.tonnes(1, 1, 1) * sheets.rolled_mm

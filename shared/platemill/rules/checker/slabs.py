@@ -7,10 +7,7 @@ from platemill.model.plan import MotherPlate, Slab
 from platemill.rules.checker.breach import Fault
 from platemill.rules.checker.sheets import sheet_faults
 from platemill.rules.geometry.mother_plates import condition_of, mother_t, plate_allowance, rolled_thickness_mm
-from platemill.rules.geometry.rolling import EPS, Route
-
-# Another program's floats may round a length that is all but whole to either side.
-ROUNDING_MM = 0.001
+from platemill.rules.geometry.rolling import EPS, ROUNDING_MM, Route
 
 
 def slab_faults(day: Day, slab: Slab, route: Route, grades: Collection[str]) -> Iterator[Fault]:

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Plant
 from platemill.rules.diagnosis.reach import Reach, Size
-from platemill.rules.diagnosis.supply import cast_supplies, castable_sets, stock_supplies
+from platemill.rules.diagnosis.supply import cast_supplies, stock_supplies
+from platemill.rules.geometry.casting import castable_sets
 from platemill.rules.geometry.rolling import EPS
 from platemill.rules.per_day import once_per_day
 

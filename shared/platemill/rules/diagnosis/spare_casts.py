@@ -8,8 +8,7 @@ from platemill.model.design import Resources
 from platemill.model.plant import Caster, GradeSet
 from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.reach import Size
-from platemill.rules.diagnosis.supply import castable_sets
-from platemill.rules.geometry.casting import charge_counts
+from platemill.rules.geometry.casting import castable_sets, charge_counts
 from platemill.rules.geometry.rolling import EPS
 
 

@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from platemill.model.day import StockItem
-from platemill.model.plant import Caster, Cutting, GradeSet, Mill, Plant
-from platemill.rules.checker.slabs import ROUNDING_MM
+from platemill.model.plant import Caster, Cutting, Mill, Plant
 from platemill.rules.geometry.allowances import Allowance, allowance_bands
 from platemill.rules.geometry.cast_slabs import castable_lengths_mm
-from platemill.rules.geometry.casting import charge_counts, may_touch_boundary
-from platemill.rules.geometry.rolling import EPS, Route, slab_limit
+from platemill.rules.geometry.rolling import EPS, ROUNDING_MM, Route, slab_limit
 
 Floats = NDArray[np.float64]
 
@@ -83,11 +81,6 @@ class Supply:
         rolls = (narrowest_mm <= widest_mm) & (least <= most) & (shortest <= longest)
         rolls &= self.thickness_mm / thickness_mm >= mill.min_reduction - EPS
         return np.where(rolls, shortest, np.inf), np.where(rolls, longest, 0)
-
-
-def castable_sets(plant: Plant, caster: Caster) -> list[GradeSet]:
-    """The grade sets that some cast of this caster can hold. A set's charges always begin at a boundary (C7)."""
-    return [row for row in plant.grade_sets if charge_counts(caster, [row]) and may_touch_boundary(plant, row)]
 
 
 def cast_supplies(plant: Plant, caster: Caster, section: tuple[float, int] | None = None) -> Iterator[Supply]:

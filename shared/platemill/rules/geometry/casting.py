@@ -61,3 +61,8 @@ def torch_loss_t(plant: Plant, route: Route) -> float:
 def may_touch_boundary(plant: Plant, grade_set: GradeSet) -> bool:
     """Whether a charge of this set can hold a slab, if only a surplus one, that may lie at a boundary (C7)."""
     return any(grade not in plant.sensitive_grades for grade in grade_set.grades)
+
+
+def castable_sets(plant: Plant, caster: Caster) -> list[GradeSet]:
+    """The grade sets that some cast of this caster can hold. A set's charges always begin at a boundary (C7)."""
+    return [row for row in plant.grade_sets if charge_counts(caster, [row]) and may_touch_boundary(plant, row)]

@@ -3,13 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 from platemill.model.plan import Piece
+from platemill.model.plant import Cutting
+from platemill.rules.arrays import Floats
+
+Millimetres = TypeVar("Millimetres", int, Floats)
 
 
 def is_mosaic(pieces: Sequence[Piece]) -> bool:
     """Whether the pieces lie in more than one lane."""
     return len({piece.y_mm for piece in pieces}) > 1
+
+
+def pieces_in(cutting: Cutting, room_mm: Millimetres, piece_mm: Millimetres) -> Millimetres:
+    """How many pieces of this size fit into the room, with a kerf between each two."""
+    return (room_mm + cutting.kerf_mm) // (piece_mm + cutting.kerf_mm)
 
 
 def pieces_abreast(pieces: Sequence[Piece], kerf_mm: int) -> int | None:

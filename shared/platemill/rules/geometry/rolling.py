@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from platemill.model.plant import Mill, PlateLimit, SlabLimit
 
 EPS = 1e-6
+ROUNDING_MM = 0.001  # another program's floats may round a length that is all but whole to either side (S2)
 
 
 @dataclass(frozen=True, slots=True)

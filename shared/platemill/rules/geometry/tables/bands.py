@@ -5,14 +5,14 @@ come down to a list of *bands*: ranges of mother-plate widths, each with one ran
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from platemill.model.day import Day
-from platemill.model.plant import Cutting, PlateLimit
+from platemill.model.plant import Cutting, Mill, PlateLimit
 from platemill.rules.arrays import ArrayTable, Flags, Floats, Ints, from_rows
 from platemill.rules.geometry.allowances import ANY_WIDTH_MM, NO_ALLOWANCE, Allowance, allowance_bands
 from platemill.rules.geometry.rolling import Route
@@ -48,8 +48,9 @@ def bands_of(cutting: Cutting, route: Route, kind: Kind) -> Iterator[Band]:
 
 @dataclass(frozen=True)
 class Bands(ArrayTable):
-    """Many a `Band`, with the thickness of its kind."""
+    """Many a `Band`, each with the kind of plate that it is for."""
 
+    kind: Ints
     min_width_mm: Ints
     max_width_mm: Ints
     min_length_mm: Ints
@@ -58,6 +59,16 @@ class Bands(ArrayTable):
     crops_mm: Ints
     thickness_mm: Floats
     rolled_mm: Floats  # the thickness with its adder
+
+    def between(self, narrowest_mm: Ints, widest_mm: Ints) -> "Bands":
+        """From [kind, band] to [kind, range], for these ranges of widths. None may span the end of a band."""
+        band = (self.max_width_mm[:, None, :] < widest_mm[:, None]).sum(axis=2)
+        found = self[np.arange(len(self))[:, None], band]
+        return replace(
+            found,
+            min_width_mm=np.maximum(found.min_width_mm, narrowest_mm),
+            max_width_mm=np.minimum(found.max_width_mm, widest_mm),
+        )
 
 
 class BandTable:
@@ -96,10 +107,29 @@ class BandTable:
             self._known_pages[key] = self._pages[route.mill.id, _rows_of(route)]
         return self._known_pages[key]
 
+    def of(self, route: Route, kinds: Ints | None = None) -> Bands:
+        """The route's bands as [kind, band], for the kinds with these numbers or else for all."""
+        return self.bands[self.page(route), np.arange(len(self.thickness_mm)) if kinds is None else kinds]
+
 
 @once_per_day
 def band_table(day: Day) -> BandTable:
     return BandTable(day)
+
+
+def band_ends_mm(day: Day, mill: Mill) -> list[int]:
+    """Every width at which a band of the mill can end, for any route and any kind, from the narrowest."""
+    ends_mm = {row.max_width_mm for row in mill.plate_limits}
+    widest_mm = max(ends_mm, default=0)
+    for kind in kinds_of(day):
+        ends_mm.update(band.max_width_mm for band in allowance_bands(day.plant.cutting, *kind))
+    return sorted(end_mm for end_mm in ends_mm if end_mm <= widest_mm)
+
+
+def least_crops_mm(cutting: Cutting) -> int:
+    """The least that any mother plate loses at its two ends."""
+    crops_mm = (row.end_crop_mm for row in cutting.allowances if row.end_crop_mm is not None)
+    return 2 * min([cutting.end_crop_mm, *crops_mm])
 
 
 def _rows_of(route: Route) -> tuple[PlateLimit, ...]:
@@ -121,13 +151,14 @@ def _padded(pages: Sequence[Sequence[list[Band]]], kinds: Sequence[Kind]) -> Ban
     rows = [
         {
             **band._asdict(),
+            "kind": number,
             "trims_mm": band.allowance.trims_mm,
             "crops_mm": band.allowance.crops_mm,
             "thickness_mm": kind.thickness_mm,
             "rolled_mm": kind.thickness_mm + band.allowance.thickness_adder_mm,
         }
         for page in pages
-        for kind, bands in zip(kinds, page, strict=True)
+        for number, (kind, bands) in enumerate(zip(kinds, page, strict=True))
         for band in bands + [_NO_SIZE] * (size - len(bands))
     ]
     return from_rows(Bands, rows)[np.arange(len(rows)).reshape(len(pages), len(kinds), size)]

@@ -1,15 +1,17 @@
 """The ways in which each order can be cut: its size, its range of lengths, its weight, and what may share its sheet."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from platemill.model.day import Day, Order
+from platemill.model.day import Day, Order, StockItem
 from platemill.model.plant import Cutting
 from platemill.rules.arrays import ArrayTable, Flags, Floats, Ints, from_rows
 from platemill.rules.geometry.allowances import allowance_bands
+from platemill.rules.geometry.rolling import EPS
 from platemill.rules.per_day import once_per_day
 
 
@@ -33,7 +35,7 @@ class OrderTable(ArrayTable):
     width_mm: Ints
     length_mm: Ints  # of the shortest plate
     longest_mm: Ints
-    coupon_mm: Ints
+    lead_in_mm: Ints  # see `lead_in_mm`
     least_trims_mm: Ints  # of a mother plate of any width
     abreast: Ints  # the most pieces that may lie abreast on its sheet
     plate_t: Floats  # of the shortest plate
@@ -48,8 +50,8 @@ class OrderTable(ArrayTable):
 
     @property
     def needed_mm(self) -> Ints:
-        """The length that the shortest plate needs on a sheet of its own: `Size.length_mm`."""
-        return self.length_mm + self.coupon_mm
+        """The length that the shortest plate needs on a sheet of its own, within the crops."""
+        return self.length_mm + self.lead_in_mm
 
     @property
     def plate_quantity(self) -> Ints:
@@ -66,18 +68,37 @@ class OrderTable(ArrayTable):
 
     def longest_within_mm(self, room_mm: Ints) -> Ints:
         """The longest plate that this room has space for, whatever lengths the order allows."""
-        return room_mm - self.coupon_mm
+        return room_mm - self.lead_in_mm
 
-    def lead_in_mm(self, rows: Ints, counts: Ints) -> Ints:
-        """For patterns of so many plates of these rows: the length before the first plate, which is the coupon (P7)."""
-        lead_in_mm: Ints = (self.coupon_mm[rows] * (counts > 0)).max(axis=-1)
+    def pattern_lead_in_mm(self, rows: Ints, counts: Ints) -> Ints:
+        """For patterns of so many plates of these rows: the lead-in, which is the longest of their orders'."""
+        lead_in_mm: Ints = (self.lead_in_mm[rows] * (counts > 0)).max(axis=-1)
         return lead_in_mm
+
+    def fitting(self, day: Day, plate: StockItem, rows: Ints) -> Ints:
+        """Those of these rows of which the stock plate holds a plate, if it is of their steel."""
+        rows = rows[(self.kind[rows, None] == kinds_on(day, plate)).any(axis=1)]
+        is_short_enough = self.length_mm[rows] + self.lead_in_mm[rows] <= plate.length_mm
+        fitting: Ints = rows[is_short_enough & (self.width_mm[rows] <= plate.width_mm)]
+        return fitting
 
 
 @once_per_day
 def kinds_of(day: Day) -> list[Kind]:
     """The kinds of the day's orders, by thickness and then by condition. All tables number them in this sequence."""
     return sorted(map(Kind._make, {(order.thickness_mm, order.condition) for order in day.orders}))
+
+
+def kinds_on(day: Day, plate: StockItem) -> list[int]:
+    """The numbers of the kinds that the stock plate can hold. There are several only if thicknesses all but agree."""
+    kinds = kinds_of(day)
+    near = range(bisect(kinds, (plate.thickness_mm - EPS,)), bisect(kinds, (plate.thickness_mm + EPS,)))
+    return [number for number in near if kinds[number].condition == plate.condition]
+
+
+def lead_in_mm(order: Order) -> int:
+    """What the order asks a sheet to leave free between the first crop and the first plate: its test coupon (P7)."""
+    return order.coupon_mm
 
 
 def most_abreast(cutting: Cutting, thickness_mm: float) -> int:
@@ -104,7 +125,7 @@ def _all_orders(day: Day) -> tuple[OrderTable, dict[str, int]]:
             "width_mm": order.width_mm,
             "length_mm": order.length_mm,
             "longest_mm": order.longest_mm,
-            "coupon_mm": order.coupon_mm,
+            "lead_in_mm": lead_in_mm(order),
             "plate_t": day.plate_t(order),
             "is_by_weight": order.is_by_weight,
             "most": day.quantity(order).most,

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platemill.bound.area.sources import PlateSources
 from platemill.bound.constraints import Constraints
-from platemill.bound.shares.routes import PlateRoutes
-from platemill.bound.shares.yields import Ints
 from platemill.model.day import Day, Order
-from platemill.rules.diagnosis.supply import Floats
+from platemill.rules.arrays import Floats, Ints
 
 
 class GradeChoices(NamedTuple):
@@ -21,35 +20,41 @@ class GradeChoices(NamedTuple):
     amounts: Floats
 
 
-class _RouteTable:
-    """Some routes, sorted by order."""
+class _SourceTable:
+    """Some sources, sorted by order."""
 
-    def __init__(self, routes: Sequence[PlateRoutes], order_count: int) -> None:
+    def __init__(self, sources: Sequence[PlateSources], order_count: int) -> None:
         self._order_count = order_count
-        owners = np.concatenate([np.zeros(0, np.int64), *(route.orders for route in routes)])
-        rows = np.zeros((max((len(route.uses) for route in routes), default=0), len(owners)), dtype=np.int64)
-        amounts, costs, start = np.zeros(rows.shape), np.zeros(len(owners)), 0
-        for route in routes:
-            span = slice(start, start := start + len(route.orders))
-            costs[span] = route.costs
-            for slot, (row, amount) in enumerate(route.uses):
-                rows[slot, span], amounts[slot, span] = row, amount
+        owners = np.concatenate([np.zeros(0, np.int64), *(source.orders for source in sources)])
+        rows = np.zeros((max((len(source.uses) for source in sources), default=0), len(owners)), dtype=np.int64)
+        amounts = np.zeros(rows.shape)
+        costs = np.zeros(len(owners))
+        start = 0
+        for source in sources:
+            span = slice(start, start := start + len(source.orders))
+            costs[span] = source.costs
+            for slot, (row, amount) in enumerate(source.uses):
+                rows[slot, span] = row
+                amounts[slot, span] = amount
         by_order = np.argsort(owners, kind="stable")
-        self._rows, self._amounts, self._costs = rows.take(by_order, 1), amounts.take(by_order, 1), costs[by_order]
+        self._rows = rows.take(by_order, 1)
+        self._amounts = amounts.take(by_order, 1)
+        self._costs = costs[by_order]
         self._owners, self._starts, self._counts = np.unique(owners[by_order], return_index=True, return_counts=True)
 
     def cheapest(self, prices: Floats) -> tuple[Floats, Ints]:
-        """What a plate of each order costs at least, infinity if it has no route; and the cheapest routes."""
-        least, costs = np.full(self._order_count, np.inf), self._costs.copy()
+        """What a plate of each order costs at least, infinity if it has no source; and the cheapest sources."""
+        least = np.full(self._order_count, np.inf)
+        costs = self._costs.copy()
         for rows, amounts in zip(self._rows, self._amounts, strict=True):
             costs += prices[rows] * amounts
         least[self._owners] = np.minimum.reduceat(costs, self._starts)
         ties = (costs == np.repeat(least[self._owners], self._counts)).nonzero()[0]
         return least, ties[np.searchsorted(ties, self._starts)]
 
-    def uses(self, routes: Ints, plates: Floats) -> tuple[Ints, Ints, Floats]:
+    def uses(self, sources: Ints, plates: Floats) -> tuple[Ints, Ints, Floats]:
         orders = np.tile(self._owners, len(self._rows))
-        return orders, self._rows[:, routes].ravel(), (self._amounts[:, routes] * plates[self._owners]).ravel()
+        return orders, self._rows[:, sources].ravel(), (self._amounts[:, sources] * plates[self._owners]).ravel()
 
 
 def shortest_plates(day: Day, order: Order) -> tuple[float, float]:
@@ -68,17 +73,18 @@ class Subproblem:
         self,
         day: Day,
         orders: Sequence[Order],
-        cast: Sequence[PlateRoutes],
-        stock: Sequence[PlateRoutes],
+        cast: Sequence[PlateSources],
+        stock: Sequence[PlateSources],
         constraints: Constraints,
     ) -> None:
-        self._cast, self._stock = _RouteTable(cast, len(orders)), _RouteTable(stock, len(orders))
+        self._cast = _SourceTable(cast, len(orders))
+        self._stock = _SourceTable(stock, len(orders))
         self._value, self._bonus, self._fewest, self._most = np.array(
             [(day.plate_value(o), day.completion_value(o), *shortest_plates(day, o)) for o in orders], dtype=float
         ).T
         grades, self._grade = np.unique([order.grade for order in orders], return_inverse=True)
         self.grade_count = len(grades)
-        # A grade without this row has no route through a cast, so it is never opened.
+        # A grade without this row has no source in a cast, so it is never opened.
         self._opened_rows = np.array([constraints.grade_opened.get(grade, -1) for grade in grades])
         finishing = [
             (index, constraints.facilities[name], day.plate_t(order))
@@ -89,12 +95,10 @@ class Subproblem:
         self._finished, self._facility, self._finished_t = table[0].astype(int), table[1].astype(int), table[2]
 
     def choose(self, prices: Floats) -> GradeChoices:
-        """A grade pays to be cast at all, or makes do with stock. Each of its orders takes its cheapest route."""
+        """A grade pays to be cast at all, or makes do with stock. Each of its orders takes its cheapest source."""
         worth = self._value - np.bincount(self._finished, prices[self._facility] * self._finished_t, len(self._value))
-        (cast_costs, cast_routes), (stock_costs, stock_routes) = (
-            self._cast.cheapest(prices),
-            self._stock.cheapest(prices),
-        )
+        cast_costs, cast_sources = self._cast.cheapest(prices)
+        stock_costs, stock_sources = self._stock.cheapest(prices)
         plates_if_closed, if_closed = self._best(worth - stock_costs)
         plates_if_open, if_open = self._best(worth - np.minimum(cast_costs, stock_costs))
         if_open = np.where(self._opened_rows < 0, 0, if_open - prices[self._opened_rows])
@@ -103,8 +107,8 @@ class Subproblem:
         plates = np.where(is_open[self._grade], plates_if_open, plates_if_closed)
         is_cast = is_open[self._grade] & (cast_costs < stock_costs)
         uses = (
-            self._cast.uses(cast_routes, plates * is_cast),
-            self._stock.uses(stock_routes, plates * ~is_cast),
+            self._cast.uses(cast_sources, plates * is_cast),
+            self._stock.uses(stock_sources, plates * ~is_cast),
             (self._finished, self._facility, self._finished_t * plates[self._finished]),
         )
         orders, rows, amounts = (np.hstack(part) for part in zip(*uses, strict=True))

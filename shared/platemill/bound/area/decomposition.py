@@ -1,17 +1,17 @@
-"""The search for the prices that give the least bound from shares."""
+"""The search for the prices that give the least bound by area."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from platemill.bound.area.pricing import GradeChoices, Subproblem
+from platemill.bound.area.sources import PlateSourceFinder
 from platemill.bound.constraints import Constraints
 from platemill.bound.linear import PriceLp
-from platemill.bound.shares.pricing import GradeChoices, Subproblem
-from platemill.bound.shares.routes import RouteFinder
 from platemill.budget.meter import Meter, countdown
 from platemill.model.day import Day, Order
-from platemill.rules.diagnosis.supply import Floats
+from platemill.rules.arrays import Floats
 
 _ROUNDS = 60
 _CLOSE_ENOUGH = 3e-4  # of the bound, between it and the LP's value
@@ -20,13 +20,13 @@ _STOCK_STEPS, _FIRST_STOCK_STEP, _STOCK_STEP_DECAY = 30, 0.4, 0.87
 _COUNT_PRICES = 3.0 ** np.arange(10)  # tried for one mother plate fewer, in multiples of a mother plate's cost
 
 
-class ShareRelaxation:
+class AreaRelaxation:
     """Dantzig-Wolfe's decomposition: for each grade, the LP takes a mix of the choices that it has made so far."""
 
     def __init__(self, day: Day, orders: Sequence[Order]) -> None:
         self._constraints = constraints = Constraints(day.plant, sum(map(day.most_plates, orders)))
         self._fee = day.plant.objective.sheet_cost(mother_plates=1)
-        finder = RouteFinder(day, orders, constraints)
+        finder = PlateSourceFinder(day, orders, constraints)
         self._subproblem = Subproblem(day, orders, list(finder.from_casts()), finder.from_stock(), constraints)
         # The stock plates of a grade share the first one's row in the LP. A row for each would take far more rounds.
         self._shared = np.arange(len(constraints.amounts))
