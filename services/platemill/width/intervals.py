@@ -1,14 +1,11 @@
 """The slab widths from which a mother plate can be rolled, and the maximal cliques of such intervals."""
 
-import math
 from collections.abc import Iterable
 
 from platemill.model.day import Day
 from platemill.model.design import DesignedSlab
-from platemill.model.plant import Caster, Mill
-from platemill.rules.geometry.cast_slabs import castable_lengths_mm
-from platemill.rules.geometry.mother_plates import condition_of, rolled_thickness_mm
-from platemill.rules.geometry.rolling import EPS, Route, slab_limit
+from platemill.model.plant import Caster
+from platemill.rules.geometry.tables.widths import slab_widths_mm
 
 Interval = tuple[int, int]  # both ends included
 
@@ -18,41 +15,16 @@ def width_interval(day: Day, caster: Caster, thickness_mm: float, designed: Desi
 
     The mills' intervals join where they touch. If a gap parts them, the part nearest the designed width counts.
     """
-    by_mill = (_at_mill(day, mill, caster, thickness_mm, designed) for mill in day.plant.mills)
+    if not (plate := designed.slab.mother_plate):
+        return None
+    by_mill = (slab_widths_mm(day, caster, thickness_mm, mill, plate) for mill in day.plant.mills)
     parts: list[Interval] = []
-    for low, high in sorted(filter(None, by_mill)):
+    for low, high in sorted((widths[0], widths[-1]) for widths in by_mill if widths):
         if parts and low <= parts[-1][1] + 1:
             parts[-1] = (parts[-1][0], max(high, parts[-1][1]))
         else:
             parts.append((low, high))
     return min(parts, key=lambda part: max(part[0] - designed.width_mm, designed.width_mm - part[1]), default=None)
-
-
-def _at_mill(day: Day, mill: Mill, caster: Caster, thickness_mm: float, designed: DesignedSlab) -> Interval | None:
-    plate, row = designed.slab.mother_plate, slab_limit(mill, thickness_mm)
-    if plate is None or row is None or plate.width_mm < mill.min_plate_width_mm:
-        return None
-    route = Route(mill, thickness_mm, designed.width_mm, caster.id)
-    limit = route.plate_limit(plate.thickness_mm, plate.width_mm)
-    if not (limit and limit.min_length_mm <= plate.length_mm <= limit.max_length_mm):
-        return None
-    if not (
-        route.reduces_to(plate.thickness_mm) and mill.max_broadening and (spans := castable_lengths_mm(caster, row))
-    ):
-        return None
-    if not route.rolls(condition_of(day, plate.pieces)):
-        return None
-    # The slab's width times its length is fixed by the plate, so the limits on its length bound its width too.
-    area_mm2 = designed.width_mm * plate.length_mm / route.elongation(rolled_thickness_mm(day, plate), plate.width_mm)
-    low = max(caster.min_width_mm, row.min_width_mm, plate.width_mm / mill.max_broadening, area_mm2 / spans[-1][1])
-    high = min(
-        caster.max_width_mm,
-        row.max_width_mm,
-        plate.width_mm / max(mill.min_broadening, EPS),
-        area_mm2 / max(spans[0][0] - 1, EPS),  # a slab's length is rounded up
-    )
-    low, high = math.ceil(low - EPS), math.floor(high + EPS)
-    return (low, high) if low <= high else None
 
 
 def maximal_cliques(intervals: Iterable[Interval]) -> list[Interval]:

@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 from platemill.model.day import Day, Order
 from platemill.model.plant import Caster, Plant
-from platemill.rules.diagnosis.grade_index import grade_index
-from platemill.rules.diagnosis.reach import Size
+from platemill.rules.geometry.tables.grade_index import grade_index
+from platemill.rules.geometry.tables.orders import Size
 
 _USUAL_YIELD = 0.92  # tonnes of order plate from a tonne of steel
 

@@ -9,9 +9,9 @@ from platemill.planning.draft import Draft
 from platemill.planning.search.neighbourhoods import spare_t, suitable_places
 from platemill.planning.shares import less
 from platemill.planning.timing import spare_time
-from platemill.rules.diagnosis.grade_index import grade_index
-from platemill.rules.diagnosis.reach import Size
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
+from platemill.rules.geometry.tables.orders import Size
 from platemill.rules.scoring.capacity import capacities
 
 

@@ -31,8 +31,8 @@ from platemill.planning.search.neighbourhoods import (
 from platemill.planning.search.parts import Part, sole_part
 from platemill.planning.shares import with_caps
 from platemill.planning.solvers import JobFailedError, Solvers
-from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.geometry.mother_plates import patterns_of
+from platemill.rules.geometry.tables.grade_index import grade_index
 
 # High enough that a move leaves alone what is not in the order's way, even where it could do a little better.
 _CHANGE_WEIGHT = 4

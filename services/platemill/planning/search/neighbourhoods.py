@@ -14,11 +14,10 @@ from platemill.planning.search.improvement import filling_work
 from platemill.planning.search.parts import Part, sole_part
 from platemill.planning.search.rounds import Round, RoundPlan
 from platemill.planning.shares import open_orders
-from platemill.rules.diagnosis.grade_index import grade_index
-from platemill.rules.diagnosis.reach import Reach, Size
-from platemill.rules.diagnosis.supply import cast_supplies
 from platemill.rules.geometry.casting import lost_t
 from platemill.rules.geometry.mother_plates import patterns_of
+from platemill.rules.geometry.tables.grade_index import grade_index
+from platemill.rules.geometry.tables.orders import Size
 from platemill.rules.scoring.ledger import Ledger, tally_charge, tally_stock_use
 
 _ITEMS_PER_SIZE, _OTHER_ORDERS_PER_SIZE = 5, 40
@@ -145,9 +144,8 @@ def _charges_needed(day: Day, order: Order) -> int:
 
 
 def _can_roll(day: Day, cast: Cast, order: Order) -> bool:
-    caster, needed = day.plant.caster_by_id[cast.caster], Size.of(order)
-    sections = ((cast.thickness_mm, width_mm) for width_mm in set(cast.strand_widths_mm))
-    return any(Reach(cast_supplies(day.plant, caster, section)).covers(needed) for section in sections)
+    reaches = (grade_index(day).section_reach(cast.caster, cast.thickness_mm, mm) for mm in set(cast.strand_widths_mm))
+    return any(reach.covers(Size.of(order)) for reach in reaches)
 
 
 def _holds_rejected(draft: Draft, place: Place) -> bool:

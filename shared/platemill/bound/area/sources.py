@@ -10,9 +10,9 @@ from platemill.bound.area.yields import MillTable, PatternLimits, pattern_limits
 from platemill.bound.constraints import Constraints
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.arrays import Flags, Floats, Ints
-from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.geometry.cutting import pieces_in
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
 from platemill.rules.geometry.tables.orders import OrderTable, kinds_of
 from platemill.rules.geometry.tables.ranges import least_slab_t
 from platemill.rules.geometry.tables.slabs import SlabRange, caster_slab_ranges, stock_slab_ranges

@@ -10,9 +10,9 @@ from platemill.bound.constraints import Constraints
 from platemill.bound.patterns.layouts import SheetLimits, SheetSources, SourceOrders
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.arrays import ArrayTable, Floats, Ints, from_rows
-from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.geometry.casting import torch_loss_t
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
 from platemill.rules.geometry.tables.orders import OrderTable, kinds_of, kinds_on, most_abreast
 from platemill.rules.geometry.tables.ranges import SheetRanges, least_slab_t, merged_ranges
 from platemill.rules.geometry.tables.slabs import SlabRange, caster_slab_ranges, stock_slab_ranges

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from platemill.model.day import Day, Order
 from platemill.model.design import Resources
-from platemill.rules.diagnosis.grade_index import grade_index
-from platemill.rules.diagnosis.reach import Size
 from platemill.rules.diagnosis.suitable_charges import SuitableCharges
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
+from platemill.rules.geometry.tables.orders import Kind, Size
 from platemill.rules.per_day import once_per_day
 from platemill.rules.scoring.capacity import FULL_SHARE
 
@@ -144,7 +144,7 @@ class Causes:
             f"at least {_at_least(1 - charges.best_yield)} of a slab of its own would be waste or surplus, "
             f"against {1 - usual_yield:.0%} for the orders that got the steel"
         )
-        if charges.width_share <= charges.best_yield / charges.width_share:  # more is lost across than along
+        if charges.width_fraction <= charges.best_yield / charges.width_fraction:  # more is lost across than along
             return Cause("HIGH_WASTE", f"At its width of {order.width_mm:,} mm, {lost}.")
         day = self._day
         most_t = order.max_t or day.order_t(order, order.max_plates * order.longest_mm)
@@ -165,15 +165,15 @@ def _peers(day: Day, order: Order) -> int:
 
 
 @once_per_day
-def _widths_mm(day: Day) -> dict[tuple[str, float, str], list[int]]:
+def _widths_mm(day: Day) -> dict[tuple[str, Kind], list[int]]:
     by_kind = defaultdict(list)
     for order in day.orders:
         by_kind[_kind(order)].append(order.width_mm)
     return {kind: sorted(widths_mm) for kind, widths_mm in by_kind.items()}
 
 
-def _kind(order: Order) -> tuple[str, float, str]:
-    return order.grade, order.thickness_mm, order.condition
+def _kind(order: Order) -> tuple[str, Kind]:
+    return order.grade, Kind.of(order)
 
 
 def _at_least(share: float) -> str:

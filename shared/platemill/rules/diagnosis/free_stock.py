@@ -7,9 +7,10 @@ import numpy as np
 
 from platemill.model.day import Day, Order, StockItem
 from platemill.rules.diagnosis.best_yield import OwnPlates
-from platemill.rules.diagnosis.grade_index import holds_plate
-from platemill.rules.diagnosis.supply import stock_supplies
+from platemill.rules.geometry.cutting import pieces_in
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.orders import Size, lead_in_mm
+from platemill.rules.geometry.tables.slabs import stock_slab_ranges
 
 # A slab that yields less is not counted: with so much waste and surplus, an order earns little from it or nothing.
 _LEAST_YIELD = 0.75
@@ -44,8 +45,9 @@ class _Tally:
             by_kind[order.grade, order.thickness_mm].append(at)
         for item in plates:
             for at in (at for grade in day.plant.grades_served(item.grade) for at in by_kind[grade, item.thickness_mm]):
-                if self.wanted_t[at] > EPS and holds_plate(item, order := self._orders[at]):
-                    rows = (item.length_mm - order.coupon_mm + cutting.kerf_mm) // (order.length_mm + cutting.kerf_mm)
+                order = self._orders[at]
+                if self.wanted_t[at] > EPS and Size.of(order).fits_on(item):
+                    rows = pieces_in(cutting, item.length_mm - lead_in_mm(order), order.length_mm)
                     self.wanted_t[at] -= min(rows, cutting.max_plates) * day.plate_t(order)
                     self.item_ids[at].append(item.item_id)
 
@@ -59,14 +61,14 @@ class _Tally:
         for item in slabs:
             served = np.array([at for grade in plant.grades_served(item.grade) for at in by_grade[grade]], np.intp)
             served = served[self.wanted_t[served] > EPS]
-            share = np.zeros(len(served))
-            for supply in stock_supplies(plant, item):
-                has_room = self._lacking_t[served] <= least_yield * mill_left_t[supply.mill.id]
+            best_yield = np.zeros(len(served))
+            for slab_range in stock_slab_ranges(plant, item):
+                has_room = self._lacking_t[served] <= least_yield * mill_left_t[slab_range.mill.id]
                 if has_room.any():
-                    share[has_room] = np.maximum(share[has_room], own_plates.best_yield(supply, served[has_room]).share)
-            is_good = share >= least_yield
-            self.wanted_t[served[is_good]] -= share[is_good] * plant.tonnes(
-                item.thickness_mm, item.width_mm, item.length_mm
-            )
+                    found = own_plates.best_yield(slab_range, served[has_room])
+                    best_yield[has_room] = np.maximum(best_yield[has_room], found.fraction)
+            is_good = best_yield >= least_yield
+            item_t = plant.tonnes(item.thickness_mm, item.width_mm, item.length_mm)
+            self.wanted_t[served[is_good]] -= best_yield[is_good] * item_t
             for at in served[is_good].tolist():
                 self.item_ids[at].append(item.item_id)

@@ -6,48 +6,59 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from platemill.model.day import Day, Order
-from platemill.model.plant import Cutting
-from platemill.rules.diagnosis.supply import Floats, Supply
-from platemill.rules.geometry.allowances import allowance_bands
+from platemill.rules.arrays import Floats
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.bands import band_table, min_cover_mm
+from platemill.rules.geometry.tables.orders import Kind, kinds_of, lead_in_mm, most_abreast
+from platemill.rules.geometry.tables.ranges import SheetRanges
+from platemill.rules.geometry.tables.slabs import SlabRange
 
 Strips = tuple[tuple[int, ...], ...]  # lanes or sections, each with the indices of its plates' orders
 
 
 class MotherSizes:
-    """Every mother plate of one thickness and condition that some supplies give: for each width, spans of lengths."""
+    """Every mother plate of one kind that some slabs give: for each width, spans of lengths."""
 
-    def __init__(self, cutting: Cutting, supplies: Sequence[Supply], thickness_mm: float, condition: str) -> None:
-        supplies = [supply for supply in supplies if supply.route(supply.min_width_mm).rolls(condition)]
-        widest = max((row.max_width_mm for supply in supplies for row in supply.mill.plate_limits), default=0)
-        widths, allowances = np.arange(1.0, widest + 1), np.zeros((widest, 3))
-        for narrowest_mm, widest_mm, each in allowance_bands(cutting, thickness_mm, condition):
-            allowances[narrowest_mm - 1 : widest_mm] = each.trims_mm, each.crops_mm, each.thickness_adder_mm
-        layers: list[tuple[Floats, Floats]] = []
-        for supply in supplies:
-            low, high = supply.lengths_mm(np.array(thickness_mm), allowances[:, 2], widths, widths)
+    def __init__(self, day: Day, slabs: Sequence[SlabRange], kind: Kind) -> None:
+        table = band_table(day)
+        number = np.array([kinds_of(day).index(kind)])
+        widths = np.arange(1, 1 + max((table.widest_mm[table.page(each.route)] for each in slabs), default=0))
+        trims, crops, rolled = np.zeros((3, len(widths)))
+        layers: list[tuple[Floats, Floats]] = []  # each has one span for each width, from infinity to 0 if it is empty
+        for each in slabs:
+            sheets = SheetRanges.of(each, table.of(each.route, number).between(widths, widths))[0,]
+            for known, found in (trims, sheets.trims_mm), (crops, sheets.crops_mm), (rolled, sheets.rolled_mm):
+                np.copyto(known, found, where=sheets.exists)
+            low = np.where(sheets.exists, sheets.min_length_mm, np.inf)
+            high = sheets.max_length_mm * sheets.exists
             for known_low, known_high in layers:
                 joins = (known_high == 0) | ((low <= known_high + 1) & (known_low <= high + 1))
                 np.minimum(known_low, low, out=known_low, where=joins)
                 np.maximum(known_high, high, out=known_high, where=joins)
-                low, high = np.where(joins, np.inf, low), np.where(joins, 0, high)
+                low = np.where(joins, np.inf, low)
+                high = np.where(joins, 0, high)
             if high.any():
                 layers.append((low, high))
-        table = np.hstack([np.empty((3, 0)), *(np.array([widths, low, high])[:, high > 0] for low, high in layers)])
-        trims, self.crops, adders = allowances[table[0].astype(int) - 1].T
-        self.room_width, self.shortest, self.longest = table[0] - trims, table[1], table[2]
-        # For each millimetre of length, the area that the pieces must cover. The adder weighs in the mother plate.
-        self.owed = cutting.min_yield * table[0] * (1 + adders / thickness_mm)
+        lows, highs = np.reshape(layers, (len(layers), 2, len(widths))).transpose(1, 0, 2)
+        at = highs.nonzero()[1]
+        self.room_width = (widths - trims)[at]
+        self.crops = crops[at]
+        self.shortest = lows[highs > 0]
+        self.longest = highs[highs > 0]
+        self.owed = min_cover_mm(day.plant.cutting, widths, rolled, kind.thickness_mm)[at]
 
 
 class YieldSearch:
     """Tries the two-stage patterns that hold the first of `orders`, until one reaches the yield."""
 
     def __init__(self, day: Day, sizes: MotherSizes, orders: Sequence[Order]) -> None:
-        plant, self._day = day.plant, day
-        self._cutting, self._sizes, self._orders = plant.cutting, sizes, orders
+        plant = day.plant
         thickness_mm = orders[0].thickness_mm
-        self._abreast = self._cutting.max_abreast if thickness_mm <= self._cutting.max_mosaic_thickness_mm else 1
+        self._day = day
+        self._cutting = plant.cutting
+        self._sizes = sizes
+        self._orders = orders
+        self._abreast = most_abreast(plant.cutting, thickness_mm)
         self._surplus = plant.max_surplus_ratio > 0 and self._cutting.max_surplus_length_mm > 0
         self._tolerance_mm2 = EPS / plant.tonnes(thickness_mm, 1, 1)
         self.tried = 0
@@ -55,7 +66,7 @@ class YieldSearch:
     def is_out_of_reach(self, most_patterns: int) -> bool:
         """True only with proof. A search that runs out of patterns to try proves nothing."""
         sizes = self._sizes
-        usable = sizes.room_width * (sizes.longest - sizes.crops - self._orders[0].coupon_mm)
+        usable = sizes.room_width * (sizes.longest - sizes.crops - lead_in_mm(self._orders[0]))
         if not (usable >= sizes.owed * sizes.longest - self._tolerance_mm2).any():
             return True
         for lanes in (True, False) if self._abreast > 1 else (True,):
@@ -110,21 +121,21 @@ class YieldSearch:
             places += [(0, across)] * is_valid
         size = (across - kerf, max(extents) - kerf) if lanes else (max(extents) - kerf, across - kerf)
         area = sum(order.width_mm * order.longest_mm for strip in plates for order in strip)
-        coupon_mm = max(order.coupon_mm for strip in plates for order in strip)
-        return self._rate(*size, coupon_mm, area, is_valid, dict.fromkeys(places) if self._surplus else ())
+        lead_mm = max(lead_in_mm(order) for strip in plates for order in strip)
+        return self._rate(*size, lead_mm, area, is_valid, dict.fromkeys(places) if self._surplus else ())
 
     def _rate(
         self,
         width_mm: int,
         length_mm: int,
-        coupon_mm: int,
+        lead_mm: int,
         area: int,
         is_valid: bool,
         places: Iterable[tuple[int, int]],
     ) -> tuple[bool, bool]:
         """The size is that of the shortest plates, and the area that of the longest, so a range errs towards yield."""
         cutting, sizes = self._cutting, self._sizes
-        crops = sizes.crops + coupon_mm
+        crops = sizes.crops + lead_mm
         shortest = np.maximum(sizes.shortest, length_mm + crops)
         fits = (sizes.room_width >= width_mm) & (shortest <= sizes.longest)
         if not fits.any():

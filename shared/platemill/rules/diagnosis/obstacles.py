@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from platemill.model.day import Day, Order
 from platemill.model.objective import Wishes
-from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
 
 
 def obstacle(day: Day, order: Order) -> str:

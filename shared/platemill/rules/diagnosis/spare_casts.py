@@ -6,10 +6,10 @@ from functools import cache
 from platemill.model.day import Day, Order
 from platemill.model.design import Resources
 from platemill.model.plant import Caster, GradeSet
-from platemill.rules.diagnosis.grade_index import grade_index
-from platemill.rules.diagnosis.reach import Size
 from platemill.rules.geometry.casting import castable_sets, charge_counts
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
+from platemill.rules.geometry.tables.orders import Size
 
 
 class SpareCasts:

@@ -9,10 +9,11 @@ import numpy as np
 
 from platemill.model.day import Day, Order
 from platemill.model.plan import Cast
-from platemill.rules.diagnosis.best_yield import BestYield, Indexes, OwnPlates, better_of
-from platemill.rules.diagnosis.supply import cast_supplies
+from platemill.rules.arrays import Ints
+from platemill.rules.diagnosis.best_yield import BestYield, OwnPlates, better_of
 from platemill.rules.geometry.casting import lost_t
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.slabs import caster_slab_ranges
 from platemill.rules.scoring.ledger import tally_charge
 
 
@@ -28,7 +29,7 @@ class SuitableCharges(NamedTuple):
     sooner_t: float  # the part of that which is for orders that are due sooner
     best_yield: float  # of a mother plate of the order's own, from one of these charges
     best_slab_t: float  # of that mother plate's slab
-    width_share: float  # the most of a mother plate's width that its plates can cover
+    width_fraction: float  # the most of a mother plate's width that its plates can cover
     mills: tuple[str, ...]  # no others can roll it from these charges
 
 
@@ -73,20 +74,20 @@ class _Survey:
             if len(suited := at[is_rolled[at]]):
                 self._add_charge(cast, number, suited)
 
-    def _rolled_from(self, cast: Cast, at: Indexes) -> np.ndarray:
+    def _rolled_from(self, cast: Cast, at: Ints) -> np.ndarray:
         """Which of these orders some mill can roll from the cast's sections. It notes the mills and the best yields."""
         plant, is_rolled = self._day.plant, np.zeros(len(self._due), bool)
         for width_mm in set(cast.strand_widths_mm) if len(at) else ():
-            for supply in cast_supplies(plant, plant.caster_by_id[cast.caster], (cast.thickness_mm, width_mm)):
-                found = self._plates.best_yield(supply, at)
-                is_rolled[at] |= found.share > 0
-                self.mills[plant.mills.index(supply.mill), at] |= found.share > 0
+            for slabs in caster_slab_ranges(plant, plant.caster_by_id[cast.caster], (cast.thickness_mm, width_mm)):
+                found = self._plates.best_yield(slabs, at)
+                is_rolled[at] |= found.fraction > 0
+                self.mills[plant.mills.index(slabs.mill), at] |= found.fraction > 0
                 so_far = BestYield(*(row[at] for row in self.best))
                 for row, better in zip(self.best, better_of(so_far, found), strict=True):
                     row[at] = better
         return is_rolled
 
-    def _add_charge(self, cast: Cast, number: int, at: Indexes) -> None:
+    def _add_charge(self, cast: Cast, number: int, at: Ints) -> None:
         day, ledger = self._day, tally_charge(self._day, cast, number)
         made = sorted(map(day.order_by_id.__getitem__, ledger.made), key=lambda order: order.due_date)
         running_t = np.cumsum([0, *(day.order_t(order, ledger.length_mm(order)) for order in made)])

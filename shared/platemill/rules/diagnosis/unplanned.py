@@ -15,13 +15,12 @@ from platemill.model.plan import Cast, LateOrder, Unplanned
 from platemill.model.plant import Caster
 from platemill.rules.diagnosis.causes import WASTE_CAUSES, Causes
 from platemill.rules.diagnosis.free_stock import free_stock
-from platemill.rules.diagnosis.grade_index import grade_index
 from platemill.rules.diagnosis.producible import unproducible
-from platemill.rules.diagnosis.reach import Reach, Size
 from platemill.rules.diagnosis.spare_casts import SpareCasts
 from platemill.rules.diagnosis.suitable_charges import suitable_charges
-from platemill.rules.diagnosis.supply import cast_supplies
 from platemill.rules.geometry.rolling import EPS
+from platemill.rules.geometry.tables.grade_index import grade_index
+from platemill.rules.geometry.tables.orders import Size
 from platemill.rules.scoring.capacity import capacities
 from platemill.rules.scoring.ledger import Ledger
 
@@ -95,10 +94,6 @@ class _Reasons:
         for cast in casts:
             for grade in {grade for each in cast.charges for grade in plant.grade_set_by_id[each.grade_set].grades}:
                 self._sections[grade].update((cast.caster, cast.thickness_mm, mm) for mm in cast.strand_widths_mm)
-        self._reaches = {
-            (caster, thickness, width): Reach(cast_supplies(plant, plant.caster_by_id[caster], (thickness, width)))
-            for caster, thickness, width in set().union(*self._sections.values())
-        }
         self._has_time = has_time and cache(lambda caster, grade: has_time(plant.caster_by_id[caster], grade))
         self._uncast: dict[str, _Why] = {}
         self._has_casts = bool(casts)
@@ -181,7 +176,7 @@ class _Reasons:
             )
             return _Why("MILLS_FULL", (heavy, not_due))
         sections = self._sections[order.grade]
-        is_suited = any(self._reaches[section].covers(needed) for section in sections)
+        is_suited = any(self._index.section_reach(*section).covers(needed) for section in sections)
         among = self._causes.among(order, self._charges[order.order_id]) if is_suited else None
         if late := self._out_of_time(order, casters):
             no_time = (

@@ -2,8 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 from platemill.model.plant import Mill, PlateLimit, SlabLimit
+from platemill.rules.arrays import Floats
+
+Thickness = TypeVar("Thickness", float, Floats)
 
 EPS = 1e-6
 ROUNDING_MM = 0.001  # another program's floats may round a length that is all but whole to either side (S2)
@@ -71,6 +75,11 @@ class Route:
 def kept_fraction(mill: Mill) -> float:
     """The part of a slab that is not lost as scale (S2)."""
     return 1.0 - mill.scale_loss
+
+
+def area_ratio(mill: Mill, slab_thickness_mm: float, rolled_mm: Thickness) -> Thickness:
+    """The area of a mother plate of this rolled thickness over that of its slab (S2)."""
+    return slab_thickness_mm * kept_fraction(mill) / rolled_mm
 
 
 def slab_limit(mill: Mill, thickness_mm: float) -> SlabLimit | None:

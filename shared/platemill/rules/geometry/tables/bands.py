@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemill.model.day import Day
+from platemill.model.plan import MotherPlate
 from platemill.model.plant import Cutting, Mill, PlateLimit
 from platemill.rules.arrays import ArrayTable, Flags, Floats, Ints, from_rows
 from platemill.rules.geometry.allowances import ANY_WIDTH_MM, NO_ALLOWANCE, Allowance, allowance_bands
@@ -26,6 +27,10 @@ class Band(NamedTuple):
     min_length_mm: int
     max_length_mm: int
     allowance: Allowance
+
+    def holds(self, plate: MotherPlate) -> bool:
+        is_of_width = self.min_width_mm <= plate.width_mm <= self.max_width_mm
+        return is_of_width and self.min_length_mm <= plate.length_mm <= self.max_length_mm
 
 
 _ANY_SIZE = Band(1, ANY_WIDTH_MM, 1, ANY_WIDTH_MM, NO_ALLOWANCE)
@@ -130,6 +135,16 @@ def least_crops_mm(cutting: Cutting) -> int:
     """The least that any mother plate loses at its two ends."""
     crops_mm = (row.end_crop_mm for row in cutting.allowances if row.end_crop_mm is not None)
     return 2 * min([cutting.end_crop_mm, *crops_mm])
+
+
+def thickest_mm(route: Route) -> float:
+    """The thickest plate for which the mill's table has a row."""
+    return max((row.max_thickness_mm for row in _rows_of(route)), default=0)
+
+
+def min_cover_mm(cutting: Cutting, width_mm: Ints | Floats, rolled_mm: Floats, thickness_mm: Floats | float) -> Floats:
+    """The area that pieces must cover for each millimetre of a mother plate's length (S5). The adder counts as loss."""
+    return cutting.min_yield * width_mm * (rolled_mm / thickness_mm)
 
 
 def _rows_of(route: Route) -> tuple[PlateLimit, ...]:

@@ -14,7 +14,7 @@ from platemill.model.plant import Plant
 from platemill.rules.arrays import ArrayTable, Flags, Floats, Ints, from_rows
 from platemill.rules.geometry.allowances import ANY_WIDTH_MM
 from platemill.rules.geometry.rolling import EPS, kept_fraction
-from platemill.rules.geometry.tables.bands import BandTable, band_table
+from platemill.rules.geometry.tables.bands import BandTable, band_table, min_cover_mm
 from platemill.rules.geometry.tables.slabs import SlabRange
 
 
@@ -117,7 +117,7 @@ class Blanks:
 
         cutting = self.plant.cutting
         is_rolled = self.is_rolled[blank]
-        sheets.min_cover_mm[:] = cutting.min_yield * sheets.width_mm * (sheets.rolled_mm / thickness_mm) * is_rolled
+        sheets.min_cover_mm[:] = min_cover_mm(cutting, sheets.width_mm, sheets.rolled_mm, thickness_mm) * is_rolled
         may_have_surplus = ~is_rolled | (self.plant.max_surplus_ratio > 0)
         may_have_surplus &= sheets.room_width_mm >= cutting.min_surplus_width_mm
         sheets.surplus_width_mm[:] = sheets.room_width_mm * may_have_surplus

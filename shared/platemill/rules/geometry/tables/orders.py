@@ -26,6 +26,24 @@ class Kind(NamedTuple):
         return cls(order.thickness_mm, order.condition)
 
 
+class Size(NamedTuple):
+    """The room on a sheet, within its trim and crop."""
+
+    kind: Kind
+    width_mm: int
+    length_mm: int
+
+    @classmethod
+    def of(cls, order: Order) -> "Size":
+        """The room that the order's shortest plate needs."""
+        return cls(Kind.of(order), order.width_mm, order.length_mm + lead_in_mm(order))
+
+    def fits_on(self, plate: StockItem) -> bool:
+        """Whether the stock plate is of this kind, and has this room."""
+        is_alike = self.kind.condition == plate.condition and abs(self.kind.thickness_mm - plate.thickness_mm) < EPS
+        return is_alike and self.width_mm <= plate.width_mm and self.length_mm <= plate.length_mm
+
+
 @dataclass(frozen=True)
 class OrderTable(ArrayTable):
     """A row for each order. Quantities are in the unit of `Quantity`."""

@@ -12,7 +12,7 @@ import numpy as np
 from platemill.model.day import Day, StockItem
 from platemill.model.plant import Mill
 from platemill.rules.arrays import ArrayTable, Flags, Floats, Ints
-from platemill.rules.geometry.rolling import EPS, ROUNDING_MM, kept_fraction
+from platemill.rules.geometry.rolling import EPS, ROUNDING_MM, area_ratio, kept_fraction
 from platemill.rules.geometry.tables.bands import Bands, band_table
 from platemill.rules.geometry.tables.slabs import SlabRange
 
@@ -43,7 +43,7 @@ class SheetRanges(ArrayTable):
         narrowest_mm = np.maximum(bands.min_width_mm, np.ceil((mill.min_broadening - EPS) * slabs.min_width_mm))
         widest_mm = np.minimum(bands.max_width_mm, np.floor((mill.max_broadening + EPS) * slabs.max_width_mm))
 
-        stretch = area_ratio(slabs, bands.rolled_mm)
+        stretch = area_ratio(mill, slabs.thickness_mm, bands.rolled_mm)
         shortest_mm = np.ceil(slabs.min_length_mm * stretch / most_broadening - 1 - ROUNDING_MM)
         shortest_mm = np.maximum(bands.min_length_mm, shortest_mm)
         longest_mm = np.floor(slabs.max_length_mm * stretch / least_broadening + ROUNDING_MM)
@@ -111,12 +111,8 @@ def merged_ranges(day: Day, slabs: Sequence[SlabRange], kinds: Ints) -> SheetRan
 
 def largest_mm2(slabs: SlabRange, rolled_mm: Floats, widest_mm: Floats | float) -> Floats:
     """The most area of a mother plate from the largest slab, at this rolled thickness and up to this width."""
-    return slabs.max_width_mm * slabs.max_length_mm * area_ratio(slabs, rolled_mm) + ROUNDING_MM * widest_mm
-
-
-def area_ratio(slabs: SlabRange, rolled_mm: Floats) -> Floats:
-    """The area of a mother plate of this rolled thickness over that of its slab (S2)."""
-    return slabs.thickness_mm * kept_fraction(slabs.mill) / rolled_mm
+    stretch = area_ratio(slabs.mill, slabs.thickness_mm, rolled_mm)
+    return slabs.max_width_mm * slabs.max_length_mm * stretch + ROUNDING_MM * widest_mm
 
 
 def least_slab_t(mill: Mill, mother_t: Floats, length_mm: Floats | Ints) -> Floats:
