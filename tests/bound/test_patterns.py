@@ -48,6 +48,12 @@ def test_a_stock_plate_is_worth_its_best_fill():
     assert upper_bound(day) == pytest.approx(11 + 1.92, abs=0.02)  # the rest goes back to stock
 
 
+def test_no_surplus_plate_lies_beside_a_plate_where_nothing_may_lie_abreast():
+    cutting = b.cutting(max_abreast=1, min_surplus_width_mm=1000, max_surplus_length_mm=10000)
+    day = b.day([b.order()], [b.item(width_mm=3500)], cutting=cutting, **NO_CASTS)
+    assert upper_bound(day, work=0) == pytest.approx(11 + 3.2 - 2.4, abs=0.02)
+
+
 def test_more_work_gives_a_tighter_bound_and_the_same_work_the_same():
     day = next(day for day in map(b.random_day, range(50)) if len(day.orders) == 60 and upper_bound(day, work=0) > 100)
     assert upper_bound(day, work=0) > upper_bound(day, work=0.1) == upper_bound(day, work=0.1) >= upper_bound(day)

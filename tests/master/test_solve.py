@@ -14,8 +14,8 @@ from platemill.master.integer.selection import Selection
 from platemill.master.model.columns import Columns
 from platemill.master.model.costing import make_columns
 from platemill.master.model.problem import MasterProblem
+from platemill.master.pricing.component_sources import ComponentSources
 from platemill.master.pricing.prices import Prices
-from platemill.master.pricing.routing import Routing
 from platemill.master.pricing.simple import SimplePricing
 from platemill.master.pricing.subproblem import Pricing
 from platemill.master.solve import Master
@@ -40,7 +40,7 @@ def made(problem, selection):
 
 
 def single_order_columns(problem):
-    patterns = SimplePricing(problem, Routing(problem)).single_orders()
+    patterns = SimplePricing(problem, ComponentSources(problem)).single_orders()
     return make_columns(problem, patterns, np.arange(len(patterns)), np.zeros(len(patterns), np.int64))[0]
 
 

@@ -13,8 +13,8 @@ from platemill.master.model.decode import designed_slabs
 from platemill.master.model.limits import Pool
 from platemill.master.model.problem import MasterProblem
 from platemill.master.pricing.bin_packing import packed_patterns
+from platemill.master.pricing.component_sources import ComponentSources
 from platemill.master.pricing.prices import Prices
-from platemill.master.pricing.routing import Routing
 from platemill.master.solve import Master
 from platemill.model.day import Day
 from platemill.model.jobs import DesignSlabsRequest, DesignSlabsResponse
@@ -69,15 +69,17 @@ def _generate(
 
 def _pack(problem: MasterProblem, meter: Meter, seed: int) -> tuple[Columns, Selection]:
     """BFD and rounding, with no LP and no compiled code. Components are drawn for the mills by the room on each."""
-    routing, selection, sources = Routing(problem), Selection(problem), problem.sources
+    component_sources = ComponentSources(problem)
+    selection = Selection(problem)
+    sources = problem.sources
     numbers = np.arange(len(problem.plant.mills))  # a mill's row in the limits has its number
     room_t = problem.limits.high[numbers].clip(0) * np.isin(numbers, sources.mill)
     draws_t = np.random.default_rng(seed).random(len(problem.components)) * room_t.sum()
     mills = np.searchsorted(np.cumsum(room_t), draws_t)
     most = problem.demand.most
-    patterns = packed_patterns(problem, routing, Prices.guessed(problem), most, most, mills, meter)
+    patterns = packed_patterns(problem, component_sources, Prices.guessed(problem), most, most, mills, meter)
     # Nothing here sees to it that there are short slabs, so a long one is padded.
-    pattern, source = routing.pairs(patterns.component, sources.spare_short_t >= 0)
+    pattern, source = component_sources.pairs(patterns.component, sources.spare_short_t >= 0)
     columns, pair = make_columns(problem, patterns, pattern, source)
     pattern = pattern[pair]
     on_own_mill = sources.mill[columns.source] == mills[patterns.component[pattern]]

@@ -16,9 +16,12 @@ from platemill.master.pricing.prices import Prices
 from platemill.master.pricing.subproblem import Pricing
 from platemill.rules.scoring.gap import is_close
 
-# The largest share of the remaining budget that each step may take. Annealing has the rest.
-_RELAXING_SHARE, _DIVING_SHARE, _REDIVING_SHARE, _WIDENING_SHARE = 0.45, 0.1, 0.85, 0.3
-_LEAST_ANNEALING_SHARE = 0.08  # of the whole budget, even if that is spent: no step gains more for its time
+# The largest fraction of the remaining budget that each step may take. Annealing has the rest.
+_RELAXING_FRACTION = 0.45
+_DIVING_FRACTION = 0.1
+_REDIVING_FRACTION = 0.85
+_WIDENING_FRACTION = 0.3
+_LEAST_ANNEALING_FRACTION = 0.08  # of the whole budget, even if that is spent: no step gains more for its time
 _NO_GAP = 1e-6
 _EXACT_WORK = 1e-4  # times the number of orders to the power 1.5: with this much, simplex and the dive pay
 _SHEET_TOLERANCE = 0.998  # column generation ends a little under the true bound
@@ -36,29 +39,29 @@ class Master:
         """The best selection found, with the columns that it picks from. It is never worse than a valid start."""
         problem, meter, lp = self._problem, self._meter, self.lp
         best = _better(Selection(problem), self._selection(start))
-        self.relax(_RELAXING_SHARE)
+        self.relax(_RELAXING_FRACTION)
         prices, bound = lp.prices, lp.bound
-        best = _better(best, self.dive(_DIVING_SHARE) if self._is_exact else self._rounded())
+        best = _better(best, self.dive(_DIVING_FRACTION) if self._is_exact else self._rounded())
         if self._is_exact and is_close(best.score, bound):
-            best = self._dive_again(best, meter.part(_REDIVING_SHARE))
-        columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_SHARE))])
+            best = self._dive_again(best, meter.part(_REDIVING_FRACTION))
+        columns = Columns.join([lp.columns, self._pricing.near_best(prices, meter.part(_WIDENING_FRACTION))])
         columns = columns[np.sort(np.unique(columns.keys(), return_index=True)[1])]
         if len(columns) <= MAX_COLUMNS:
             best = _better(best, select_exactly(problem, columns, meter))
         return columns, _better(
-            best, anneal(problem, columns, best, prices, meter.at_least(_LEAST_ANNEALING_SHARE), self._rng)
+            best, anneal(problem, columns, best, prices, meter.at_least(_LEAST_ANNEALING_FRACTION), self._rng)
         )
 
-    def relax(self, share: float) -> None:
-        """Solve the master LP by column generation, on this share of the budget that is left."""
-        meter, lp = self._meter.part(share), self.lp
+    def relax(self, fraction: float) -> None:
+        """Solve the master LP by column generation, on this fraction of the budget that is left."""
+        meter, lp = self._meter.part(fraction), self.lp
         if lp.objective == -np.inf:
             guess = Prices.guessed(self._problem, _FIRST_PRICE_T)
             lp.add(self._pricing.improving(guess, lp.fixed, meter, effort=0))
         generate_columns(lp, self._pricing, meter, intensify=True)
 
-    def dive(self, share: float) -> Selection:
-        return Dive(self._problem, self.lp, self._pricing, self._rng).run(self._meter.part(share))
+    def dive(self, fraction: float) -> Selection:
+        return Dive(self._problem, self.lp, self._pricing, self._rng).run(self._meter.part(fraction))
 
     def _rounded(self) -> Selection:
         selection, lp = Selection(self._problem), self.lp

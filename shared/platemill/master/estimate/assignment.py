@@ -38,11 +38,11 @@ class Machines(NamedTuple):
     room: Floats
     wanted: Floats
     shortfall_cost: Floats
-    kept: Floats  # for each mill, the share of a slab that is not lost as scale
+    kept: Floats  # for each mill, the fraction of a slab that is not lost as scale
 
 
 class Workspace(NamedTuple):
-    share_left: Floats  # of each order
+    fraction_left: Floats  # of each order
     pool_load: Floats
     load: Floats
     pools_of_grade: Ints2D  # [grade, entry]: those with room
@@ -81,7 +81,7 @@ def assign(
                 scratch.first_deferred[rank] = scratch.next_deferred[order]
             elif fresh < len(book.rank) and book.rank[fresh] == rank:
                 order, fresh = fresh, fresh + 1
-                scratch.share_left[order] = 1
+                scratch.fraction_left[order] = 1
             else:
                 break
             if scratch.pool_count[book.grade[order]]:
@@ -110,8 +110,8 @@ def _place(
     for facility in range(book.facility_t.shape[1]):
         if book.facility_t[order, facility]:
             room_t = resources.room[mills + facility] - scratch.load[mills + facility]
-            scratch.share_left[order] = min(scratch.share_left[order], room_t / book.facility_t[order, facility])
-    while scratch.share_left[order] > 1e-6:
+            scratch.fraction_left[order] = min(scratch.fraction_left[order], room_t / book.facility_t[order, facility])
+    while scratch.fraction_left[order] > 1e-6:
         best, best_pool, best_mill = -np.inf, -1, -1
         for pool in scratch.pools_of_grade[grade, : scratch.pool_count[grade]]:
             section, price = (
@@ -137,14 +137,14 @@ def _place(
             break
         room_t = pools[best_pool, 3] - scratch.pool_load[best_pool]
         mill_room_t = (resources.room[best_mill] - scratch.load[best_mill]) / resources.kept[best_mill]
-        share = min(scratch.share_left[order], room_t / tonnes, mill_room_t / tonnes)
-        scratch.share_left[order] -= share
-        scratch.pool_load[best_pool] += share * tonnes
-        scratch.load[best_mill] += share * tonnes * resources.kept[best_mill]
+        fraction = min(scratch.fraction_left[order], room_t / tonnes, mill_room_t / tonnes)
+        scratch.fraction_left[order] -= fraction
+        scratch.pool_load[best_pool] += fraction * tonnes
+        scratch.load[best_mill] += fraction * tonnes * resources.kept[best_mill]
         for facility in range(book.facility_t.shape[1]):
-            scratch.load[mills + facility] += share * book.facility_t[order, facility]
-        value += share * worth
-        if room_t - share * tonnes < 1e-6:
+            scratch.load[mills + facility] += fraction * book.facility_t[order, facility]
+        value += fraction * worth
+        if room_t - fraction * tonnes < 1e-6:
             _close(book, pools, scratch, best_pool)
     return value
 

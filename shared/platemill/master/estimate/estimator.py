@@ -85,7 +85,7 @@ class Estimator:
 
     def lots_left(self, lot_t: float, lots: int) -> Floats:
         """By grade, the value of each further `lot_t` tonnes that the last estimate left out. The last is surplus."""
-        left_t = self._slab_t * self._scratch.share_left[self._by_grade]
+        left_t = self._slab_t * self._scratch.fraction_left[self._by_grade]
         tonnes, worth = (np.concatenate(([0], np.cumsum(each))) for each in (left_t, left_t * self._density))
         starts_t = tonnes[self._grade_starts]
         ends_t = np.minimum(starts_t[:-1, None] + lot_t * np.arange(lots + 1), starts_t[1:, None])

@@ -28,7 +28,7 @@ def anneal(
     problem: MasterProblem, columns: Columns, start: Selection, prices: Prices, meter: Meter, rng: np.random.Generator
 ) -> Selection:
     """Improve on the start, which picks from these columns. The result may still be worse, or break a limit."""
-    by_bundle, bundles, routes = _tabulate(problem, columns, prices)
+    by_bundle, bundles, bundled = _tabulate(problem, columns, prices)
     if not len(bundles.seeds):
         return start
     demand, limits = problem.demand, problem.limits
@@ -44,7 +44,7 @@ def anneal(
         # The kernel checks no index, and `holders` has room only for the plates that an order may get.
         claims = columns.claims[column]
         if (state.made[claims] + columns.counts[column] <= demand.most[claims]).all():
-            moves.put(bundles, routes, orders, rows, state, int(position[column]), feed)
+            moves.put(bundles, bundled, orders, rows, state, int(position[column]), feed)
 
     excess_penalty = _EXCESS_PENALTY[0], _EXCESS_PENALTY[1] * max(10, demand.bonus.max())
     work = min(meter.work_left, _MAX_WORK_PER_BUNDLE * len(bundles.dual)) / _EPOCHS
@@ -56,7 +56,7 @@ def anneal(
             excess_penalty=_between(excess_penalty, enforced) * (enforced >= 0),
         )
         steps, seed = int(work * _STEPS_PER_WORK), int(rng.integers(2**31))
-        moves.run_moves(bundles, routes, orders, rows, state, steps, _between(_TEMPERATURE, cooled), seed)
+        moves.run_moves(bundles, bundled, orders, rows, state, steps, _between(_TEMPERATURE, cooled), seed)
         meter.spend(work)
         _update_prices(rows, state.load)
         # If time is short, skip epochs, but never the last ones: they bring the loads within the limits.
@@ -69,8 +69,8 @@ def anneal(
     return selection
 
 
-def _between(ends: tuple[float, float], share: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** share)
+def _between(ends: tuple[float, float], fraction: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** fraction)
 
 
 def _update_prices(rows: moves.Rows, load: Floats) -> None:
@@ -80,7 +80,9 @@ def _update_prices(rows: moves.Rows, load: Floats) -> None:
     rows.low_price[:] = np.clip(rows.low_price + step * (rows.low - load), 0, rows.low_penalty)
 
 
-def _tabulate(problem: MasterProblem, columns: Columns, prices: Prices) -> tuple[Ints, moves.Bundles, moves.Routes]:
+def _tabulate(
+    problem: MasterProblem, columns: Columns, prices: Prices
+) -> tuple[Ints, moves.Bundles, moves.BundleColumns]:
     """Sort the columns into bundles, with the bundles of neighbouring orders side by side in memory."""
     keys, net_value = columns.claim_keys(), columns.value - prices.resource_cost(problem, columns)
     lowest_claim = np.where(columns.counts > 0, columns.claims, len(problem.demand)).min(axis=1)
@@ -100,12 +102,17 @@ def _tabulate(problem: MasterProblem, columns: Columns, prices: Prices) -> tuple
         best.claims, best.counts, net_value[by_bundle[first_column[:-1]]], best.total(prices.demand), first_column,
         bundle[listed], of_claim_start, promising,
     )  # fmt: skip
-    routes = moves.Routes(
-        np.repeat(np.arange(len(best)), np.diff(first_column)), columns.value[by_bundle], columns.use[by_bundle],
-        columns.cast_t[by_bundle], problem.sources.supply[columns.source[by_bundle]], problem.feed_starts,
-        problem.feeds.row, problem.feeds.sensitive_row,
-    )  # fmt: skip
-    return by_bundle, bundles, routes
+    bundled = moves.BundleColumns(
+        bundle=np.repeat(np.arange(len(best)), np.diff(first_column)),
+        value=columns.value[by_bundle],
+        use=columns.use[by_bundle],
+        cast_t=columns.cast_t[by_bundle],
+        supply=problem.sources.supply[columns.source[by_bundle]],
+        first_feed=problem.feed_starts,
+        feed_row=problem.feeds.row,
+        feed_sensitive_row=problem.feeds.sensitive_row,
+    )
+    return by_bundle, bundles, bundled
 
 
 def _bundle_starts(columns: Columns, by_bundle: Ints) -> Ints:

@@ -1,6 +1,6 @@
 """The compiled moves of `anneal`. Each is a ruin-and-recreate step on a few picks, which is kept or undone.
 
-A bundle is a set of plates with its stock item, if any; its columns are the routes that it can take.
+A bundle is a set of plates with its stock item, if any; its columns make those plates from different sources.
 """
 
 import math
@@ -26,7 +26,7 @@ class Bundles(NamedTuple):
     seeds: Ints  # rows of the demand at which a move may start
 
 
-class Routes(NamedTuple):
+class BundleColumns(NamedTuple):
     """The columns, in the order of their bundles."""
 
     bundle: Ints
@@ -82,27 +82,27 @@ FREE, _CHANGES, _TOUCHED, _STEPS = range(4)
 
 @kernel
 def run_moves(
-    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, steps: int, temperature: float,
-    seed: int,
+    bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, steps: int,
+    temperature: float, seed: int,
 ) -> None:  # fmt: skip
     np.random.seed(seed)
     state.counters[_STEPS] = 0
     while state.counters[_STEPS] < steps:
         state.counters[_CHANGES] = state.counters[_TOUCHED] = 0
         state.counters[_STEPS] += 20
-        gain = _ruin(bundles, routes, orders, rows, state)
-        gain += _recreate(bundles, routes, orders, rows, state, temperature)
+        gain = _ruin(bundles, columns, orders, rows, state)
+        gain += _recreate(bundles, columns, orders, rows, state, temperature)
         if gain < temperature * math.log(1 - np.random.random()):
-            _undo(bundles, routes, orders, rows, state)
+            _undo(bundles, columns, orders, rows, state)
 
 
 @kernel
 def put(
-    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int
+    bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int
 ) -> float:
     """Add a pick, and return the gain."""
     state.counters[FREE] -= 1
-    slot, bundle = state.free_slots[state.counters[FREE]], routes.bundle[column]
+    slot, bundle = state.free_slots[state.counters[FREE]], columns.bundle[column]
     state.slot_column[slot], state.slot_feed[slot] = column, feed
     for entry in range(bundles.claims.shape[1]):
         if not bundles.counts[bundle, entry]:
@@ -110,13 +110,13 @@ def put(
         claim = bundles.claims[bundle, entry]
         state.holders[state.holders_start[claim] + state.holders_count[claim]] = slot
         state.holders_count[claim] += 1
-    return _account(bundles, routes, orders, rows, state, column, feed, 1)
+    return _account(bundles, columns, orders, rows, state, column, feed, 1)
 
 
 @inner
-def _take(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, slot: int) -> float:
+def _take(bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, slot: int) -> float:
     column = state.slot_column[slot]
-    bundle = routes.bundle[column]
+    bundle = columns.bundle[column]
     state.slot_column[slot], state.free_slots[state.counters[FREE]] = -1, slot
     state.counters[FREE] += 1
     for entry in range(bundles.claims.shape[1]):
@@ -128,13 +128,15 @@ def _take(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: A
         while state.holders[at] != slot:
             at -= 1
         state.holders[at] = state.holders[last]
-    return _account(bundles, routes, orders, rows, state, column, state.slot_feed[slot], -1)
+    return _account(bundles, columns, orders, rows, state, column, state.slot_feed[slot], -1)
 
 
 @inner
-def _account(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int,
-          sign: int) -> float:  # fmt: skip
-    bundle, gain = routes.bundle[column], sign * routes.value[column]
+def _account(
+    bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int,
+    sign: int,
+) -> float:  # fmt: skip
+    bundle, gain = columns.bundle[column], sign * columns.value[column]
     state.counters[_STEPS] += 20
     for entry in range(bundles.claims.shape[1]):
         if not bundles.counts[bundle, entry]:
@@ -146,14 +148,14 @@ def _account(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state
         started = int(0 < after < need) - int(0 < before < need)
         gain += completed * orders.bonus[claim] - started * orders.partial[claim]
         if orders.loads_rows:
-            for row in range(routes.use.shape[1]):
+            for row in range(columns.use.shape[1]):
                 amount = completed * orders.if_complete[claim, row] + started * orders.if_partial[claim, row]
                 gain -= _load(rows, state.load, row, amount)
-    for row in range(routes.use.shape[1]):
-        gain -= _load(rows, state.load, row, sign * routes.use[column, row])
+    for row in range(columns.use.shape[1]):
+        gain -= _load(rows, state.load, row, sign * columns.use[column, row])
     if feed >= 0:
-        gain -= _load(rows, state.load, routes.feed_row[feed], sign * routes.cast_t[column])
-        gain -= _load(rows, state.load, routes.feed_sensitive_row[feed], sign * routes.cast_t[column])
+        gain -= _load(rows, state.load, columns.feed_row[feed], sign * columns.cast_t[column])
+        gain -= _load(rows, state.load, columns.feed_sensitive_row[feed], sign * columns.cast_t[column])
     return float(gain)
 
 
@@ -187,7 +189,7 @@ def _cost(rows: Rows, row: int, load: float) -> float:
 
 
 @inner
-def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState) -> float:
+def _ruin(bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState) -> float:
     """Insert one bundle and remove the picks that conflict with it, or else only remove picks."""
     gain, kind = 0.0, np.random.random()
     if kind < 0.25:
@@ -195,7 +197,7 @@ def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: A
             slot = np.random.randint(len(state.slot_column))
             for _ in range(8):
                 if state.slot_column[slot] >= 0:
-                    gain += _evict(bundles, routes, orders, rows, state, slot)
+                    gain += _evict(bundles, columns, orders, rows, state, slot)
                     break
                 slot = np.random.randint(len(state.slot_column))
         return gain
@@ -212,18 +214,18 @@ def _ruin(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: A
         ):
             if state.counters[_CHANGES] >= MAX_CHANGES // 2:
                 return -np.inf
-            gain += _evict(bundles, routes, orders, rows, state, _any_holder(state, claim))
+            gain += _evict(bundles, columns, orders, rows, state, _any_holder(state, claim))
     if kind < 0.5 and state.counters[_TOUCHED]:
         claim = state.touched[np.random.randint(state.counters[_TOUCHED])]
         if state.holders_count[claim]:
-            gain += _evict(bundles, routes, orders, rows, state, _any_holder(state, claim))
-    _, column, feed = _best_route(bundles, routes, rows, state, bundle)
-    return gain + _insert(bundles, routes, orders, rows, state, column, feed)
+            gain += _evict(bundles, columns, orders, rows, state, _any_holder(state, claim))
+    _, column, feed = _best_column(bundles, columns, rows, state, bundle)
+    return gain + _insert(bundles, columns, orders, rows, state, column, feed)
 
 
 @inner
 def _recreate(
-    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, temperature: float
+    bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, temperature: float
 ) -> float:
     """Give each affected order its best bundles, while they add value. The LP's duals get a random weight."""
     gain, dual_weight = 0.0, np.random.random()
@@ -241,9 +243,9 @@ def _recreate(
                 if score > best_score and bundles.net_value[bundle] + credit > -2 and np.random.random() > 0.1:
                     best, best_score, best_credit = bundle, score, credit
         if best >= 0:
-            value, column, feed = _best_route(bundles, routes, rows, state, best)
+            value, column, feed = _best_column(bundles, columns, rows, state, best)
             if value + best_credit > 0:
-                gain += _insert(bundles, routes, orders, rows, state, column, feed)
+                gain += _insert(bundles, columns, orders, rows, state, column, feed)
                 continue
         state.counters[_TOUCHED] -= 1
         state.touched[at] = state.touched[state.counters[_TOUCHED]]
@@ -274,20 +276,20 @@ def _credit(bundles: Bundles, orders: Orders, state: AnnealState, bundle: int, p
 
 
 @inner
-def _best_route(
-    bundles: Bundles, routes: Routes, rows: Rows, state: AnnealState, bundle: int
+def _best_column(
+    bundles: Bundles, columns: BundleColumns, rows: Rows, state: AnnealState, bundle: int
 ) -> tuple[float, int, int]:
     best, best_column, best_feed = -np.inf, -1, -1
     for column in range(bundles.first_column[bundle], bundles.first_column[bundle + 1]):
         state.counters[_STEPS] += 8
-        value, supply, feed = routes.value[column], routes.supply[column], -1
-        for row in range(routes.use.shape[1]):
-            value -= _cost_of(rows, state.load, row, routes.use[column, row])
+        value, supply, feed = columns.value[column], columns.supply[column], -1
+        for row in range(columns.use.shape[1]):
+            value -= _cost_of(rows, state.load, row, columns.use[column, row])
         if supply >= 0:
             least = np.inf
-            for other in range(routes.first_feed[supply], routes.first_feed[supply + 1]):
-                cost = _cost_of(rows, state.load, routes.feed_row[other], routes.cast_t[column])
-                cost += _cost_of(rows, state.load, routes.feed_sensitive_row[other], routes.cast_t[column])
+            for other in range(columns.first_feed[supply], columns.first_feed[supply + 1]):
+                cost = _cost_of(rows, state.load, columns.feed_row[other], columns.cast_t[column])
+                cost += _cost_of(rows, state.load, columns.feed_sensitive_row[other], columns.cast_t[column])
                 if cost < least:
                     least, feed = cost, other
             value -= least
@@ -297,25 +299,27 @@ def _best_route(
 
 
 @inner
-def _evict(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, slot: int) -> float:
+def _evict(
+    bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, slot: int
+) -> float:
     column = state.slot_column[slot]
     _note(state, -1, column, state.slot_feed[slot])
-    bundle = routes.bundle[column]
+    bundle = columns.bundle[column]
     for entry in range(bundles.claims.shape[1]):
         if bundles.counts[bundle, entry]:
             _touch(state, bundles.claims[bundle, entry])
-    return _take(bundles, routes, orders, rows, state, slot)
+    return _take(bundles, columns, orders, rows, state, slot)
 
 
 @inner
 def _insert(
-    bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int
+    bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int
 ) -> float:
     if not state.counters[FREE]:
         state.counters[_TOUCHED] = 0
         return -np.inf
     _note(state, state.free_slots[state.counters[FREE] - 1], column, feed)
-    gain, bundle = put(bundles, routes, orders, rows, state, column, feed), routes.bundle[column]
+    gain, bundle = put(bundles, columns, orders, rows, state, column, feed), columns.bundle[column]
     for entry in range(bundles.claims.shape[1]):
         claim = bundles.claims[bundle, entry]
         if bundles.counts[bundle, entry] and state.made[claim] < orders.need[claim]:
@@ -324,12 +328,12 @@ def _insert(
 
 
 @inner
-def _undo(bundles: Bundles, routes: Routes, orders: Orders, rows: Rows, state: AnnealState) -> None:
+def _undo(bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState) -> None:
     for change in range(state.counters[_CHANGES] - 1, -1, -1):
         if state.changes[change, 0] >= 0:
-            _take(bundles, routes, orders, rows, state, state.changes[change, 0])
+            _take(bundles, columns, orders, rows, state, state.changes[change, 0])
         else:
-            put(bundles, routes, orders, rows, state, state.changes[change, 1], state.changes[change, 2])
+            put(bundles, columns, orders, rows, state, state.changes[change, 1], state.changes[change, 2])
 
 
 @inner

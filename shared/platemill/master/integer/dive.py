@@ -13,7 +13,7 @@ from platemill.patterns.arrays import Floats, Ints
 
 _ZERO = 1e-4
 _MAX_TRIES = 5
-_PATIENCE = 6  # one column may take this many times its share of the budget
+_PATIENCE = 6  # one column may take this many times its even part of the budget
 _BATCH = 200  # columns that rounding tests at once
 
 
@@ -41,9 +41,9 @@ class Dive:
             ranked = used[np.argsort(-np.minimum(lp.amounts[used], 1) * self._rng.uniform(0.7, 1, len(used)))]
             if quota > 1:
                 deeper = self._fix_many(ranked, quota)
-                share = min(1, quota / lp.amounts.sum())
+                fraction = min(1, quota / lp.amounts.sum())
                 lp.restrict(deeper)
-                solved = generate_columns(lp, self._pricing, meter.part(share))
+                solved = generate_columns(lp, self._pricing, meter.part(fraction))
             else:
                 deeper, solved = self._fix_one(ranked[: min(_MAX_TRIES, int(1 / quota))], meter)
             if len(deeper.picks) == len(fixed.picks):
@@ -63,18 +63,21 @@ class Dive:
 
     def _fix_one(self, candidates: Ints, meter: Meter) -> tuple[Selection, bool]:
         lp = self._lp
-        fixed, bound, feed_t, share = lp.fixed, lp.bound, lp.feed_t, min(1, _PATIENCE / lp.amounts.sum())
+        fixed = lp.fixed
+        bound = lp.bound
+        feed_t = lp.feed_t
+        fraction = min(1, _PATIENCE / lp.amounts.sum())
         tried: list[tuple[float, Selection]] = []
         for column in candidates.tolist():
             deeper = fixed.copy()
             if deeper.try_add(lp.columns, column, feed_t.copy()):
-                if not self._resolve(deeper, meter.part(share), bound):
+                if not self._resolve(deeper, meter.part(fraction), bound):
                     return deeper, False
                 tried.append((lp.bound, deeper))
                 if lp.bound > bound - _ZERO:
                     break
         bound, best = max(tried, key=lambda each: each[0], default=(bound, fixed))
-        return best, best is lp.fixed or self._resolve(best, meter.part(share), bound)
+        return best, best is lp.fixed or self._resolve(best, meter.part(fraction), bound)
 
     def _resolve(self, fixed: Selection, meter: Meter, bound: float) -> bool:
         self._lp.restrict(fixed)

@@ -58,8 +58,8 @@ def _whole(orders: Sequence[Order], kinds: list[int], sources: Sources) -> list[
     return components
 
 
-def _sample(components: Sequence[Component], share: float, rng: np.random.Generator) -> list[Component]:
-    """Split the orders into small components of all widths. Each source keeps a share of its own, and at least one."""
+def _sample(components: Sequence[Component], fraction: float, rng: np.random.Generator) -> list[Component]:
+    """Split the orders into small components of all widths. Each source keeps a fraction of its own, one at least."""
     samples: list[Component] = []
     served: dict[int, list[range]] = defaultdict(list)
     for each in components:
@@ -70,6 +70,6 @@ def _sample(components: Sequence[Component], share: float, rng: np.random.Genera
             served[source].append(numbers)
     for source, runs in served.items():
         own = [number for run in runs for number in run]
-        for number in rng.choice(own, max(1, int(share * len(own))), replace=False).tolist():
+        for number in rng.choice(own, max(1, int(fraction * len(own))), replace=False).tolist():
             samples[number].sources.append(source)
     return [each for each in samples if each.sources]

@@ -8,9 +8,9 @@ from platemill.budget.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
+from platemill.master.pricing.component_sources import ComponentSources
 from platemill.master.pricing.knapsacks import items_at, offers_at
 from platemill.master.pricing.prices import Prices
-from platemill.master.pricing.routing import Routing
 from platemill.patterns.arrays import Ints
 from platemill.patterns.bfd import best_fit_decreasing
 from platemill.patterns.layout import Layout
@@ -20,7 +20,13 @@ _WORK_PER_PLATE = 1.2e-5
 
 
 def packed_patterns(
-    problem: MasterProblem, routing: Routing, prices: Prices, wanted: Ints, left: Ints, mills: Ints, meter: Meter
+    problem: MasterProblem,
+    component_sources: ComponentSources,
+    prices: Prices,
+    wanted: Ints,
+    left: Ints,
+    mills: Ints,
+    meter: Meter,
 ) -> Patterns:
     """Pack the wanted part of what is left, on the longest sheets of each component's mill, or else of any mill.
 
@@ -32,7 +38,7 @@ def packed_patterns(
     ]
     members = np.array([(number, order) for number in cast for order in problem.components[number].orders], np.int64)
     component, order = members.reshape(-1, 2).T
-    member, source = routing.pairs(component, sources.kind == SourceKind.STRAND)
+    member, source = component_sources.pairs(component, sources.kind == SourceKind.STRAND)
     sheets = sources.blanks.sheets(source, demand.kind[order[member]], demand.width_mm[order[member]])
     usable_mm = sheets.max_room_mm
     on_long_mm, on_any_mm, on_own_mm = np.zeros((3, len(demand)), np.int64)

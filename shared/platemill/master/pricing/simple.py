@@ -6,9 +6,9 @@ from platemill.budget.meter import Meter
 from platemill.master.model.columns import Patterns
 from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
+from platemill.master.pricing.component_sources import ComponentSources
 from platemill.master.pricing.knapsacks import items_at, sheet_offers
 from platemill.master.pricing.prices import Prices
-from platemill.master.pricing.routing import Routing
 from platemill.patterns.arrays import Ints, run_starts
 from platemill.patterns.kpog import Items, Windows, best_simple_patterns
 
@@ -22,7 +22,7 @@ class SimplePricing:
     The windows of one order on all strands compete as a group, and so do those of one stock item.
     """
 
-    def __init__(self, problem: MasterProblem, routing: Routing) -> None:
+    def __init__(self, problem: MasterProblem, component_sources: ComponentSources) -> None:
         self._problem = problem
         demand, sources, components = problem.demand, problem.sources, problem.components
         self._members = np.array([order for component in components for order in component.orders], np.int64)
@@ -31,7 +31,7 @@ class SimplePricing:
         rank = self._component * 2**32 - widths
         end = np.searchsorted(rank, rank + min(problem.plant.cutting.max_width_spread_mm, 2**31), side="right")
 
-        lead, source = routing.pairs(self._component, np.ones(len(sources.rows), bool))
+        lead, source = component_sources.pairs(self._component, np.ones(len(sources.rows), bool))
         order = self._members[lead]
         sheets = sources.blanks.sheets(source, demand.kind[order], widths[lead])
         usable = np.flatnonzero(sheets.exists & (demand.needed_mm[order] <= sheets.max_room_mm))

@@ -12,10 +12,10 @@ from platemill.master.model.problem import MasterProblem
 from platemill.master.model.sources import SourceKind
 from platemill.master.pricing.bin_packing import packed_patterns
 from platemill.master.pricing.cast_slabs import pack_cast_slabs
+from platemill.master.pricing.component_sources import ComponentSources
 from platemill.master.pricing.lengths import lengthened
 from platemill.master.pricing.mosaic import MosaicPricing
 from platemill.master.pricing.prices import Prices
-from platemill.master.pricing.routing import Routing
 from platemill.master.pricing.simple import SimplePricing
 from platemill.patterns.arrays import Ints, best_of_each
 
@@ -29,9 +29,10 @@ _MOSAIC_ROUNDS_KEPT = 30
 
 class Pricing:
     def __init__(self, problem: MasterProblem, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
-        self._routing = Routing(problem)
-        self._simple = SimplePricing(problem, self._routing)
+        self._problem = problem
+        self._rng = rng
+        self._component_sources = ComponentSources(problem)
+        self._simple = SimplePricing(problem, self._component_sources)
         self._strands = problem.sources.kind == SourceKind.STRAND
         self._mosaic = MosaicPricing(problem, rng)
         self.max_effort = self._mosaic.max_effort  # 0 if no mosaic can be made
@@ -41,11 +42,11 @@ class Pricing:
     def improving(self, prices: Prices, fixed: Selection, meter: Meter, *, effort: int) -> Columns:
         """Columns that can raise the LP's optimum, given what is fixed. With no effort, only KPOG looks for them."""
         work = meter.work_left
-        found = [self._from_strands(prices, fixed, meter, patterns=2, routes=2, above=_WORTH_HAVING)]
+        found = [self._from_strands(prices, fixed, meter, patterns=2, sources=2, above=_WORTH_HAVING)]
         if not self._strands.all():
             found.append(self._from_stock(prices, fixed, meter, patterns=4, above=_WORTH_HAVING))
         if effort:
-            found.append(self._mosaics(prices, fixed, meter.part(0.3), routes=2, effort=effort))
+            found.append(self._mosaics(prices, fixed, meter.part(0.3), sources=2, effort=effort))
             self._found_mosaics.append(self._worth(found[-1], prices, fixed, _NEARLY_WORTH_HAVING))
         meter.spend(_WORK_PER_ROUND)
         self.last_work = max(_WORK_PER_ROUND, work - meter.work_left)
@@ -60,7 +61,7 @@ class Pricing:
     def near_best(self, prices: Prices, meter: Meter) -> Columns:
         """Columns whose reduced cost is near zero. A whole-number solution needs many of them."""
         nothing = Selection(self._problem)
-        found = [self._routed(self._simple.single_orders(), prices, nothing, meter, routes=6, anywhere=True)]
+        found = [self._on_sources(self._simple.single_orders(), prices, nothing, meter, sources=6, anywhere=True)]
         found += self._found_mosaics[-_MOSAIC_ROUNDS_KEPT:]
         for noise in (0, 1):
             if meter.is_spent:
@@ -69,10 +70,10 @@ class Pricing:
             shaken = replace(prices, demand=prices.demand * (1 + noise * self._rng.normal(0, 0.2, len(prices.demand))))
             near = [
                 self._from_strands(
-                    shaken, nothing, meter, patterns=_NEAR_PATTERNS, routes=6, above=_NEARLY_WORTH_HAVING
+                    shaken, nothing, meter, patterns=_NEAR_PATTERNS, sources=6, above=_NEARLY_WORTH_HAVING
                 ),
                 self._from_stock(shaken, nothing, meter, patterns=2 * _NEAR_PATTERNS, above=_NEARLY_WORTH_HAVING),
-                self._mosaics(shaken, nothing, meter.part(0.2), routes=3, effort=1),
+                self._mosaics(shaken, nothing, meter.part(0.2), sources=3, effort=1),
             ]
             found.append(self._worth(Columns.join(near), shaken, nothing, _NEARLY_WORTH_HAVING))
         if not meter.is_spent:
@@ -80,10 +81,10 @@ class Pricing:
         return Columns.join(found)
 
     def _from_strands(
-        self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, routes: int, above: float
+        self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, sources: int, above: float
     ) -> Columns:
         found, _ = self._simple.best(prices, self._left(fixed), meter, from_stock=False, keep=patterns, above=above)
-        return self._routed(found, prices, fixed, meter, routes=routes)
+        return self._on_sources(found, prices, fixed, meter, sources=sources)
 
     def _from_stock(self, prices: Prices, fixed: Selection, meter: Meter, *, patterns: int, above: float) -> Columns:
         problem, left = self._problem, self._left(fixed)
@@ -97,22 +98,30 @@ class Pricing:
 
     def _packed(self, prices: Prices, wanted: Ints, fixed: Selection, meter: Meter) -> Columns:
         mills = self._rng.integers(max(1, len(self._problem.plant.mills)), size=len(self._problem.components))
-        found = packed_patterns(self._problem, self._routing, prices, wanted, self._left(fixed), mills, meter)
-        return self._routed(found, prices, fixed, meter, routes=6)
+        found = packed_patterns(self._problem, self._component_sources, prices, wanted, self._left(fixed), mills, meter)
+        return self._on_sources(found, prices, fixed, meter, sources=6)
 
-    def _mosaics(self, prices: Prices, fixed: Selection, meter: Meter, *, routes: int, effort: int) -> Columns:
+    def _mosaics(self, prices: Prices, fixed: Selection, meter: Meter, *, sources: int, effort: int) -> Columns:
         found = self._mosaic.best(prices, self._left(fixed), meter, effort=effort)
-        return self._routed(found, prices, fixed, meter, routes=routes, anywhere=True)
+        return self._on_sources(found, prices, fixed, meter, sources=sources, anywhere=True)
 
-    def _routed(
-        self, patterns: Patterns, prices: Prices, fixed: Selection, meter: Meter, *, routes: int, anywhere: bool = False
+    def _on_sources(
+        self,
+        patterns: Patterns,
+        prices: Prices,
+        fixed: Selection,
+        meter: Meter,
+        *,
+        sources: int,
+        anywhere: bool = False,
     ) -> Columns:
         """Each pattern on its best few sources: strands, and if `anywhere` stock plates and slabs too."""
         allowed = self._problem.sources.kind != SourceKind.CAST_SLAB if anywhere else self._strands
-        columns, pattern = self._columns(patterns, *self._routing.pairs(patterns.component, allowed), prices, fixed)
+        pairs = self._component_sources.pairs(patterns.component, allowed)
+        columns, pattern = self._columns(patterns, *pairs, prices, fixed)
         meter.spend(_WORK_PER_COLUMN * len(columns))
         group = 2 * pattern + self._strands[columns.source]
-        return columns[best_of_each(group, prices.gain(self._problem, columns), routes)]
+        return columns[best_of_each(group, prices.gain(self._problem, columns), sources)]
 
     def _columns(
         self, patterns: Patterns, pattern: Ints, source: Ints, prices: Prices, fixed: Selection

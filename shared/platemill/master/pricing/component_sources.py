@@ -6,7 +6,7 @@ from platemill.master.model.problem import MasterProblem
 from platemill.patterns.arrays import Flags, Ints, spans
 
 
-class Routing:
+class ComponentSources:
     def __init__(self, problem: MasterProblem) -> None:
         self._problem = problem
         self._sources = np.array([source for each in problem.components for source in each.sources], np.int64)
