@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 
+from platemill.master.estimate.appraisal import Appraiser
 from platemill.master.estimate.estimator import Estimator, Section
 from platemill.master.estimate.walks import LOTS_PER_CHARGE, Graph, WalkLimits, best_walk, padded
+from platemill.master.model.demand import Demand
 from platemill.model.design import Share
 from platemill.model.plant import Facility
+from platemill.rules.geometry.rolling import Route
 from platemill.rules.scoring.capacity import capacities
 from tests.builders import cutting, day, mill, order
 
@@ -50,3 +53,12 @@ def test_a_walk_crosses_a_poor_set_to_reach_a_rich_one():
     bridge_barred = open_to_all._replace(group=np.array([0, -1, 0]))
     assert best_walk(graph, bridge_barred, kept=(), charges=3, walks=50, seed=0) == (2, 2, 2)
     assert best_walk(graph, open_to_all._replace(room=np.array([2])), kept=(), charges=3, walks=50, seed=0) == ()
+
+
+@pytest.mark.parametrize(("width_mm", "is_made"), [(2000, True), (950, False)])
+def test_the_least_yield_is_that_of_the_mother_plate_and_scale_does_not_count(width_mm, is_made):
+    # No mother plate is under 1,000 mm wide, so the narrow plate covers 95% of one.
+    today = day([order(plates=4, width_mm=width_mm)], mills=[mill(scale_loss=0.05)], cutting=cutting(min_yield=0.98))
+    demand = Demand.of_share(today, Share(order_ids=("O1",)), today.orders)
+    _, slab_t = Appraiser(today, today.orders, demand).appraise(Route(today.plant.mills[0], 200, 1000, "CC1"))
+    assert (slab_t[0] > 0) == is_made

@@ -21,7 +21,7 @@ from platemill.model.jobs import DesignSlabsRequest, DesignSlabsResponse
 from platemill.model.plant import Caster, Plant
 from platemill.mother_plate.grouping import count_charges
 from platemill.patterns.arrays import best_of_each
-from platemill.rules.geometry.rolling import slab_limit
+from platemill.rules.geometry.tables.slabs import strand_widths_mm
 
 _RELAXING_FRACTION = 0.4  # of the budget that is left, before grouping and again after it
 
@@ -47,10 +47,8 @@ def design_slabs(day: Day, request: DesignSlabsRequest) -> DesignSlabsResponse:
 
 def _free_widths_mm(plant: Plant, caster: Caster, thickness_mm: float) -> tuple[int, ...]:
     """The ends and the middle of the range. Slab lengths vary so much that these reach nearly every slab weight."""
-    rows = [row for mill in plant.mills if (row := slab_limit(mill, thickness_mm))]
-    narrowest = max(1, caster.min_width_mm, min((row.min_width_mm for row in rows), default=0))
-    widest = min(caster.max_width_mm, max((row.max_width_mm for row in rows), default=0))
-    return tuple(sorted({narrowest, (narrowest + widest) // 2, widest})) if narrowest <= widest else ()
+    widths_mm = strand_widths_mm(caster, thickness_mm, plant.mills)
+    return tuple(sorted({widths_mm[0], (widths_mm[0] + widths_mm[-1]) // 2, widths_mm[-1]})) if widths_mm else ()
 
 
 def _generate(

@@ -16,7 +16,8 @@ from platemill.planning.draft import Draft
 from platemill.planning.phases.order_lists import offer_orders
 from platemill.planning.shares import combine, open_orders
 from platemill.planning.timing import spare_time, with_bookings
-from platemill.rules.geometry.rolling import Route, slab_limit
+from platemill.rules.geometry.rolling import Route
+from platemill.rules.geometry.tables.slabs import strand_widths_mm
 from platemill.timetable.casts import SpareTime
 
 _QUICK_ORDERS = 1500  # for a design by BFD alone
@@ -149,10 +150,7 @@ def _moulds(day: Day, caster: Caster, count: int, rng: Random | None, spare: Spa
     """Some of the caster's moulds: at random, or else those that the most mill capacity can take."""
     ranked = []
     for thickness_mm in caster.thicknesses_mm:
-        rows = [row for mill in day.plant.mills if mill.capacity_t and (row := slab_limit(mill, thickness_mm))]
-        narrowest = max(1, caster.min_width_mm, min((row.min_width_mm for row in rows), default=0))
-        widest = min(caster.max_width_mm, max((row.max_width_mm for row in rows), default=0))
-        widths_mm = range(narrowest, widest + 1, 10)
+        widths_mm = strand_widths_mm(caster, thickness_mm, (mill for mill in day.plant.mills if mill.capacity_t))[::10]
         if widths_mm := _in_time(spare, caster, thickness_mm, widths_mm) if spare else widths_mm:
             usual_mm = widths_mm[len(widths_mm) * 2 // 3]
             takers_t = sum(

@@ -41,13 +41,13 @@ class _SheetLengths(NamedTuple):
     max_length_mm: Ints
     ends_mm: Ints  # all that it needs besides the plates' steps
     slab_t_per_mm: Floats
+    min_plates_t_per_mm: Floats  # that the least yield asks for
 
 
 class _Costs(NamedTuple):
     max_plates: int
     max_orders: int
     max_spread_mm: int
-    min_yield: float
     per_slab_t: float
 
 
@@ -78,7 +78,6 @@ class Appraiser:
             max_plates=cutting.max_plates,
             max_orders=min(cutting.max_orders, len(orders)),
             max_spread_mm=spread_mm,
-            min_yield=float(cutting.min_yield),
             per_slab_t=float(plant.objective.sheet_cost(steel_t=1) + capacity_price),
         )
 
@@ -96,6 +95,7 @@ class Appraiser:
             max_length_mm=found.max_length_mm,
             ends_mm=found.crops_mm + demand.needed_mm - self._book.step_mm,
             slab_t_per_mm=t_per_mm / found.elongation,
+            min_plates_t_per_mm=found.min_cover_mm * demand.thickness_mm * plant.tonnes(1, 1, 1),
         )
         left = demand.most.copy()
         slab_t, slabs = np.zeros((2, len(demand)))
@@ -150,11 +150,12 @@ def _design(
             chosen[0, 0], chosen[0, 1] = order, count
             left[order] -= count
             orders, widest, used_mm = _add_partners(book, sheets, costs, left, chosen)
-            weight_t = sheets.slab_t_per_mm[widest] * max(used_mm, sheets.min_length_mm[widest])
+            length_mm = max(used_mm, sheets.min_length_mm[widest])
+            weight_t = sheets.slab_t_per_mm[widest] * length_mm
             plates_t = 0.0
             for entry in range(orders):
                 plates_t += chosen[entry, 1] * book.plate_t[chosen[entry, 0]]
-            if plates_t < costs.min_yield * weight_t:
+            if plates_t < sheets.min_plates_t_per_mm[widest] * length_mm:
                 for entry in range(orders):
                     left[chosen[entry, 0]] += chosen[entry, 1]
                 break

@@ -44,6 +44,7 @@ class _Weights(NamedTuple):
     mother_t: Floats
     surplus_t: Floats
     kept_t: Floats  # order and surplus plates
+    min_kept_t: Floats  # that the least yield asks for
 
 
 def make_columns(problem: MasterProblem, patterns: Patterns, pattern: Ints, source: Ints) -> tuple[Columns, Ints]:
@@ -62,7 +63,7 @@ def make_columns(problem: MasterProblem, patterns: Patterns, pattern: Ints, sour
     weights = _weigh(problem, patterns, cuts)
 
     value = _value(problem, patterns, cuts, weights)
-    is_valid = weights.kept_t >= problem.plant.cutting.min_yield * weights.mother_t - EPS / 2
+    is_valid = weights.kept_t >= weights.min_kept_t - EPS / 2
     if len(problem.banned) or len(problem.favoured):
         plates = multiset_keys(patterns.orders, patterns.counts)[cuts.pattern]
         keys = sheet_keys(plates, cuts.sheets.width_mm, cuts.sheets.length_mm(slab_mm))
@@ -103,7 +104,7 @@ def _with_surplus(problem: MasterProblem, patterns: Patterns, plain: _Cuts) -> _
     paid_slab_mm = np.where(problem.sources.whole_t[plain.source] > 0, sheets.max_slab_mm, sheets.min_slab_mm)
     gap_mm = sheets.length_mm(paid_slab_mm) - start_mm
     helps = 2 * gap_mm > shortest_mm
-    if cutting.min_yield:
+    if sheets.min_cover_mm.any():
         lacks_yield, lifting_mm = _yield_lack(problem, patterns, plain)
         helps |= lacks_yield
         gap_mm = np.maximum(gap_mm, lifting_mm * lacks_yield)
@@ -131,13 +132,14 @@ def _shortest_plates(problem: MasterProblem, patterns: Patterns) -> Floats:
 def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
     sheets = cuts.sheets
     slab_mm = cuts.slab_mm
+    length_mm = sheets.length_mm(slab_mm)
     t_per_mm3 = problem.plant.tonnes(1, 1, 1)
     rolled = problem.sources.blanks.is_rolled[cuts.source]
     t_per_mm2: Floats = t_per_mm3 * problem.demand.thickness_mm[patterns.orders[:, 0]][cuts.pattern]
     order_t = (problem.demand.plate_t[patterns.orders] * _shortest_plates(problem, patterns)).sum(axis=1)[cuts.pattern]
     slab_t = t_per_mm3 * problem.sources.blanks.section_mm2[cuts.source] * slab_mm
     surplus_t = t_per_mm2 * sheets.surplus_width_mm * cuts.surplus_mm
-    sheet_t: Floats = t_per_mm3 * sheets.rolled_mm * sheets.width_mm * sheets.length_mm(slab_mm)
+    sheet_t: Floats = t_per_mm3 * sheets.rolled_mm * sheets.width_mm * length_mm
     beside_t = (problem.sources.kerf_t + problem.sources.padding_t)[cuts.source]
     return _Weights(
         rolled=rolled,
@@ -146,6 +148,7 @@ def _weigh(problem: MasterProblem, patterns: Patterns, cuts: _Cuts) -> _Weights:
         mother_t=sheet_t * rolled,
         surplus_t=surplus_t,
         kept_t=order_t + surplus_t,
+        min_kept_t=t_per_mm2 * sheets.min_cover_mm * length_mm,
     )
 
 

@@ -1,6 +1,6 @@
 """The slabs that a day can bring to its mills, from casters and from stock: rules S1, C4 and C5."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from platemill.model.day import StockItem
@@ -57,6 +57,14 @@ def caster_slab_ranges(plant: Plant, caster: Caster, section: tuple[float, int] 
                 longest_mm = min(longest_mm, int(charge_mm2 / narrowest_mm))
                 if narrowest_mm <= widest_mm:
                     yield SlabRange(mill, caster.id, thickness_mm, narrowest_mm, widest_mm, shortest_mm, longest_mm)
+
+
+def strand_widths_mm(caster: Caster, thickness_mm: float, mills: Iterable[Mill]) -> range:
+    """The caster's widths, from the narrowest to the widest that one of the mills takes at this thickness."""
+    rows = [row for mill in mills if (row := slab_limit(mill, thickness_mm))]
+    narrowest_mm = max(1, caster.min_width_mm, min((row.min_width_mm for row in rows), default=0))
+    widest_mm = min(caster.max_width_mm, max((row.max_width_mm for row in rows), default=0))
+    return range(narrowest_mm, widest_mm + 1)
 
 
 def stock_slab_ranges(plant: Plant, item: StockItem) -> Iterator[SlabRange]:
