@@ -45,6 +45,7 @@ class PlateSourceFinder:
         self._constraints = constraints
         self._table = OrderTable.of(day, orders)
         self._area_mm2 = self._table.width_mm * self._table.length_mm
+        self._t_per_mm2 = self._table.thickness_mm * day.plant.tonnes(1, 1, 1)
         self._grades, self._grade = np.unique([order.grade for order in orders], return_inverse=True)
 
     def from_stock(self) -> list[PlateSources]:
@@ -158,7 +159,7 @@ class PlateSourceFinder:
                 best = table.best_patterns(limits, self._table.kind[orders], among)
                 at = among[best.best_yield > 0]
                 best_yield, most_area_mm2, usable = (figure[best.best_yield > 0] for figure in best)
-                plate_t = self._table.plate_t[orders[at]]
+                plate_t = self._area_mm2[orders[at]] * self._t_per_mm2[orders[at]]
                 mother_plates = self._area_mm2[orders[at]] / most_area_mm2
                 mother_t = plate_t / best_yield
                 slab_t = least_slab_t(mill, mother_t, self._table.length_mm[orders[at]])
