@@ -100,6 +100,7 @@ EACH = [(20, 6000), (10, 8000), (30, 10000)]
         (NAMED | {"Remaining length": "4300 8000 10000"}, [(20, 4300), *EACH[1:]], EACH),
         (NAMED | {"Auftrag/Pos.": "|4711-10|"}, [EACH[0], EACH[2]], EACH),
         (NAMED | {"Rendelés": "|SO-1234|"}, [EACH[0], EACH[2]], EACH),
+        (NAMED | {"Zakázka": "|SO-1234/10|"}, [EACH[0], EACH[2]], EACH),
         (GROUPS | {"Heat": "|H1|H2||H3", "Pcs": "2 1 1 1 1"}, [EACH[0]] * 2 + [EACH[1]], [EACH[0]] * 4 + [EACH[1]] * 2),
         (
             GROUPS | {"Lot": "H1 H2 Összesen H3 Összesen", "Pcs": "1 1 2 1 1"},
@@ -135,11 +136,44 @@ def test_what_the_arithmetic_settles_is_not_asked(tmp_path):
         ({"Qty": "9 7 5", "Open Qty": "3 7 2", "Shipped": "5 0 3"}, "'Open Qty'"),
         ({"Order No": "1001 600012 1002", "Qty": PLATES, "SaTy": "OR RE OR"}, "'SaTy'"),
         ({"Qty": PLATES, "Maradék": "3000 8000 5000"}, "'Maradék'"),
+        ({"Qty": "9 7 5", "Toimitettu": "5 0 3"}, "'Toimitettu'"),
+        ({"Qty": "9 7 5", "Geleverd": "5||3"}, "'Geleverd'"),
         ({"Qty": PLATES, "Cut length": "3000 4000 5000"}, "'Cut length'"),
     ],
 )
 def test_a_weaker_doubt_is_a_warning_that_names_the_column(tmp_path, columns, named):
     assert f"column {named}" in warned(load(tmp_path, orders(columns)))
+
+
+@pytest.mark.parametrize(
+    "column", [{"Vekt": "5700 1590 14100"}, {"Tilaus": "|SO-1301-10|"}, {"Purchase order no": "|45001|"}], ids=" ".join
+)
+def test_a_weaker_doubt_of_the_stock(tmp_path, column):
+    folder = write_sample(tmp_path, orders({"Order No": "SO-1234 B C", "Qty": PLATES}), table(NAMED | column))
+    reading = api.examine(folder)
+    assert items(reading) == EACH
+    assert [warning.column for warning in reading.warnings] == list(column)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Ala": "12 20 30", "Yhteensä": "48 140 60"},
+        {"Metri": "6 8 10", "Yhteensä": "24 56 20"},
+        {"Holes each": "8 12 16", "Holes": "32 84 32"},
+        {"Version": "0 2 1"},
+    ],
+    ids=" ".join,
+)
+def test_what_one_plate_has_is_no_part_of_its_count(tmp_path, columns):
+    reading = load(tmp_path, orders({"Qty": PLATES} | columns))
+    assert (plates(reading), reading.warnings) == ([(20, 4), (10, 7), (30, 2)], ())
+
+
+@pytest.mark.parametrize("header", ["Days in stock", "Stock location", "Stock value"])
+def test_the_word_for_stock_does_not_make_a_count_of_a_single_plate(tmp_path, header):
+    reading = stock_from(tmp_path, table(NAMED | {header: "12 40 3"}))
+    assert (items(reading), reading.warnings) == (EACH, ())
 
 
 def test_an_empty_count_among_others_is_warned_of(tmp_path):

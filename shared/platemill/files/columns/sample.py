@@ -38,6 +38,7 @@ _ROWS = 200
 _NEAR_YEARS = 10
 _USUAL_DENSITIES = (7.85, 8.0)  # by which an ERP may reckon, whatever the plant says
 _CHANCE = 0.001  # below this, whole numbers of plates are no coincidence
+_WEIGHING = 0.02  # by which a weighed plate usually differs from its nominal weight
 _MAX_PLATES_BY_WEIGHT = 2_000
 _UNNAMED_UNITS = ("t", "kg", "lb")
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
@@ -190,6 +191,12 @@ class Sample:
             if any(_are_whole(pairs, slack_t) for slack_t in (Weight.slack_t, lambda weight, _: weight.rounding_t)):
                 return reading.heading
         return None
+
+    def is_weighed(self, heading: Heading, plates_t: Column) -> bool:
+        """As `as_whole_plates`, for weights that a scale gave."""
+        rows = (zip(reading.weights, plates_t, strict=True) for reading in self._readings(heading))
+        pairs = ({(w, t) for w, t in each if w and w.tonnes and t} for each in rows)
+        return any(_are_whole(each, lambda weight, _: _WEIGHING * weight.tonnes) for each in pairs)
 
     def as_likely_weight(self, heading: Heading, plates_t: Column) -> Heading | None:
         """Tonnes or kilograms, whichever makes a usual row from half a plate to 500. Only one of them can."""

@@ -8,13 +8,14 @@ from platemill.files.columns.unread import is_unrelated
 from platemill.files.doubts.evidence import Evidence
 from platemill.files.errors import InputError, Problem, quoted
 from platemill.files.headers.header_rows import same_header
-from platemill.files.headers.headings import Heading, meanings, words_within
+from platemill.files.headers.headings import Heading, meanings
 from platemill.files.headers.schema import ORDERS, STOCK
 from platemill.files.tables.table import Row, Table
 
 _MAX_KINDS = 8
 _ROWS_OF_A_KIND = 200
 _SHORTEST_ID = 4  # that is not met by chance in another column
+_LINE = re.compile(r"[-/. ]+[0-9]{1,6}$")  # after an order's number
 
 
 def mark_kinds(table: Table) -> None:
@@ -99,20 +100,21 @@ def _ask(cells: Evidence, heading: Heading, doubt: str, kinds: Mapping[str, list
 
 
 def _doubt_ties(cells: Evidence, heading: Heading) -> None:
-    filled = cells.sample.filled(heading)
-    is_named = any(
-        w.sense == "order_id" and w.section == "headers" for w in words_within(heading.text, cells.context.vocabulary)
-    )
-    senses = cells.senses(heading)
-    is_known = any(len(cell) >= _SHORTEST_ID and cell in cells.context.order_ids for cell in filled)
+    context, filled, senses = cells.context, cells.sample.filled(heading), cells.senses(heading)
+    named = meanings(heading.text, ORDERS, context.vocabulary)  # as a whole: a `Purchase order` is not a customer's
+    is_named = any(each.column == "order_id" and not each.is_vague for each in named)
+    numbers = {number for cell in filled for number in (cell, _LINE.sub("", cell)) if len(number) >= _SHORTEST_ID}
+    is_known = any(number in context.order_ids for number in numbers)
     has_numbers = any(map(str.isdigit, "".join(filled)))
-    is_partly = any(cells.context.vocabulary.answer(cell) is False for cell in cells.sample.cells(heading))
-    if is_known or (is_partly and has_numbers and (is_named or senses >= {"order_id", "line"})):
+    is_partly = has_numbers and any(context.vocabulary.answer(cell) is False for cell in cells.sample.cells(heading))
+    starts = tuple({number[:-3] for number in numbers if len(number) >= _SHORTEST_ID + 3})
+    is_alike = is_partly and not is_unrelated(senses) and any(name.startswith(starts) for name in context.order_ids)
+    if is_known or (is_partly and (is_named or senses >= {"order_id", "line"} or (is_alike and "order_id" in senses))):
         free = {cell: "keep" for cell in ("", *filled) if cells.context.vocabulary.answer(cell) is False}
         choices = {"leave out the stock that has an order": {"row_kinds": {heading.text: {**free, "*": "leave-out"}}}}
         tied = cells.where(row.raw[heading.index] not in free for row in cells.rows)
         cells.ask([heading], "ties stock to orders, so it may not be free for others", choices, tied)
-    elif is_partly and has_numbers and "order_id" in senses and "item_id" not in senses:
+    elif is_alike or (is_partly and "order_id" in senses and "item_id" not in senses):
         cells.warn(heading, "if stock with an order is not free, name it as hold with --mapping")
 
 

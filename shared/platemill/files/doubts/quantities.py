@@ -3,20 +3,23 @@
 total = count × sets;  open = ordered − delivered;  closing = opening + in − out;  weight = size × count.
 """
 
+import math
 from dataclasses import replace
 from itertools import combinations, permutations, product
 from operator import mul
 
 from platemill.files.columns.sample import MOST, times
+from platemill.files.columns.unread import is_unrelated
 from platemill.files.doubts.evidence import Evidence
 from platemill.files.errors import counted, quoted
 from platemill.files.headers.headings import Heading, as_weight
-from platemill.files.headers.schema import DEDUCTIONS, OPEN, QUANTITIES, STOCK
+from platemill.files.headers.schema import DEDUCTIONS, DIMENSIONS, OPEN, QUANTITIES, STOCK
 
 _COUNT_WORDS = {"quantity", "pieces", "stock_quantity", "pcs"}
 _AMOUNT_WORDS = {*_COUNT_WORDS, "weight", "kg", "t"}
 _MAX_COUNT = 1_000  # of like items in stock, or of sets
 _MAX_TERMS_TRIED = 10
+_FEW = 2  # numbers up to this, as of a revision, lie below any count by chance
 _FEWEST_ROWS = 3  # different ones, in which a sum holds, for it to be no chance
 _ROUNDING = 0.03  # of a sum of weights with two decimals
 _DELIVERY_TOLERANCE = 0.1  # of an ordered weight
@@ -62,6 +65,8 @@ def _doubt_one_item_a_row(cells: Evidence) -> None:
     terms = _balance(cells, None)
     counts = [heading for heading in cells.numeric if _holds_counts(cells, heading)]
     lacks_ids = not (cells.read("item_id") or cells.table.proposal)
+    item_id = cells.read("item_id")
+    names_pieces = item_id and not item_id.is_vague and "line" not in cells.senses(item_id)  # `Item No` may name a size
     readings, doubted = [], []
     for heading in reversed(cells.numeric):  # a ledger ends with what is left
         if heading not in terms and (sample.as_weight_of(heading, plates_t) or max(cells.values(heading)) == 1):
@@ -69,18 +74,22 @@ def _doubt_one_item_a_row(cells: Evidence) -> None:
         weight = sample.as_whole_plates(heading, plates_t)
         likely = sample.as_likely_weight(heading, plates_t)
         is_count = not weight and heading in counts
-        is_named = not cells.senses(heading).isdisjoint(_AMOUNT_WORDS) and not sample.is_running_number(heading)
+        senses = cells.senses(heading)
+        if names_pieces and not weight and is_unrelated(senses - {"stock_quantity"}):
+            continue  # such as `Days in stock`
+        is_named = not senses.isdisjoint(_AMOUNT_WORDS) and not sample.is_running_number(heading)
         if weight or heading in terms or is_named or (lacks_ids and counts == [heading] and 1 in cells.values(heading)):
             unit = "pcs" if is_count else (weight or likely or heading).unit or "t"
             readings.append(replace(heading, column="quantity" if is_count else "weight", unit=unit))
-        elif is_count or (lacks_ids and likely and "other" not in cells.senses(heading)):
+        elif is_count or (likely and "other" not in senses and (lacks_ids or sample.is_weighed(likely, plates_t))):
             doubted.append(heading)
     if readings:
         names = " or ".join(quoted(heading.text) for heading in readings)
         choices = {label: keys for heading in readings for label, keys in cells.reading(heading).items()}
         cells.ask(readings, f"each row would be read as one item, though {names} may say how much there is", choices)
     for heading in doubted:
-        cells.warn(heading, "each row was read as one item; if this is their count, name it as quantity with --mapping")
+        what = "count, name it as quantity" if heading in counts else "weight, name it as weight"
+        cells.warn(heading, f"each row was read as one item; if this is their {what} with --mapping")
 
 
 def _holds_counts(cells: Evidence, heading: Heading) -> bool:
@@ -147,12 +156,23 @@ def _doubt_open(cells: Evidence, opened: Heading) -> None:
         cells.table.choice.warnings.append(cells.table.problem(odd[0], opened.column, f"{message}; check the column"))
 
 
+def _may_count_sets(cells: Evidence, factor: Heading) -> bool:
+    """A count is also multiplied by what one plate has, such as its area or its length in metres."""
+    widths, lengths = (cells.sample.sizes_mm(cells.table.headings[column]) for column in DIMENSIONS[1:])
+    values = cells.values(factor)
+    is_measure = any(
+        all(size and math.isclose(value * scale, size, rel_tol=0.05) for value, size in zip(values, sizes, strict=True))
+        for sizes, scale in ((lengths, 1e3), (times(widths, lengths), 1e6))
+    )
+    return max(values) <= _MAX_COUNT / 10 and not is_measure and "each" not in cells.senses(factor)
+
+
 def _doubt_count(cells: Evidence, count: Heading) -> None:
     sample, counts, name = cells.sample, cells.values(count), quoted(count.text)
     whole = {h: cells.values(h) for h in cells.numeric if all(value % 1 == 0 for value in cells.values(h))}
     for total, sets in permutations(whole, 2):
         is_product = list(map(mul, counts, whole[sets])) == whole[total] and whole[total] not in (counts, whole[sets])
-        if is_product and len(set(whole[total])) > 1 and max(whole[sets]) <= _MAX_COUNT / 10:
+        if is_product and len(set(whole[total])) > 1 and _may_count_sets(cells, sets):
             message = f"is {name} × {quoted(sets.text)} in every row, so {name} may count the plates of one set only"
             cells.ask([total, sets], message, cells.reading(replace(total, column="quantity")))
             return
@@ -166,7 +186,7 @@ def _doubt_count(cells: Evidence, count: Heading) -> None:
             pair for pair, cell in zip(zip(values, counts, strict=True), sample.cells(heading), strict=True) if cell
         ]
         senses = cells.senses(heading)
-        if all(other == own for other, own in pairs):
+        if "each" in senses or all(other == own for other, own in pairs):
             continue
         if all(other <= own for other, own in pairs) and not cells.read(*DEDUCTIONS):
             taken = "reserved_quantity" if cells.context.schema is STOCK else "delivered_quantity"
@@ -175,5 +195,7 @@ def _doubt_count(cells: Evidence, count: Heading) -> None:
                 cells.ask([heading], f"is a part of {name} in every row", readings[0] | readings[1])
             elif not senses.isdisjoint(_AMOUNT_WORDS) or any(other == own > 1 for other, own in pairs):
                 cells.warn(heading, f"if it is what is left of {name}, name it as open_quantity with --mapping")
+            elif 0 in values and max(values) > _FEW:
+                cells.warn(heading, f"if it is to be taken off {name}, name it as {taken} with --mapping")
         elif not senses.isdisjoint(_COUNT_WORDS) and not is_proved and _holds_counts(cells, heading):
             cells.warn(heading, f"{name} is; if this is the number of plates, name it as quantity with --mapping")
