@@ -57,7 +57,7 @@ def _guesses(choice: ColumnChoice) -> Iterator[Heading]:
         for heading in _in_range(choice, column):
             yield replace(heading, evidence=f"its numbers are usual for a {column.removesuffix('_mm')}")
     small = _in_range(choice, "thickness_mm")
-    for heading in sorted(small, key=lambda heading: -_usual(choice, heading)):
+    for heading in sorted(small, key=sample.usual_mm, reverse=True):
         yield replace(heading, evidence="its numbers are usual for a thickness")
     if choice.headings.keys().isdisjoint(QUANTITIES):
         for heading in _counts(choice):
@@ -66,10 +66,6 @@ def _guesses(choice: ColumnChoice) -> Iterator[Heading]:
     for heading in choice.unknown("status"):
         if sample.share(heading, lambda cell: context.is_live(cell) is not None) >= MOST:
             yield replace(heading, evidence="its cells are statuses")
-
-
-def _usual(choice: ColumnChoice, heading: Heading) -> float:
-    return median_low([size for size in choice.sample.sizes_mm(heading) if size] or [0])
 
 
 def _in_range(choice: ColumnChoice, column: str) -> list[Heading]:
@@ -84,7 +80,7 @@ def _in_range(choice: ColumnChoice, column: str) -> list[Heading]:
         if sum(low <= (size or 0) <= high for size in sample.sizes_mm(heading)) >= 0.9 * max(1, len(sample.rows))
         and not choice.sample.is_running_number(heading)
     ]
-    return sorted(found, key=lambda heading: _usual(choice, heading))[:_MAX_TRIED]
+    return sorted(found, key=sample.usual_mm)[:_MAX_TRIED]
 
 
 def _counts(choice: ColumnChoice) -> list[Heading]:
@@ -106,7 +102,7 @@ def _by_weight(choice: ColumnChoice) -> Iterator[Heading]:
     sample = choice.sample
     weights = [choice.headings["weight"]] if "weight" in choice.headings else choice.unknown("weight")
     weights = [heading for heading in weights if sample.filled(heading) and sample.holds_numbers(heading)][:_MAX_TRIED]
-    thicknesses = sorted(_in_range(choice, "thickness_mm"), key=lambda heading: -_usual(choice, heading))
+    thicknesses = sorted(_in_range(choice, "thickness_mm"), key=sample.usual_mm, reverse=True)
     options = product(_in_range(choice, "width_mm"), _in_range(choice, "length_mm"), thicknesses, _counts(choice))
     for factors in islice((each for each in options if len({h.index for h in each}) == len(each)), _MAX_PRODUCTS):
         expected_t = times(sample.plates_t({h.column: h for h in factors}), sample.counts(factors[-1]))

@@ -53,6 +53,9 @@ class _WeightColumn:
     heading: Heading
     weights: list[Weight | None]
 
+    def beside(self, plates_t: Column) -> set[tuple[Weight, float]]:
+        return {(w, t) for w, t in zip(self.weights, plates_t, strict=True) if w and w.tonnes and t}
+
 
 class Sample:
     def __init__(self, grid: Grid, header: Header, context: TableContext) -> None:
@@ -161,6 +164,9 @@ class Sample:
 
         return _parsed(self.cells(heading), size_mm)
 
+    def usual_mm(self, heading: Heading) -> float:
+        return median_low([size for size in self.sizes_mm(heading) if size] or [0])
+
     def plates_t(self, headings: Mapping[str, Heading]) -> Column:
         """The weight of one plate in each row."""
         if not headings.keys() >= set(DIMENSIONS):
@@ -185,8 +191,7 @@ class Sample:
         """The heading with the unit in which its cells weigh whole numbers of plates, too often for it to be chance."""
         density = self._context.plant.density_t_m3
         for reading, other_density in product(self._readings(heading), sorted({density, *_USUAL_DENSITIES})):
-            scaled_t = (t and t * other_density / density for t in plates_t)
-            pairs = {(w, t) for w, t in zip(reading.weights, scaled_t, strict=True) if w and w.tonnes and t}
+            pairs = reading.beside([t and t * other_density / density for t in plates_t])
             # The weight of each plate may have been rounded too, or only that of the row.
             if any(_are_whole(pairs, slack_t) for slack_t in (Weight.slack_t, lambda weight, _: weight.rounding_t)):
                 return reading.heading
@@ -194,8 +199,7 @@ class Sample:
 
     def is_weighed(self, heading: Heading, plates_t: Column) -> bool:
         """As `as_whole_plates`, for weights that a scale gave."""
-        rows = (zip(reading.weights, plates_t, strict=True) for reading in self._readings(heading))
-        pairs = ({(w, t) for w, t in each if w and w.tonnes and t} for each in rows)
+        pairs = (reading.beside(plates_t) for reading in self._readings(heading))
         return any(_are_whole(each, lambda weight, _: _WEIGHING * weight.tonnes) for each in pairs)
 
     def as_likely_weight(self, heading: Heading, plates_t: Column) -> Heading | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from platemill.files.columns.choice import ColumnChoice
-from platemill.files.headers.headings import Heading, words_within
+from platemill.files.headers.headings import Heading, senses_within
 from platemill.files.headers.schema import DATES, DIMENSIONS, OPEN, QUANTITIES, STOCK
 from platemill.files.words.vocabulary import word_key
 
@@ -30,7 +30,7 @@ def _concerns(choice: ColumnChoice, heading: Heading) -> Iterator[str]:
     is_unknown = heading in choice.unknown()
     if is_unknown and (close := get_close_matches(word_key(heading.text), absent, n=1, cutoff=0.8)):
         yield f"if it is {absent[close[0]]}, rename it or name it with --mapping"
-    senses = {word.sense for word in words_within(heading.text, context.vocabulary)}
+    senses = senses_within(heading.text, context.vocabulary)
     answers = {context.vocabulary.answer(cell) for cell in sample.filled(heading)}
     if not answers - {False}:
         return

@@ -5,7 +5,7 @@ from typing import Any
 
 from platemill.files.columns.unread import is_unrelated
 from platemill.files.errors import quoted
-from platemill.files.headers.headings import Heading, words_within
+from platemill.files.headers.headings import Heading, senses_within
 from platemill.files.headers.schema import DEDUCTIONS, OPEN
 from platemill.files.tables.table import Row, Table
 
@@ -25,7 +25,7 @@ class Evidence:
         self.numeric = [h for h in numeric if not is_unrelated(self.senses(h)) and any(self.values(h))]
 
     def senses(self, heading: Heading) -> set[str]:
-        return {word.sense for word in words_within(heading.text, self.context.vocabulary)}
+        return senses_within(heading.text, self.context.vocabulary)
 
     def values(self, heading: Heading) -> list[float]:
         return self.sample.values(self.sample.cells(heading))

@@ -1,7 +1,6 @@
 """Doubts of what the plates are: another column may hold their grade, or other columns their sizes."""
 
 from dataclasses import replace
-from statistics import median_low
 
 from platemill.files.cells.numbers import MM_PER, USUAL_MM
 from platemill.files.cells.sizes import split_sizes
@@ -30,7 +29,7 @@ def doubt_sizes(cells: Evidence) -> None:
     rivals = {} if cells.is_said("size", *DIMENSIONS) else _rivals(cells)
     ours_t, theirs_t = sample.plates_t(read), sample.plates_t(read | rivals)
     smaller = cells.where(a and b and b < _SMALLER * a for a, b in zip(ours_t, theirs_t, strict=True))
-    thicknesses = [_usual_mm(cells, sizes["thickness_mm"]) for sizes in (read, read | rivals)]
+    thicknesses = [sample.usual_mm(sizes["thickness_mm"]) for sizes in (read, read | rivals)]
     is_slab = thicknesses[0] >= _THINNEST_SLAB_MM > thicknesses[1]
     pairs = (pair for c in rivals for pair in zip(sample.sizes_mm(read[c]), sample.sizes_mm(rivals[c]), strict=True))
     is_part = all(theirs <= ours / _SMALLER for ours, theirs in pairs if ours and theirs)
@@ -57,27 +56,22 @@ def doubt_sizes(cells: Evidence) -> None:
 
 def _rivals(cells: Evidence) -> dict[str, Heading]:
     """For each size, the unread column with the smallest usual values whose header or cells say that it is one."""
+    sample = cells.sample
     found: dict[str, Heading] = {}
     for heading in cells.unread:
         if cells.context.schema is not STOCK and cells.context.kind(heading.text) in ("slab", "cast_slab"):
             continue
         senses, unit = cells.senses(heading), unit_within(heading.text, cells.context.vocabulary)
-        parts = len(split_sizes(cells.sample.filled(heading)[0], cells.context.vocabulary))
+        parts = len(split_sizes(sample.filled(heading)[0], cells.context.vocabulary))
         order = DIMENSIONS[-parts:] if parts else ()
         for column, (low, high) in USUAL_MM.items() if senses.isdisjoint(_NOT_A_SIZE) else ():
             rival = replace(heading, column=column, unit=unit if unit in MM_PER else None, size_order=order)
-            sizes = list(filter(None, cells.sample.sizes_mm(rival)))
+            sizes = list(filter(None, sample.sizes_mm(rival)))
             # Under a header that is not known, a remaining length shows by being the whole one in some rows.
-            pairs = zip(cells.sample.sizes_mm(rival), cells.sample.sizes_mm(cells.table.headings[column]), strict=True)
+            pairs = zip(sample.sizes_mm(rival), sample.sizes_mm(cells.table.headings[column]), strict=True)
             if not (order or column in senses or (column != "thickness_mm" and any(a == b for a, b in pairs if a))):
                 continue
-            is_usual = sizes and sum(low / 3 <= size <= high for size in sizes) >= MOST * len(
-                cells.sample.filled(heading)
-            )
-            if is_usual and (column not in found or _usual_mm(cells, rival) < _usual_mm(cells, found[column])):
+            is_usual = sizes and sum(low / 3 <= size <= high for size in sizes) >= MOST * len(sample.filled(heading))
+            if is_usual and (column not in found or sample.usual_mm(rival) < sample.usual_mm(found[column])):
                 found[column] = rival
     return found
-
-
-def _usual_mm(cells: Evidence, heading: Heading) -> float:
-    return median_low(list(filter(None, cells.sample.sizes_mm(heading))) or [0])

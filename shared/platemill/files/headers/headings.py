@@ -157,10 +157,9 @@ def _period(header: str, vocabulary: Vocabulary) -> str:
     return next((name for name in ("week", "month") if any(vocabulary.means(word, name) for word in words)), "")
 
 
-def words_within(header: str, vocabulary: Vocabulary) -> set[Word]:
-    """The known words of a header that has unknown ones too."""
-    keys = _keys(header)
-    return {word for _, _, words in _known_stretches(keys, vocabulary) for word in words}
+def senses_within(header: str, vocabulary: Vocabulary) -> set[str]:
+    """What the known words of a header may stand for, though it has unknown ones too."""
+    return {word.sense for _, _, words in _known_stretches(_keys(header), vocabulary) for word in words}
 
 
 def parses(text: str, vocabulary: Vocabulary) -> list[tuple[Word, ...]]:
@@ -191,7 +190,7 @@ def _spelt_out(text: str, vocabulary: Vocabulary) -> str:
 def _with_signs_spelt(text: str, vocabulary: Vocabulary) -> str:
     """Only in the header of a tolerance do plus and minus mean anything."""
     text = _BOTH_WAYS.sub(" tolerance ", text.replace("％", "%").replace("＋", "+").replace("－", "-"))
-    if "%" in text or any(word.sense == "tolerance" for word in words_within(text, vocabulary)):
+    if "%" in text or "tolerance" in senses_within(text, vocabulary):
         return _MINUS.sub(" minus ", text).replace("+", " plus ")
     return text
 

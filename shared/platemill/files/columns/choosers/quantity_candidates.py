@@ -8,7 +8,7 @@ from platemill.files.columns.choice import ColumnChoice, names
 from platemill.files.columns.choosers.size_columns import PROVED_BY_WEIGHT
 from platemill.files.columns.sample import MOST, Column, times
 from platemill.files.errors import quoted
-from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank, as_weight, unit_within, words_within
+from platemill.files.headers.headings import SOME_WEIGHT, Heading, Rank, as_weight, senses_within, unit_within
 from platemill.files.headers.schema import (
     AMOUNTS,
     DEDUCTIONS,
@@ -67,15 +67,11 @@ class QuantityCandidates:
 
     def _with_upper_ends(self, candidates: list[Heading]) -> list[Heading]:
         """Beside `Weight from`, the `to` of `Weight to` is not tonnes."""
-
-        def says(heading: Heading, sense: str) -> bool:
-            return any(word.sense == sense for word in words_within(heading.text, self._choice.context.vocabulary))
-
-        lower = next((h for h in candidates if h.column == "min_t" and says(h, "from")), None)
+        lower = next((h for h in candidates if h.column == "min_t" and self._says(h.index, "from")), None)
         if not lower or any(heading.column == "max_t" for heading in candidates):
             return candidates
         return [
-            replace(h, column="max_t", unit=lower.unit) if h.column == "weight" and says(h, "to") else h
+            replace(h, column="max_t", unit=lower.unit) if h.column == "weight" and self._says(h.index, "to") else h
             for h in candidates
         ]
 
@@ -109,7 +105,9 @@ class QuantityCandidates:
         unnamed = [
             h
             for h in choice.unknown("unit")
-            if share(h, "pcs", *TONNES_PER) >= MOST and _are_words(sample.filled(h)) and not self._is_of_price(h.index)
+            if share(h, "pcs", *TONNES_PER) >= MOST
+            and _are_words(sample.filled(h))
+            and not self._says(h.index, "price")
         ]
         weighed = {heading.index for heading in candidates if heading.is_weight}
         of_weights = [*choice.candidates("weight_unit"), *(h for h in named + unnamed if share(h, *TONNES_PER) == 1)]
@@ -139,11 +137,10 @@ class QuantityCandidates:
     def _is_unit_of_price(self, unit: Heading, amount: Heading) -> bool:
         may_be_count = not amount.is_weight and self._are_whole(amount)
         is_apart = abs(unit.index - amount.index) > 1 and unit.index > 0
-        return may_be_count and is_apart and unit.rank != Rank.MAPPED and self._is_of_price(unit.index - 1)
+        return may_be_count and is_apart and unit.rank != Rank.MAPPED and self._says(unit.index - 1, "price")
 
-    def _is_of_price(self, index: int) -> bool:
-        vocabulary = self._choice.context.vocabulary
-        return any(word.sense == "price" for word in words_within(self._choice.header.texts[index], vocabulary))
+    def _says(self, index: int, sense: str) -> bool:
+        return sense in senses_within(self._choice.header.texts[index], self._choice.context.vocabulary)
 
     def expected_t(self, count: Heading) -> Column:
         return times(self.plates_t, self._sample.counts(count))
@@ -200,7 +197,7 @@ class QuantityCandidates:
         """The unit that a title above the header names, as in `Unit: kg`."""
         vocabulary = self._choice.context.vocabulary
         for title in self._choice.header.titles:
-            senses = {word.sense for word in words_within(title, vocabulary)}
+            senses = senses_within(title, vocabulary)
             unit = unit_within(title, vocabulary)
             if unit in TONNES_PER and not senses.isdisjoint(["unit", "quantity"]) and not re.search("[0-9]", title):
                 return unit

@@ -7,7 +7,7 @@ from platemill.files.cells.ranges import parse_tolerance
 from platemill.files.columns.choice import ColumnChoice
 from platemill.files.columns.sample import MOST
 from platemill.files.errors import quoted
-from platemill.files.headers.headings import Heading, Rank, words_within
+from platemill.files.headers.headings import Heading, Rank, senses_within
 from platemill.files.headers.schema import QUANTITIES, TOLERANCES
 from platemill.files.words.vocabulary import fold
 
@@ -85,7 +85,7 @@ def _is_of_the_weight(choice: ColumnChoice, heading: Heading) -> bool:
     sample = choice.sample
     if heading.rank == Rank.MAPPED:
         return True
-    senses = {word.sense for word in words_within(heading.text, choice.context.vocabulary)}
+    senses = senses_within(heading.text, choice.context.vocabulary)
     is_named = not heading.is_vague or not senses.isdisjoint(["weight", "quantity"])
     is_percent = _is_percent(choice, heading)
     is_readable = not sample.filled(heading) or sample.share(heading, parse_tolerance) >= MOST
