@@ -174,6 +174,7 @@ def test_what_one_plate_has_is_no_part_of_its_count(tmp_path, columns):
 def test_the_word_for_stock_does_not_make_a_count_of_a_single_plate(tmp_path, header):
     reading = stock_from(tmp_path, table(NAMED | {header: "12 40 3"}))
     assert (items(reading), reading.warnings) == (EACH, ())
+    assert repr(header) in warned(stock_from(tmp_path, table(SHEETS | {header: "12 40 3"})))
 
 
 def test_an_empty_count_among_others_is_warned_of(tmp_path):

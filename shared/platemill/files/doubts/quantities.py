@@ -75,13 +75,18 @@ def _doubt_one_item_a_row(cells: Evidence) -> None:
         likely = sample.as_likely_weight(heading, plates_t)
         is_count = not weight and heading in counts
         senses = cells.senses(heading)
-        if names_pieces and not weight and is_unrelated(senses - {"stock_quantity"}):
-            continue  # such as `Days in stock`
-        is_named = not senses.isdisjoint(_AMOUNT_WORDS) and not sample.is_running_number(heading)
+        is_mixed = is_unrelated(senses - {"stock_quantity"})  # such as `Days in stock`, or `Warehouse stock`
+        if is_mixed and names_pieces and not weight:
+            continue
+        is_named = not (is_mixed or senses.isdisjoint(_AMOUNT_WORDS) or sample.is_running_number(heading))
         if weight or heading in terms or is_named or (lacks_ids and counts == [heading] and 1 in cells.values(heading)):
             unit = "pcs" if is_count else (weight or likely or heading).unit or "t"
             readings.append(replace(heading, column="quantity" if is_count else "weight", unit=unit))
-        elif is_count or (likely and "other" not in senses and (lacks_ids or sample.is_weighed(likely, plates_t))):
+        elif (
+            is_count
+            or is_mixed
+            or (likely and "other" not in senses and (lacks_ids or sample.is_weighed(likely, plates_t)))
+        ):
             doubted.append(heading)
     if readings:
         names = " or ".join(quoted(heading.text) for heading in readings)
