@@ -1,4 +1,4 @@
-# NATS and the seven services. docs/deployment.md has the steps. Scale with `docker compose up --scale mother-plate=4`.
+# NATS and the seven services. docs/operating/deployment.md has the steps. Scale with `docker compose up --scale mother-plate=4`.
 name: platemill
 
 x-access: &access

@@ -1,4 +1,4 @@
-# kubectl apply -k deploy. It needs the two secrets of docs/deployment.md, KEDA and the Prometheus operator.
+# kubectl apply -k deploy. It needs the two secrets of docs/operating/deployment.md, KEDA and the Prometheus operator.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: platemill

@@ -21,7 +21,7 @@ from platemill.api.runs import Preset
 from platemill.model.objective import PRESETS
 from tests.system import ROOT, environment, platemill
 
-LIBRARY = (ROOT / "docs/library.md").read_text(encoding="utf-8")
+LIBRARY = (ROOT / "docs/planning/library.md").read_text(encoding="utf-8")
 
 
 def first_column(section):
@@ -35,7 +35,9 @@ def follow(page, *warnings):
     A block with a file name after its language is added to that file. The Python blocks make one script, run where
     the last of them stands. The commands of a block that is marked `fails` must be refused.
     """
-    blocks = re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.M | re.S)
+    blocks = re.findall(
+        r"^```(\w+) ?(\S*)\n(.*?)^```", (ROOT / "docs/planning" / page).read_text(encoding="utf-8"), re.M | re.S
+    )
     scripts, printed = [text for language, _, text in blocks if language == "python"], ""
     for language, name, text in blocks:
         if language == "sh":

@@ -24,7 +24,9 @@ def test_a_flag_takes_its_value_from_its_variable(monkeypatch):
 def test_the_settings_table_lists_exactly_the_variables_that_are_read():
     source = "".join(path.read_text() for root in ("shared", "services") for path in (ROOT / root).rglob("*.py"))
     read = {*flag_variables(typer.main.get_command(build_app())), *re.findall(VARIABLE, source)} - STREAMS
-    rows = "".join(line for line in (ROOT / "docs/settings.md").read_text().splitlines() if line.startswith("|"))
+    rows = "".join(
+        line for line in (ROOT / "docs/reference/settings.md").read_text().splitlines() if line.startswith("|")
+    )
     assert set(re.findall(VARIABLE, rows)) == read
     for deployed in ("docker-compose.yml", "deploy/kustomization.yaml"):
         assert set(re.findall(VARIABLE, (ROOT / deployed).read_text())) <= read

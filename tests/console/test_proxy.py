@@ -23,7 +23,7 @@ from tests.console.stack import request, up_with_console
 from tests.system import ROOT, child_named, eventually, running, tiny_day
 
 NAME = "plan.example.com"
-BLOCK = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)[1]
+BLOCK = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/operating/deployment.md").read_text(), re.DOTALL)[1]
 PROXY_PATIENCE_S = SILENCE_S + 3
 SETUPS = ("documented", "plain", "without-port")
 CONFIGURATION = """

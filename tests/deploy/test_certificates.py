@@ -1,4 +1,4 @@
-"""The certificates that the commands in docs/deployment.md make, on the links to NATS and to the pattern checker."""
+"""The certificates that the commands in docs/operating/deployment.md make, on the links to NATS and to the pattern checker."""
 
 import json
 import re
@@ -17,7 +17,7 @@ from tests.system import NATS_SERVER, ROOT, environment, free_address, platemill
 
 @pytest.fixture(scope="module")
 def certificates(tmp_path_factory):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/operating/deployment.md").read_text(), re.DOTALL)
     (commands,) = (block for block in blocks if "openssl req" in block)
     folder = tmp_path_factory.mktemp("certificates")
     subprocess.run(["sh", "-ec", commands], cwd=folder, check=True)

@@ -15,8 +15,8 @@ from platemill.files.words.vocabulary import SECTIONS, load_vocabulary
 from platemill.model import day, objective, plan, plant
 
 DOCS = Path(__file__).parents[2] / "docs"
-INPUT_FILES = (DOCS / "input-files.md").read_text(encoding="utf-8")
-FORMATS, RULES = ((DOCS / name).read_text(encoding="utf-8") for name in ("formats.md", "rules.md"))
+INPUT_FILES = (DOCS / "files/input-files.md").read_text(encoding="utf-8")
+FORMATS, RULES = ((DOCS / "reference" / name).read_text(encoding="utf-8") for name in ("formats.md", "rules.md"))
 
 # The records whose keys stand in the rules, under these headings. The formats link to them.
 IN_THE_RULES = {
@@ -48,7 +48,9 @@ def test_weights_and_metrics_are_not_listed_again_in_the_formats():
 
 
 def test_every_header_that_is_shown_is_known():
-    rows = re.findall(r"^\| `(\w+)` \|[^|]*\|(.*)\|$", (DOCS / "columns.md").read_text(encoding="utf-8"), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `(\w+)` \|[^|]*\|(.*)\|$", (DOCS / "files/columns.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
     assert {column for column, _ in rows} == {*ORDERS.columns, *STOCK.columns}
     for column, headers in rows:
         schema = ORDERS if column in ORDERS.columns else STOCK
@@ -58,7 +60,7 @@ def test_every_header_that_is_shown_is_known():
 
 
 def test_every_key_of_a_language_file_is_explained():
-    named = set(re.findall(r"`\[?(\w+)\]?`", (DOCS / "languages.md").read_text(encoding="utf-8")))
+    named = set(re.findall(r"`\[?(\w+)\]?`", (DOCS / "files/languages.md").read_text(encoding="utf-8")))
     assert {*SECTIONS, *(key for keys in SECTIONS.values() for key in keys if not key.isdigit())} - named == set()
 
 

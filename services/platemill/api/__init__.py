@@ -1,4 +1,4 @@
-"""platemill as a library: the coordinator's method on local worker processes. docs/library.md describes it."""
+"""platemill as a library: the coordinator's method on local worker processes. docs/planning/library.md describes it."""
 
 from platemill.api.days import InputWarning, edit, examine, read_day
 from platemill.api.questions import check, explain, quote
