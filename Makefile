@@ -7,16 +7,21 @@ OLDEST_NATS := $(VENV)/oldest-nats/bin/nats-server
 SIDE_BY_SIDE := --dist worksteal --numprocesses
 WRONG_PYTHON := platemill needs Python 3.11 to 3.14: name one, as in make PYTHON=python3.13
 
-.PHONY: demo test test-oldest-nats test-floors test-fallback soak fixtures install lint format protos check-protos check-install bench lock
+.PHONY: demo test test-busy test-waiting test-oldest-nats test-floors test-fallback soak fixtures install lint format protos check-protos check-install bench lock
 
 demo: $(if $(wildcard $(INSTALLED)),$(INSTALLED),$(RUNNABLE))
 	$(BIN)/platemill plan examples/demo --out out/demo --deadline 60s
 
-# Fault tests mostly wait, so more of them run at once.
+# Fault tests mostly wait, so they run beside the others.
 test: $(INSTALLED)
-	$(BIN)/pytest --ignore tests/faults -m 'not alone and not soak' $(SIDE_BY_SIDE) 2
+	$(MAKE) --no-print-directory --jobs 2 --output-sync test-busy test-waiting
 	$(BIN)/pytest -m 'alone and not soak'
-	$(BIN)/pytest tests/faults -m 'not soak' $(SIDE_BY_SIDE) 6
+
+test-busy: $(INSTALLED)
+	$(BIN)/pytest --ignore tests/faults -m 'not alone and not soak' $(SIDE_BY_SIDE) 2
+
+test-waiting: $(INSTALLED)
+	$(BIN)/pytest tests/faults -m 'not soak' $(SIDE_BY_SIDE) 3
 
 # What depends on how NATS stores and delivers, against the oldest server that platemill accepts.
 test-oldest-nats: export PLATEMILL_NATS_SERVER = $(OLDEST_NATS)

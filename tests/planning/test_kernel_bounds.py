@@ -5,10 +5,9 @@ import sys
 
 import pytest
 
-SOAK = [pytest.param(first, 25, marks=pytest.mark.soak) for first in range(1000, 1100, 25)]
 
-
-@pytest.mark.parametrize(("first_seed", "count"), [(8, 3), *SOAK])
+@pytest.mark.soak  # it compiles every kernel a second time
+@pytest.mark.parametrize(("first_seed", "count"), [(8, 3), *((first, 25) for first in range(1000, 1100, 25))])
 def test_the_kernels_stay_within_their_arrays_on_random_days(first_seed, count, pytestconfig):
     cache_folder = pytestconfig.cache.mkdir("bounds-checked-kernels")
     command = [sys.executable, "-m", "tests.bounds_checked", str(cache_folder), str(first_seed), str(count)]

@@ -20,20 +20,26 @@ BOOK = [b.order("O1", 4), b.order("O2", 4, length_mm=12000)]
 WEIGHTS = [field.name for field in fields(Objective)]
 AT_THE_SURPLUS_LIMITS = [32, 128, 189]  # days on which cast-slab design shifts a ratio past rule K3
 MUST_SEEDS = [1, 9, 48]  # the last needs a slab over its even share
-SOAK_SEEDS = [pytest.param(seed, marks=pytest.mark.soak) for seed in range(200, 300)]
 
 
-@pytest.mark.parametrize("seed", [*range(25), *AT_THE_SURPLUS_LIMITS, *SOAK_SEEDS])
+def in_soak(*seeds):
+    return [pytest.param(seed, marks=pytest.mark.soak) for seed in seeds]
+
+
+SOAK_SEEDS = in_soak(*range(200, 300))
+
+
+@pytest.mark.parametrize("seed", [*range(8), *in_soak(*range(8, 25)), *AT_THE_SURPLUS_LIMITS, *SOAK_SEEDS])
 def test_a_random_day_gets_a_valid_plan_within_its_bound_and_no_draft_is_refused(seed):
     plan_random_day(seed)
 
 
-@pytest.mark.parametrize("seed", [*range(25, 37), *SOAK_SEEDS])
+@pytest.mark.parametrize("seed", [*range(25, 29), *in_soak(*range(29, 37)), *SOAK_SEEDS])
 def test_so_does_a_random_day_with_the_orders_and_allowances_of_real_mills(seed):
     plan_random_day(seed, with_mill_features=True)
 
 
-@pytest.mark.parametrize("seed", [*range(37, 49), *SOAK_SEEDS])
+@pytest.mark.parametrize("seed", [*range(37, 41), *in_soak(*range(41, 49)), *SOAK_SEEDS])
 def test_so_does_a_random_day_with_a_melt_shop(seed):
     plan_random_day(seed, with_mill_features=seed % 2 == 0, with_melt_shop=True)
 
