@@ -1,4 +1,4 @@
-"""The certificates that the commands in docs/operating/deployment.md make, on the links to NATS and to the pattern checker."""
+"""The certificates that docs/operating/deployment.md makes, on the links to NATS and to the pattern checker."""
 
 import json
 import re
