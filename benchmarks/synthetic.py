@@ -36,7 +36,8 @@ def arrivals(day: Day, tonnes_a_day: float, seed: int) -> Iterator[list[Order]]:
 def with_mill_rules(day: Day, model: Day, seed: int) -> Day:
     """The day with what a real mill adds, as often as the model day has it. Its units must be among the model's."""
     rng = Random(f"mill rules {seed}")
-    plant, rules = day.plant, model.plant
+    plant = day.plant
+    rules = model.plant
     process_min = {refiner.id: refiner.process_min for refiner in rules.refiners}
     units = {
         *plant.caster_by_id,

@@ -53,7 +53,8 @@ def weeks(bench: Bench) -> Iterator[str]:
 
 def _live(bench: Bench, trial: Trial, example: Day) -> Record | None:
     """With the bench's first seed. None if a day has no valid plan."""
-    seed, record = bench.seeds[0], Record()
+    seed = bench.seeds[0]
+    record = Record()
     casting_t = sum(caster.capacity_charges * caster.max_charge_t for caster in example.plant.casters)
     day = replace(example, orders=())
     for number, arrived in zip(range(DAYS), arrivals(example, _LOAD * casting_t, seed), strict=False):

@@ -95,7 +95,8 @@ class LocalSearch:
         """Makes the best of the first few candidates, if it is a gain, and returns the charges that it touched."""
         self.steps += 1
         # Where a rule is broken, slight gains only pass the excess to and fro.
-        best, needed = None, _LEAST_GAIN if dropping else max(_LEAST_GAIN, _LEAST_FRACTION * assignment.costs[charge])
+        best = None
+        needed = _LEAST_GAIN if dropping else max(_LEAST_GAIN, _LEAST_FRACTION * assignment.costs[charge])
         for most, changes in islice(candidates, _TRIES * (3 if assignment.costs[charge] >= BROKEN else 1)):
             if most < needed:
                 break

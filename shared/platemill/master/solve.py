@@ -54,7 +54,8 @@ class Master:
 
     def relax(self, fraction: float) -> None:
         """Solve the master LP by column generation, on this fraction of the budget that is left."""
-        meter, lp = self._meter.part(fraction), self.lp
+        meter = self._meter.part(fraction)
+        lp = self.lp
         if lp.objective == -np.inf:
             guess = Prices.guessed(self._problem, _FIRST_PRICE_T)
             lp.add(self._pricing.improving(guess, lp.fixed, meter, effort=0))

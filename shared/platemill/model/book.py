@@ -110,10 +110,8 @@ class OrderRecord:
         if self.untraced:
             sentences.append(f"Earlier plans released {self.untraced}.")
         if report := self.report:
-            made, scrapped = (
-                Amount(report.made_plates, report.made_t),
-                Amount(report.scrapped_plates, report.scrapped_t),
-            )
+            made = Amount(report.made_plates, report.made_t)
+            scrapped = Amount(report.scrapped_plates, report.scrapped_t)
             sentences.append(f"By the ERP's totals, {made} made and {scrapped} scrapped.")
         if self.order and (figure := self.open_figure):
             unit = " t" if self.order.is_by_weight else ""

@@ -143,7 +143,10 @@ def _lengthen_all(
     items: Items, sheets: SheetOffers, limits: _Limits, path: _Path, taken: Ints2D, counts: Ints2D, length_mm: Ints2D
 ) -> None:
     for w in range(len(taken)):
-        depth, used_mm, lead_in_mm, area_mm2 = 0, sheets.crops_mm[w] - limits.kerf_mm, 0, 0
+        depth = 0
+        used_mm = sheets.crops_mm[w] - limits.kerf_mm
+        lead_in_mm = 0
+        area_mm2 = 0
         while depth < limits.max_orders and counts[w, depth]:
             item, plates = path.item[depth], path.plates[depth] = taken[w, depth], counts[w, depth]
             used_mm += plates * (items.length_mm[item] + limits.kerf_mm)
@@ -175,12 +178,17 @@ def _branch(
     found: BestFound, signatures: Ints, first: int, keep: int,
 ) -> int:  # fmt: skip
     """Depth first: each level adds one more order, with the most plates first."""
-    used_mm, prize, area_mm2, plates, spare_mm = sheets.crops_mm[w] - limits.kerf_mm, 0.0, 0, 0, 0
+    used_mm = sheets.crops_mm[w] - limits.kerf_mm
+    prize = 0.0
+    area_mm2 = 0
+    plates = 0
+    spare_mm = 0
     worst = _worst(found, first, keep)
     depth, position, nodes = 0, 0, 0
     while nodes < limits.max_nodes:
         nodes += 1
-        change, lead_in_mm = 0, path.lead_in_mm[depth - 1] if depth else 0
+        change = 0
+        lead_in_mm = path.lead_in_mm[depth - 1] if depth else 0
         if depth < limits.max_orders and position < size and plates < limits.max_plates and (depth or not position):
             item = ranking.candidates[position]
             room_mm = sheets.max_length_mm[w] - used_mm - max(lead_in_mm, items.lead_in_mm[item])

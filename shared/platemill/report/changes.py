@@ -117,7 +117,8 @@ class _Changes:
         self._now = {was: now for now, was in pairs.items()}
 
     def of_casts(self) -> Iterator[ShopChange]:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         for was in old.casts:
             if now := self._now.get(was):
                 yield from self._of_cast(was, now)
@@ -128,7 +129,8 @@ class _Changes:
                 yield _line(new.name(now), "cast", "added", new.cast_text(now) + self._taken_over(now))
 
     def of_stock(self) -> Iterator[ShopChange]:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         added = {use.item_id: place for place, use in new.uses.items() if place not in self._was}
         for was, use in old.uses.items():
             if was in self._now:
@@ -143,8 +145,10 @@ class _Changes:
             yield _line(new.name(now), "stock", "added", f"Item {item_id} is now {how}.")
 
     def _of_cast(self, was: Place, now: Place) -> Iterator[ShopChange]:
-        old, new = self._old, self._new
-        had, has = old.charges_in(was), new.charges_in(now)
+        old = self._old
+        new = self._new
+        had = old.charges_in(was)
+        has = new.charges_in(now)
         staying = [place for place in had if self._now.get(place) in has]
         gone = [place for place in had if place not in self._now]
         tail = had[had.index(staying[-1]) + 1 :] if staying and self._now[staying[-1]] == has[-1] else []
@@ -174,7 +178,8 @@ class _Changes:
 
     def _of_times(self, cast: Place, staying: list[Place]) -> Iterator[ShopChange]:
         """One line for the cast if several of its charges have new times, and otherwise one for each that differs."""
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         differing = [place for place in staying if old.routing(place) != new.routing(self._now[place])]
         timed = [place for place in differing if new.casting([self._now[place]])]
         if is_shifted := len(timed) > 1 or (timed and len(staying) == 1):
@@ -204,7 +209,8 @@ class _Changes:
 
     def _of_slabs(self, was: Place, now: Place) -> Iterator[_SlabChange]:
         """What happens to the slabs of a charge that stays. One that moves between two such is told of where it was."""
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         added = [place for place in new.slabs_in[now] if place not in self._was]
         for place in old.slabs_in[was]:
             name = old.name(place)
@@ -226,9 +232,11 @@ class _Changes:
                 yield _SlabChange(name, "moved", detail, f"{name} from {old.name(source)}")
 
     def _of_kept_slab(self, was: Place, now: Place) -> Iterator[_SlabChange]:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         name = old.name(was)
-        had_plate, has_plate = old.slabs[was].mother_plate, new.slabs[now].mother_plate
+        had_plate = old.slabs[was].mother_plate
+        has_plate = new.slabs[now].mother_plate
         if self._now[was[:2]] != now[:2]:
             detail = f"From {old.name(was[:2])} to {new.position(now)}. It {new.fate(now)}."
             yield _SlabChange(name, "moved", detail, f"{name} to {new.name(now[:2])}")

@@ -16,13 +16,15 @@ from platemill.rules.scoring.ledger import Ledger, tally
 def compare(before: tuple[Day, Plan], after: tuple[Day, Plan]) -> Comparison:
     """Each plan is judged by its own day, so an order that a day lacks is not complete in its plan."""
     (first_day, first), (second_day, second) = before, after
-    first_origins, second_origins = _origins(*before), _origins(*after)
+    first_origins = _origins(*before)
+    second_origins = _origins(*after)
     first_ledger, second_ledger = (tally(day, plan.casts, plan.stock) for day, plan in (before, after))
     first_complete, second_complete = _complete(first_day, first_ledger), _complete(second_day, second_ledger)
     by_weight = {order.order_id for day in (first_day, second_day) for order in day.orders if order.is_by_weight}
     changes: dict[str, list[OrderChange]] = {"gained": [], "lost": [], "moved": []}
     for order_id in sorted(first_origins.keys() | second_origins.keys()):
-        had, has = first_origins[order_id], second_origins[order_id]
+        had = first_origins[order_id]
+        has = second_origins[order_id]
         was_complete, is_complete = order_id in first_complete, order_id in second_complete
         if was_complete != is_complete or had != has:
             kind = "moved" if was_complete == is_complete else "gained" if is_complete else "lost"

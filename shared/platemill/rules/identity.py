@@ -135,7 +135,8 @@ class _Pairing:
         self.pairs: dict[Place, Place] = {}
 
     def pair_casts_and_charges(self) -> None:
-        old, new = self._old.things, self._new.things
+        old = self._old.things
+        new = self._new.things
         self._pair_by_rank(old.casts, new.casts, self._cast_rank)
         self._pair_by_rank(old.charges, new.charges, self._charge_rank)
 
@@ -146,7 +147,8 @@ class _Pairing:
                 self._pair(by_use[use], place)
 
     def pair_slabs(self) -> None:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         for source, earlier_source in list(self.pairs.items()):
             if source not in new.things.casts:
                 self._pair_slabs_of(earlier_source, source)
@@ -158,7 +160,8 @@ class _Pairing:
         self._pair_twins(old_free, new_free, lambda _: None, lambda _: None)
 
     def _cast_rank(self, was: Place, now: Place) -> _Rank | None:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         if was in old.begun or now in new.begun:
             return (True, -now[0]) if self._began_as_one(was, now) else None
         if old.things.section(was) != new.things.section(now) or not (shared := self._shared(was, now)):
@@ -170,7 +173,8 @@ class _Pairing:
         return False, is_unchanged, shared, self._is_hinted(was, now), was == now
 
     def _charge_rank(self, was: Place, now: Place) -> _Rank | None:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         if was in old.begun or now in new.begun:
             return (True,) if self._began_as_one(was, now) else None
         if old.things.section(was) != new.things.section(now):
@@ -187,7 +191,8 @@ class _Pairing:
 
     def _pair_slabs_of(self, was: Place, now: Place) -> None:
         """Pair the slabs that stay in a charge or a stock use."""
-        old, new = self._old.things, self._new.things
+        old = self._old.things
+        new = self._new.things
         by_position = {place[2:]: place for place in old.slabs_in[was]}
         by_id = {old.ids[place]: place for place in old.slabs_in[was] if old.ids[place]}
         in_place = [(by_position.get(place[2:]), place) for place in new.slabs_in[now]]
@@ -199,7 +204,8 @@ class _Pairing:
         self._pair_twins(old.slabs_in[was], new.slabs_in[now], lambda _: None, lambda _: None)
 
     def _is_same_slab(self, was: Place, now: Place) -> bool:
-        old, new = self._old, self._new
+        old = self._old
+        new = self._new
         if was[:2] in old.begun and new.things.slabs[now].mother_plate is None:
             return old.things.steel[was] == new.things.steel[now]
         return old.design[was] == new.design[now]

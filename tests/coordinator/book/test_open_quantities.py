@@ -8,7 +8,7 @@ from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.exports import find_absent, preview_export
 from platemill.coordinator.book.intake import take_habits
 from platemill.coordinator.releases.booked import Booked
-from platemill.coordinator.releases.release import withdraw
+from platemill.coordinator.releases.withdrawal import withdraw
 from platemill.model.book import ErpHabits
 from platemill.model.events import Event, OpenQuantity, export_events, with_item_ids
 from platemill.model.plan import StockUse

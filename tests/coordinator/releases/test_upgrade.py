@@ -6,8 +6,9 @@ from platemill.coordinator.book.demand import open_day
 from platemill.coordinator.book.state import Change, now
 from platemill.coordinator.releases.booked import Booked
 from platemill.coordinator.releases.contents import Contents
-from platemill.coordinator.releases.release import release, withdraw
+from platemill.coordinator.releases.release import release
 from platemill.coordinator.releases.upgrade import give_series, trace_release
+from platemill.coordinator.releases.withdrawal import withdraw
 from platemill.model.book import ItemRecord
 from platemill.planning.naming import named
 from tests import builders as b

@@ -12,8 +12,9 @@ from platemill.coordinator.book.state import Change
 from platemill.coordinator.releases.booked import Booked
 from platemill.coordinator.releases.cautions import cautions
 from platemill.coordinator.releases.contents import Contents
-from platemill.coordinator.releases.release import release, withdraw
+from platemill.coordinator.releases.release import release
 from platemill.coordinator.releases.replan_book import replan_book
+from platemill.coordinator.releases.withdrawal import withdraw
 from platemill.model.amounts import Amount
 from platemill.model.objective import Wishes
 from platemill.model.plan import Step, StockUse

@@ -61,7 +61,8 @@ class BookChanges:
 
 def find_changes(export: Export, plant: Plant | None, kinds: set[str], *, whole_book: bool) -> BookChanges:
     """`plant` is the book's, and `kinds` are those of the uploaded files."""
-    day, absent = export.day, export.absent
+    day = export.day
+    absent = export.absent
     absent = replace(
         absent, orders=absent.orders if "orders" in kinds else (), items=absent.items if "stock" in kinds else ()
     )

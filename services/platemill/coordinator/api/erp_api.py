@@ -83,7 +83,8 @@ class ErpApi:
                 lambda: {name: from_message(OpenQuantity, given[name]) for name in given}
             )
             await leader.feed.catch_up()
-            book, habits = leader.store.state.copy_of_book(), read_argument(ErpHabits, request.habits)
+            book = leader.store.state.copy_of_book()
+            habits = read_argument(ErpHabits, request.habits)
             preview = await asyncio.to_thread(preview_export, book, day, still_open, habits)
             return pb.PreviewExportResponse(preview=await asyncio.to_thread(to_message, preview))
 

@@ -93,7 +93,8 @@ def open_day(state: State) -> Day:
 
 
 def _with_totals(record: OrderRecord) -> OrderRecord:
-    by_id, report = _total(record.lots), record.report
+    by_id = _total(record.lots)
+    report = record.report
     released = record.untraced + by_id.planned - by_id.not_made - by_id.stocked
     made = _larger(by_id.made, Amount(report.made_plates, report.made_t) if report else NOTHING)
     scrapped = _larger(by_id.scrapped, Amount(report.scrapped_plates, report.scrapped_t) if report else NOTHING)
@@ -123,7 +124,8 @@ def _unwanted_scrap(record: OrderRecord, by_totals: Amount) -> Amount:
 
 def with_plates_named(record: OrderRecord) -> OrderRecord:
     """Before the order changes: the record with a lot that says what the plates outside every release are."""
-    order, plates = record.order, record.untraced + credited(record)
+    order = record.order
+    plates = record.untraced + credited(record)
     if not (order and plates) or any(not lot.run_id for lot in record.lots):
         return record
     lot = Lot.of(order, "", order.length_mm, order.longest_mm)

@@ -108,7 +108,8 @@ class EventFeed:
 
 
 def _first_of(batches: Iterable[Batch]) -> list[Batch]:
-    taken, events = [], 0
+    taken = []
+    events = 0
     for batch in batches:
         taken.append(batch)
         if (events := events + len(batch.events)) >= MAX_BATCH_EVENTS:

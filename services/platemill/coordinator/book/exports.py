@@ -37,7 +37,8 @@ def preview_export(
     """What sending the export would do. It takes the events as a real send would, so give it a copy of the book."""
     book.apply(take_plant(book, day.plant))
     book.apply(take_habits(book, habits or ErpHabits()))
-    renumbering, intake = _renumber(book, day.stock), Intake(book)
+    renumbering = _renumber(book, day.stock)
+    intake = Intake(book)
     day = with_item_ids(day, renumbering.item_ids)
     change, receipt = intake.take([Batch(export_events(day, open_quantities), assign_versions=True)])
     # A closed record that is only sent again is written too, but stays as it was.

@@ -79,14 +79,17 @@ class Intake:
         self._actuals = ActualEvents(self._pending, contents or {})
 
     def take(self, batches: Iterable[Batch]) -> tuple[Change, Receipt]:
-        applied, ignored, refusals = 0, 0, []
+        applied = 0
+        ignored = 0
+        refusals = []
         for batch in batches:
             self.orders.look_ahead(batch.readable)
             for index, event in enumerate(batch.events):
                 try:
                     changed = self._take(event, batch.assign_versions)
                 except BadEventError as error:
-                    reason, text = str(error)[:_MAX_KEPT_CHARACTERS], _as_text(event)[:_MAX_KEPT_CHARACTERS]
+                    reason = str(error)[:_MAX_KEPT_CHARACTERS]
+                    text = _as_text(event)[:_MAX_KEPT_CHARACTERS]
                     refusals.append(Refusal(refuse_time=self._pending.time, index=index, reason=reason, event=text))
                 else:
                     applied += changed

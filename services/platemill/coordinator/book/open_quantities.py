@@ -80,7 +80,8 @@ class _Counts:
 
     def booked_without_total(self, habits: ErpHabits, booked_runs: Set[str]) -> float:
         """The figure has changed by what the ERP has booked, and by what the customer has changed."""
-        last, fall = self.last, self.total - self.open
+        last = self.last
+        fall = self.total - self.open
         if self.is_near(self.open, last.open) and self._is_total_sound:
             # The ERP is behind, or books at shipment. Only one that has booked the release must have a raised order.
             is_raised = habits.open_falls_at == "release" and self._last_run_id in booked_runs

@@ -88,10 +88,8 @@ class OrderEvents:
         if version or is_news:
             self._pending.recount(replace(reported, report_version=version or record.report_version + 1))
         if is_news:
-            made, scrapped = (
-                Amount(totals.made_plates, totals.made_t),
-                Amount(totals.scrapped_plates, totals.scrapped_t),
-            )
+            made = Amount(totals.made_plates, totals.made_t)
+            scrapped = Amount(totals.scrapped_plates, totals.scrapped_t)
             beyond = f"; {excess} of them outside every release" if excess else ""
             self._pending.note(
                 "order", record.order_id, "reported", f"in all, {scrapped} scrapped and {made} made{beyond}"

@@ -50,7 +50,8 @@ class PendingChange:
 
     def note(self, kind: Kind, subject_id: str, action: str, detail: str = "", run_id: str = "") -> None:
         """Add to a history. Subjects of which the same is said share an entry, if their own entries stay in order."""
-        subject, words = Subject(kind, subject_id), (action, detail, run_id)
+        subject = Subject(kind, subject_id)
+        words = (action, detail, run_id)
         place = self._place_of_words.get(words, -1)
         if place <= self._last_place.get(subject, -1):
             place = self._place_of_words[words] = len(self._entries)

@@ -93,7 +93,8 @@ class StockEvents:
 
     def _new_record(self, item: StockItem) -> ItemRecord:
         """The record of an item that the book lacks. It may be the ERP's name for some surplus."""
-        record, habit = ItemRecord(item_id=item.item_id, state="removed"), self._pending.state.habits.surplus_ids
+        record = ItemRecord(item_id=item.item_id, state="removed")
+        habit = self._pending.state.habits.surplus_ids
         twins = (
             self._unnamed_surplus.get(replace(item, item_id="")) if habit != "ours" and self._unnamed_surplus else None
         )
@@ -110,7 +111,8 @@ class StockEvents:
     @cached_property
     def _unnamed_surplus(self) -> dict[StockItem, list[str]]:
         """By what it is, the surplus that no event has named. The likeliest twin is last: available, and old."""
-        since, found = self._pending.time - _ERP_LAG, defaultdict(list)
+        since = self._pending.time - _ERP_LAG
+        found = defaultdict(list)
         surplus = [record for record in reversed(self._pending.state.items.values()) if not record.version]
         for record in sorted(surplus, key=lambda each: each.state == "available"):
             if (

@@ -68,8 +68,10 @@ class ActualEvents:
             pending.note("run", run_id, "reported", f"{OUTCOME_WORDS[outcome]}: {first_few(thing_ids)}", run_id)
 
     def _rebook(self, contents: Contents, actual: Actual, news: list[StoredActual]) -> None:
-        pending, run_id = self._pending, contents.run_id
-        reports, item_ids = self._reports[run_id], pending.state.releases[run_id].item_ids
+        pending = self._pending
+        run_id = contents.run_id
+        reports = self._reports[run_id]
+        item_ids = pending.state.releases[run_id].item_ids
         before = Booking(contents, reports, item_ids, contents.reach[actual.id])
         with reports.on_trial(news):
             after = Booking(contents, reports, item_ids, contents.reach[actual.id])

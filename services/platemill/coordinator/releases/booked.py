@@ -71,15 +71,15 @@ class Booked:
             if others and others <= own:
                 yield each
                 continue
-            for source in (self.contents.sources[source_id] for source_id in sorted(own & others)):
-                if each.actual.outcome != "planned" and reports.find(source.sheets[0].path) == reports.find(
-                    [each.actual.id]
-                ):
-                    yield replace(each, actual=replace(each.actual, id=source.id), version=0)
+            finding = reports.find([each.actual.id])
+            for source_id in sorted(own & others) if finding.outcome != "planned" else ():
+                if reports.find(self.contents.sources[source_id].sheets[0].path) == finding:
+                    yield replace(each, actual=replace(each.actual, id=source_id), version=0)
 
     def _by_part(self) -> Iterator[StoredActual]:
         """The reports, with one on the whole release turned into one on each cast and stock use that has none."""
-        reports, plan = Reports(self.stored.actuals), self.contents.plan
+        reports = Reports(self.stored.actuals)
+        plan = self.contents.plan
         for each in self.stored.actuals:
             if each.actual.id != self.run_id:
                 yield each

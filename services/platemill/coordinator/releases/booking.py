@@ -47,7 +47,8 @@ class Reports:
 
     def put(self, stored: StoredActual) -> None:
         """A report that is only repeated does not become newer."""
-        actual, last = stored.actual, self._stored.get(stored.actual.id)
+        actual = stored.actual
+        last = self._stored.get(stored.actual.id)
         self._stored[actual.id] = stored
         if not last or last.actual != actual:
             self._count += 1
@@ -151,7 +152,8 @@ class Booking:
         They are if the mother plate or any plate has a report of its own that there was steel. Otherwise they are not
         if the slab went to stock, or if every order plate is not made. A surplus slab has none.
         """
-        reports, path = self._reports, (*sheet.path, sheet.mother_plate_id)
+        reports = self._reports
+        path = (*sheet.path, sheet.mother_plate_id)
         part_ids = (sheet.mother_plate_id, *(plate.item.item_id for plate in sheet.plates))
         if any(reports.own(part_id) in _SEVERITY for part_id in part_ids):
             return True

@@ -29,7 +29,8 @@ def cautions(state: State, contents: Contents, superseded: Booked | None) -> Ite
 def _of_the_date(state: State, run: Run) -> Iterator[str]:
     dates = {other.plan_date for other in state.in_force()}
     if earlier := [each for each in dates if each < run.plan_date]:
-        first, last = max(earlier) + timedelta(days=1), run.plan_date - timedelta(days=1)
+        first = max(earlier) + timedelta(days=1)
+        last = run.plan_date - timedelta(days=1)
         if first <= last:
             skipped = f"{first}" if first == last else f"{first} to {last}"
             yield f"No plan is released for {skipped}, which this release would skip."
@@ -79,7 +80,8 @@ def ignored_downtimes(state: State, contents: Contents) -> Iterator[str]:
     informed = (*_newer_runs(state, run), *state.in_force(), *ancestors(state, run.earlier_run_id))
     told = {downtime: other.run_id for other in informed for downtime in _downtimes(other, run)}
     for downtime, run_id in told.items():
-        start_min, end_min = max(downtime.start_min, contents.plan.now_min), downtime.end_min
+        start_min = max(downtime.start_min, contents.plan.now_min)
+        end_min = downtime.end_min
         if shop and any(s.unit == downtime.unit and s.start_min < end_min and start_min < s.end_min for s in steps):
             times = f"from {shop.clock_time(downtime.start_min)} to {shop.clock_time(end_min)}"
             yield f"The plan of {run.run_id} uses {downtime.unit} while {run_id} has it down, {times}."

@@ -82,7 +82,8 @@ class Contents:
                         yield Source(id=slab.id, sheets=(sheet,))
 
     def _stock_use(self, use: StockUse) -> Source:
-        item, path = self.day.item_by_id[use.item_id], (self.run_id, use.id)
+        item = self.day.item_by_id[use.item_id]
+        path = (self.run_id, use.id)
         if item.kind == "plate":
             sheets: tuple[Sheet, ...] = (Sheet(path=path, plates=self._plates(use.id, item, use.pieces)),)
         else:

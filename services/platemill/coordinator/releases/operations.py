@@ -17,8 +17,10 @@ from platemill.coordinator.releases.cautions import cautions, ignored_downtimes
 from platemill.coordinator.releases.conflicts import settle
 from platemill.coordinator.releases.contents import Contents
 from platemill.coordinator.releases.lookup import Lookup
-from platemill.coordinator.releases.release import Step, release, same_date_run_ids, withdraw
+from platemill.coordinator.releases.release import release, same_date_run_ids
+from platemill.coordinator.releases.steps import Step
 from platemill.coordinator.releases.upgrade import give_series, trace_release
+from platemill.coordinator.releases.withdrawal import withdraw
 from platemill.coordinator.runs.saved_plans import SavedPlans
 from platemill.model.events import Actual, Event, Receipt
 from platemill.model.releases import Release, ReleasePreview
@@ -74,7 +76,8 @@ class Releases:
     async def preview(self, run_id: str, *, withdrawal: bool) -> ReleasePreview:
         """What a release or a withdrawal would do. It works on a copy, so the book need not wait for it."""
         state = self._store.state.copy_of_book()
-        run, warnings = state.require_run(run_id).run, tuple[str, ...]()
+        run = state.require_run(run_id).run
+        warnings = tuple[str, ...]()
         try:
             if withdrawal:
                 return (await self._withdrawal(state, run_id, "")).preview

@@ -26,7 +26,8 @@ class Rebooking:
 
     def obstacles(self) -> Iterator[str]:
         """What else in the book depends on the first booking, or stands in the way of the second."""
-        pending, before = self._pending, self._before
+        pending = self._pending
+        before = self._before
         for order_id in self.order_ids:
             record = pending.order(order_id)
             if not record or (
@@ -64,7 +65,8 @@ class Rebooking:
 
     def apply(self, action: str, run_id: str, cause: str = "") -> None:
         """Write the records. Those that change get the action of this run, and its cause, in their histories."""
-        pending, prefix = self._pending, cause and f"{cause}: "
+        pending = self._pending
+        prefix = cause and f"{cause}: "
         for record in filter(None, map(pending.order, self.order_ids)):
             before, after = (each.production.get(record.order_id) for each in (self._before, self._after))
             if before != after or self._before.run_id != self._after.run_id:
@@ -74,7 +76,9 @@ class Rebooking:
             pending.note("item", item_id, action, prefix + words, run_id)
 
     def _with_lots(self, record: OrderRecord) -> OrderRecord:
-        before, after, order_id = self._before, self._after, record.order_id
+        before = self._before
+        after = self._after
+        order_id = record.order_id
         lots = {lot.run_id: lot for lot in record.lots}
         if old := lots.get(before.run_id) if before.contents else None:
             lots[old.run_id] = replace(old, production=old.production - before.production.get(order_id, Production()))
@@ -89,7 +93,8 @@ class Rebooking:
 
     def _write_items(self) -> Iterator[tuple[str, str]]:
         """Write the items, and yield each one that changes, with the change in words."""
-        pending, after = self._pending, self._after
+        pending = self._pending
+        after = self._after
         time = pending.time
         for record in filter(None, map(pending.item, self._returned)):
             state: ItemState = "removed" if record.has_left else "available"

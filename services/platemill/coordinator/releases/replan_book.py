@@ -30,7 +30,8 @@ class ReplanBook(NamedTuple):
 
 def replan_book(state: State, released: Booked, now_min: int) -> ReplanBook:
     """The book without the release, and what of the release has happened or will not."""
-    contents, booking = released.contents, released.booking
+    contents = released.contents
+    booking = released.booking
     day = Day(plant=state.require_plant())
     keep_ids, drop_ids = _settled(released, now_min, _told_by_totals(state, released))
     kept = Booking(contents, Reports(released.stored.actuals), source_ids=contents.sources_of(keep_ids)).production
@@ -97,7 +98,8 @@ def _told_by_totals(state: State, released: Booked) -> set[str]:
 
 def _settled(released: Booked, now_min: int, told: Set[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The ids of what must stay exactly as it is, and of what must leave the plan since it was not made."""
-    contents, booking = released.contents, released.booking
+    contents = released.contents
+    booking = released.booking
     has_timetable = contents.day.plant.melt_shop is not None
     made = booking.made if has_timetable else booking.made | told  # a timetable says which slabs can be meant
     reported = booking.reported | told

@@ -29,11 +29,13 @@ def staleness(state: State, new: Booked, superseded: Booked | None) -> Iterator[
 
 
 def _stale_orders(state: State, new: Booked, superseded: Booked | None) -> Iterator[str]:
-    day, book = new.contents.day, Day(plant=state.require_plant())
+    day = new.contents.day
+    book = Day(plant=state.require_plant())
     for order_id, production in sorted(new.booking.production.items()):
         if superseded and {*new.contents.plates_of[order_id]} <= {*superseded.contents.plates_of.get(order_id, ())}:
             continue
-        record, planned = state.orders.get(order_id), day.order_by_id[order_id]
+        record = state.orders.get(order_id)
+        planned = day.order_by_id[order_id]
         if record is None or record.state == "cancelled":
             yield f"order {order_id} was cancelled"
             continue

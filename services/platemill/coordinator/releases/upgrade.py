@@ -14,7 +14,8 @@ from platemill.model.names import date_code
 
 def give_series(state: State) -> Change | None:
     """A series for each run that has none. Its plan gets its ids from that whenever it is read."""
-    scratch, runs = state.copy_of_book(), []
+    scratch = state.copy_of_book()
+    runs = []
     for stored in state.runs.values():
         if not (run := stored.run).series:
             series = scratch.last_series[date_code(run.plan_date)] = next(free_series(scratch, run.plan_date))
@@ -26,7 +27,8 @@ def give_series(state: State) -> Change | None:
 
 def trace_release(state: State, contents: Contents) -> Change:
     """Work out from an old release's plan what it booked, and say so in the records that it touched."""
-    pending, run_id = PendingChange(state), contents.run_id
+    pending = PendingChange(state)
+    run_id = contents.run_id
     stored = state.runs[run_id]
     booked = Booked.afresh(contents)
     item_ids = {thing_id: f"{run_id}-{number}" for number, thing_id in enumerate(_surplus_ids(contents), 1)}

@@ -48,7 +48,8 @@ class RunRequest:
 
     def digest(self) -> str:
         """A hash of the request, without its options. Slow for a large day."""
-        digest, earlier = hashlib.sha256(), self.earlier
+        digest = hashlib.sha256()
+        earlier = self.earlier
         source = earlier and (earlier.run_id or earlier.plan)
         for part in (self.day, source, earlier and earlier.steadiness):
             is_text = part is None or isinstance(part, str)
@@ -94,7 +95,8 @@ def run_input(state: State, request: RunRequest, released: Booked | None) -> Run
 def with_own_ids(replan: Replan, series: Iterator[str]) -> Replan:
     """A plan from elsewhere may have ids that this book has given to other things, so it is named afresh."""
     renamed = replace(named(replan.earlier, next(series)), revision=replan.earlier.revision)
-    old, new = Things(replan.earlier).ids, Things(renamed).ids
+    old = Things(replan.earlier).ids
+    new = Things(renamed).ids
     new_ids = {old[place]: new[place] for place in old}
     keep_ids = tuple(new_ids.get(each, each) for each in replan.steadiness.keep_ids)
     drop_ids = tuple(new_ids.get(each, each) for each in replan.steadiness.drop_ids)
@@ -102,7 +104,8 @@ def with_own_ids(replan: Replan, series: Iterator[str]) -> Replan:
 
 
 def _check_time(released: Booked, earlier: Earlier, options: RunOptions) -> None:
-    plan, steadiness = released.contents.plan, earlier.steadiness
+    plan = released.contents.plan
+    steadiness = earlier.steadiness
     if options.plan_date != plan.plan_date:
         fault = f"{released.run_id} is released for {plan.plan_date}, and its replan must have that date"
         raise RefusedError("FAILED_PRECONDITION", f"{fault}: start a new run for {options.plan_date}")
@@ -116,7 +119,8 @@ def _check_time(released: Booked, earlier: Earlier, options: RunOptions) -> None
 
 def _with_facts(earlier: Earlier, released: Booked, keep_ids: tuple[str, ...], drop_ids: tuple[str, ...]) -> Steadiness:
     """The steadiness with what the shop has reported. The earlier plan may itself be a replan of the released one."""
-    asked, known = earlier.steadiness, earlier.plan.ids()
+    asked = earlier.steadiness
+    known = earlier.plan.ids()
     if missing := [each for each in keep_ids if each not in known]:
         fault = f"the shop has reported on things that {earlier.run_id} lacks; replan {released.run_id} itself"
         raise RefusedError("FAILED_PRECONDITION", f"{fault}: {listed(missing)}")

@@ -158,7 +158,8 @@ class Runner:
 
     async def _end_without_new_plan(self, reason: StopReason, *, keep_last: bool) -> None:
         """The run fails, unless it is to keep the last plan that it saved, and that makes something."""
-        run, last = self._ended(reason), self._store.state.runs[self.run_id]
+        run = self._ended(reason)
+        last = self._store.state.runs[self.run_id]
         if keep_last and last.run.metrics.order_t:
             await self._record(replace(run, metrics=last.run.metrics, bound=last.run.bound), last.plan_key)
         else:

@@ -9,8 +9,10 @@ from platemill.planning.phases.cast_design import design_casts
 from platemill.planning.search.improvement import fill_templates, filling_work
 
 # The most that each phase takes: as a fraction of what is left when it starts, and in fillings of the whole day.
-_STOCK_FRACTION, _STOCK_FILLINGS = 0.05, 0.25
-_CAST_DESIGN_FRACTION, _CAST_DESIGN_FILLINGS = 0.2, 7
+_STOCK_FRACTION = 0.05
+_STOCK_FILLINGS = 0.25
+_CAST_DESIGN_FRACTION = 0.2
+_CAST_DESIGN_FILLINGS = 7
 _FILLING_FRACTION = 0.15
 
 

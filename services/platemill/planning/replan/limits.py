@@ -60,7 +60,8 @@ def allowing_surplus(day: Day, metrics: Metrics) -> Day:
 
 def raised_limits(given: Day, allowing: Day) -> Iterator[str]:
     """A note on each limit that has given way."""
-    old, new = given.plant, allowing.plant
+    old = given.plant
+    new = allowing.plant
     units: Sequence[Caster | Refiner] = (*old.casters, *old.refiners)
     new_units: Sequence[Caster | Refiner] = (*new.casters, *new.refiners)
     for before, after in zip(units, new_units, strict=True):

@@ -99,7 +99,8 @@ def _check_time(day: Day, earlier: Plan, steadiness: Steadiness) -> None:
 
 
 def _kept_faults(taken: Takeover, earlier: Plan, steadiness: Steadiness) -> Iterator[object]:
-    day, preferences = taken.day, taken.preferences
+    day = taken.day
+    preferences = taken.preferences
     faults: list[object] = []
     for at, cast in preferences.kept.items():
         place = f"cast {at + 1}"

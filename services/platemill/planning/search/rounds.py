@@ -20,7 +20,8 @@ from platemill.rules.scoring.ledger import tally, tally_charge, total
 
 _REVISION_FRACTION = 0.55  # of a move's work, if it revises its templates
 _RETRY_WORK_FRACTION = 0.3  # of a filling's work, for the next one if a cast has to keep its slabs
-_ARRANGING_WORK_FRACTION, _MAX_ARRANGING_WORK = 0.02, 1
+_ARRANGING_WORK_FRACTION = 0.02
+_MAX_ARRANGING_WORK = 1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

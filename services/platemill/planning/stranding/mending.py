@@ -47,7 +47,8 @@ def _stranded(draft: Draft, settled_mm: Mapping[str, int]) -> Iterator[Order]:
 
 class _Mender:
     def __init__(self, order: Order, may_use: MayUse | None) -> None:
-        self._order, self._may_use = order, may_use
+        self._order = order
+        self._may_use = may_use
 
     def mended(self, draft: Draft) -> Draft | None:
         """The best draft that lengths alone make sound, or else the same with one plate fewer, and so on."""
@@ -74,7 +75,8 @@ class _Mender:
 
     def _changed_by(self, draft: Draft, change_mm: int) -> Draft | None:
         """Each plate in turn takes as much of the change as it can. The checker says how much that is."""
-        plates, refusals = free_plates(draft, self._order), 0
+        plates = free_plates(draft, self._order)
+        refusals = 0
         if abs(sum(self._step_mm(plate, change_mm) for plate in plates)) < abs(change_mm):
             return None
         for number in range(len(plates)):

@@ -99,7 +99,8 @@ def _cut_to_fit(day: Day, plate: PlacedPlate, pieces: tuple[Piece, ...]) -> Iter
     """The shortest slab that gives these pieces at the sheet's width, if there is one."""
     if not (route := plate.route):
         return
-    sheet, allowance = plate.sheet, plate_allowance(day, plate.sheet)
+    sheet = plate.sheet
+    allowance = plate_allowance(day, plate.sheet)
     needed_mm = max(piece.x_mm + piece.length_mm for piece in pieces) + allowance.end_crop_mm
     adder_mm = allowance.thickness_adder_mm
     for slab_mm in route.slab_lengths_mm(sheet.thickness_mm, sheet.width_mm, needed_mm, adder_mm)[:1]:
@@ -109,7 +110,8 @@ def _cut_to_fit(day: Day, plate: PlacedPlate, pieces: tuple[Piece, ...]) -> Iter
 
 def _with_slab(draft: Draft, plate: PlacedPlate, slab: Slab) -> Parts:
     """The draft's casts and stock uses, with this slab in place of the plate's."""
-    casts, stock = list(draft.casts), [use for use in draft.stock if use is not plate.part]
+    casts = list(draft.casts)
+    stock = [use for use in draft.stock if use is not plate.part]
     if isinstance(plate.part, Cast):
         number = next(number for number in draft.free_casts if casts[number] is plate.part)
         casts[number] = _cast_with(plate.part, plate.slab_number, slab)

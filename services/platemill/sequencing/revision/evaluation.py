@@ -24,7 +24,9 @@ _WORK_PER_STEP, _WORK_PER_APPRAISAL = 1.6e-8, 7e-7
 _WORK_PER_GROWTH, _WORK_PER_WALK_STEP = 1.5e-4, 1e-6
 _LOTS_KEPT = 64
 _WALKS = 1, 4, 16  # for each charge to find; few give variety, and many give the best
-_APPRAISING_FRACTION, _MIN_WIDTH_STEPS, _MAX_WIDTH_STEPS = 0.15, 3, 16
+_APPRAISING_FRACTION = 0.15
+_MIN_WIDTH_STEPS = 3
+_MAX_WIDTH_STEPS = 16
 _EXCESS_COST_T = 10  # over the surplus-slab limit; finite, so that the search can find its way back
 
 

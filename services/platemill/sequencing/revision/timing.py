@@ -10,7 +10,8 @@ from platemill.timetable.construction import Construction
 from platemill.timetable.posing import converter_slots, shop_limits, steps_of, template_routing, with_steps
 from platemill.timetable.problem import CastRouting, CastSteps
 
-_WORK_PER_CHARGE, _WORK_PER_PLACEMENT = 6e-6, 4e-5
+_WORK_PER_CHARGE = 6e-6
+_WORK_PER_PLACEMENT = 4e-5
 _REBUILDS = 3
 _REBUILDING_FRACTION = 0.3  # of the work so far; with more spent on timing, the other casts stay where they are
 

@@ -509,7 +509,8 @@ def _fill(
     used, lane_room = width * length, width * (sheets.max_length_mm[sheet] - length)
     least_surplus = width * (limits.min_surplus_length_mm + limits.kerf_mm)
     if outline.is_mosaic:
-        used, lane_room = trims * length + (sheets.crops_mm[sheet] + outline.lead_in_mm) * (width - trims), math.inf
+        used = trims * length + (sheets.crops_mm[sheet] + outline.lead_in_mm) * (width - trims)
+        lane_room = math.inf
         least_surplus = limits.min_surplus_width_mm * limits.min_surplus_length_mm
     for k in range(outline.orders):
         at = held.candidate[k]

@@ -15,7 +15,8 @@ _MAX_COLUMNS = 60
 
 class Evidence:
     def __init__(self, table: Table) -> None:
-        self.table, self.context = table, table.context
+        self.table = table
+        self.context = table.context
         self.live = [row for row in table.rows if not row.left_out and not row.overflow]
         self.rows = self.live[:: len(self.live) // _ROWS + 1]  # from the whole table, as it may be sorted
         self.sample = table.choice.sample.of_rows([row.raw for row in self.rows])

@@ -53,7 +53,8 @@ def _doubt_documents(cells: Evidence, heading: Heading) -> None:
     if len(set(sample.cells(heading))) > _MAX_KINDS or sample.holds_dates(heading) or sample.holds_numbers(heading):
         return
     kinds = _by_kind(cells.live, heading.index, str)
-    vocabulary, senses = cells.context.vocabulary, cells.senses(heading)
+    vocabulary = cells.context.vocabulary
+    senses = cells.senses(heading)
     orders = [
         k for k in list(kinds)[:_MAX_KINDS] if any(h.column == "order_id" for h in meanings(k, ORDERS, vocabulary))
     ]
@@ -100,7 +101,9 @@ def _ask(cells: Evidence, heading: Heading, doubt: str, kinds: Mapping[str, list
 
 
 def _doubt_ties(cells: Evidence, heading: Heading) -> None:
-    context, filled, senses = cells.context, cells.sample.filled(heading), cells.senses(heading)
+    context = cells.context
+    filled = cells.sample.filled(heading)
+    senses = cells.senses(heading)
     named = meanings(heading.text, ORDERS, context.vocabulary)  # as a whole: a `Purchase order` is not a customer's
     is_named = any(each.column == "order_id" and not each.is_vague for each in named)
     numbers = {number for cell in filled for number in (cell, _LINE.sub("", cell)) if len(number) >= _SHORTEST_ID}

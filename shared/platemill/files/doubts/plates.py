@@ -16,7 +16,8 @@ _THINNEST_SLAB_MM = 120
 
 
 def doubt_grade(cells: Evidence) -> None:
-    grade, resolve = cells.read("grade"), cells.context.grades.resolve
+    grade = cells.read("grade")
+    resolve = cells.context.grades.resolve
     if grade and not cells.is_said("grade") and not cells.sample.share(grade, resolve):
         for heading in (heading for heading in cells.unread if cells.sample.share(heading, resolve) >= 0.5):
             message = f"holds the plant's grades, while {quoted(grade.text)}, which would be read, holds none"
@@ -25,9 +26,11 @@ def doubt_grade(cells: Evidence) -> None:
 
 def doubt_sizes(cells: Evidence) -> None:
     """A plate is cut from something larger, so it is a smaller set of sizes that competes with the one read."""
-    sample, read = cells.sample, cells.table.headings
+    sample = cells.sample
+    read = cells.table.headings
     rivals = {} if cells.is_said("size", *DIMENSIONS) else _rivals(cells)
-    ours_t, theirs_t = sample.plates_t(read), sample.plates_t(read | rivals)
+    ours_t = sample.plates_t(read)
+    theirs_t = sample.plates_t(read | rivals)
     smaller = cells.where(a and b and b < _SMALLER * a for a, b in zip(ours_t, theirs_t, strict=True))
     thicknesses = [sample.usual_mm(sizes["thickness_mm"]) for sizes in (read, read | rivals)]
     is_slab = thicknesses[0] >= _THINNEST_SLAB_MM > thicknesses[1]
@@ -61,7 +64,8 @@ def _rivals(cells: Evidence) -> dict[str, Heading]:
     for heading in cells.unread:
         if cells.context.schema is not STOCK and cells.context.kind(heading.text) in ("slab", "cast_slab"):
             continue
-        senses, unit = cells.senses(heading), unit_within(heading.text, cells.context.vocabulary)
+        senses = cells.senses(heading)
+        unit = unit_within(heading.text, cells.context.vocabulary)
         parts = len(split_sizes(sample.filled(heading)[0], cells.context.vocabulary))
         order = DIMENSIONS[-parts:] if parts else ()
         for column, (low, high) in USUAL_MM.items() if senses.isdisjoint(_NOT_A_SIZE) else ():

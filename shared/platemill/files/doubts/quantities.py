@@ -67,7 +67,8 @@ def _doubt_one_item_a_row(cells: Evidence) -> None:
     lacks_ids = not (cells.read("item_id") or cells.table.proposal)
     item_id = cells.read("item_id")
     names_pieces = item_id and not item_id.is_vague and "line" not in cells.senses(item_id)  # `Item No` may name a size
-    readings, doubted = [], []
+    readings = []
+    doubted = []
     for heading in reversed(cells.numeric):  # a ledger ends with what is left
         if heading not in terms and (sample.as_weight_of(heading, plates_t) or max(cells.values(heading)) == 1):
             continue  # it bears the plain reading out
@@ -173,7 +174,9 @@ def _may_count_sets(cells: Evidence, factor: Heading) -> bool:
 
 
 def _doubt_count(cells: Evidence, count: Heading) -> None:
-    sample, counts, name = cells.sample, cells.values(count), quoted(count.text)
+    sample = cells.sample
+    counts = cells.values(count)
+    name = quoted(count.text)
     whole = {h: cells.values(h) for h in cells.numeric if all(value % 1 == 0 for value in cells.values(h))}
     for total, sets in permutations(whole, 2):
         is_product = list(map(mul, counts, whole[sets])) == whole[total] and whole[total] not in (counts, whole[sets])

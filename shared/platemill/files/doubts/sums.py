@@ -16,7 +16,8 @@ _ROUNDING = 0.005  # of a sum of weights
 
 def doubt_sums(table: Table) -> None:
     """Such a row lacks a cell that its neighbours have, and most rows that lack the same cells are sums too."""
-    use, columns = table.context.given.sum_rows, table.present(*QUANTITIES)
+    use = table.context.given.sum_rows
+    columns = table.present(*QUANTITIES)
     if use == "keep" or not columns:
         return
     plate = itemgetter("grade", *DIMENSIONS)
@@ -25,7 +26,8 @@ def doubt_sums(table: Table) -> None:
     found = {row.number: (row, parts) for rows in runs for row, parts in _sums(table, rows, columns[0])}
     if not found:
         return
-    alike, summed = Counter(map(_outline, table.rows)), Counter(_outline(row) for row, _ in found.values())
+    alike = Counter(map(_outline, table.rows))
+    summed = Counter(_outline(row) for row, _ in found.values())
     sums = {n: parts for n, (row, parts) in found.items() if summed[_outline(row)] >= MOST * alike[_outline(row)]}
     names_totals = table.context.vocabulary.names_totals
     if sums and (use or all(any(map(names_totals, found[number][0].raw)) for number in sums)):
@@ -58,7 +60,9 @@ def _sums(table: Table, run: list[Row], column: str) -> Iterator[tuple[Row, list
             is_poorer = any(own < theirs for own, theirs in zip(outline, last, strict=False))
             if is_poorer and value and math.isclose(value, total, rel_tol=_ROUNDING):
                 yield row, parts
-                parts, last, total = [], (), 0
+                parts = []
+                last = ()
+                total = 0
             else:
                 parts.append(row)
                 last = outline

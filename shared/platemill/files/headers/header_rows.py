@@ -167,7 +167,8 @@ def confirmed_meaning(header: str, context: TableContext) -> str | None:
 
 def _confirmed(parts: Sequence[str], context: TableContext) -> Sequence[Heading]:
     """A confirmed header has its confirmed meaning, whatever today's cells suggest."""
-    text, usual = " ".join(parts), _meanings(parts, context)
+    text = " ".join(parts)
+    usual = _meanings(parts, context)
     names, _, unit = (confirmed_meaning(text, context) or "").partition(" in ")
     order = tuple(names.split(" x ")) if " x " in names else ()
     column = "size" if order else names

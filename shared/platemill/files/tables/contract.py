@@ -10,7 +10,8 @@ from platemill.files.tables.table import Table
 
 def check_headers(table: Table) -> None:
     """Ask about each confirmed column that is read and is gone. Warn of the others that are gone or new."""
-    given, texts = table.context.given, list(filter(None, table.choice.header.texts))
+    given = table.context.given
+    texts = list(filter(None, table.choice.header.texts))
     new = [text for text in texts if given.confirmed and not is_named(text, given.confirmed)]
     read_as = {use.header: use.meaning for use in table.uses(is_settled=True)}
     for place, (old, meaning) in enumerate(given.confirmed.items()):
@@ -47,7 +48,8 @@ def _renamed(table: Table, old: str, new: str) -> dict[str, dict[str, object]]:
 
 def check_meanings(table: Table) -> list[Problem]:
     """Ask about each column that would now be read otherwise. Returns the warnings of new ones that are not read."""
-    given, warnings = table.context.given, []
+    given = table.context.given
+    warnings = []
     said = [*given.columns.values(), *given.facility_columns.values(), *given.ignore, *given.unread, *given.row_kinds]
     for use in table.uses(is_settled=True) if given.confirmed else ():
         was = confirmed_meaning(use.header, table.context)

@@ -18,7 +18,8 @@ _ROUNDING = 0.005  # of a total of weights, each of which was rounded
 def reconcile(table: Table, records: Sequence[tuple[Row, Order | StockItem]], findings: Findings) -> Reconciliation:
     """A total that does not agree also gives a warning."""
     plant = table.context.plant
-    plates, tonnes = 0, 0.0
+    plates = 0
+    tonnes = 0.0
     for _, record in records:
         plate_t = plant.tonnes(record.thickness_mm, record.width_mm, record.length_mm)
         least_t = (record.min_t or record.min_plates * plate_t) if isinstance(record, Order) else plate_t

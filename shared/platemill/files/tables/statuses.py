@@ -49,7 +49,8 @@ def _ask(table: Table, key: str, rows: list[Row], *, is_only: bool) -> None:
     """A status that every row has tells none from another, so the export was likely made for it."""
     if not rows or len(table.questions) >= _MAX_ASKED:
         return
-    cell, heading = str(rows[0].cells[key]), table.headings[key]
+    cell = str(rows[0].cells[key])
+    heading = table.headings[key]
     doubt = "would leave out most rows" if heading.column == "hold" else "is not a known status"
     message = f"{doubt}; give --keep-status {quoted(cell)} to plan such rows, or --leave-out {quoted(cell)}"
     if is_only and heading.column != "hold":

@@ -87,7 +87,8 @@ class Vocabulary:
 
     def names_totals(self, label: str) -> bool:
         """Whether it is a word for totals, or begins or ends with one."""
-        words, key = label.split(), word_key(label)
+        words = label.split()
+        key = word_key(label)
         ends = [key[:2], key[:3], key[-2:], key[-3:]] if CJK.search(key) else []
         return any(self.means(word, "totals") for word in (key, *words[:1], *words[-1:], *ends))
 

@@ -35,7 +35,8 @@ class Estimator:
         """The typical cross-sections rank the orders. The share must have open orders."""
         plant, orders = day.plant, open_orders(day, share)
         demand = Demand.of_share(day, share, orders).by_count()
-        self._plant, self._appraiser = plant, Appraiser(day, orders, demand)
+        self._plant = plant
+        self._appraiser = Appraiser(day, orders, demand)
         self._sections: dict[Section, int] = {}
         self._lots = np.zeros((max_sections, len(orders), len(plant.mills), 2), np.float32)
         self._by_density: Ints = np.arange(len(orders))

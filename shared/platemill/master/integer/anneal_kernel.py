@@ -102,7 +102,8 @@ def put(
 ) -> float:
     """Add a pick, and return the gain."""
     state.counters[FREE] -= 1
-    slot, bundle = state.free_slots[state.counters[FREE]], columns.bundle[column]
+    slot = state.free_slots[state.counters[FREE]]
+    bundle = columns.bundle[column]
     state.slot_column[slot], state.slot_feed[slot] = column, feed
     for entry in range(bundles.claims.shape[1]):
         if not bundles.counts[bundle, entry]:
@@ -136,7 +137,8 @@ def _account(
     bundles: Bundles, columns: BundleColumns, orders: Orders, rows: Rows, state: AnnealState, column: int, feed: int,
     sign: int,
 ) -> float:  # fmt: skip
-    bundle, gain = columns.bundle[column], sign * columns.value[column]
+    bundle = columns.bundle[column]
+    gain = sign * columns.value[column]
     state.counters[_STEPS] += 20
     for entry in range(bundles.claims.shape[1]):
         if not bundles.counts[bundle, entry]:
@@ -282,7 +284,9 @@ def _best_column(
     best, best_column, best_feed = -np.inf, -1, -1
     for column in range(bundles.first_column[bundle], bundles.first_column[bundle + 1]):
         state.counters[_STEPS] += 8
-        value, supply, feed = columns.value[column], columns.supply[column], -1
+        value = columns.value[column]
+        supply = columns.supply[column]
+        feed = -1
         for row in range(columns.use.shape[1]):
             value -= _cost_of(rows, state.load, row, columns.use[column, row])
         if supply >= 0:
@@ -319,7 +323,8 @@ def _insert(
         state.counters[_TOUCHED] = 0
         return -np.inf
     _note(state, state.free_slots[state.counters[FREE] - 1], column, feed)
-    gain, bundle = put(bundles, columns, orders, rows, state, column, feed), columns.bundle[column]
+    gain = put(bundles, columns, orders, rows, state, column, feed)
+    bundle = columns.bundle[column]
     for entry in range(bundles.claims.shape[1]):
         claim = bundles.claims[bundle, entry]
         if bundles.counts[bundle, entry] and state.made[claim] < orders.need[claim]:

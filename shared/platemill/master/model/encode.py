@@ -81,7 +81,8 @@ def _source_of(problem: MasterProblem, sources: Iterable[int], slab_mm: int) -> 
 
 def _padded_where_needed(problem: MasterProblem, sheets: Sequence[_CutSheet]) -> Iterator[_CutSheet]:
     """The long slabs take the short ones while those last. The others move to the next source, which is padded."""
-    rows, balances = problem.sources.rows, problem.sources.short_balance
+    rows = problem.sources.rows
+    balances = problem.sources.short_balance
     shorts = Counter(balances[sheet.source] for sheet in sheets if rows[sheet.source].lengths.is_short)
     for sheet in sheets:
         needed = rows[sheet.source].lengths.shorts_needed

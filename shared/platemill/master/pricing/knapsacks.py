@@ -44,7 +44,9 @@ def items_at(problem: MasterProblem, prices: Prices, left: Ints) -> Items:
 def offers_at(problem: MasterProblem, items: Items, plates: Ints, length_mm: Ints) -> Callable[[int], Offer | None]:
     """For heuristics that need fixed sizes: an order's offer of so many plates of this length, if it has a prize."""
     prizes = (items.prize + items.prize_per_mm * (length_mm - items.length_mm)).tolist()
-    counts, lengths, lead_ins_mm = plates.tolist(), length_mm.tolist(), items.lead_in_mm.tolist()
+    counts = plates.tolist()
+    lengths = length_mm.tolist()
+    lead_ins_mm = items.lead_in_mm.tolist()
 
     def offer(order: int) -> Offer | None:
         if not (counts[order] and prizes[order] > 0):

@@ -33,7 +33,8 @@ class MosaicPricing:
     def __init__(self, problem: MasterProblem, rng: np.random.Generator) -> None:
         self._problem = problem
         self._rng = rng
-        demand, blanks = problem.demand, problem.sources.blanks
+        demand = problem.demand
+        blanks = problem.sources.blanks
         least_trims_mm = demand.least_trims_mm[: len(problem.orders)].min(initial=ANY_WIDTH_MM)
         self._widest_mm: list[int] = (blanks.widest_mm - least_trims_mm * blanks.is_rolled).tolist()
         self._sources: dict[int, list[int]] = {}  # by component, those on which its narrowest plates can lie abreast

@@ -32,14 +32,16 @@ class _Tally:
     """Its arrays have an entry for each order."""
 
     def __init__(self, day: Day, orders: Sequence[Order], lacking_t: Mapping[str, float]) -> None:
-        self._day, self._orders = day, orders
+        self._day = day
+        self._orders = orders
         self._lacking_t = np.array([lacking_t[order.order_id] for order in orders])
         self.wanted_t = self._lacking_t.copy()  # beyond what the items so far give
         self.item_ids: dict[int, list[str]] = defaultdict(list)
 
     def add_plates(self, plates: Iterable[StockItem]) -> None:
         """A plate gives one lane of the order's shortest plates."""
-        day, cutting = self._day, self._day.plant.cutting
+        day = self._day
+        cutting = self._day.plant.cutting
         by_kind = defaultdict(list)
         for at, order in enumerate(self._orders):
             by_kind[order.grade, order.thickness_mm].append(at)
@@ -53,7 +55,8 @@ class _Tally:
 
     def add_slabs(self, slabs: Iterable[StockItem], mill_left_t: Mapping[str, float]) -> None:
         """A slab gives its weight times the order's best yield, at a mill with room for all that the order lacks."""
-        plant, own_plates = self._day.plant, OwnPlates(self._day, self._orders)
+        plant = self._day.plant
+        own_plates = OwnPlates(self._day, self._orders)
         least_yield = max(_LEAST_YIELD, plant.cutting.min_yield)
         by_grade = defaultdict(list)
         for at, order in enumerate(self._orders):

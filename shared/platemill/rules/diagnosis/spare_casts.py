@@ -23,7 +23,8 @@ class SpareCasts:
 
     def casters_for(self, order: Order, lacking_t: float) -> tuple[str, ...]:
         """The casters with room for a cast of its grade, if they and a mill could give all that the order lacks."""
-        casters, left = self._casters(order.grade), self._left
+        casters = self._casters(order.grade)
+        left = self._left
         cast_t = sum(left.caster_charges[name] * self._plant.caster_by_id[name].max_charge_t for name in casters)
         mills = tuple([mill for mill, room_t in left.mill_t.items() if room_t + EPS >= lacking_t])
         is_enough = cast_t + EPS >= lacking_t and self._index.cast_reach(casters, mills).covers(Size.of(order))
@@ -39,6 +40,7 @@ class SpareCasts:
 
     def _has_room(self, caster: Caster, grade_set: GradeSet) -> bool:
         """Whether the caster and the set's refiners have the charges left for the shortest cast."""
-        charges, left = charge_counts(caster, [grade_set]).start, self._left
+        charges = charge_counts(caster, [grade_set]).start
+        left = self._left
         is_refined = not grade_set.refiners or sum(left.refiner_charges[each] for each in grade_set.refiners) >= charges
         return is_refined and left.caster_charges[caster.id] >= charges

@@ -48,7 +48,8 @@ def list_unplanned(
     `kept` holds indexes of the plan's casts. A search `is_cut_short` unless it went on until it found nothing better.
     """
     lacking_t = {order.order_id: tonnes for order in day.orders if (tonnes := ledger.lacks_t(day, order))}
-    reasons, entries = _Reasons(day, ledger, lacking_t, casts, kept, has_time, is_cut_short), []
+    reasons = _Reasons(day, ledger, lacking_t, casts, kept, has_time, is_cut_short)
+    entries = []
     for order_id, tonnes in lacking_t.items():
         order = day.order_by_id[order_id]
         reason, sentences, cause = reasons.of(order, tonnes)
@@ -129,7 +130,9 @@ class _Reasons:
 
     def _steel_reasons(self, waiting_t: Mapping[str, float], is_cut_short: bool) -> dict[str, _Why]:
         """By order id. Where the plan leaves room for an order, the cause lies with the search, not with the plant."""
-        day, whys, without_room_t = self._day, dict[str, _Why](), dict[str, float]()
+        day = self._day
+        whys = dict[str, _Why]()
+        without_room_t = dict[str, float]()
         for order_id, tonnes in waiting_t.items():
             order = day.order_by_id[order_id]
             whys[order_id] = why = self._steel_reason(order, day.plate_t(order))

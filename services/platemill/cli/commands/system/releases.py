@@ -79,7 +79,8 @@ def show(run_id: RunId, *, as_json: AsJson = False, client: Client) -> None:
     if as_json:
         print_json(found)
         return
-    run, later = found.run, found.superseded_by_run_id and f" by {found.superseded_by_run_id}"
+    run = found.run
+    later = found.superseded_by_run_id and f" by {found.superseded_by_run_id}"
     say(f"{run_id}, revision {run.revision} of {run.plan_date}, is {run.release_state}{later}.")
     if production := run.production:
         parts = {

@@ -60,7 +60,8 @@ def send(
     if whole_book and reading.notes:
         warn(["a row that was left out in reading counts as absent; see the notes above"])
     export = _with_answers(client, reading, ErpHabits(open_falls_at=open_falls_at or "", surplus_ids=surplus_ids or ""))
-    day, absent = export.day, export.absent
+    day = export.day
+    absent = export.absent
     renamed = judge_renamings(absent.orders, day.orders, whole_book=whole_book)
     if renamed.doubles:
         raise CommandError(

@@ -78,7 +78,8 @@ def serve(
 
     async def host() -> None:
         async with AsyncExitStack() as cleanup:
-            bus, server = Bus(store_folder), Server(address, security)
+            bus = Bus(store_folder)
+            server = Server(address, security)
             if local_socket:  # in a folder that only this user can enter, so it needs no TLS
                 server.grpc.add_insecure_port(local_socket)
             if bindings := [_binding(role) for role in roles if role != "coordinator"]:

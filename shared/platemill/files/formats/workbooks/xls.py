@@ -17,7 +17,13 @@ from platemill.files.formats.sheet import CellBudget, CellStyle, Sheet, Tab, Wor
 
 KIND = "an old .xls workbook"
 # The types of the records that xlrd passes over, or tells too little of.
-_FORMULA, _END, _PASSWORD, _SHEET, _TEXTS, _TEXT_CELL, _CALCULATED_BY = 0x06, 0x0A, 0x2F, 0x85, 0xFC, 0xFD, 0x1C1
+_FORMULA = 0x06
+_END = 0x0A
+_PASSWORD = 0x2F
+_SHEET = 0x85
+_TEXTS = 0xFC
+_TEXT_CELL = 0xFD
+_CALCULATED_BY = 0x1C1
 _FIRST_UNICODE_VERSION = 80
 _OPTIONS = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
 

@@ -51,7 +51,8 @@ class _XlsxReader:
     def read(self) -> Workbook:
         # A program that cannot calculate asks for that on loading, or does not mention it.
         calculated = any(each.get("fullCalcOnLoad") not in _TRUE for each in self._book.iter("calcPr"))
-        budget, tabs = CellBudget(self._package.file), []
+        budget = CellBudget(self._package.file)
+        tabs = []
         for entry in self._book.iterfind("sheets/sheet"):
             kind, part = self._parts.get(entry.get("id", ""), ("", ""))
             if kind == "worksheet" and part in self._names:
@@ -112,7 +113,8 @@ class _XlsxReader:
     def _cell(self, cell: Element) -> tuple[str, bool]:
         """Its text, and whether it is struck through."""
         style = self._styles.get(cell.get("s", "0"), _PLAIN)
-        kind, value = cell.get("t", "n"), cell.findtext("v")
+        kind = cell.get("t", "n")
+        value = cell.findtext("v")
         if kind == "s" and value:
             return _text(self._texts[int(value)], style.struck)
         if not value and (inline := cell.find("is")) is not None:

@@ -125,7 +125,8 @@ class Blanks:
 
     def _try_widths(self, sheets: Sheets, at: Ints, blank: Ints, kind: Ints, content_mm: Ints) -> Ints:
         """Try the first width, from each sheet's own on, that holds its content. Returns the sheets to try again."""
-        bands, page = self.table.bands, self.page[blank]
+        bands = self.table.bands
+        page = self.page[blank]
         needed_mm = np.maximum(sheets.width_mm[at, None], content_mm[:, None] + bands.trims_mm[page, kind])
         band = bands[page, kind, (needed_mm <= bands.max_width_mm[page, kind]).argmax(axis=1)]
         width_mm = np.maximum(np.maximum(sheets.width_mm[at], band.min_width_mm), content_mm + band.trims_mm)
@@ -161,7 +162,8 @@ def _shortest_slab_mm(length_mm: Ints, elongation: Floats) -> Ints:
 
 
 def _of_slabs(table: BandTable, slabs: SlabRange) -> dict[str, float]:
-    route, mill = slabs.route, slabs.mill
+    route = slabs.route
+    mill = slabs.mill
     page = table.page(route)
     return {
         "page": page,

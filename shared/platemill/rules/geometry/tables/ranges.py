@@ -87,7 +87,8 @@ class SheetRanges(ArrayTable):
 
 def merged_ranges(day: Day, slabs: Sequence[SlabRange], kinds: Ints) -> SheetRanges:
     """What all these slabs give of these kinds: a row for each kind and band that has mother plates."""
-    found, keys = [], []
+    found = []
+    keys = []
     for each in slabs:
         bands = band_table(day).of(each.route, kinds)
         ranges = SheetRanges.of(each, bands)
