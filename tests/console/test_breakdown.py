@@ -286,7 +286,7 @@ async def a_second_plan_for_the_day_takes_a_tick(planner, released_id):
     client = planner.client
     run_id = run_to_end(client, replace(QUICK, plan_date=b.TODAY)).run_id
     await goes_to(planner, f"/runs/{run_id}/release")
-    await planner.sees(f"The plan uses CC1 while run {released_id[-6:]} has it down, from 06:45", "same-date")
+    await planner.sees(f"uses CC1 while run {released_id[-6:]} has it down, from 06:45", "same-date")
     await planner.presses("Release this one as well", "checkbox")
     await loads(planner, "Release this plan")
     await planner.sees("Released: the plan for Monday")
