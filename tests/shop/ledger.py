@@ -1,5 +1,6 @@
 """Where every plate and stock item of a simulated shop really is. It shares no code with the coordinator's book."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from platemill.model.day import Day, Order, StockItem
@@ -36,6 +37,10 @@ class ShopPlan:
 
     def __post_init__(self) -> None:
         self.cuts = list(self._cuts())
+        self._cuts_of = defaultdict(list)
+        for cut in self.cuts:
+            for order_id in {order_id for order_id, _ in cut.pieces.values()}:
+                self._cuts_of[order_id].append(cut)
         self.ids = {name for cut in self.cuts for name in (*cut.wholes, *cut.pieces)}
 
     def fate(self, *ids):
@@ -51,9 +56,9 @@ class ShopPlan:
                 fates[cut.wholes[-1]] = self.fates[finest]
         return fates
 
-    def order_plates(self):
+    def order_plates(self, of_order: str = ""):
         """Each as its id, its order, itself, and its fate."""
-        for cut in self.cuts:
+        for cut in self._cuts_of.get(of_order, ()) if of_order else self.cuts:
             is_unrolled = cut.steel.kind == "slab" and self.fate(*cut.wholes)[0] == "stock"
             for name, (order_id, plate) in cut.pieces.items():
                 if order_id:
@@ -125,7 +130,7 @@ class Ledger:
     def plates(self, order_id: str):
         """The order's plates that are made or still to come, each with its id, its fate and whether it is wanted."""
         for each in self.plans:
-            for name, own_id, plate, fate in each.order_plates():
+            for name, own_id, plate, fate in each.order_plates(order_id):
                 if own_id == order_id and fate in GOOD:
                     fits = spec_of(each.day.order_by_id[order_id]) == spec_of(self.orders[order_id])
                     yield name, plate, fate, fits or order_id in each.kept
