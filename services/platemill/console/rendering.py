@@ -65,6 +65,7 @@ def _grouped(key: Callable[[Placement], object], plates: Iterable[Placement]) ->
 def _sentence(text: object) -> str:
     """The commands' messages begin in lower case, have no full stop, and may end with a command to look with."""
     said = re.sub(r"[:;] `platemill [^`]*` shows [^.;]*$", "", str(text))
+    said = re.sub(r" \(rule [A-Z]\d\)", "", said)  # a planner has no use for a rule's code
     starts_with_name = isinstance(text, Problem) or re.match(r"\S*[._]\w", said)  # of a file or a field
     first = said[:1] if starts_with_name else said[:1].upper()
     return first + said[1:] + "." * (not said.endswith((".", "?", "…")))
